@@ -1,0 +1,32 @@
+import type { Config } from '../config/config.ts';
+import type { Engine } from '../engine/engine.ts';
+import type { Codec } from '../model/codec.ts';
+import type { Stack } from '../model/stack.ts';
+import type { Target } from '../model/target.ts';
+
+export interface CaseOptions {
+  timeoutMs: number;
+  /** Recompute published MD5s rather than use manifests. */
+  strict: boolean;
+  tryUnsupported: boolean;
+  tolerances: Config['tolerances'];
+}
+
+/** A target with its running engine. */
+export interface Station {
+  target: Target;
+  engine: Engine;
+}
+
+/** Everything that one attempt at one case may use. */
+export interface Rig extends Station {
+  options: CaseOptions;
+  /** Software decoders on the reference stack that offer the codec, those that share no code with the target first. */
+  references(codec: Codec): Station[];
+  /** One more engine, by default on the target's stack, that ends with the case. */
+  extraEngine(stack?: Stack): Engine;
+  /** A folder for coded files, removed when the case ends. */
+  scratch(): string;
+  /** Stores an artifact with the result, within the run's budget. Returns whether it did. */
+  attach(name: string, mediaType: string, content: string | Uint8Array): boolean;
+}

@@ -1,0 +1,56 @@
+import type { Codec } from './codec.ts';
+import type { PixelFormat } from './picture.ts';
+
+/** Plain data: what to run and what must hold. Each kind of case adds its own fields. */
+export interface Case {
+  /** `<built-in suite>/<group>/<name>`, such as `decode/JVT-AVC_V1/BA1_Sony_D`. */
+  id: string;
+  codec?: Codec;
+  profile?: string;
+  /** The file that the case reads, absolute. */
+  input?: string;
+}
+
+/** The part of a case's id by which results are counted: `encode`, or for a decode case `decode/JVT-AVC_V1`. */
+export function suiteOf(caseId: string): string {
+  const [suite = '', group] = caseId.split('/');
+  return suite === 'decode' || suite === 'spec' ? `${suite}/${group}` : suite;
+}
+
+/** How a per-frame checksum is computed. `adler32` is FFmpeg's framecrc, which starts from 0. */
+export interface ChecksumMethod {
+  algorithm: 'md5' | 'crc32' | 'adler32';
+  layout: 'planar' | 'nv12';
+}
+
+export interface FrameChecksums {
+  kind: 'frame-checksums';
+  algorithm: ChecksumMethod['algorithm'];
+  /** A file that does not say may be in either layout; all its frames must then match in one of them. */
+  layouts: ChecksumMethod['layout'][];
+  /** Lower-case hexadecimal, one for each frame. */
+  checksums: string[];
+}
+
+export type DecodeExpectation =
+  /** Lower-case MD5 of all canonical frames. */
+  | { kind: 'md5'; md5: string }
+  | FrameChecksums
+  /** The codec is not bit-exact: within a tolerance of an independent software decoder. */
+  | { kind: 'reference-decode'; frameCount?: number }
+  /** A broken stream, to be refused cleanly. */
+  | { kind: 'refusal' };
+
+export interface DecodeCase extends Case {
+  input: string;
+  /** Absent for a codec that Frameproof does not decode, which `foreignCodec` then names. */
+  codec?: Codec;
+  foreignCodec?: string;
+  /** The canonical format that the published answer covers, where it is known. */
+  format?: PixelFormat;
+  expectation: DecodeExpectation;
+  /** MD5 of the input itself, where published: a file that differs is damaged, and no fault of the decoder. */
+  inputMd5?: string;
+  /** How to get the input if it is missing. */
+  fetchHint?: string;
+}

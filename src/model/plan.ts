@@ -1,0 +1,150 @@
+import type { ChecksumMethod } from './case.ts';
+import type { Picture, PixelFormat, Rectangle, Shape } from './picture.ts';
+import type { AvDevice, OutsideCommand } from './target.ts';
+import type { Nanoseconds, Rational } from './time.ts';
+import type { ReportedTimecode, Segment } from './trace.ts';
+
+/** Deterministic, stamped pictures. The same description gives the same pixels everywhere. */
+export interface GeneratedSource extends Shape {
+  kind: 'generated';
+  seed?: number;
+  /** Texture and noise, from 0 (smooth) to 100 (hard to code); 30 by default. */
+  detail?: number;
+  /** The index at which the scene changes. */
+  cutAt?: number;
+}
+
+export type PictureSource =
+  | GeneratedSource
+  /** Y4M, or raw canonical frames where `raw` gives their shape. */
+  | { kind: 'file'; file: string; raw?: Shape }
+  /** Picture N is `pictures[N % length]`; with `stamped`, it is stamped N. */
+  | { kind: 'pictures'; pictures: Picture[]; stamped?: boolean }
+  /** Asked of the caller, one at a time and in order. */
+  | { kind: 'supplied' };
+
+/** What to record of each frame, beyond its shape, times and hashes. */
+export interface Observation {
+  /** The format of the published answer. Settles what loses nothing: absent chroma, and samples in 16-bit words. */
+  conformTo?: PixelFormat;
+  md5?: boolean;
+  /** `FrameRecord.checksum` holds one for each method, separated by spaces. */
+  checksum?: ChecksumMethod[];
+  /** `true` reads one stamp, of a source that fills the frame. */
+  stamps?: true | Rectangle[];
+  /** Frame N is measured against the source's picture N, or with `by: 'stamp'`, the one that its stamp names. */
+  against?: { source: PictureSource; by?: 'position' | 'stamp'; ssim?: boolean };
+  /** Hands all frames, or those listed, to the caller. */
+  send?: true | number[];
+  /** Leaves `hashes` empty and the pixels unread. */
+  skipPixels?: boolean;
+  /** Keeps the bytes of each packet. */
+  packetData?: boolean;
+}
+
+export interface FedTiming {
+  pts?: Nanoseconds;
+  dts?: Nanoseconds;
+  duration?: Nanoseconds;
+  timecode?: ReportedTimecode;
+}
+
+/** What goes into an `appsrc`, in order. */
+export type FeedItem =
+  | { kind: 'caps'; caps: string }
+  | ({ kind: 'segment' } & Partial<Segment>)
+  /** Pictures `first` to `first + count - 1` at a constant rate, packed as the caps say. */
+  | { kind: 'frames'; source: PictureSource; first?: number; count: number; rate: Rational; start?: Nanoseconds }
+  | ({ kind: 'frame'; source: PictureSource; index: number } & FedTiming)
+  | ({ kind: 'bytes'; data: Uint8Array; delta?: boolean } & FedTiming)
+  | { kind: 'gap'; pts: Nanoseconds; duration: Nanoseconds }
+  /** A custom downstream event, such as `GstForceKeyUnit, all-headers=true`. */
+  | { kind: 'event'; structure: string }
+  | { kind: 'eos' };
+
+export interface Seek {
+  to: Nanoseconds;
+  stop?: Nanoseconds;
+  rate?: number;
+  /** GStreamer's names for them: `flush`, `accurate`, `key-unit`, `snap-before`, `segment`. */
+  flags: string[];
+}
+
+/** Feeds are pushed and sinks are read during `wait` steps, and only then. */
+export type Step =
+  /** Waits for the change to finish, unless `async`. */
+  | { do: 'state'; state: 'null' | 'ready' | 'paused' | 'playing'; async?: boolean }
+  /** `frames` counts a track's frames and packets since the last mark or seek. `limitMs` gives up as `stalled`. */
+  | {
+      do: 'wait';
+      until: 'eos' | 'fed' | 'segment-done' | { frames: number; track?: string } | { ms: number };
+      limitMs?: number;
+    }
+  | { do: 'feed'; source: string; items: FeedItem[] }
+  | ({ do: 'seek' } & Seek)
+  /** Sends flush-start and flush-stop from an element. */
+  | { do: 'flush'; element: string; resetTime?: boolean }
+  | { do: 'set'; properties: PropertyValues }
+  | { do: 'mark' }
+  /** Records resources, and the properties named `element.property`. `element.pad:caps` queries a pad's caps. */
+  | { do: 'sample'; label: string; properties?: string[] };
+
+/** By element, or `element.pad`; then by property. Values are parsed as `gst-launch-1.0` parses them. */
+export type PropertyValues = Record<string, Record<string, string>>;
+
+export interface GstPlan {
+  framework: 'gstreamer';
+  /** In `gst-launch-1.0` syntax. Paths and other user text go in `properties`, where they need no quoting. */
+  pipeline: string;
+  properties?: PropertyValues;
+  /** By the name of an `appsrc`. */
+  feeds?: Record<string, FeedItem[]>;
+  /** By the name of an `appsink`. */
+  sinks?: Record<string, Observation>;
+  /** Pads, as `element.pad`, whose buffers are recorded as packets, without their pixels. */
+  watch?: string[];
+  /** By default: play, and wait for the end. */
+  steps?: Step[];
+  graph?: boolean;
+}
+
+export type AvStep =
+  /** Decodes that many frames, or to the end. */
+  | { do: 'decode'; frames?: number }
+  /** Goes to the keyframe at or before `to`; `accurate` then discards the frames that end before it. */
+  | { do: 'seek'; to: Nanoseconds; accurate?: boolean }
+  /** Sends packets up to the next keyframe, drains the decoder and resets it. */
+  | { do: 'drain' };
+
+export interface AvInput {
+  file: string;
+  /** libavformat's name for the demuxer. */
+  demuxer: string;
+  demuxerOptions?: Record<string, string>;
+  decoder: string;
+  decoderOptions?: Record<string, string>;
+  /** Decode on the plan's device, and never in software. */
+  hardware?: boolean;
+  /** By default: decode to the end. */
+  steps?: AvStep[];
+}
+
+export interface AvDecodePlan {
+  framework: 'ffmpeg';
+  device?: AvDevice;
+  input: AvInput;
+  observe: Observation;
+  /** Also records the demuxed packets. */
+  packets?: boolean;
+}
+
+export interface CommandPlan {
+  framework: 'command';
+  command: OutsideCommand;
+  input: string;
+  /** Of each frame in turn, for raw output; the last one repeats. */
+  shapes?: Shape[];
+  observe: Observation;
+}
+
+export type Plan = GstPlan | AvDecodePlan | CommandPlan;

@@ -1,0 +1,48 @@
+import type { Codec } from './codec.ts';
+import type { Device, GpuApi } from './device.ts';
+import type { Stack } from './stack.ts';
+
+/** `other` is an element or a command named in the config. */
+export type Api = 'software' | GpuApi | 'other';
+export type Framework = 'gstreamer' | 'ffmpeg' | 'command';
+
+/** What a run records of a target. */
+export interface TargetRecord {
+  id: string;
+  api: Api;
+  framework: Framework;
+  /** With whatever the target adds to the environment, such as a driver's video switches. */
+  stack: Stack;
+  device?: Device;
+  /** Of the framework (`gstreamer` or `ffmpeg`), and of anything else that a known fault may depend on. */
+  versions: Record<string, string>;
+}
+
+/** How libavutil opens a device. */
+export interface AvDevice {
+  type: 'vaapi' | 'vulkan' | 'cuda';
+  name: string;
+  options?: Record<string, string>;
+}
+
+export interface OutsideCommand {
+  /** With `{input}` and `{output}` placeholders. */
+  words: string[];
+  output: 'y4m' | 'raw';
+  folder: string;
+  codecs?: Codec[];
+}
+
+/** One cell of the matrix. */
+export interface Target extends TargetRecord {
+  /**
+   * What the target can build pipelines from: the name in the tables, to the name on this device. GStreamer:
+   * `vah264dec` to `varenderD129h264dec`, `queue` to `queue`. FFmpeg: `decoder:h264`, `encoder:libx264` and
+   * `filter:overlay`, to the bare name.
+   */
+  offers: Record<string, string>;
+  /** Pipeline fragments from the config, in place of the tables' decoders. */
+  decoders?: Partial<Record<Codec, string>>;
+  avDevice?: AvDevice;
+  command?: OutsideCommand;
+}

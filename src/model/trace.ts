@@ -1,0 +1,137 @@
+import type { Shape } from './picture.ts';
+import type { Nanoseconds, Rational } from './time.ts';
+
+/** A timecode as a framework reported it, valid or not. */
+export interface ReportedTimecode {
+  hours: number;
+  minutes: number;
+  seconds: number;
+  frames: number;
+  dropFrame: boolean;
+  field?: number;
+  rate?: Rational;
+}
+
+/** Times are in the track's time base, and absent where the framework gave none. */
+export interface Timing {
+  pts?: bigint;
+  dts?: bigint;
+  duration?: bigint;
+  /** GStreamer only; `runningTime` and `streamTime` are those of the PTS, and absent outside the segment. */
+  runningTime?: Nanoseconds;
+  runningDts?: Nanoseconds;
+  streamTime?: Nanoseconds;
+  /** Index into the track's segments. */
+  segment?: number;
+  /** How many `mark` steps and seeks came before. */
+  epoch: number;
+  /** Since the plan began. */
+  arrivedMs: number;
+  keyframe: boolean;
+  timecodes?: ReportedTimecode[];
+}
+
+export interface PlaneDifference {
+  samples: number;
+  squaredError: number;
+  maxError: number;
+  ssim?: number;
+}
+
+export interface FrameRecord extends Shape, Timing {
+  /** The framework's name for the layout in which the frame arrived, such as `NV12`. */
+  nativeFormat: string;
+  /** XXH3-128 of each canonical plane, in hexadecimal. */
+  hashes: string[];
+  /** FFmpeg only: the decoder left the frame in device memory. */
+  onDevice?: boolean;
+  corrupt: boolean;
+  interlaced: boolean;
+  pictureType?: string;
+  /** As asked by `Observation.checksum`. */
+  checksum?: string;
+  /** One for each region of `Observation.stamps`; null where none can be read. */
+  stamps?: (number | null)[];
+  /** From the picture in `Observation.against`: its shape, and where that is the frame's own, each plane's error. */
+  against?: Shape & { planes?: PlaneDifference[] };
+}
+
+export interface PacketRecord extends Timing {
+  bytes: number;
+  data?: Uint8Array;
+}
+
+export interface Segment {
+  start: Nanoseconds;
+  stop?: Nanoseconds;
+  base: Nanoseconds;
+  offset: Nanoseconds;
+  time: Nanoseconds;
+  rate: number;
+}
+
+/** What passed one point of a pipeline. */
+export interface Track {
+  timeBase: Rational;
+  frames: FrameRecord[];
+  /** Buffers that are not raw video, and every buffer at a watched pad. */
+  packets: PacketRecord[];
+  segments: Segment[];
+  /** GStreamer's caps, each time they changed. */
+  caps: string[];
+  /** Of all canonical frames, as asked by `Observation.md5`. */
+  md5?: string;
+}
+
+export interface Message {
+  level: 'error' | 'warning' | 'info';
+  source: string;
+  text: string;
+}
+
+export interface Resources {
+  residentBytes: number;
+  /** Handed out by malloc and not yet freed. */
+  heapBytes: number;
+  descriptors: number;
+  threads: number;
+}
+
+export interface Sample extends Resources {
+  label: string;
+  atMs: number;
+  /** By `element.property`. */
+  properties: Record<string, string>;
+}
+
+export interface ElementRecord {
+  name: string;
+  factory: string;
+  /** Such as `Codec/Decoder/Video/Hardware`. */
+  classification: string;
+  /** Those of `device-path`, `cuda-device-id` and `device` that it has. */
+  device: Record<string, string>;
+}
+
+/** What was observed while a plan ran. */
+export interface Trace {
+  /** `error`: the framework reported a fatal one. `stalled`: a wait ran out. `stopped`: the plan ended the run early. */
+  ending: 'complete' | 'error' | 'stalled' | 'stopped';
+  /** By sink or watched pad. Plans with one output call it `out`. */
+  tracks: Record<string, Track>;
+  messages: Message[];
+  samples: Sample[];
+  /** GStreamer only: the elements that ran, those inside bins included. */
+  elements: ElementRecord[];
+  /** FFmpeg only: libavcodec asked for a pixel format and the device's was not on offer, or failed to set up. */
+  hardwareRefusal?: 'not-offered' | 'setup-failed';
+  /** GStreamer only, where the plan asks: the pipeline in Graphviz's language. */
+  graph?: string;
+  seconds: number;
+}
+
+export function trackOf(trace: Trace, name = 'out'): Track {
+  const track = trace.tracks[name];
+  if (!track) throw new Error(`the plan observed no track "${name}"`);
+  return track;
+}
