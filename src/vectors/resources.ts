@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { cachePath } from '../system/paths.ts';
+import { OWN_SUITE_FILE } from './own-suite.ts';
+
+export const FLUSTER_COMMIT = 'e9f65efe688a0deb926eac3c9287fb23a63ccaac';
+
+export function defaultResources(): string {
+  const local = path.resolve('resources');
+  return fs.statSync(local, { throwIfNoEntry: false })?.isDirectory() ? local : cachePath('resources');
+}
+
+/** Inside the resource folder, so that a copy of that folder is all that a machine without a network needs. */
+export function catalogueFolder(resourcesFolder: string): string {
+  return path.resolve(resourcesFolder, '.catalogue', FLUSTER_COMMIT);
+}
+
+function namesIn(folder: string, recursive = false): string[] {
+  try {
+    return fs.readdirSync(folder, { recursive, encoding: 'utf8' }).sort();
+  } catch {
+    return [];
+  }
+}
+
+function flusterFilesIn(folder: string): [string, string][] {
+  return namesIn(folder, true)
+    .filter((name) => name.endsWith('.json'))
+    .map((name) => [path.basename(name, '.json'), path.join(folder, name)]);
+}
+
+/** By name: the fetched catalogue, then over it those of a Fluster checkout, then over both the user's own. */
+export function knownSuiteFiles(resourcesFolder: string): Map<string, string> {
+  const own = namesIn(resourcesFolder)
+    .map((name): [string, string] => [name, path.resolve(resourcesFolder, name, OWN_SUITE_FILE)])
+    .filter(([, file]) => fs.existsSync(file));
+  return new Map([
+    ...flusterFilesIn(catalogueFolder(resourcesFolder)),
+    ...flusterFilesIn(path.resolve(resourcesFolder, '..', 'test_suites')),
+    ...own,
+  ]);
+}
+
+export function knownSuiteNames(resourcesFolder: string): string[] {
+  return [...knownSuiteFiles(resourcesFolder).keys()].sort();
+}
+
+export function findSuiteFile(name: string, resourcesFolder: string): string | undefined {
+  const files = knownSuiteFiles(resourcesFolder);
+  return files.get(name) ?? [...files].find(([known]) => known.toLowerCase() === name.toLowerCase())?.[1];
+}

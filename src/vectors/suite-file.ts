@@ -1,0 +1,15 @@
+import type { DecodeCase } from '../model/case.ts';
+import { flusterCases, parseFlusterSuite } from './fluster-suite.ts';
+import { parseJson } from './json-file.ts';
+import { isOwnSuite, ownCases, parseOwnSuite } from './own-suite.ts';
+
+export { AudioSuiteError } from './fluster-suite.ts';
+export { defaultResources, findSuiteFile, knownSuiteNames } from './resources.ts';
+
+/** Reads a suite in Fluster's format, whose bitstreams are in the resource folder, or in ours, whose are beside it. */
+export function loadSuiteFile(file: string, resourcesFolder: string): DecodeCase[] {
+  const data = parseJson(file);
+  return isOwnSuite(data)
+    ? ownCases(file, parseOwnSuite(file, data))
+    : flusterCases(file, parseFlusterSuite(file, data), resourcesFolder);
+}
