@@ -1,0 +1,90 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileError, InputError } from '../system/errors.ts';
+import { packagePath } from '../system/paths.ts';
+import { annotationsOf, type Entry, parseEntry } from './entries.ts';
+import { plainName } from './fluster-names.ts';
+import { type ListKind, readBlocks } from './list-file.ts';
+
+export interface List {
+  kind: ListKind;
+  /** `all`, or a driver's name, a device's id or a target's id. */
+  scope: string;
+  /** Shipped with Frameproof, as opposed to the user's. */
+  upstream: boolean;
+  entries: Entry[];
+}
+
+/** Plain data, which can be handed to a worker as JSON. */
+export interface Baseline {
+  lists: List[];
+}
+
+const LIST_NAME = /^(?:(.+)-)?(fails|flakes|skips|passes)\.txt$/;
+
+export function isInclude(text: string): boolean {
+  return text.endsWith('.txt') && !text.includes(',');
+}
+
+function readEntries(file: string, kind: ListKind, including: readonly string[] = []): Entry[] {
+  return readBlocks(file).flatMap(({ comments, entries }) => {
+    const annotations = entries.length > 0 ? annotationsOf(comments) : {};
+    return entries.flatMap((line) => {
+      if (kind === 'passes' || !isInclude(line.text)) return parseEntry(kind, line, annotations);
+      const included = path.resolve(path.dirname(file), line.text);
+      const chain = [...including, path.resolve(file)];
+      if (chain.includes(included)) throw new InputError(`${line.place}: ${line.text} includes itself`);
+      if (!fs.existsSync(included)) throw new InputError(`${line.place}: there is no ${included} to include`);
+      return readEntries(included, kind, chain).map((entry) => ({ ...annotations, ...entry }));
+    });
+  });
+}
+
+function refuseContradictions(entries: readonly Entry[]): void {
+  const seen = new Map<string, Entry>();
+  for (const entry of entries) {
+    const key = JSON.stringify([plainName(entry.name), entry.targets, entry.versions, entry.kinds]);
+    const earlier = seen.get(key);
+    if (earlier && earlier.statuses.join() !== entry.statuses.join()) {
+      throw new InputError(`${entry.place}: ${entry.name} has another status at ${earlier.place}`);
+    }
+    seen.set(key, entry);
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder).sort();
+  } catch (error) {
+    throw fileError(folder, error);
+  }
+}
+
+function userLists(folder: string): List[] {
+  return namesIn(folder).flatMap((name) => {
+    const [, scope = 'all', kind] = LIST_NAME.exec(name) ?? [];
+    if (kind === undefined || name.startsWith('.')) return [];
+    const entries = readEntries(path.join(folder, name), kind as ListKind);
+    if (kind === 'fails') refuseContradictions(entries);
+    return { kind: kind as ListKind, scope, upstream: false, entries };
+  });
+}
+
+function knownFaults(folder: string): List[] {
+  return namesIn(folder)
+    .filter((name) => name.endsWith('.txt'))
+    .map((name) => {
+      const kind = name.endsWith('-flakes.txt') ? 'flakes' : 'fails';
+      const entries = readEntries(path.join(folder, name), kind);
+      for (const entry of entries) {
+        const lacking = (['reason', 'link', 'targets', 'versions'] as const).find((key) => entry[key] === undefined);
+        if (lacking) throw new InputError(`${entry.place}: a known fault needs a "# ${lacking}:" line above it`);
+      }
+      return { kind, scope: 'all', upstream: true, entries };
+    });
+}
+
+/** The lists in a folder, which must exist, and the known upstream faults. */
+export function loadBaseline(folder?: string, knownFaultsFolder = packagePath('fixtures/known-faults')): Baseline {
+  return { lists: [...(folder === undefined ? [] : userLists(folder)), ...knownFaults(knownFaultsFolder)] };
+}
