@@ -1,0 +1,150 @@
+#include <napi.h>
+
+#include <exception>
+
+#include "probes.h"
+
+namespace probe {
+namespace {
+
+Napi::Object ToJs(Napi::Env env, const SizeLimits& limits) {
+  auto object = Napi::Object::New(env);
+  object.Set("minWidth", limits.min_width);
+  object.Set("minHeight", limits.min_height);
+  object.Set("maxWidth", limits.max_width);
+  object.Set("maxHeight", limits.max_height);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const std::string& text) { return Napi::String::New(env, text); }
+
+Napi::Value ToJs(Napi::Env env, const VaConfig& config) {
+  auto object = ToJs(env, config.limits);
+  object.Set("profile", config.profile);
+  object.Set("entrypoint", config.entrypoint);
+  object.Set("rtFormats", config.rt_formats);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const std::optional<VulkanAnswer>& answer) {
+  if (!answer) return env.Null();
+  auto object = ToJs(env, answer->limits);
+  object.Set("maxLevel", answer->max_level);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const std::optional<NvdecAnswer>& answer) {
+  if (!answer) return env.Null();
+  auto object = ToJs(env, answer->limits);
+  object.Set("maxMacroblocks", answer->max_macroblocks);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const NvencCodec& codec) {
+  auto object = ToJs(env, codec.limits);
+  object.Set("guid", codec.guid);
+  object.Set("has444", codec.has_444);
+  object.Set("has10Bit", codec.has_10_bit);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const CudaDevice& device) {
+  auto object = Napi::Object::New(env);
+  object.Set("name", device.name);
+  object.Set("pciAddress", device.pci_address);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const VulkanDevice& device);
+
+template <typename Item>
+Napi::Value ToJs(Napi::Env env, const std::vector<Item>& items) {
+  auto array = Napi::Array::New(env);
+  for (const Item& item : items) array.Set(array.Length(), ToJs(env, item));
+  return array;
+}
+
+Napi::Value ToJs(Napi::Env env, const VulkanDevice& device) {
+  auto object = Napi::Object::New(env);
+  object.Set("name", device.name);
+  object.Set("uuid", device.uuid);
+  object.Set("type", device.type);
+  object.Set("vendorId", device.vendor_id);
+  object.Set("deviceId", device.device_id);
+  object.Set("apiVersion", device.api_version);
+  object.Set("driverVersion", device.driver_version);
+  object.Set("driverName", device.driver_name);
+  object.Set("driverInfo", device.driver_info);
+  if (!device.pci_address.empty()) object.Set("pciAddress", device.pci_address);
+  if (!device.render_number.empty()) object.Set("renderNumber", device.render_number);
+  object.Set("videoExtensions", ToJs(env, device.video_extensions));
+  object.Set("queueOperations", device.queue_operations);
+  return object;
+}
+
+Napi::Value ToJs(Napi::Env env, const VaDriver& driver) {
+  auto object = Napi::Object::New(env);
+  object.Set("vendor", driver.vendor);
+  object.Set("apiVersion", driver.api_version);
+  object.Set("configs", ToJs(env, driver.configs));
+  return object;
+}
+
+uint32_t Number(Napi::Value value) { return value.As<Napi::Number>().Uint32Value(); }
+
+// Calls `make` with a reader of each object's numeric fields.
+template <typename Make>
+auto Queries(Napi::Value value, Make make) {
+  const auto array = value.As<Napi::Array>();
+  const auto read = [&](uint32_t index) {
+    return make([&](const char* key) { return Number(array.Get(index).As<Napi::Object>().Get(key)); });
+  };
+  std::vector<decltype(read(0))> queries;
+  for (uint32_t index = 0; index < array.Length(); index++) queries.push_back(read(index));
+  return queries;
+}
+
+template <typename Body>
+void Export(Napi::Object exports, const char* name, Body body) {
+  exports.Set(name, Napi::Function::New(exports.Env(), [body](const Napi::CallbackInfo& info) -> Napi::Value {
+                try {
+                  if constexpr (std::is_void_v<decltype(body(info))>) {
+                    body(info);
+                  } else {
+                    return ToJs(info.Env(), body(info));
+                  }
+                } catch (const std::exception& error) {
+                  Napi::Error::New(info.Env(), error.what()).ThrowAsJavaScriptException();
+                }
+                return info.Env().Undefined();
+              }));
+}
+
+Napi::Object Register(Napi::Env, Napi::Object exports) {
+  using Info = const Napi::CallbackInfo&;
+  Export(exports, "describeVa", [](Info info) { return DescribeVa(info[0].As<Napi::String>()); });
+  Export(exports, "exerciseVa", [](Info info) { ExerciseVa(info[0].As<Napi::String>()); });
+  Export(exports, "listVulkan", [](Info) { return ListVulkan(); });
+  Export(exports, "queryVulkan", [](Info info) {
+    return QueryVulkan(Number(info[0]), Queries(info[1], [](auto field) {
+                         return VulkanQuery{field("operation"), field("profile"), field("variant"), field("chromaBit"),
+                                            field("depthBit")};
+                       }));
+  });
+  Export(exports, "exerciseVulkan", [](Info info) { ExerciseVulkan(Number(info[0])); });
+  Export(exports, "listCuda", [](Info) { return ListCuda(); });
+  Export(exports, "queryNvdec", [](Info info) {
+    return QueryNvdec(Number(info[0]), Queries(info[1], [](auto field) {
+                        return NvdecQuery{field("codec"), field("chroma"), field("depth")};
+                      }));
+  });
+  Export(exports, "queryNvenc", [](Info info) { return QueryNvenc(Number(info[0])); });
+  Export(exports, "exerciseCuda", [](Info info) { ExerciseCuda(Number(info[0])); });
+  return exports;
+}
+
+}  // namespace
+}  // namespace probe
+
+using probe::Register;
+NODE_API_MODULE(probe, Register)

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+// Every probe throws std::runtime_error with the driver's own reason.
+namespace probe {
+
+// Zero where the driver gives no limit.
+struct SizeLimits {
+  uint32_t min_width = 0;
+  uint32_t min_height = 0;
+  uint32_t max_width = 0;
+  uint32_t max_height = 0;
+};
+
+struct VaConfig {
+  int profile;
+  int entrypoint;
+  uint32_t rt_formats;
+  SizeLimits limits;
+};
+
+struct VaDriver {
+  std::string vendor;
+  std::string api_version;
+  std::vector<VaConfig> configs;
+};
+
+VaDriver DescribeVa(const std::string& node);
+void ExerciseVa(const std::string& node);
+
+struct VulkanDevice {
+  std::string name;
+  std::string uuid;
+  uint32_t type;
+  uint32_t vendor_id;
+  uint32_t device_id;
+  uint32_t api_version;
+  uint32_t driver_version;
+  std::string driver_name;
+  std::string driver_info;
+  // Empty where the driver does not say.
+  std::string pci_address;
+  std::string render_number;
+  std::vector<std::string> video_extensions;
+  uint32_t queue_operations;
+};
+
+struct VulkanQuery {
+  uint32_t operation;
+  uint32_t profile;
+  // H.264 decoding: the picture layout. AV1 decoding: whether film grain is applied.
+  uint32_t variant;
+  uint32_t chroma_bit;
+  uint32_t depth_bit;
+};
+
+struct VulkanAnswer {
+  SizeLimits limits;
+  uint32_t max_level;
+};
+
+std::vector<VulkanDevice> ListVulkan();
+std::vector<std::optional<VulkanAnswer>> QueryVulkan(uint32_t index, const std::vector<VulkanQuery>& queries);
+void ExerciseVulkan(uint32_t index);
+
+struct CudaDevice {
+  std::string name;
+  std::string pci_address;
+};
+
+struct NvdecQuery {
+  uint32_t codec;
+  uint32_t chroma;
+  uint32_t depth;
+};
+
+struct NvdecAnswer {
+  SizeLimits limits;
+  uint32_t max_macroblocks;
+};
+
+struct NvencCodec {
+  // The first field of the codec's GUID.
+  uint32_t guid;
+  SizeLimits limits;
+  bool has_444;
+  bool has_10_bit;
+};
+
+std::vector<CudaDevice> ListCuda();
+std::vector<std::optional<NvdecAnswer>> QueryNvdec(int ordinal, const std::vector<NvdecQuery>& queries);
+std::vector<NvencCodec> QueryNvenc(int ordinal);
+void ExerciseCuda(int ordinal);
+
+}  // namespace probe
