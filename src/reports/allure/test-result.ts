@@ -1,0 +1,145 @@
+import { createHash } from 'node:crypto';
+import { LabelName, LinkType, Stage, Status, type StatusDetails, type TestResult } from 'allure-js-commons';
+import type { Blame } from '../../explain/blame.ts';
+import { suiteOf } from '../../model/case.ts';
+import type { Finding } from '../../model/finding.ts';
+import type { Result } from '../../model/result.ts';
+import type { TargetRecord } from '../../model/target.ts';
+import { keyOf } from '../../runs/record.ts';
+import { describeBlame } from '../failures.ts';
+import { API_LABELS, CHECK_LABELS, codecLabel, deviceLabel, kindOf, profileOf } from '../labels.ts';
+import { markup } from '../markup.ts';
+import { neverPassed, type Standing } from '../tally.ts';
+import { clip, firstLine, oneLine, printable, webLink } from '../text.ts';
+
+/** Allure shows a result with no status as unknown. As in its own adapters, an expected failure is skipped. */
+const SHOWN_AS: Readonly<Record<Standing, { status?: Status; category?: string }>> = {
+  passed: { status: Status.PASSED },
+  failed: { status: Status.FAILED },
+  lost: { status: Status.FAILED, category: 'Newly unsupported' },
+  fixed: { status: Status.FAILED, category: 'Unexpected pass' },
+  known: { status: Status.SKIPPED, category: 'Known fault' },
+  flaky: { status: Status.BROKEN, category: 'Flaky' },
+  error: { status: Status.BROKEN, category: 'Harness or input error' },
+  blocked: { status: Status.BROKEN, category: 'Blocked by a lost device' },
+  unsupported: { status: Status.SKIPPED, category: 'Unsupported' },
+  skipped: { status: Status.SKIPPED, category: 'Skipped' },
+  absent: { status: Status.BROKEN, category: 'Vector absent' },
+  pending: { category: 'Not run' },
+};
+const MOST_FINDINGS = 20;
+const LONGEST_MESSAGE = 8000;
+
+export interface Subject {
+  result: Result;
+  standing: Standing;
+  target: TargetRecord | undefined;
+  blame: Blame | undefined;
+}
+
+export function categoriesOf({ result, standing, blame }: Subject): string[] {
+  const { category } = SHOWN_AS[standing];
+  if (category) return [neverPassed(result) ? 'Listed as flaky, but failed every time' : category];
+  if (standing === 'passed') return [];
+  const kind = `Finding: ${result.findings[0]?.kind ?? result.status}`;
+  return [kind, ...(blame ? [`Blame: ${describeBlame(blame)}`] : [])].map(oneLine);
+}
+
+function describeFinding({ kind, message, expected, actual }: Finding): string {
+  const values = expected === undefined && actual === undefined ? '' : `\nexpected: ${expected}\nactual:   ${actual}`;
+  return clip(`${kind}: ${message}${values}`, LONGEST_MESSAGE);
+}
+
+/** Categories can match only the message and the trace, so the trace ends with a line for each. */
+function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?: boolean } {
+  const { result, standing } = subject;
+  if (standing === 'passed') return {};
+  const [first] = result.findings;
+  const what = first ? `${first.kind}: ${firstLine(first.message)}` : 'the baseline lists this case as failing';
+  const { category } = SHOWN_AS[standing];
+  const isNamedByFinding = category === undefined || category.toLowerCase() === first?.kind;
+  const findings = result.findings.slice(0, MOST_FINDINGS).map(describeFinding);
+  return {
+    message: oneLine(isNamedByFinding ? what : `${category}. ${what}`),
+    trace: printable([...findings, '', ...categoriesOf(subject).map((name) => `[${name}]`)].join('\n')),
+    flaky: standing === 'flaky',
+    known: standing === 'known',
+  };
+}
+
+function descriptionOf({ result, standing, blame }: Subject): string | undefined {
+  if (standing === 'passed' || standing === 'unsupported') return undefined;
+  const { verdict, attempts, reproduce } = result;
+  const paragraph = (title: string, text: string | undefined) => text && markup`<p><b>${title}:</b> ${text}</p>`;
+  const command = (title: string, line: string | undefined) =>
+    line && markup`<p><b>${title}:</b></p><pre><code>${line}</code></pre>`;
+  return markup`${[
+    paragraph('Baseline', [verdict?.reason, verdict?.link].filter(Boolean).join(' ')),
+    paragraph('Attempts', attempts?.join(', ')),
+    paragraph('Blame', blame && `${describeBlame(blame)}; ${blame.evidence}`),
+    command('Reproduce', reproduce?.frameproof),
+    command('Without Frameproof', reproduce?.plain),
+  ]}`.source;
+}
+
+function pairs(values: Record<string, string | undefined>): { name: string; value: string }[] {
+  return Object.entries(values).flatMap(([name, value]) => (value ? { name, value: oneLine(value) } : []));
+}
+
+/** The Suites tab goes by device, Behaviors by codec and Packages by API. */
+function labelsOf({ result, target }: Subject): TestResult['labels'] {
+  const suite = suiteOf(result.case);
+  const api = API_LABELS[target?.api ?? 'other'];
+  return pairs({
+    [LabelName.PARENT_SUITE]: deviceLabel(target),
+    [LabelName.SUITE]: result.target,
+    [LabelName.SUB_SUITE]: suite,
+    [LabelName.EPIC]: codecLabel(result),
+    [LabelName.FEATURE]: profileOf(result) ?? 'Any profile',
+    [LabelName.STORY]: result.target,
+    // Allure splits a package at its dots.
+    [LabelName.PACKAGE]: [api, result.target, suite].map((part) => part.replaceAll('.', '\u2024')).join('.'),
+    [LabelName.HOST]: deviceLabel(target),
+    [LabelName.THREAD]: result.target,
+    [LabelName.TAG]: kindOf(target),
+  });
+}
+
+function parametersOf({ result }: Subject): TestResult['parameters'] {
+  if (result.status === 'unsupported') return pairs({ target: result.target });
+  const { checkedWith, stream, metrics = {} } = result;
+  const measured = pairs({
+    'checked with': checkedWith && CHECK_LABELS[checkedWith],
+    stream: stream && `${stream.width}x${stream.height} ${stream.format}`,
+    measured: Object.entries(metrics)
+      .map(([name, value]) => `${name} ${Number(value.toFixed(3))}`)
+      .join(', '),
+  });
+  // Allure tells tests apart by their parameters, unless these are excluded.
+  return [...pairs({ target: result.target }), ...measured.map((one) => ({ ...one, excluded: true }))];
+}
+
+export function testResultOf(subject: Subject, runStartedAt: string): TestResult {
+  const { result, standing } = subject;
+  const id = createHash('sha256').update(keyOf(result)).digest('hex').slice(0, 32);
+  const start = Date.parse(result.startedAt ?? runStartedAt);
+  const url = webLink(result.verdict?.link);
+  return {
+    uuid: id,
+    historyId: id,
+    testCaseId: id,
+    name: oneLine(result.case.slice(suiteOf(result.case).length + 1) || result.case),
+    fullName: oneLine(result.case),
+    status: SHOWN_AS[standing].status,
+    statusDetails: detailsOf(subject),
+    stage: Stage.FINISHED,
+    descriptionHtml: descriptionOf(subject),
+    start,
+    stop: start + Math.round(result.seconds * 1000),
+    labels: labelsOf(subject),
+    parameters: parametersOf(subject),
+    links: url ? [{ type: LinkType.ISSUE, name: url, url }] : [],
+    steps: [],
+    attachments: [],
+  };
+}
