@@ -22,12 +22,18 @@ export interface Baseline {
 
 const LIST_NAME = /^(?:(.+)-)?(fails|flakes|skips|passes)\.txt$/;
 
-export function isInclude(text: string): boolean {
+function identityOf({ name, targets, versions, kinds }: Entry): string {
+  return JSON.stringify([plainName(name), targets, versions, kinds]);
+}
+
+function isInclude(text: string): boolean {
   return text.endsWith('.txt') && !text.includes(',');
 }
 
+/** A file's own entry replaces an included one for the same case. */
 function readEntries(file: string, kind: ListKind, including: readonly string[] = []): Entry[] {
-  return readBlocks(file).flatMap(({ comments, entries }) => {
+  const fromIncludes = new Set<Entry>();
+  const all = readBlocks(file).flatMap(({ comments, entries }) => {
     const annotations = entries.length > 0 ? annotationsOf(comments) : {};
     return entries.flatMap((line) => {
       if (kind === 'passes' || !isInclude(line.text)) return parseEntry(kind, line, annotations);
@@ -35,15 +41,19 @@ function readEntries(file: string, kind: ListKind, including: readonly string[] 
       const chain = [...including, path.resolve(file)];
       if (chain.includes(included)) throw new InputError(`${line.place}: ${line.text} includes itself`);
       if (!fs.existsSync(included)) throw new InputError(`${line.place}: there is no ${included} to include`);
-      return readEntries(included, kind, chain).map((entry) => ({ ...annotations, ...entry }));
+      const inherited = readEntries(included, kind, chain).map((entry) => ({ ...annotations, ...entry }));
+      for (const entry of inherited) fromIncludes.add(entry);
+      return inherited;
     });
   });
+  const ownKeys = new Set(all.filter((entry) => !fromIncludes.has(entry)).map(identityOf));
+  return all.filter((entry) => !fromIncludes.has(entry) || !ownKeys.has(identityOf(entry)));
 }
 
 function refuseContradictions(entries: readonly Entry[]): void {
   const seen = new Map<string, Entry>();
   for (const entry of entries) {
-    const key = JSON.stringify([plainName(entry.name), entry.targets, entry.versions, entry.kinds]);
+    const key = identityOf(entry);
     const earlier = seen.get(key);
     if (earlier && earlier.statuses.join() !== entry.statuses.join()) {
       throw new InputError(`${entry.place}: ${entry.name} has another status at ${earlier.place}`);

@@ -103,6 +103,10 @@ export function compilePattern(pattern: string): RegExp {
   return new RegExp(source, pattern.startsWith('(?i)') ? 'i' : '');
 }
 
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
 function unquoted(field: string): string {
   return field
     .trim()

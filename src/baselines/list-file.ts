@@ -1,11 +1,11 @@
+import { compareText } from '../runs/record.ts';
 import { InputError } from '../system/errors.ts';
 import { readTextFile } from '../system/text-file.ts';
 
-export const LIST_KINDS = ['fails', 'flakes', 'skips', 'passes'] as const;
-export type ListKind = (typeof LIST_KINDS)[number];
+export type ListKind = 'fails' | 'flakes' | 'skips' | 'passes';
 
 const LIST_VERSION = 1;
-export const LIST_HEADER = `# frameproof baseline ${LIST_VERSION}`;
+const LIST_HEADER = `# frameproof baseline ${LIST_VERSION}`;
 
 export interface Line {
   text: string;
@@ -19,7 +19,7 @@ export interface Block {
   entries: Line[];
 }
 
-export function isHeader(text: string): boolean {
+function isHeader(text: string): boolean {
   return /^#\s*frameproof baseline \d+$/i.test(text);
 }
 
@@ -48,4 +48,40 @@ export function readBlocks(file: string): Block[] {
     (isComment ? open.comments : open.entries).push(line);
   }
   return blocks;
+}
+
+interface Paragraph {
+  /** Comment blocks with no entries of their own, which stay above what they stood above. */
+  preamble: string[];
+  comments: string[];
+  entries: string[];
+}
+
+/** The text of a list, sorted by entry. Entries that share a comment stay together below it. */
+export function formatList(blocks: readonly { comments: string[]; entries: string[] }[]): string {
+  const paragraphs: Paragraph[] = [];
+  const opening = [LIST_HEADER, ''];
+  let preamble = opening;
+  for (const { comments, entries } of blocks) {
+    if (entries.length === 0) {
+      if (comments.length > 0) preamble.push(...comments, '');
+      continue;
+    }
+    const sorted = [...entries].sort(compareText);
+    for (const group of comments.length > 0 ? [sorted] : sorted.map((entry) => [entry])) {
+      paragraphs.push({ preamble: preamble === opening ? [] : preamble, comments, entries: group });
+      preamble = [];
+    }
+  }
+  paragraphs.sort((a, b) => compareText(a.entries[0] ?? '', b.entries[0] ?? ''));
+  const body = paragraphs.flatMap(({ preamble: above, comments, entries }) => [
+    ...(above.length + comments.length > 0 ? ['', ...above, ...comments] : []),
+    ...entries,
+    ...(comments.length > 0 ? [''] : []),
+  ]);
+  const lines = [...opening, ...body, '', ...(preamble === opening ? [] : preamble)];
+  return `${lines
+    .join('\n')
+    .replace(/\n{3,}/g, '\n\n')
+    .trimEnd()}\n`;
 }

@@ -2,7 +2,7 @@ import picomatch from 'picomatch';
 import type { Case } from '../model/case.ts';
 import type { TargetRecord } from '../model/target.ts';
 import type { Baseline, List } from './baseline.ts';
-import { compilePattern, type Entry } from './entries.ts';
+import { compilePattern, type Entry, literalPattern } from './entries.ts';
 import { flusterNames, plainName } from './fluster-names.ts';
 import { isInRanges } from './versions.ts';
 
@@ -27,14 +27,13 @@ function scopesOf({ id, api, device }: TargetRecord): string[] {
   return [id, device?.id, driver?.name, 'all'].filter((scope) => scope !== undefined);
 }
 
-export function appliesTo(entry: Entry, target: TargetRecord): boolean {
+function appliesTo(entry: Entry, target: TargetRecord): boolean {
   const isTargeted = entry.targets === undefined || picomatch.isMatch(target.id, entry.targets);
   return isTargeted && isInRanges(target, entry.versions ?? []);
 }
 
 function wildcard(name: string): RegExp {
-  const pieces = name.split('*').map((piece) => piece.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
-  return new RegExp(`^${pieces.join('.*')}$`);
+  return new RegExp(`^${name.split('*').map(literalPattern).join('.*')}$`);
 }
 
 function matcherOf(list: List, target: TargetRecord): Matcher {

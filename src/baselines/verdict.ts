@@ -1,5 +1,5 @@
 import type { Case } from '../model/case.ts';
-import { isFailure, type Outcome, type Verdict } from '../model/result.ts';
+import { isFailure, type Outcome, type Result, type Verdict } from '../model/result.ts';
 import type { TargetRecord } from '../model/target.ts';
 import type { Baseline } from './baseline.ts';
 import type { Entry } from './entries.ts';
@@ -7,10 +7,15 @@ import { type Listing, listingOf } from './listing.ts';
 
 export type Attempt = Pick<Outcome, 'status' | 'findings'>;
 
+/** Whether the case both passed and failed in one run. */
+export function isFlake({ attempts = [] }: Result): boolean {
+  return attempts.includes('pass') && attempts.some(isFailure);
+}
+
 const ATTEMPTS_WHEN_UNEXPECTED = 2;
 const ATTEMPTS_OF_LISTED_FLAKE = 3;
 
-function coversFindings({ kinds }: Entry, { findings }: Attempt): boolean {
+export function coversFindings({ kinds }: Entry, { findings }: Attempt): boolean {
   return kinds === undefined || (findings.length > 0 && findings.every(({ kind }) => kinds.includes(kind)));
 }
 
@@ -61,7 +66,7 @@ function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, att
 }
 
 /** The baseline rule. `attempts` are in the order in which they ran. */
-export function verdictFor(listing: Listing, attempts: readonly Attempt[]): Verdict {
+function verdictFor(listing: Listing, attempts: readonly Attempt[]): Verdict {
   const reported = attempts.find(({ status }) => status !== 'pass') ?? attempts[0];
   if (!reported) throw new Error('a verdict needs at least one attempt');
   const failures = attempts.filter(({ status }) => isFailure(status));

@@ -84,6 +84,8 @@ export interface RunRecord {
   plan: RunPlan;
   /** Why the results cannot be taken at face value, such as a shard that was merged twice. */
   conflicts: string[];
+  /** In a merged run: of each target that had to be told from a namesake on another host, the id on its own host. */
+  originalIds?: Record<string, string>;
 }
 
 export interface Run extends RunRecord {
@@ -91,6 +93,10 @@ export interface Run extends RunRecord {
   folder: string;
   /** One for each case and target. */
   results: Result[];
+}
+
+export function isMerged({ id, parts }: RunRecord): boolean {
+  return parts[0]?.id !== id;
 }
 
 export function keyOf(result: Pick<Result, 'case' | 'target'>): string {

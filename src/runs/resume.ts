@@ -9,7 +9,7 @@ import { flush, writeResults } from './folder.ts';
 import { bootId } from './host.ts';
 import { lockFolder } from './lock.ts';
 import { intactLines, readRecord, readRun } from './read.ts';
-import { keyOf, RUN_FILES, type Run, type RunRecord } from './record.ts';
+import { isMerged, keyOf, RUN_FILES, type Run, type RunRecord } from './record.ts';
 
 const markSchema = z.object({ case: z.string(), target: z.string(), pid: z.int(), boot: z.string(), at: z.string() });
 type Mark = z.output<typeof markSchema>;
@@ -62,7 +62,7 @@ function interrupted(mark: Mark, others: number): Result {
 }
 
 function refuseIfChanged(folder: string, record: RunRecord, targets: readonly TargetRecord[]): void {
-  if (record.parts[0]?.id !== record.id) {
+  if (isMerged(record)) {
     throw new InputError(`${folder}: a merged run cannot be resumed; resume its shards and merge again`);
   }
   for (const before of record.targets) {

@@ -136,5 +136,14 @@ export const recordSchema: z.ZodType<RunRecord> = z
       cases: z.record(text, texts).describe('By target id, the cases that must have a result'),
     }),
     conflicts: texts.describe('Why the results cannot be taken at face value'),
+    originalIds: dictionary.optional().describe('Of each target that a merge renamed, the id on its own host'),
   })
   .meta({ title: 'run.json in a Frameproof run folder' });
+
+/** By file name in `schemas/`. They allow further keys, as the reader does. */
+export function jsonSchemas(): Record<string, unknown> {
+  return {
+    'run.schema.json': z.toJSONSchema(recordSchema, { io: 'input' }),
+    'result.schema.json': z.toJSONSchema(resultSchema, { io: 'input' }),
+  };
+}

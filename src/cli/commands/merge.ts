@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import type { Run } from '../../runs/record.ts';
+
+const GROUPS_SHOWN = 20;
+
+/** No shard could blame across hosts, so this is the first place where the whole matrix speaks. */
+async function blameLines(run: Run): Promise<string[]> {
+  const { isUnexpected } = await import('../../baselines/exit-status.ts');
+  const { blameFailures } = await import('../../explain/blame.ts');
+  const { groupBySignature } = await import('../../explain/signature.ts');
+  const blames = blameFailures(run.results, run.targets);
+  const groups = groupBySignature(run.results.filter(isUnexpected));
+  const lines = groups.slice(0, GROUPS_SHOWN).flatMap(({ signature, results }) => {
+    const suspects = new Set(results.flatMap((result) => blames.get(result)?.subject ?? []));
+    const likely = suspects.size > 0 ? `; likely ${[...suspects].slice(0, 3).join(', ')}` : '';
+    return results.slice(0, 1).map((first) => {
+      const what = first.status === 'pass' ? 'unexpected pass' : signature;
+      return `  ${what} (${results.length}), such as ${first.case} on ${first.target}${likely}`;
+    });
+  });
+  return groups.length > GROUPS_SHOWN ? [...lines, `  and ${groups.length - GROUPS_SHOWN} more signatures`] : lines;
+}
+
+export function register(program: Command): void {
+  program
+    .command('merge')
+    .description('make one run of shards, or of runs from several hosts, and exit as that run would')
+    .argument('<runs...>', 'run folders')
+    .requiredOption('--out <dir>', 'the folder for the merged run')
+    .option('--require <glob>', 'fail unless a target matches; repeatable', (glob, all: string[] = []) => [
+      ...all,
+      glob,
+    ])
+    .addHelpText('after', "\nExample:\n  frameproof merge shards/* --require 'amd-*' --require 'intel-*' --out night")
+    .action(async (folders: string[], options: { out: string; require?: string[] }) => {
+      const { mergeRuns } = await import('../../runs/merge.ts');
+      const { standingOf } = await import('../../baselines/exit-status.ts');
+      const { plainLine } = await import('../../diff/text.ts');
+      const run = mergeRuns(folders, options.out, options.require?.filter(Boolean));
+      const { exitStatus, reasons } = standingOf(run);
+      const summary = `${options.out}: ${run.results.length} results on ${run.targets.length} targets, from ${run.parts.length} runs`;
+      console.log([summary, ...(await blameLines(run))].map(plainLine).join('\n'));
+      for (const line of [...run.problems, ...reasons]) console.error(plainLine(line));
+      process.exitCode = exitStatus;
+    });
+}
