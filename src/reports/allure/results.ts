@@ -12,7 +12,7 @@ import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
 import { partialSuites, standingOf } from '../tally.ts';
 import { oneLine } from '../text.ts';
-import { categoriesOf, type Subject, testResultOf } from './test-result.ts';
+import { categoryOf, type Subject, testResultOf } from './test-result.ts';
 
 /** Attachments end up inside the page, which a browser must hold whole. */
 const ATTACHMENT_BUDGET_BYTES = 48 * 2 ** 20;
@@ -115,7 +115,7 @@ function environmentOf(run: Run): string {
 
 function categoryNamed(name: string): { name: string; traceRegex: string } {
   const literal = name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  return { name, traceRegex: `(?s).*\\n\\[${literal}\\](\\n\\[[^\\n]*\\])*` };
+  return { name, traceRegex: `(?s).*\\n\\[${literal}\\]` };
 }
 
 /** Writes Allure's input into an existing, empty folder. `buildOrder` numbers the run in the trends. */
@@ -125,7 +125,8 @@ export function writeAllureResults(run: Run, folder: string, buildOrder: number,
   for (const subject of subjectsOf(run)) {
     const test = { ...testResultOf(subject, run.startedAt), attachments: results.attachmentsOf(subject.result) };
     results.write(`${test.uuid}-result.json`, JSON.stringify(test));
-    for (const name of categoriesOf(subject)) categories.add(name);
+    const category = categoryOf(subject);
+    if (category) categories.add(category);
   }
   const errors = [
     ...runFaults(run),

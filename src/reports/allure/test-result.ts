@@ -12,13 +12,13 @@ import { markup } from '../markup.ts';
 import { neverPassed, type Standing } from '../tally.ts';
 import { clip, firstLine, oneLine, printable, webLink } from '../text.ts';
 
-/** Allure shows a result with no status as unknown. As in its own adapters, an expected failure is skipped. */
+/** Allure shows a result with no status as unknown. Its pass rate ignores the skipped, so a known fault is broken. */
 const SHOWN_AS: Readonly<Record<Standing, { status?: Status; category?: string }>> = {
   passed: { status: Status.PASSED },
   failed: { status: Status.FAILED },
   lost: { status: Status.FAILED, category: 'Newly unsupported' },
   fixed: { status: Status.FAILED, category: 'Unexpected pass' },
-  known: { status: Status.SKIPPED, category: 'Known fault' },
+  known: { status: Status.BROKEN, category: 'Known fault' },
   flaky: { status: Status.BROKEN, category: 'Flaky' },
   error: { status: Status.BROKEN, category: 'Harness or input error' },
   blocked: { status: Status.BROKEN, category: 'Blocked by a lost device' },
@@ -37,12 +37,10 @@ export interface Subject {
   blame: Blame | undefined;
 }
 
-export function categoriesOf({ result, standing, blame }: Subject): string[] {
-  const { category } = SHOWN_AS[standing];
-  if (category) return [neverPassed(result) ? 'Listed as flaky, but failed every time' : category];
-  if (standing === 'passed') return [];
-  const kind = `Finding: ${result.findings[0]?.kind ?? result.status}`;
-  return [kind, ...(blame ? [`Blame: ${describeBlame(blame)}`] : [])].map(oneLine);
+export function categoryOf({ result, standing, blame }: Subject): string | undefined {
+  if (neverPassed(result)) return 'Listed as flaky, but failed every time';
+  if (standing !== 'failed') return SHOWN_AS[standing].category;
+  return oneLine(`${result.findings[0]?.kind ?? result.status}${blame ? `, ${describeBlame(blame)}` : ''}`);
 }
 
 function describeFinding({ kind, message, expected, actual }: Finding): string {
@@ -50,7 +48,7 @@ function describeFinding({ kind, message, expected, actual }: Finding): string {
   return clip(`${kind}: ${message}${values}`, LONGEST_MESSAGE);
 }
 
-/** Categories can match only the message and the trace, so the trace ends with a line for each. */
+/** Categories can match only the message and the trace, so the trace ends with the category's name. */
 function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?: boolean } {
   const { result, standing } = subject;
   if (standing === 'passed') return {};
@@ -61,7 +59,7 @@ function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?:
   const findings = result.findings.slice(0, MOST_FINDINGS).map(describeFinding);
   return {
     message: oneLine(isNamedByFinding ? what : `${category}. ${what}`),
-    trace: printable([...findings, '', ...categoriesOf(subject).map((name) => `[${name}]`)].join('\n')),
+    trace: printable([...findings, '', `[${categoryOf(subject)}]`].join('\n')),
     flaky: standing === 'flaky',
     known: standing === 'known',
   };
