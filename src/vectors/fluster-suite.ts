@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
@@ -7,6 +6,7 @@ import { parseFormat } from '../model/picture.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { hash, innerPath, MD5, oneOf, plainName } from './fields.ts';
+import { isFile } from './files.ts';
 import { validateJson } from './json-file.ts';
 
 /** A well-formed suite that is not video. Whoever reads a folder of suites skips it with a notice. */
@@ -107,7 +107,7 @@ export function inputLocator(suite: FlusterSuite, resourcesFolder: string): (vec
     const shared = path.join(folder, input_file);
     // Vectors from different downloads may share a bare file name, and must not be taken for one another.
     const places = input_file.includes('/') ? [shared, own] : isOneArchive ? [own, shared] : [own];
-    const found = places.find((place) => fs.existsSync(place) && fs.statSync(place).isFile());
+    const found = places.find(isFile);
     return found ?? (isOneArchive && input_file.includes('/') ? shared : own);
   };
 }

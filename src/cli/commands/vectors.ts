@@ -1,0 +1,74 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+interface Place {
+  resources?: string;
+  config?: string;
+}
+
+interface FetchFlags extends Place {
+  jobs: number;
+  retries: number;
+  mirror?: string;
+  mirrorOnly?: boolean;
+  acceptIsoTerms?: boolean;
+  force?: boolean;
+}
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) < least) throw new InvalidArgumentError(`It must be ${least} or more.`);
+    return Number(text);
+  };
+}
+
+async function resourcesOf({ resources, config }: Place): Promise<string> {
+  const { loadConfig } = await import('../../config/config.ts');
+  const { defaultResources } = await import('../../vectors/resources.ts');
+  return resources ?? loadConfig(config).resources ?? defaultResources();
+}
+
+async function list(selectors: string[], flags: Place & { json?: boolean }): Promise<void> {
+  const { listSuites, listingText } = await import('../../vectors/listing.ts');
+  const resources = await resourcesOf(flags);
+  const suites = listSuites(selectors, resources);
+  console.log(flags.json ? JSON.stringify({ resources, suites }, null, 2) : listingText(suites, selectors, resources));
+}
+
+async function fetch(selectors: string[], flags: FetchFlags): Promise<void> {
+  const { fetchSuites } = await import('../../vectors/fetch/fetch.ts');
+  console.log(await fetchSuites(selectors, { ...flags, resources: await resourcesOf(flags) }));
+}
+
+function subcommand(parent: Command, name: string, description: string, examples: string[]): Command {
+  return parent
+    .command(name)
+    .description(description)
+    .option('--resources <dir>', 'the folder of vectors (default: ./resources if it exists, else the cache)')
+    .option('--config <file>', 'the config (default: frameproof.yaml)')
+    .addHelpText('after', `\nExamples:\n${examples.map((line) => `  frameproof vectors ${name}${line}`).join('\n')}`);
+}
+
+export function register(program: Command): void {
+  const vectors = program
+    .command('vectors')
+    .description('list, download and add test vectors')
+    .addHelpText('after', '\nExample:\n  frameproof vectors fetch JVT-AVC_V1 && frameproof run --suite JVT-AVC_V1');
+
+  subcommand(vectors, 'list', 'show the known suites, or the vectors of some', ['', ' JVT-AVC_V1 --json'])
+    .argument('[suites...]', 'names, globs or suite files')
+    .option('--json', 'print JSON')
+    .action(list);
+
+  subcommand(vectors, 'fetch', "download Fluster's catalogue, and the bitstreams of suites", [
+    " JVT-AVC_V1 'VP9-*'",
+    ' my-suite.json --mirror http://cache.example/vectors',
+  ])
+    .argument('[suites...]', 'names, globs or suite files; with none, the catalogue alone')
+    .option('--jobs <n>', 'downloads at once', wholeNumber(1), 4)
+    .option('--retries <n>', 'further tries after a network fault', wholeNumber(0), 3)
+    .addOption(new Option('--mirror <url>', 'try <url>/<host>/<path> first').env('FRAMEPROOF_MIRROR'))
+    .option('--mirror-only', 'never fall back to the original address')
+    .option('--accept-iso-terms', "accept the licence that ISO's server shows before its files")
+    .option('--force', 'fetch bitstreams that are present, too')
+    .action(fetch);
+}

@@ -1,0 +1,10 @@
+import type { DecodeCase } from '../model/case.ts';
+import { packagePath } from '../system/paths.ts';
+import { parseJson } from './json-file.ts';
+import { OWN_SUITE_FILE, ownCases, parseOwnSuite } from './own-suite.ts';
+
+export const CORPUS_FILE = packagePath('fixtures', 'corpus', OWN_SUITE_FILE);
+
+export function corpusCases(): DecodeCase[] {
+  return ownCases(CORPUS_FILE, parseOwnSuite(CORPUS_FILE, parseJson(CORPUS_FILE)));
+}
