@@ -30,24 +30,27 @@ function isInclude(text: string): boolean {
   return text.endsWith('.txt') && !text.includes(',');
 }
 
-/** A file's own entry replaces an included one for the same case. */
-function readEntries(file: string, kind: ListKind, including: readonly string[] = []): Entry[] {
-  const fromIncludes = new Set<Entry>();
-  const all = readBlocks(file).flatMap(({ comments, entries }) => {
+/** The file's own entries, and then, since they give way to those, the entries of each file that it includes. */
+function readEntries(file: string, kind: ListKind, including: readonly string[] = []): Entry[][] {
+  const own: Entry[] = [];
+  const inherited: Entry[][] = [];
+  const chain = [...including, path.resolve(file)];
+  for (const { comments, entries } of readBlocks(file)) {
     const annotations = entries.length > 0 ? annotationsOf(comments) : {};
-    return entries.flatMap((line) => {
-      if (kind === 'passes' || !isInclude(line.text)) return parseEntry(kind, line, annotations);
+    for (const line of entries) {
+      if (kind === 'passes' || !isInclude(line.text)) {
+        own.push(parseEntry(kind, line, annotations));
+        continue;
+      }
       const included = path.resolve(path.dirname(file), line.text);
-      const chain = [...including, path.resolve(file)];
       if (chain.includes(included)) throw new InputError(`${line.place}: ${line.text} includes itself`);
       if (!fs.existsSync(included)) throw new InputError(`${line.place}: there is no ${included} to include`);
-      const inherited = readEntries(included, kind, chain).map((entry) => ({ ...annotations, ...entry }));
-      for (const entry of inherited) fromIncludes.add(entry);
-      return inherited;
-    });
-  });
-  const ownKeys = new Set(all.filter((entry) => !fromIncludes.has(entry)).map(identityOf));
-  return all.filter((entry) => !fromIncludes.has(entry) || !ownKeys.has(identityOf(entry)));
+      const lists = readEntries(included, kind, chain);
+      inherited.push(...lists.map((list) => list.map((entry) => ({ ...annotations, ...entry }))));
+    }
+  }
+  if (kind === 'fails') refuseContradictions(own);
+  return [own, ...inherited];
 }
 
 function refuseContradictions(entries: readonly Entry[]): void {
@@ -74,9 +77,8 @@ function userLists(folder: string): List[] {
   return namesIn(folder).flatMap((name) => {
     const [, scope = 'all', kind] = LIST_NAME.exec(name) ?? [];
     if (kind === undefined || name.startsWith('.')) return [];
-    const entries = readEntries(path.join(folder, name), kind as ListKind);
-    if (kind === 'fails') refuseContradictions(entries);
-    return { kind: kind as ListKind, scope, upstream: false, entries };
+    const lists = readEntries(path.join(folder, name), kind as ListKind);
+    return lists.map((entries) => ({ kind: kind as ListKind, scope, upstream: false, entries }));
   });
 }
 
@@ -85,7 +87,7 @@ function knownFaults(folder: string): List[] {
     .filter((name) => name.endsWith('.txt'))
     .map((name) => {
       const kind = name.endsWith('-flakes.txt') ? 'flakes' : 'fails';
-      const entries = readEntries(path.join(folder, name), kind);
+      const entries = readEntries(path.join(folder, name), kind).flat();
       for (const entry of entries) {
         const lacking = (['reason', 'link', 'targets', 'versions'] as const).find((key) => entry[key] === undefined);
         if (lacking) throw new InputError(`${entry.place}: a known fault needs a "# ${lacking}:" line above it`);

@@ -40,17 +40,30 @@ function isEvidence({ status, findings }: Result): boolean {
   return (status === 'pass' || status === 'unsupported' || isFailure(status)) && findings[0]?.kind !== 'interrupted';
 }
 
-function editFails(baseline: Baseline, target: TargetRecord, results: readonly Result[], file: string): Edit {
-  const isOwn = ({ place, name }: Entry): boolean => place.startsWith(`${file}:`) && !name.includes('*');
+function isOwn({ place, name }: Entry, file: string): boolean {
+  return place.startsWith(`${file}:`) && !name.includes('*');
+}
+
+/** Removes the file's entries for cases that now pass, and then any that those had hidden. */
+function withoutStale(baseline: Baseline, target: TargetRecord, results: readonly Result[], file: string): Baseline {
   const listedFor = (result: Result): Entry[] => listingOf(baseline, target, caseOf(result)).fails;
   // One of Fluster's names can stand for vectors in several suites, of which only some may pass.
   const needed = new Set(results.filter((result) => !canPass(result)).flatMap(listedFor));
   const passing = results.filter(canPass).flatMap(listedFor);
-  const stale = new Set(passing.filter((entry) => isOwn(entry) && entry.statuses.length > 0 && !needed.has(entry)));
-  const pruned = {
-    lists: baseline.lists.map((list) => ({ ...list, entries: list.entries.filter((one) => !stale.has(one)) })),
-  };
+  const stale = new Set(passing.filter((one) => isOwn(one, file) && one.statuses.length > 0 && !needed.has(one)));
+  if (stale.size === 0) return baseline;
+  const lists = baseline.lists.map((list) => ({ ...list, entries: list.entries.filter((one) => !stale.has(one)) }));
+  return withoutStale({ lists }, target, results, file);
+}
 
+function placesIn({ lists }: Baseline, file: string): Set<string> {
+  return new Set(
+    lists.flatMap(({ entries }) => entries.filter((entry) => isOwn(entry, file))).map(({ place }) => place),
+  );
+}
+
+function editFails(baseline: Baseline, target: TargetRecord, results: readonly Result[], file: string): Edit {
+  const pruned = withoutStale(baseline, target, results, file);
   const added: string[] = [];
   const newWords = new Map<string, string>();
   for (const result of results) {
@@ -60,17 +73,17 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
       added.push(`${result.case},Pass`);
     if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result)) continue;
     if (flakes.some((flake) => coversFindings(flake, result))) continue;
-    const own = fails.filter((entry) => isOwn(entry) && entry.name === result.case && !entry.kinds);
+    const own = fails.filter((entry) => isOwn(entry, file) && entry.name === result.case && !entry.kinds);
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
   }
-  const stalePlaces = new Set([...stale].map(({ place }) => place));
+  const [had, kept] = [placesIn(baseline, file), placesIn(pruned, file)];
   return {
     kind: 'fails',
     added,
     revise(line) {
       const word = newWords.get(line.place);
-      if (word === undefined) return stalePlaces.has(line.place) ? undefined : line.text;
+      if (word === undefined) return had.has(line.place) && !kept.has(line.place) ? undefined : line.text;
       const { name, rest } = fieldsOf(line);
       return [name, word, rest].filter(Boolean).join(',');
     },
