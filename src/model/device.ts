@@ -1,7 +1,10 @@
 import type { Codec } from './codec.ts';
 import type { Chroma, Size } from './picture.ts';
 
-export type GpuApi = 'va' | 'vulkan' | 'nvcodec';
+export const GPU_APIS = ['va', 'vulkan', 'nvcodec'] as const;
+export type GpuApi = (typeof GPU_APIS)[number];
+
+export const GPU_API_LABELS: Readonly<Record<GpuApi, string>> = { va: 'VA-API', vulkan: 'Vulkan', nvcodec: 'NVCodec' };
 
 /** One thing that a driver advertises. */
 export interface Capability {
@@ -13,12 +16,26 @@ export interface Capability {
   depths: number[];
   minSize?: Size;
   maxSize?: Size;
+  /** Coded as `StreamInfo.level` is. */
   maxLevel?: number;
+  maxMacroblocks?: number;
+  /** These two are absent where the API has no way to say. */
+  interlaced?: boolean;
+  filmGrain?: boolean;
 }
 
 export interface Driver {
+  /** Short, such as `radv` or `iHD`. */
   name: string;
   version: string;
+  /** In the driver's own words. */
+  description?: string;
+  /** How the API names the device in the target's environment: a render node, a Vulkan index or a CUDA ordinal. */
+  address?: string;
+  /** Vulkan's `deviceUUID`, in hexadecimal. */
+  uuid?: string;
+  /** Some of its codecs appear only with the video switches that Frameproof sets. */
+  forced?: boolean;
   capabilities: Capability[];
 }
 
@@ -35,6 +52,8 @@ export interface Device {
   renderNode?: string;
   kernelDriver?: string;
   kernelVersion?: string;
+  /** Tells apart like devices that stacks reach on different machines. */
+  machine?: string;
   firmware: Record<string, string>;
   drivers: Partial<Record<GpuApi, Driver>>;
 }
