@@ -2,9 +2,10 @@ import { isFlake } from '../baselines/verdict.ts';
 import { type Blame, blameFailures } from '../explain/blame.ts';
 import { signatureOf } from '../explain/signature.ts';
 import { isFailure, type Result, type Status } from '../model/result.ts';
+import { Cells } from '../runs/cells.ts';
 import { type Change, changesBetween, type Facts, factsOf } from '../runs/environment.ts';
 import { gapsOf } from '../runs/gaps.ts';
-import { compareResults, compareText, keyOf, type Run, type RunPart } from '../runs/record.ts';
+import { compareResults, compareText, type Run, type RunPart } from '../runs/record.ts';
 import { shellLine } from '../system/shell.ts';
 import { type Pair, type RateShift, rateShifts, type SpeedShift, speedShifts } from './shifts.ts';
 
@@ -162,11 +163,11 @@ export function diffRuns(before: Run, after: Run): RunDiff {
     });
   }
 
-  const unmatched = new Map(before.results.map((result) => [keyOf(result), result]));
+  const unmatched = Cells.of(before.results);
   const pairs: Pair[] = [];
   for (const is of after.results) {
-    const was = unmatched.get(keyOf(is));
-    unmatched.delete(keyOf(is));
+    const was = unmatched.get(is);
+    unmatched.delete(is);
     if (was) pairs.push([was, is]);
     note(is, was, is);
   }

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { isMerged, keyOf, type Run, type RunPart } from './record.ts';
+import { Cells } from './cells.ts';
+import { isMerged, type Run, type RunPart } from './record.ts';
 
 export function nameOfPart({ shard, host, id }: RunPart): string {
   return `${shard ? `shard ${shard.index}/${shard.count}` : `run ${id}`} on ${host.name}`;
@@ -7,9 +8,9 @@ export function nameOfPart({ shard, host, id }: RunPart): string {
 
 /** The planned cases that have no result. */
 export function pendingOf(run: Run): { case: string; target: string }[] {
-  const done = new Set(run.results.map(keyOf));
+  const done = Cells.of(run.results);
   return Object.entries(run.plan.cases).flatMap(([target, ids]) =>
-    ids.map((id) => ({ case: id, target })).filter((planned) => !done.has(keyOf(planned))),
+    ids.map((id) => ({ case: id, target })).filter((planned) => !done.get(planned)),
   );
 }
 

@@ -5,6 +5,7 @@ import { suiteOf } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
 import { InputError } from '../system/errors.ts';
 import { adoptArtifact, artifactFile } from './artifacts.ts';
+import { Cells } from './cells.ts';
 import { clearFolder, newRunId, writeRecord, writeResults } from './folder.ts';
 import { nameOfPart, seriesOf } from './gaps.ts';
 import { lockFolder, unlockFolder } from './lock.ts';
@@ -14,7 +15,6 @@ import {
   compareResults,
   compareText,
   isMerged,
-  keyOf,
   RUN_FORMAT,
   RUN_VERSION,
   type Run,
@@ -67,15 +67,14 @@ function mismatchedShards(runs: readonly Run[]): string[] {
 
 /** Each result with the run that it came from. */
 function mergeResults(runs: readonly Run[]): { kept: [Result, Run][]; conflicts: string[] } {
-  const kept = new Map<string, [Result, Run]>();
+  const kept = new Cells<[Result, Run]>();
   const conflicts: string[] = [];
   for (const run of runs) {
     const overlaps = new Map<Run, number>();
     for (const result of run.results) {
-      const key = keyOf(result);
-      const earlier = kept.get(key);
+      const earlier = kept.get(result);
       if (earlier) overlaps.set(earlier[1], (overlaps.get(earlier[1]) ?? 0) + 1);
-      if (!earlier || worseOf(earlier[0], result) === result) kept.set(key, [result, run]);
+      if (!earlier || worseOf(earlier[0], result) === result) kept.set(result, [result, run]);
     }
     for (const [other, count] of overlaps) {
       conflicts.push(
@@ -83,7 +82,7 @@ function mergeResults(runs: readonly Run[]): { kept: [Result, Run][]; conflicts:
       );
     }
   }
-  return { kept: [...kept.values()].sort(([a], [b]) => compareResults(a, b)), conflicts };
+  return { kept: kept.values().sort(([a], [b]) => compareResults(a, b)), conflicts };
 }
 
 function mergeRecords(runs: readonly Run[], required: readonly string[]): RunRecord {

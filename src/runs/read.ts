@@ -4,7 +4,8 @@ import { z } from 'zod';
 import { isFailure, type Result } from '../model/result.ts';
 import { codeOf, fileError, InputError, messageOf } from '../system/errors.ts';
 import { readTextFile } from '../system/text-file.ts';
-import { keyOf, RUN_FILES, RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from './record.ts';
+import { Cells } from './cells.ts';
+import { RUN_FILES, RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from './record.ts';
 import { recordSchema, resultSchema } from './schema.ts';
 
 const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
@@ -84,15 +85,17 @@ export function worseOf(first: Result, second: Result): Result {
 export function readRun(folder: string): Run {
   const record = readRecord(folder);
   const file = path.join(folder, RUN_FILES.results);
-  const results = new Map<string, Result>();
+  const results: Result[] = [];
+  const positions = new Cells<number>();
   const repeatedLines: number[] = [];
   for (const [text, line] of intactLines(file)) {
     const place = `${file}:${line}`;
     const result = validated(resultSchema, parseJson(text, place), place);
-    const key = keyOf(result);
-    const earlier = results.get(key);
+    const position = positions.get(result) ?? results.length;
+    const earlier = results[position];
     if (earlier) repeatedLines.push(line);
-    results.set(key, earlier ? worseOf(earlier, result) : result);
+    results[position] = earlier ? worseOf(earlier, result) : result;
+    positions.set(result, position);
   }
   const conflicts = [...record.conflicts];
   if (repeatedLines.length > 0) {
@@ -100,5 +103,5 @@ export function readRun(folder: string): Run {
       `${RUN_FILES.results}:${repeatedLines[0]}: a second result for one case and target (${repeatedLines.length} in all); the worse counts`,
     );
   }
-  return { ...record, conflicts, folder: path.resolve(folder), results: [...results.values()] };
+  return { ...record, conflicts, folder: path.resolve(folder), results };
 }

@@ -4,12 +4,13 @@ import { z } from 'zod';
 import type { Result } from '../model/result.ts';
 import type { TargetRecord } from '../model/target.ts';
 import { fileError, InputError } from '../system/errors.ts';
+import { Cells } from './cells.ts';
 import { changesBetween, describeChange, factsOf } from './environment.ts';
 import { flush, writeResults } from './folder.ts';
 import { bootId } from './host.ts';
 import { lockFolder } from './lock.ts';
 import { intactLines, readRecord, readRun } from './read.ts';
-import { isMerged, keyOf, RUN_FILES, type Run, type RunRecord } from './record.ts';
+import { isMerged, RUN_FILES, type Run, type RunRecord } from './record.ts';
 
 const markSchema = z.object({ case: z.string(), target: z.string(), pid: z.int(), boot: z.string(), at: z.string() });
 type Mark = z.output<typeof markSchema>;
@@ -82,8 +83,8 @@ export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run
   refuseIfChanged(folder, readRecord(folder), targets);
   return lockFolder(folder, () => {
     const run = readRun(folder);
-    const done = new Set(run.results.map(keyOf));
-    const marks = lastMarks(folder).filter((mark) => !done.has(keyOf(mark)));
+    const done = Cells.of(run.results);
+    const marks = lastMarks(folder).filter((mark) => !done.get(mark));
     const results = [...run.results, ...marks.map((mark) => interrupted(mark, marks.length - 1))];
     writeResults(folder, results);
     fs.rmSync(path.join(folder, RUN_FILES.running), { force: true });

@@ -63,6 +63,10 @@ export const resultSchema: z.ZodType<Result> = z
 const driver = z.object({
   name: text,
   version: text,
+  description: text.optional(),
+  address: text.optional(),
+  uuid: text.optional(),
+  forced: z.boolean().optional(),
   capabilities: z.array(
     z.object({
       operation: z.enum(['decode', 'encode']),
@@ -73,6 +77,9 @@ const driver = z.object({
       minSize: size.optional(),
       maxSize: size.optional(),
       maxLevel: z.number().optional(),
+      maxMacroblocks: count.optional(),
+      interlaced: z.boolean().optional(),
+      filmGrain: z.boolean().optional(),
     }),
   ),
 });
@@ -82,6 +89,7 @@ const device = z.object({
   name: text,
   vendor: text,
   kind: z.enum(['hardware', 'emulated', 'software']),
+  machine: text.optional(),
   pciAddress: text.optional(),
   pciId: text.optional(),
   renderNode: text.optional(),
