@@ -1,14 +1,172 @@
+import pLimit from 'p-limit';
 import type { Picture } from '../model/picture.ts';
 import type { Plan } from '../model/plan.ts';
+import type { Stack } from '../model/stack.ts';
 import type { Trace } from '../model/trace.ts';
+import { addonsOf, buildAddons } from '../setup/addons.ts';
+import { InputError } from '../system/errors.ts';
+import { EngineProcess } from './engine-process.ts';
+import { crashOf, EngineFailure } from './failure.ts';
+import type { Operations } from './host/operations.ts';
+import { registryOf } from './registry.ts';
+
+export { EngineFailure };
+
+const DEFAULT_TIMEOUT_MS = 60_000;
+/** Starting includes a scan of all plugins, which is no part of a case. */
+const START_TIMEOUT_MS = 180_000;
+const EXIT_GRACE_MS = 1000;
+
+export interface EngineOptions {
+  /** For each call. Time that the engine spends waiting for the caller does not count. */
+  timeoutMs?: number;
+  /** The stack's builds may have changed: scans the plugins again, and checks the addons against the libraries. */
+  freshRegistry?: boolean;
+  /** Called with the engine's process id, as its own namespace has it, before a time-out kills it. */
+  beforeKill?(pid: number): Promise<void> | void;
+}
 
 export interface Exchange {
   /** Takes the frames of `Observation.send`. The engine waits for it; `false` ends the plan. */
   onPicture?(picture: Picture, index: number, track: string): Promise<boolean> | boolean;
   /** Gives the pictures of a `supplied` source. */
   supply?: AsyncIterator<Picture>;
+  /** In place of the engine's own. */
+  timeoutMs?: number;
 }
 
-export interface Engine {
-  run(plan: Plan, exchange?: Exchange): Promise<Trace>;
+interface Life {
+  process: EngineProcess;
+  pid: number;
+  hasGstreamer: boolean;
+}
+
+/** Supervises the child process in which addons and drivers run. It starts on the first call, and again after a failure. */
+export class Engine {
+  readonly stack: Stack;
+  /** Told of each plan and of what it gave, for whoever explains a failure. */
+  onPlan: ((plan: Plan, trace: Trace | undefined) => void) | undefined;
+  readonly #options: EngineOptions;
+  readonly #oneAtATime = pLimit(1);
+  #life: Life | undefined;
+  #lastProcess: EngineProcess | undefined;
+
+  constructor(stack: Stack, options: EngineOptions = {}) {
+    this.stack = stack;
+    this.#options = options;
+  }
+
+  /** The end of what the engine printed during and after the last call. */
+  get output(): string {
+    return this.#lastProcess?.output ?? '';
+  }
+
+  async run(plan: Plan, exchange: Exchange = {}): Promise<Trace> {
+    let trace: Trace | undefined;
+    try {
+      trace = await this.call('run', plan, exchange);
+      return trace;
+    } finally {
+      this.onPlan?.(plan, trace);
+    }
+  }
+
+  call<Name extends keyof Operations>(
+    operation: Name,
+    argument?: Parameters<Operations[Name]>[0],
+    exchange: Exchange = {},
+  ): Promise<ReturnType<Operations[Name]>> {
+    return this.#oneAtATime(async () => {
+      const life = this.#life && !this.#life.process.hasExited ? this.#life : await this.#start();
+      const needsGstreamer =
+        operation === 'run' ? (argument as Plan).framework === 'gstreamer' : /^gst/.test(operation);
+      if (needsGstreamer && !life.hasGstreamer) {
+        await this.#converse(life, 'gstVersion', undefined, { timeoutMs: START_TIMEOUT_MS });
+        life.hasGstreamer = true;
+      }
+      life.process.forgetOutput();
+      return (await this.#converse(life, operation, argument, exchange)) as ReturnType<Operations[Name]>;
+    });
+  }
+
+  /** Ends the process. A later call starts another. */
+  async stop(): Promise<void> {
+    const life = this.#life;
+    this.#life = undefined;
+    await life?.process.end(EXIT_GRACE_MS);
+  }
+
+  async #start(): Promise<Life> {
+    const fresh = this.#options.freshRegistry === true && this.#lastProcess === undefined;
+    const addons = await (fresh ? buildAddons : addonsOf)(this.stack);
+    const process = new EngineProcess(this.stack, addons, registryOf(this.stack, fresh));
+    this.#lastProcess = process;
+    const event = await process.next(START_TIMEOUT_MS);
+    if (event?.type !== 'ready') {
+      await process.end();
+      const how = event?.type === 'ended' ? event.how : 'no answer';
+      const output = process.output.trim().slice(-2000);
+      throw new InputError(
+        `the engine does not start on the ${this.stack.id} stack (${how})${output && `:\n${output}`}`,
+      );
+    }
+    this.#life = { process, pid: event.pid, hasGstreamer: false };
+    return this.#life;
+  }
+
+  async #converse(life: Life, operation: string, argument: unknown, exchange: Exchange): Promise<unknown> {
+    const { process } = life;
+    const timeoutMs = exchange.timeoutMs ?? this.#options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    const answer = async (ask: () => unknown): Promise<void> => {
+      try {
+        process.send({ type: 'answer', value: await ask() });
+      } catch (error) {
+        await this.#kill(life);
+        throw error;
+      }
+    };
+    process.send({ type: 'call', operation, argument });
+    for (let leftMs = timeoutMs; ; ) {
+      const since = performance.now();
+      const event = await process.next(Math.max(leftMs, 0));
+      leftMs -= performance.now() - since;
+      switch (event?.type) {
+        case undefined:
+          return this.#timeOut(life, timeoutMs);
+        case 'result':
+          return event.value;
+        case 'ended':
+          throw crashOf(`the engine ${event.how}`, process.output);
+        case 'error':
+          if (event.cause === 'child-crashed') throw crashOf(event.message, process.output);
+          throw event.cause === 'input' ? new InputError(event.message) : new Error(event.message);
+        case 'picture':
+          await answer(() => exchange.onPicture?.(event.picture as Picture, event.index, event.track) ?? true);
+          break;
+        case 'need-picture':
+          await answer(async () => (await exchange.supply?.next())?.value);
+          break;
+        case 'ready':
+          throw new Error('the engine started twice');
+      }
+    }
+  }
+
+  async #timeOut(life: Life, timeoutMs: number): Promise<never> {
+    try {
+      await this.#options.beforeKill?.(life.pid);
+    } finally {
+      await this.#kill(life);
+    }
+    throw new EngineFailure(
+      'timeout',
+      `no result within ${timeoutMs / 1000} s; the engine was killed`,
+      life.process.output,
+    );
+  }
+
+  async #kill(life: Life): Promise<void> {
+    this.#life = undefined;
+    await life.process.end();
+  }
 }

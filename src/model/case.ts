@@ -30,6 +30,8 @@ export interface FrameChecksums {
   layouts: ChecksumMethod['layout'][];
   /** Lower-case hexadecimal, one for each frame. */
   checksums: string[];
+  /** A lone, unlabelled MD5: that of the only frame or, if there are more frames, of the whole stream. */
+  orWholeStream?: boolean;
 }
 
 export type DecodeExpectation =

@@ -18,6 +18,8 @@ export type PictureSource =
   | GeneratedSource
   /** Y4M, or raw canonical frames where `raw` gives their shape. */
   | { kind: 'file'; file: string; raw?: Shape }
+  /** Decoded by libjpeg, in the file's own sampling. */
+  | { kind: 'jpeg'; file: string }
   /** Picture N is `pictures[N % length]`; with `stamped`, it is stamped N. */
   | { kind: 'pictures'; pictures: Picture[]; stamped?: boolean }
   /** Asked of the caller, one at a time and in order. */
@@ -70,7 +72,7 @@ export interface Seek {
   flags: string[];
 }
 
-/** Feeds are pushed and sinks are read during `wait` steps, and only then. */
+/** Sinks are read during `wait` steps, and only then. Feeds are also pushed while a change of state is waited for. */
 export type Step =
   /** Waits for the change to finish, unless `async`. */
   | { do: 'state'; state: 'null' | 'ready' | 'paused' | 'playing'; async?: boolean }
@@ -86,7 +88,7 @@ export type Step =
   | { do: 'flush'; element: string; resetTime?: boolean }
   | { do: 'set'; properties: PropertyValues }
   | { do: 'mark' }
-  /** Records resources, and the properties named `element.property`. `element.pad:caps` queries a pad's caps. */
+  /** Records resources, and the properties named `element.property`. `element.pad.caps`, `.current-caps` and `.template-caps` give a pad's. */
   | { do: 'sample'; label: string; properties?: string[] };
 
 /** By element, or `element.pad`; then by property. Values are parsed as `gst-launch-1.0` parses them. */
@@ -142,9 +144,18 @@ export interface CommandPlan {
   framework: 'command';
   command: OutsideCommand;
   input: string;
-  /** Of each frame in turn, for raw output; the last one repeats. */
+  /** Of each frame in turn, for raw output; the last one repeats. Without them only the MD5 is known. */
   shapes?: Shape[];
   observe: Observation;
 }
 
-export type Plan = GstPlan | AvDecodePlan | CommandPlan;
+/** Observes pictures that need no framework. */
+export interface SourcePlan {
+  framework: 'none';
+  source: PictureSource;
+  /** For a source without an end. */
+  count?: number;
+  observe: Observation;
+}
+
+export type Plan = GstPlan | AvDecodePlan | CommandPlan | SourcePlan;

@@ -32,6 +32,8 @@ export interface Verdict {
   kind: 'expected' | 'known' | 'regressed' | 'fixed' | 'flaky';
   reason?: string;
   link?: string;
+  /** What the reader should know or do, such as that a listed flake failed every time. */
+  note?: string;
 }
 
 /** One line of `results.jsonl`. */

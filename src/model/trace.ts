@@ -109,7 +109,7 @@ export interface ElementRecord {
   factory: string;
   /** Such as `Codec/Decoder/Video/Hardware`. */
   classification: string;
-  /** Those of `device-path`, `cuda-device-id` and `device` that it has. */
+  /** Those of `device-path`, `cuda-device-id`, `video-device`, `vulkan-index` and `vulkan-name` that it has. */
   device: Record<string, string>;
 }
 

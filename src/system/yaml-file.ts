@@ -51,8 +51,12 @@ function describe(issue: Issue, document: Document, schema: z.ZodType): string {
 
 /** Reads and validates a YAML file. An integer beyond 2^53 arrives as a bigint, any other as a number. */
 export function readYamlFile<Schema extends z.ZodType>(file: string, schema: Schema): z.output<Schema> {
+  return parseYamlText(file, readTextFile(file, LIMIT_BYTES), schema);
+}
+
+export function parseYamlText<Schema extends z.ZodType>(file: string, text: string, schema: Schema): z.output<Schema> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readTextFile(file, LIMIT_BYTES), {
+  const document = parseDocument(text, {
     lineCounter,
     intAsBigInt: true,
     prettyErrors: false,

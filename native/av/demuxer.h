@@ -1,0 +1,30 @@
+#pragma once
+
+#include "handles.h"
+
+namespace frameproof {
+
+// Reads one file's first video stream, a packet at a time.
+class Demuxer : public Napi::ObjectWrap<Demuxer> {
+ public:
+  explicit Demuxer(const Napi::CallbackInfo& info);
+
+  Napi::Value Describe(const Napi::CallbackInfo& info);
+  Napi::Value Read(const Napi::CallbackInfo& info);
+  void Seek(const Napi::CallbackInfo& info);
+  void Close(const Napi::CallbackInfo& info);
+
+  const AVStream& Stream() const;
+  // The one that was read last.
+  const AVPacket& Packet() const { return *packet_; }
+
+ private:
+  AVFormatContext* Context() const;
+  void FindVideo();
+
+  AvOwned<AVFormatContext, avformat_close_input> context_;
+  PacketPtr packet_;
+  const AVStream* stream_ = nullptr;
+};
+
+}  // namespace frameproof

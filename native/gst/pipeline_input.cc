@@ -1,0 +1,73 @@
+#include <gst/app/gstappsrc.h>
+
+#include "pipeline.h"
+#include "video_frame.h"
+
+namespace frameproof {
+namespace {
+
+constexpr guint64 kMaxQueuedBuffers = 3;
+
+MiniPtr<GstBuffer> BufferOf(Napi::Value content) {
+  if (content.IsExternal()) return FrameAs<VideoFrame>(content).Finish();
+  const Napi::Uint8Array bytes = content.As<Napi::Uint8Array>();
+  return MiniPtr<GstBuffer>(gst_buffer_new_memdup(bytes.Data(), bytes.ByteLength()));
+}
+
+GstEvent* EventOf(Napi::Value item) {
+  const std::string kind = Text(Field(item, "kind"));
+  if (kind == "gap") return gst_event_new_gap(TimeOf(Field(item, "pts")), TimeOf(Field(item, "duration")));
+  const std::string text = Text(Field(item, "structure"));
+  GstStructure* structure = gst_structure_new_from_string(text.c_str());
+  if (!structure) throw std::invalid_argument("\"" + text + "\" is not a GStreamer structure");
+  return gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, structure);
+}
+
+}  // namespace
+
+void Pipeline::AttachSource(Call info) {
+  const ObjectPtr<GstElement> source = Element(Text(info[0]), GST_TYPE_APP_SRC);
+  g_object_set(source.get(), "format", GST_FORMAT_TIME, "handle-segment-change", TRUE, "max-bytes", guint64{0},
+               nullptr);
+  const auto on_buffer = [](GstPad*, GstPadProbeInfo*, gpointer bell) {
+    static_cast<Bell*>(bell)->Ring();
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(Pad(Text(info[0]) + ".src").get(), GST_PAD_PROBE_TYPE_BUFFER, on_buffer, &bell_, nullptr);
+}
+
+Napi::Value Pipeline::WantsData(Call info) {
+  const guint64 queued =
+      gst_app_src_get_current_level_buffers(GST_APP_SRC(Element(Text(info[0]), GST_TYPE_APP_SRC).get()));
+  return Napi::Boolean::New(info.Env(), queued < (info[1].ToBoolean() ? 1 : kMaxQueuedBuffers));
+}
+
+Napi::Value Pipeline::Allocate(Call info) {
+  const MiniPtr<GstCaps> caps = ParseCaps(Text(info[0]));
+  const GstVideoInfo video = VideoInfoOf(caps.get());
+  RequireFrameSize(video.width, video.height);
+  const MiniPtr<GstBuffer> buffer(gst_buffer_new_allocate(nullptr, video.size, nullptr));
+  gst_buffer_memset(buffer.get(), 0, 0, video.size);
+  return HandleOf(info.Env(), std::make_shared<VideoFrame>(caps.get(), buffer.get(), GST_MAP_WRITE));
+}
+
+// (source, frame or bytes, timing, caps or undefined, segment)
+void Pipeline::Push(Call info) {
+  const MiniPtr<GstBuffer> buffer = BufferOf(info[1]);
+  ApplyTiming(info[2], buffer.get());
+  const MiniPtr<GstCaps> caps = info[3].IsUndefined() ? nullptr : ParseCaps(Text(info[3]));
+  const GstSegment segment = SegmentOf(info[4]);
+  const MiniPtr<GstSample> sample(gst_sample_new(buffer.get(), caps.get(), &segment, nullptr));
+  gst_app_src_push_sample(GST_APP_SRC(Element(Text(info[0]), GST_TYPE_APP_SRC).get()), sample.get());
+}
+
+void Pipeline::SendEvent(Call info) {
+  const ObjectPtr<GstElement> source = Element(Text(info[0]), GST_TYPE_APP_SRC);
+  if (Text(Field(info[1], "kind")) == "eos") {
+    gst_app_src_end_of_stream(GST_APP_SRC(source.get()));
+  } else {
+    gst_element_send_event(source.get(), EventOf(info[1]));
+  }
+}
+
+}  // namespace frameproof

@@ -1,0 +1,26 @@
+// The engine: the only process in which addons, frameworks and drivers run.
+import fs from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { InputError, messageOf } from '../../system/errors.ts';
+import { engineSettings } from './addons.ts';
+import { openChannel, receive, send } from './channel.ts';
+import { ChildCrash } from './faults.ts';
+import { operations } from './operations.ts';
+
+process.title = 'frameproof-engine';
+openChannel();
+process.on('exit', () => fs.rmSync(engineSettings().scratch, { recursive: true, force: true }));
+
+for (;;) {
+  const message = receive();
+  try {
+    if (message.type !== 'call') throw new Error('the supervisor sent an answer in place of a call');
+    const operation = operations[message.operation as keyof typeof operations] as (argument: unknown) => unknown;
+    send({ type: 'result', value: operation(message.argument) });
+  } catch (error) {
+    const cause = error instanceof ChildCrash ? 'child-crashed' : error instanceof InputError ? 'input' : 'other';
+    send({ type: 'error', message: messageOf(error), cause });
+  }
+  // Finalisers of native objects run only when the event loop turns.
+  await setImmediate();
+}

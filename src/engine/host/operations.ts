@@ -1,0 +1,45 @@
+// Everything that an engine can be asked. Names that start with `gst` get GStreamer loaded first, outside the time-out.
+import type { Picture } from '../../model/picture.ts';
+import type { Plan } from '../../model/plan.ts';
+import type { Trace } from '../../model/trace.ts';
+import { av } from './av.ts';
+import { describeFile, surveyStream } from './av-describe.ts';
+import { runAvDecode } from './av-run.ts';
+import { runCommand } from './command-run.ts';
+import { tracing } from './faults.ts';
+import { gst } from './gst.ts';
+import { runGstreamer } from './gst-run.ts';
+import { observeAll } from './observer.ts';
+import { native, pixels } from './pixels.ts';
+import { loadedLibraries, measureResources } from './resources.ts';
+import { generate, openSource } from './sources.ts';
+
+function run(plan: Plan): Trace {
+  switch (plan.framework) {
+    case 'gstreamer':
+      return runGstreamer(plan);
+    case 'ffmpeg':
+      return runAvDecode(plan);
+    case 'command':
+      return runCommand(plan);
+    case 'none':
+      return tracing('source', (trace) => observeAll(trace, openSource(plan.source), plan.observe, plan.count));
+  }
+}
+
+export const operations = {
+  run,
+  generate,
+  measure: ([a, b]: [Picture, Picture]) => pixels().measure(native(a), native(b), true),
+  resources: measureResources,
+  loadedLibraries,
+  gstVersion: () => gst().version(),
+  gstElements: () => gst().factories(),
+  gstDescribe: (factory: string) => gst().describe(factory),
+  gstCapsAreSubset: ([subset, superset]: [string, string]) => gst().capsAreSubset(subset, superset),
+  avComponents: () => av().components(),
+  avDescribeFile: describeFile,
+  avSurvey: surveyStream,
+};
+
+export type Operations = typeof operations;

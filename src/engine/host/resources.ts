@@ -1,0 +1,18 @@
+import fs from 'node:fs';
+import type { Resources } from '../../model/trace.ts';
+import { loadAddon } from './addons.ts';
+
+export function measureResources(): Resources {
+  return {
+    residentBytes: process.memoryUsage.rss(),
+    heapBytes: loadAddon<{ heapBytes(): number }>('guard').heapBytes(),
+    descriptors: fs.readdirSync('/proc/self/fd').length,
+    threads: fs.readdirSync('/proc/self/task').length,
+  };
+}
+
+/** The real paths of the shared libraries in this process. */
+export function loadedLibraries(): string[] {
+  const paths = fs.readFileSync('/proc/self/maps', 'utf8').match(/\/.*\.so(\.[\d.]+)?$/gm);
+  return [...new Set(paths)].sort();
+}

@@ -1,0 +1,87 @@
+// Recognises a file by its first bytes. Extensions say nothing: H.264 conformance streams alone use seven.
+import fs from 'node:fs';
+import type { Codec } from '../model/codec.ts';
+import type { Container } from '../model/stream.ts';
+import { fileError, InputError } from '../system/errors.ts';
+
+const HEAD_BYTES = 65536;
+const START_CODE = Buffer.from([0, 0, 1]);
+const IVF_CODECS: Readonly<Record<string, Codec>> = { VP80: 'vp8', VP90: 'vp9', AV01: 'av1' };
+const MP4_FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'mdat', 'free', 'skip', 'wide']);
+const TEMPORAL_DELIMITER = 2;
+
+/** The codec is absent where only the container's tables have it. */
+export interface Recognised {
+  container: Container;
+  codec?: Codec;
+}
+
+/** Throws for a file that is missing, unreadable or empty. */
+export function readHead(file: string): Buffer {
+  const head = Buffer.allocUnsafe(HEAD_BYTES);
+  let length: number;
+  try {
+    // Opening a pipe would block, and a stream is read more than once.
+    if (!fs.statSync(file).isFile()) throw new Error('not a regular file');
+    const descriptor = fs.openSync(file, 'r');
+    length = fs.readSync(descriptor, head);
+    fs.closeSync(descriptor);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+  if (length === 0) throw new InputError(`${file}: the file is empty`);
+  return head.subarray(0, length);
+}
+
+function isTransportStream(head: Buffer): boolean {
+  const hasSync = (first: number, packetBytes: number): boolean =>
+    [0, 1, 2].every((packet) => head[first + packet * packetBytes] === 0x47);
+  return hasSync(0, 188) || hasSync(4, 192) || hasSync(0, 204);
+}
+
+function isTemporalDelimiter(header: number | undefined): boolean {
+  return header !== undefined && header >> 3 === TEMPORAL_DELIMITER && (header & 1) === 0;
+}
+
+/** Three lengths, each inside the one before, and then a temporal delimiter. */
+function isAv1AnnexB(head: Buffer): boolean {
+  let [position, enclosing] = [0, Infinity];
+  for (let level = 0; level < 3; level++) {
+    let length = 0;
+    for (let byte = 0x80, digits = 0; byte & 0x80; digits++) {
+      if (digits === 8 || position >= head.length) return false;
+      byte = head[position++] ?? 0;
+      length += (byte & 0x7f) * 128 ** digits;
+    }
+    if (length === 0 || length >= enclosing) return false;
+    enclosing = length;
+  }
+  return isTemporalDelimiter(head[position]);
+}
+
+/** The first sequence-level header decides. */
+function recogniseStartCodes(head: Buffer): Recognised | undefined {
+  for (let at = head.indexOf(START_CODE); at >= 0; at = head.indexOf(START_CODE, at + 3)) {
+    const [first = 0, second = 0] = head.subarray(at + 3, at + 5);
+    if (first === 0xba) return { container: 'mpegps' };
+    if (first === 0xb3) return { container: 'mpeg-video', codec: 'mpeg2' };
+    if (first === 0x40 && second === 0x01) return { container: 'annexb', codec: 'h265' };
+    if ((first & 0x9f) === 7 && first > 7 && second >= 44) return { container: 'annexb', codec: 'h264' };
+  }
+  return undefined;
+}
+
+export function recognise(head: Buffer): Recognised | undefined {
+  const text = (from: number, to: number): string => head.toString('latin1', from, to);
+  if (text(0, 4) === 'DKIF') return { container: 'ivf', codec: IVF_CODECS[text(8, 12)] };
+  if (MP4_FIRST_BOXES.has(text(4, 8))) return { container: 'mp4' };
+  if (text(0, 4) === '\x1a\x45\xdf\xa3') return { container: 'matroska' };
+  if (text(0, 4) === '\x06\x0e\x2b\x34') return { container: 'mxf' };
+  if (text(0, 3) === '\xff\xd8\xff') return { container: 'jpeg', codec: 'jpeg' };
+  if (isTransportStream(head)) return { container: 'mpegts' };
+  if (isTemporalDelimiter(head[0]) && ((head[0] ?? 0) & 2) !== 0 && head[(head[0] ?? 0) & 4 ? 2 : 1] === 0)
+    return { container: 'obu', codec: 'av1' };
+  if (isAv1AnnexB(head)) return { container: 'obu-annexb', codec: 'av1' };
+  // Other containers, such as AVI, have start codes inside.
+  return head[0] === 0 && head[1] === 0 ? recogniseStartCodes(head) : undefined;
+}

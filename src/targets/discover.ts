@@ -1,0 +1,85 @@
+import picomatch from 'picomatch';
+import type { Config } from '../config/config.ts';
+import type { Device } from '../model/device.ts';
+import { type Stack, SYSTEM_STACK } from '../model/stack.ts';
+import type { Target } from '../model/target.ts';
+import { addonsOf } from '../setup/addons.ts';
+import { InputError } from '../system/errors.ts';
+import { didYouMean } from '../system/suggest.ts';
+import { configuredTarget } from './configured.ts';
+import { type Found, FRAMEWORKS, softwareTargets } from './software.ts';
+
+export interface Matrix extends Found {
+  /** By stack. */
+  devices: Record<string, Device[]>;
+  /** The software targets of the system stack, selected or not: where answers come from. */
+  references: Target[];
+}
+
+/** The system stack first. */
+export function stacksOf(config: Config): [Stack, ...Stack[]] {
+  const isSystem = ({ id }: Stack): boolean => id === SYSTEM_STACK.id;
+  return [config.stacks.find(isSystem) ?? SYSTEM_STACK, ...config.stacks.filter((stack) => !isSystem(stack))];
+}
+
+export function matchesGlob(id: string, glob: string): boolean {
+  return id === glob || (glob !== '' && picomatch.isMatch(id, glob));
+}
+
+function idOnStack(id: string, stack: Stack): string {
+  return stack.id === SYSTEM_STACK.id ? id : `${id}@${stack.id}`;
+}
+
+/** Probing GPUs and other stacks is slow, and is spared where the globs plainly name something else. */
+function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothing' | 'software' | 'all' {
+  if (globs.length === 0) return 'all';
+  const open = globs.filter((glob) => {
+    const isLiteral = !picomatch.scan(glob).isGlob;
+    if (config.targets.some(({ id }) => id === glob)) return false;
+    return !isLiteral || (glob.split('@')[1] ?? SYSTEM_STACK.id) === stack.id;
+  });
+  if (open.length === 0) return 'nothing';
+  return open.every((glob) => glob.startsWith('sw-')) ? 'software' : 'all';
+}
+
+async function discoverOn(stack: Stack, software: Found, withGpus: boolean): Promise<Found & { devices: Device[] }> {
+  const gpus = withGpus ? await discoverGpusOn(stack) : { devices: [], targets: [], problems: [] };
+  const targets = [...software.targets, ...gpus.targets].map((target) => ({ ...target, id: idOnStack(target.id, stack) }));
+  return { targets, devices: gpus.devices, problems: [...software.problems, ...gpus.problems] };
+}
+
+async function discoverGpusOn(_stack: Stack): Promise<Found & { devices: Device[] }> {
+  return { devices: [], targets: [], problems: [] };
+}
+
+/** Every target, or those that match the globs. A glob that matches nothing is an error. */
+export async function discoverTargets(config: Config, globs: readonly string[] = []): Promise<Matrix> {
+  const stacks = stacksOf(config);
+  await addonsOf(stacks[0]);
+  const reference = await softwareTargets(stacks[0]);
+  const matrix: Matrix = { targets: [], problems: [], devices: {}, references: reference.targets };
+  for (const stack of stacks) {
+    const scope = scopeOf(stack, globs, config);
+    if (scope === 'nothing') continue;
+    const software = stack === stacks[0] ? reference : await softwareTargets(stack);
+    const { targets, devices, problems } = await discoverOn(stack, software, scope === 'all');
+    matrix.targets.push(...targets);
+    matrix.problems.push(...problems);
+    matrix.devices[stack.id] = devices;
+  }
+  const isWanted = ({ id }: { id: string }): boolean => globs.length === 0 || globs.some((glob) => matchesGlob(id, glob));
+  for (const entry of config.targets.filter(isWanted)) {
+    if (matrix.targets.some(({ id }) => id === entry.id))
+      throw new InputError(`${config.file}: the target id "${entry.id}" is that of a built-in target`);
+    matrix.targets.push(await configuredTarget(entry, config, stacks));
+  }
+  const unmatched = globs.find((glob) => !matrix.targets.some(({ id }) => matchesGlob(id, glob)));
+  if (unmatched !== undefined) {
+    const software = stacks.flatMap((stack) => FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)));
+    const known = [...software, ...[...matrix.targets, ...config.targets].map(({ id }) => id)];
+    const hint = didYouMean(unmatched, known.filter((id) => id !== unmatched));
+    const lines = [`no target matches "${unmatched}"${hint} ("frameproof devices" lists them)`, ...matrix.problems];
+    throw new InputError(lines.join('\n'));
+  }
+  return { ...matrix, targets: matrix.targets.filter(isWanted) };
+}

@@ -1,0 +1,31 @@
+import type { Engine } from '../engine/engine.ts';
+import type { AvCodecInfo } from '../engine/host/av.ts';
+import type { Target } from '../model/target.ts';
+
+const HARDWARE_PLUGINS = new Set(['va', 'vaapi', 'vulkan', 'nvcodec', 'qsv', 'msdk', 'amfcodec', 'v4l2codecs', 'hip']);
+const HARDWARE_SUFFIX = /_(vaapi|vulkan|cuda|npp|nvenc|cuvid|qsv|amf|opencl|v4l2m2m)$/;
+
+export type Survey = Pick<Target, 'versions' | 'offers'>;
+
+/** Builds from git and distributions' builds dress the number up: `n7.1.1-3-gabc`, `5.1.9-0+deb12u1`. */
+function releaseOf(version: string): string {
+  return /^n?(\d+\.\d+(\.\d+)?)/.exec(version)?.[1] ?? version;
+}
+
+/** A framework's version and its software components. */
+export async function surveyFramework(engine: Engine, framework: 'gstreamer' | 'ffmpeg'): Promise<Survey> {
+  if (framework === 'gstreamer') {
+    const software = (await engine.call('gstElements')).filter(
+      ({ plugin, classification }) => !HARDWARE_PLUGINS.has(plugin) && !classification.includes('Hardware'),
+    );
+    const offers = Object.fromEntries(software.map(({ name }) => [name, name]));
+    return { versions: { gstreamer: await engine.call('gstVersion') }, offers };
+  }
+  const { version, decoders, encoders, filters } = await engine.call('avComponents');
+  const namesOf = (codecs: AvCodecInfo[]): string[] => codecs.filter(({ hardware }) => !hardware).map(({ name }) => name);
+  const kinds = { decoder: namesOf(decoders), encoder: namesOf(encoders), filter: filters };
+  const offers = Object.entries(kinds).flatMap(([kind, names]) =>
+    names.filter((name) => !HARDWARE_SUFFIX.test(name)).map((name) => [`${kind}:${name}`, name]),
+  );
+  return { versions: { ffmpeg: releaseOf(version) }, offers: Object.fromEntries(offers) };
+}
