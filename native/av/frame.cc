@@ -1,8 +1,4 @@
 // libav's frames and packets, as JavaScript and the pixels addon see them.
-extern "C" {
-#include <libavutil/timecode.h>
-}
-
 #include "handles.h"
 
 namespace frameproof {

@@ -1,10 +1,15 @@
 #pragma once
 
+// libavutil needs this first.
+#include <cstdint>
+
 extern "C" {
 #include <libavcodec/avcodec.h>
+#include <libavfilter/avfilter.h>
 #include <libavformat/avformat.h>
 #include <libavutil/hwcontext.h>
 #include <libavutil/pixdesc.h>
+#include <libavutil/timecode.h>
 }
 
 #include "../common/binding.h"
@@ -81,6 +86,7 @@ class Device : public Napi::ObjectWrap<Device> {
  public:
   explicit Device(const Napi::CallbackInfo& info);
   void Close(const Napi::CallbackInfo&) { context_.reset(); }
+  Napi::Value Uuid(const Napi::CallbackInfo& info);
 
   // A new reference to the device behind a JavaScript `Device`.
   static BufferPtr Of(Napi::Value device);

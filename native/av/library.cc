@@ -1,10 +1,7 @@
 // What this FFmpeg has, its log, its options and its devices.
-extern "C" {
-#include <libavfilter/avfilter.h>
-}
-
 #include <mutex>
 
+#include "../common/vulkan_uuid.h"
 #include "handles.h"
 
 namespace frameproof {
@@ -88,7 +85,9 @@ const Exports kExports([](Napi::Env env, Napi::Object exports) {
   Export<TakeLog>(exports, "takeLog");
   Export<SetLogLevel>(exports, "setLogLevel");
   Export<Components>(exports, "components");
-  exports.Set("Device", Device::DefineClass(env, "Device", {Device::InstanceMethod<&Device::Close>("close")}));
+  exports.Set("Device", Device::DefineClass(env, "Device",
+                                            {Device::InstanceMethod<&Device::Close>("close"),
+                                             Device::InstanceMethod<&Device::Uuid>("vulkanUuid")}));
 });
 
 }  // namespace
@@ -130,6 +129,16 @@ Device::Device(const Napi::CallbackInfo& info) : ObjectWrap(info) {
         av_hwdevice_ctx_create(&context, av_hwdevice_find_type_by_name(type.c_str()), name.c_str(), *options.get(), 0),
         "cannot open the " + type + " device " + name);
   context_.reset(context);
+}
+
+Napi::Value Device::Uuid(const Napi::CallbackInfo& info) {
+  // The start of AVVulkanDeviceContext, whose header would need Vulkan's.
+  struct Start {
+    void *allocator, *get_proc_address, *instance, *physical_device;
+  };
+  const auto* context = reinterpret_cast<const AVHWDeviceContext*>(Of(info.This())->data);
+  if (context->type != AV_HWDEVICE_TYPE_VULKAN) throw std::logic_error("not a Vulkan device");
+  return Napi::String::New(info.Env(), VulkanUuid(static_cast<const Start*>(context->hwctx)->physical_device));
 }
 
 BufferPtr Device::Of(Napi::Value device) {

@@ -1,3 +1,4 @@
+#include "../common/vulkan_uuid.h"
 #include "handles.h"
 
 namespace frameproof {
@@ -36,6 +37,14 @@ Napi::Object DeviceOf(Napi::Env env, GstElement* element) {
   if (const ObjectPtr<GObject> physical = g_strcmp0(plugin, "vulkan") == 0 ? VulkanDeviceOf(element) : nullptr) {
     device.Set("vulkan-index", GetProperty(physical.get(), "device-index"));
     device.Set("vulkan-name", GetProperty(physical.get(), "name"));
+    // The start of GstVulkanPhysicalDevice, which is public and the same from 1.18 on.
+    struct Start {
+      GstObject parent;
+      void* instance;
+      guint index;
+      void* handle;
+    };
+    device.Set("vulkan-uuid", VulkanUuid(reinterpret_cast<const Start*>(physical.get())->handle));
   }
   return device;
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { CODECS } from '../model/codec.ts';
 import { readYamlFile } from '../system/yaml-file.ts';
+import { tolerancesSchema } from './tolerances.ts';
 
 const CONFIG_NAME = 'frameproof.yaml';
 
@@ -52,7 +53,7 @@ export const configSchema = z.strictObject({
   timeout: z.number().positive().max(1e6).optional().describe('Seconds for each pipeline'),
   deviceConcurrency: z.int().positive().default(2).describe('Cases at once on one GPU'),
   artifactMegabytes: z.number().nonnegative().default(500).describe('The most that a run stores of artifacts'),
-  tolerances: z.record(z.string(), z.number().nonnegative()).default({}),
+  tolerances: tolerancesSchema.prefault({}),
 });
 
 export type Config = z.output<typeof configSchema> & {

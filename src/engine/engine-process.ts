@@ -1,14 +1,11 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
-import fs from 'node:fs';
 import type { Socket } from 'node:net';
-import os from 'node:os';
-import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Stack } from '../model/stack.ts';
 import type { Addons } from '../setup/addons.ts';
 import { compiledPath } from '../system/paths.ts';
 import { commandIn } from '../system/stack-command.ts';
+import { removeFolder, temporaryPath } from '../system/temporary.ts';
 import { encodeMessage, type FromEngine, MessageReader, type ToEngine } from './wire.ts';
 
 const KEPT_OUTPUT_BYTES = 256 * 1024;
@@ -28,7 +25,7 @@ export type Event = FromEngine | { type: 'ended'; how: string };
 /** One life of an engine: a process group and the messages from it. */
 export class EngineProcess {
   readonly #child: ChildProcessWithoutNullStreams;
-  readonly #scratch = path.join(os.tmpdir(), `frameproof-${randomUUID()}`);
+  readonly #scratch = temporaryPath();
   readonly #events: Event[] = [];
   readonly #ended: Promise<void>;
   #onEvent: (() => void) | undefined;
@@ -121,7 +118,7 @@ export class EngineProcess {
     this.#hasExited = true;
     this.#killGroup();
     await Promise.race([closed, sleep(WAIT_FOR_DEATH_MS / 2, undefined, { ref: false })]);
-    fs.rmSync(this.#scratch, { recursive: true, force: true });
+    removeFolder(this.#scratch);
     this.#emit({ type: 'ended', how });
   }
 }

@@ -22,6 +22,8 @@ export interface EngineOptions {
   timeoutMs?: number;
   /** The stack's builds may have changed: scans the plugins again, and checks the addons against the libraries. */
   freshRegistry?: boolean;
+  /** It gives answers, and is not under test: its crash or time-out is a plain error, never an `EngineFailure`. */
+  isOracle?: boolean;
   /** Called with the engine's process id, as its own namespace has it, before a time-out kills it. */
   beforeKill?(pid: number): Promise<void> | void;
 }
@@ -76,7 +78,7 @@ export class Engine {
     argument?: Parameters<Operations[Name]>[0],
     exchange: Exchange = {},
   ): Promise<ReturnType<Operations[Name]>> {
-    return this.#oneAtATime(async () => {
+    const result = this.#oneAtATime(async () => {
       const life = this.#life && !this.#life.process.hasExited ? this.#life : await this.#start();
       const needsGstreamer =
         operation === 'run' ? (argument as Plan).framework === 'gstreamer' : /^gst/.test(operation);
@@ -86,6 +88,10 @@ export class Engine {
       }
       life.process.forgetOutput();
       return (await this.#converse(life, operation, argument, exchange)) as ReturnType<Operations[Name]>;
+    });
+    return result.catch((error: unknown) => {
+      const isOwnFault = this.#options.isOracle && error instanceof EngineFailure;
+      throw isOwnFault ? new Error(`the reference decoder failed: ${error.message}`, { cause: error }) : error;
     });
   }
 

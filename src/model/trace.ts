@@ -109,7 +109,7 @@ export interface ElementRecord {
   factory: string;
   /** Such as `Codec/Decoder/Video/Hardware`. */
   classification: string;
-  /** Those of `device-path`, `cuda-device-id`, `video-device`, `vulkan-index` and `vulkan-name` that it has. */
+  /** Those of `device-path`, `cuda-device-id`, `video-device` and `vulkan-{index,name,uuid}` that it has. */
   device: Record<string, string>;
 }
 
@@ -123,6 +123,8 @@ export interface Trace {
   samples: Sample[];
   /** GStreamer only: the elements that ran, those inside bins included. */
   elements: ElementRecord[];
+  /** FFmpeg only: the device that libavutil opened. */
+  device?: ElementRecord['device'];
   /** FFmpeg only: libavcodec asked for a pixel format and the device's was not on offer, or failed to set up. */
   hardwareRefusal?: 'not-offered' | 'setup-failed';
   /** GStreamer only, where the plan asks: the pipeline in Graphviz's language. */

@@ -32,7 +32,9 @@ const GST_BARE_CAPS: Readonly<Partial<Record<Container, string>>> = {
 
 /** From a file's bytes to parsed frames. */
 export function gstParseChain(target: Target, { container, codec }: Omit<Bitstream, 'file'>): string[] {
-  const [demuxer, parser] = [GST_DEMUXERS[container], GST_PARSERS[codec]].map((name) => name && elementOf(target, name));
+  const [demuxer, parser] = [GST_DEMUXERS[container], GST_PARSERS[codec]].map(
+    (name) => name && elementOf(target, name),
+  );
   return [GST_BARE_CAPS[container], demuxer, parser].filter((part) => part !== undefined);
 }
 

@@ -25,7 +25,12 @@ function gstLibav(codec: Codec): DecoderRow {
   return gstSoftware(codec, name, 'libavcodec', { 'max-threads': '1' });
 }
 
-function gstHardware(api: Api, codecs: readonly Codec[], nameOf: (codec: Codec) => string, download?: string): DecoderRow[] {
+function gstHardware(
+  api: Api,
+  codecs: readonly Codec[],
+  nameOf: (codec: Codec) => string,
+  download?: string,
+): DecoderRow[] {
   return codecs.map((codec) => ({ framework: 'gstreamer', api, codec, name: nameOf(codec), download }));
 }
 

@@ -41,7 +41,9 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
   const { decoder, file, runs, interlaced, filmGrain } = await survey(engine, bitstream);
   const rates = [file?.video?.averageRate, decoder?.frameRate];
   // libavformat makes up 25 fps for a bare stream.
-  const stated = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'].includes(bitstream.container) ? rates.slice(1) : rates;
+  const stated = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'].includes(bitstream.container)
+    ? rates.slice(1)
+    : rates;
   return {
     container: bitstream.container,
     codec: bitstream.codec,

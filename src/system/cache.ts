@@ -14,7 +14,10 @@ export interface CacheEntry<Value> {
 export function cacheEntry<Value>(name: string, version: number): CacheEntry<Value> {
   const file = cachePath(`${name}.json`);
   // Covers the name too, so that an entry copied over another is not believed.
-  const seal = (value: unknown): string => createHash('sha256').update(JSON.stringify([name, value])).digest('hex');
+  const seal = (value: unknown): string =>
+    createHash('sha256')
+      .update(JSON.stringify([name, value]))
+      .digest('hex');
   return {
     read() {
       try {

@@ -18,7 +18,14 @@ async function elementTarget({ id, decoders = {} }: Entry, stack: Stack, place: 
       if (!names.includes(element))
         throw new InputError(`${place}: GStreamer has no element "${element}"${didYouMean(element, names)}`);
     }
-    return { id, api: 'other', framework: 'gstreamer', stack, decoders, ...(await surveyFramework(engine, 'gstreamer')) };
+    return {
+      id,
+      api: 'other',
+      framework: 'gstreamer',
+      stack,
+      decoders,
+      ...(await surveyFramework(engine, 'gstreamer')),
+    };
   } finally {
     await engine.stop();
   }

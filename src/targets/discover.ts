@@ -44,7 +44,10 @@ function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothi
 
 async function discoverOn(stack: Stack, software: Found, withGpus: boolean): Promise<Found & { devices: Device[] }> {
   const gpus = withGpus ? await discoverGpusOn(stack) : { devices: [], targets: [], problems: [] };
-  const targets = [...software.targets, ...gpus.targets].map((target) => ({ ...target, id: idOnStack(target.id, stack) }));
+  const targets = [...software.targets, ...gpus.targets].map((target) => ({
+    ...target,
+    id: idOnStack(target.id, stack),
+  }));
   return { targets, devices: gpus.devices, problems: [...software.problems, ...gpus.problems] };
 }
 
@@ -67,7 +70,8 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
     matrix.problems.push(...problems);
     matrix.devices[stack.id] = devices;
   }
-  const isWanted = ({ id }: { id: string }): boolean => globs.length === 0 || globs.some((glob) => matchesGlob(id, glob));
+  const isWanted = ({ id }: { id: string }): boolean =>
+    globs.length === 0 || globs.some((glob) => matchesGlob(id, glob));
   for (const entry of config.targets.filter(isWanted)) {
     if (matrix.targets.some(({ id }) => id === entry.id))
       throw new InputError(`${config.file}: the target id "${entry.id}" is that of a built-in target`);
@@ -77,7 +81,10 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
   if (unmatched !== undefined) {
     const software = stacks.flatMap((stack) => FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)));
     const known = [...software, ...[...matrix.targets, ...config.targets].map(({ id }) => id)];
-    const hint = didYouMean(unmatched, known.filter((id) => id !== unmatched));
+    const hint = didYouMean(
+      unmatched,
+      known.filter((id) => id !== unmatched),
+    );
     const lines = [`no target matches "${unmatched}"${hint} ("frameproof devices" lists them)`, ...matrix.problems];
     throw new InputError(lines.join('\n'));
   }

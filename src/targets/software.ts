@@ -19,7 +19,9 @@ export async function softwareTargets(stack: Stack, freshRegistry = false): Prom
     FRAMEWORKS.map(async (framework): Promise<Target[]> => {
       const engine = new Engine(stack, { freshRegistry: freshRegistry && framework === 'gstreamer' });
       try {
-        return [{ id: `sw-${framework}`, api: 'software', framework, stack, ...(await surveyFramework(engine, framework)) }];
+        return [
+          { id: `sw-${framework}`, api: 'software', framework, stack, ...(await surveyFramework(engine, framework)) },
+        ];
       } catch (error) {
         problems.push(`no sw-${framework} on the ${stack.id} stack: ${messageOf(error)}`);
         return [];

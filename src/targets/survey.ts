@@ -22,7 +22,8 @@ export async function surveyFramework(engine: Engine, framework: 'gstreamer' | '
     return { versions: { gstreamer: await engine.call('gstVersion') }, offers };
   }
   const { version, decoders, encoders, filters } = await engine.call('avComponents');
-  const namesOf = (codecs: AvCodecInfo[]): string[] => codecs.filter(({ hardware }) => !hardware).map(({ name }) => name);
+  const namesOf = (codecs: AvCodecInfo[]): string[] =>
+    codecs.filter(({ hardware }) => !hardware).map(({ name }) => name);
   const kinds = { decoder: namesOf(decoders), encoder: namesOf(encoders), filter: filters };
   const offers = Object.entries(kinds).flatMap(([kind, names]) =>
     names.filter((name) => !HARDWARE_SUFFIX.test(name)).map((name) => [`${kind}:${name}`, name]),

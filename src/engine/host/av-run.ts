@@ -27,6 +27,11 @@ export function observeAvFrame(observer: Observer, frame: AvFrameInfo, epoch: nu
   }
 }
 
+function evidenceOf({ type, name }: AvDevice, device: Device): Record<string, string> {
+  if (type === 'vulkan') return { 'vulkan-uuid': device.vulkanUuid() };
+  return type === 'vaapi' ? { 'device-path': name } : { 'cuda-device-id': name };
+}
+
 /** As `tracing`, with libav's log in the trace. `fill` opens the device when it is ready to record a refusal. */
 export function tracingAv(
   spec: AvDevice | undefined,
@@ -41,6 +46,7 @@ export function tracingAv(
   };
   try {
     const trace = tracing('libav', (empty) => fill(empty, openDevice));
+    if (spec && device) trace.device = evidenceOf(spec, device);
     // libav logs errors from which it recovers, so only what it returns counts as one.
     for (const { source, text } of av().takeLog()) trace.messages.push({ level: 'warning', source, text: text.trim() });
     return trace;

@@ -90,6 +90,7 @@ export interface Decoder {
 }
 
 export interface Device {
+  vulkanUuid(): string;
   close(): void;
 }
 

@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { hashFile } from '../../system/file-hash.ts';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandPlan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
+import { hashFile } from '../../system/file-hash.ts';
 import { engineSettings } from './addons.ts';
 import { ChildCrash, PipelineFault, tracing } from './faults.ts';
 import { Observer, observeAll } from './observer.ts';
