@@ -1,7 +1,4 @@
-#include <napi.h>
-
-#include <exception>
-
+#include "../common/binding.h"
 #include "probes.h"
 
 namespace probe {
@@ -104,47 +101,35 @@ auto Queries(Napi::Value value, Make make) {
   return queries;
 }
 
-template <typename Body>
-void Export(Napi::Object exports, const char* name, Body body) {
-  exports.Set(name, Napi::Function::New(exports.Env(), [body](const Napi::CallbackInfo& info) -> Napi::Value {
-                try {
-                  if constexpr (std::is_void_v<decltype(body(info))>) {
-                    body(info);
-                  } else {
-                    return ToJs(info.Env(), body(info));
-                  }
-                } catch (const std::exception& error) {
-                  Napi::Error::New(info.Env(), error.what()).ThrowAsJavaScriptException();
-                }
-                return info.Env().Undefined();
-              }));
+using Call = const Napi::CallbackInfo&;
+using frameproof::Text;
+
+Napi::Value AskVulkan(Call call) {
+  const auto queries = Queries(call[1], [](auto field) {
+    return VulkanQuery{field("operation"), field("profile"), field("variant"), field("chromaBit"), field("depthBit")};
+  });
+  return ToJs(call.Env(), QueryVulkan(Number(call[0]), queries));
 }
 
-Napi::Object Register(Napi::Env, Napi::Object exports) {
-  using Info = const Napi::CallbackInfo&;
-  Export(exports, "describeVa", [](Info info) { return DescribeVa(info[0].As<Napi::String>()); });
-  Export(exports, "exerciseVa", [](Info info) { ExerciseVa(info[0].As<Napi::String>()); });
-  Export(exports, "listVulkan", [](Info) { return ListVulkan(); });
-  Export(exports, "queryVulkan", [](Info info) {
-    return QueryVulkan(Number(info[0]), Queries(info[1], [](auto field) {
-                         return VulkanQuery{field("operation"), field("profile"), field("variant"), field("chromaBit"),
-                                            field("depthBit")};
-                       }));
+Napi::Value AskNvdec(Call call) {
+  const auto queries = Queries(call[1], [](auto field) {
+    return NvdecQuery{field("codec"), field("chroma"), field("depth")};
   });
-  Export(exports, "exerciseVulkan", [](Info info) { ExerciseVulkan(Number(info[0])); });
-  Export(exports, "listCuda", [](Info) { return ListCuda(); });
-  Export(exports, "queryNvdec", [](Info info) {
-    return QueryNvdec(Number(info[0]), Queries(info[1], [](auto field) {
-                        return NvdecQuery{field("codec"), field("chroma"), field("depth")};
-                      }));
-  });
-  Export(exports, "queryNvenc", [](Info info) { return QueryNvenc(Number(info[0])); });
-  Export(exports, "exerciseCuda", [](Info info) { ExerciseCuda(Number(info[0])); });
-  return exports;
+  return ToJs(call.Env(), QueryNvdec(Number(call[0]), queries));
 }
+
+const frameproof::Exports kExports([](Napi::Env env, Napi::Object exports) {
+  const auto add = [&](const char* name, auto body) { exports.Set(name, Napi::Function::New(env, body, name)); };
+  add("describeVa", [](Call call) { return ToJs(call.Env(), DescribeVa(Text(call[0]))); });
+  add("exerciseVa", [](Call call) { ExerciseVa(Text(call[0])); });
+  add("listVulkan", [](Call call) { return ToJs(call.Env(), ListVulkan()); });
+  add("queryVulkan", AskVulkan);
+  add("exerciseVulkan", [](Call call) { ExerciseVulkan(Number(call[0])); });
+  add("listCuda", [](Call call) { return ToJs(call.Env(), ListCuda()); });
+  add("queryNvdec", AskNvdec);
+  add("queryNvenc", [](Call call) { return ToJs(call.Env(), QueryNvenc(Number(call[0]))); });
+  add("exerciseCuda", [](Call call) { ExerciseCuda(Number(call[0])); });
+});
 
 }  // namespace
 }  // namespace probe
-
-using probe::Register;
-NODE_API_MODULE(probe, Register)
