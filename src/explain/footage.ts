@@ -3,6 +3,7 @@ import { type Picture, PLANES, type Shape } from '../model/picture.ts';
 import { messageOf } from '../system/errors.ts';
 import { type Attach, attachPictures, attachTimeline } from './images.ts';
 import { diagnosePictures } from './pictures.ts';
+import { claimByChecksum } from './pixels/mend.ts';
 import { isSameShape, pairOf, planesText, psnrOf, shapeText } from './pixels/pair.ts';
 import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from './sequence.ts';
 
@@ -18,6 +19,8 @@ export interface Footage {
   frames?: readonly HashedFrame[];
   /** Throws, with the reason, where they cannot be had. May leave out any but the first. */
   pictures(indices: number[]): Promise<ReadonlyMap<number, Picture>>;
+  /** For footage known only by checksums: whether a picture is its frame `index`. */
+  recognises?(index: number, picture: Picture): boolean;
   /** A picture without its film grain, where the stream has any. */
   grainFree?(index: number): Promise<Picture | undefined>;
 }
@@ -123,6 +126,11 @@ async function explainDamage(
   let finding = diagnoseHashes(frame, expected.frames?.[expectedAt], actual.frames?.[frame]);
   const notes = extentText(stretches, actual.keys.length);
   try {
+    if (expected.recognises) {
+      const picture = (await actual.pictures([frame])).get(frame);
+      const claim = picture && claimByChecksum(picture, (mended) => expected.recognises?.(expectedAt, mended) ?? false);
+      if (claim) finding = { ...finding, kind: claim.kind, message: `frame ${frame}: ${claim.text}` };
+    }
     const shown = await fetchPairs(expected, actual, places);
     const [first, ...witnesses] = shown;
     if (first?.frame !== frame) throw new Error(`frame ${frame} could not be had again`);
