@@ -28,8 +28,10 @@ function hasPictures({ artifacts }: Result): boolean {
 }
 
 /** By signature, then by blame and known reason: one symptom on two drivers is two faults. */
-export function failureGroups(run: Run): FailureGroup[] {
-  const blames = blameFailures(run.results, run.targets);
+export function failureGroups(
+  run: Run,
+  blames: ReadonlyMap<Result, Blame> = blameFailures(run.results, run.targets),
+): FailureGroup[] {
   const groups = new Map<string, Pick<FailureGroup, 'standing' | 'signature' | 'results'>>();
   for (const result of run.results) {
     const standing = standingOf(result);

@@ -1,5 +1,5 @@
 import { CODEC_LABELS } from '../model/codec.ts';
-import type { Result } from '../model/result.ts';
+import type { Result, Verdict } from '../model/result.ts';
 import type { Api, Framework, TargetRecord } from '../model/target.ts';
 
 export const API_LABELS: Readonly<Record<Api, string>> = {
@@ -46,6 +46,11 @@ export function codecLabel({ codec }: Pick<Result, 'codec'>): string {
 /** The stream's own profile comes first: it is spelt as drivers' capabilities are. */
 export function profileOf({ stream, profile }: Pick<Result, 'stream' | 'profile'>): string | undefined {
   return stream?.profile ?? profile;
+}
+
+/** What the baseline says of a result, or nothing. */
+export function describeVerdict(verdict: (Verdict & { note?: string }) | undefined): string {
+  return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ');
 }
 
 export function plural(count: number, noun: string): string {

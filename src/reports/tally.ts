@@ -1,3 +1,4 @@
+import { isFlake } from '../baselines/verdict.ts';
 import { suiteOf } from '../model/case.ts';
 import { isFailure, type Result } from '../model/result.ts';
 import { pendingOf } from '../runs/gaps.ts';
@@ -7,7 +8,7 @@ import { compareText, type Run } from '../runs/record.ts';
 export const STANDING_LABELS = {
   passed: 'passed',
   failed: 'failed',
-  lost: 'newly unsupported',
+  lost: 'no longer supported or run',
   fixed: 'passed unexpectedly',
   known: 'failed as known',
   flaky: 'flaky',
@@ -25,37 +26,67 @@ export type Counts = Record<Standing | 'total', number>;
 
 const ABSENT_KIND = 'input-missing';
 
-export function standingOf({ status, verdict, findings }: Result): Standing {
-  if (verdict?.kind === 'flaky') return 'flaky';
+export function standingOf(result: Result): Standing {
+  const { status, verdict, findings } = result;
+  if (verdict?.kind === 'flaky' || isFlake(result)) return 'flaky';
   if (status === 'pass') return verdict?.kind === 'fixed' ? 'fixed' : 'passed';
   if (isFailure(status)) return verdict?.kind === 'known' ? 'known' : 'failed';
-  if (status === 'unsupported') return verdict?.kind === 'regressed' ? 'lost' : 'unsupported';
+  if (verdict?.kind === 'regressed' && (status === 'unsupported' || status === 'skipped')) return 'lost';
   if (findings[0]?.kind === ABSENT_KIND) return 'absent';
-  return status === 'skipped' || status === 'blocked' ? status : 'error';
+  return status === 'unsupported' || status === 'skipped' || status === 'blocked' ? status : 'error';
 }
 
-/** A flake that never passed is a permanent failure hidden by the list of flakes. */
-export function neverPassed(result: Result): boolean {
-  return standingOf(result) === 'flaky' && !(result.attempts ?? [result.status]).includes('pass');
+/** Of the known faults only listed flakes are run again; one that never passes is a steady failure in hiding. */
+export function neverPassed({ verdict, attempts = [] }: Result): boolean {
+  return verdict?.kind === 'known' && attempts.length > 1 && attempts.every(isFailure);
 }
 
-export function noCounts(): Counts {
-  return Object.fromEntries([...STANDINGS, 'total'].map((name) => [name, 0])) as Counts;
+export interface Entry {
+  result: Result;
+  standing: Standing;
 }
 
-export function count(counts: Counts, standing: Standing): void {
-  counts[standing]++;
-  counts.total++;
+/** Every result, and a stand-in for each planned case that has none, so that a run cut short does not look whole. */
+export function entriesOf(run: Run): Entry[] {
+  const findings = [{ kind: 'not-run', message: 'the run ended before this case' }];
+  return [
+    ...run.results.map((result): Entry => ({ result, standing: standingOf(result) })),
+    ...pendingOf(run).map(
+      (planned): Entry => ({ result: { ...planned, status: 'skipped', seconds: 0, findings }, standing: 'pending' }),
+    ),
+  ];
+}
+
+/** Groups in order of first appearance. */
+export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function countsOf(entries: readonly Entry[]): Counts {
+  const counts = Object.fromEntries([['total', entries.length], ...STANDINGS.map((name) => [name, 0])]) as Counts;
+  for (const { standing } of entries) counts[standing]++;
+  return counts;
 }
 
 export function sumOf(counts: Counts, standings: readonly Standing[]): number {
   return standings.reduce((sum, standing) => sum + counts[standing], 0);
 }
 
+/** The pipeline did wrong at least once, whether or not that was expected. */
+export const FAILING: readonly Standing[] = ['failed', 'known', 'flaky'];
+export const PASSING: readonly Standing[] = ['passed', 'fixed'];
+
 /** Such as `120 passed, 3 failed, 12 unsupported`. */
-export function describeCounts(counts: Counts): string {
-  const shown = STANDINGS.filter((standing) => standing === 'passed' || counts[standing] > 0);
-  return shown.map((standing) => `${counts[standing]} ${STANDING_LABELS[standing]}`).join(', ');
+export function describeCounts(counts: Counts, among: readonly Standing[] = STANDINGS): string {
+  const shown = among.filter((standing) => standing === 'passed' || counts[standing] > 0);
+  return shown.map((standing) => `${counts[standing].toLocaleString('en-US')} ${STANDING_LABELS[standing]}`).join(', ');
 }
 
 export interface Tally {
@@ -65,25 +96,17 @@ export interface Tally {
   targets: Map<string, { totals: Counts; suites: Map<string, Counts> }>;
 }
 
-/** Planned cases that have no result are counted too, so that a run cut short does not look whole. */
 export function tally(run: Run): Tally {
-  const totals = noCounts();
-  const suites = new Set<string>();
-  const targets: Tally['targets'] = new Map(
-    run.targets.map(({ id }) => [id, { totals: noCounts(), suites: new Map() }]),
-  );
-  const add = (owner: Pick<Result, 'case' | 'target'>, standing: Standing): void => {
-    const suite = suiteOf(owner.case);
-    const row = targets.get(owner.target) ?? { totals: noCounts(), suites: new Map<string, Counts>() };
-    const cell = row.suites.get(suite) ?? noCounts();
-    suites.add(suite);
-    targets.set(owner.target, row);
-    row.suites.set(suite, cell);
-    for (const counts of [totals, row.totals, cell]) count(counts, standing);
-  };
-  for (const result of run.results) add(result, standingOf(result));
-  for (const planned of pendingOf(run)) add(planned, 'pending');
-  return { totals, suites: [...suites].sort(compareText), targets };
+  const entries = entriesOf(run);
+  const byTarget = groupBy(entries, ({ result }) => result.target);
+  const targets: Tally['targets'] = new Map();
+  for (const id of new Set([...run.targets.map((target) => target.id), ...byTarget.keys()])) {
+    const own = byTarget.get(id) ?? [];
+    const bySuite = [...groupBy(own, ({ result }) => suiteOf(result.case))];
+    targets.set(id, { totals: countsOf(own), suites: new Map(bySuite.map(([suite, all]) => [suite, countsOf(all)])) });
+  }
+  const suites = new Set([...targets.values()].flatMap((row) => [...row.suites.keys()]));
+  return { totals: countsOf(entries), suites: [...suites].sort(compareText), targets };
 }
 
 /** The suites of which the run selected only some cases. */

@@ -2,7 +2,7 @@ import type { Result } from '../model/result.ts';
 import { compareResults, type Run } from '../runs/record.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
 import { describeBlame, type FailureGroup, failureGroups } from './failures.ts';
-import { plural, someOf } from './labels.ts';
+import { describeVerdict, plural, someOf } from './labels.ts';
 import { describeCounts, neverPassed, partialSuites, type Standing, standingOf, tally } from './tally.ts';
 import { type Paint, painter, tableLines } from './terminal-table.ts';
 import { clip, firstLine, oneLine } from './text.ts';
@@ -22,11 +22,10 @@ function wrapped(text: string, indent: string, { width }: Screen): string[] {
 }
 
 function groupLines({ standing, signature, blame, example, results, targets }: FailureGroup, screen: Screen): string[] {
-  const { reason, link } = example.verdict ?? {};
   const isBrief = standing === 'known' || standing === 'blocked' || standing === 'absent';
   const message = example.findings[0]?.message;
   const details = [
-    standing === 'known' && [reason, link].filter(Boolean).join(' '),
+    describeVerdict(example.verdict),
     standing !== 'known' && message && `${example.case}: ${firstLine(message)}`,
     standing === 'known' && someOf([...new Set(results.map((result) => result.case))], 2),
     standing === 'failed' && blame && `${describeBlame(blame)}; ${blame.evidence}`,
@@ -74,7 +73,7 @@ export function closingSummary(run: Run, options: { width?: number; colour?: boo
   const partial = partialSuites(run).map(({ suite, selected, total }) => `${suite}: ${selected} of ${total} cases`);
   const shard = shardCaveat(run);
   const faults = runFaults(run);
-  const total = `${plural(counts.totals.total, 'case')}: ${describeCounts(counts.totals)}`;
+  const total = `${plural(counts.totals.total, 'result')}: ${describeCounts(counts.totals)}`;
   return [
     ...tableLines(run, counts, screen.width, screen.paint),
     ...grouped('known', 'Known faults'),
@@ -84,7 +83,7 @@ export function closingSummary(run: Run, options: { width?: number; colour?: boo
     ...grouped('absent', 'Vectors absent', 2),
     ...grouped('blocked', 'Blocked by a lost device', 2),
     ...grouped('error', 'Errors of the harness or its input'),
-    ...grouped('lost', 'Passed before, now unsupported'),
+    ...grouped('lost', 'Passed before, now unsupported or not run'),
     ...grouped('failed', 'Failures', MOST_GROUPS),
     ...sentences('Only part was selected', [...(shard ? [shard] : []), ...partial], screen),
     ...sentences('Problems while looking for devices', run.problems, screen),

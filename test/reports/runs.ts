@@ -161,7 +161,7 @@ export function mixedRun(changes: Partial<RunRecord> = {}): Run {
     ...targets.flatMap(({ id }) => ['bad1', 'bad2'].map((name) => (id.startsWith('gpu') ? swapped : result)(id, name))),
     result(on, 'known', { status: 'fail', verdict: { kind: 'known', reason: 'an old bug', link: BUG } }),
     result(on, 'flaky', { status: 'crash', attempts: ['crash', 'pass'], verdict: { kind: 'flaky' } }),
-    result(on, 'hidden', { status: 'fail', attempts: ['fail', 'fail'], verdict: { kind: 'flaky' } }),
+    result(on, 'hidden', { status: 'fail', attempts: ['fail', 'fail', 'fail'], verdict: { kind: 'known' } }),
     result(on, 'fixed', { verdict: { kind: 'fixed' } }),
     result(on, 'decode/VP9/lost', {
       status: 'unsupported',

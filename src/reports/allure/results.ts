@@ -4,13 +4,13 @@ import { type Attachment, ContentType, type Globals, type ImageDiffAttachment } 
 import { blameFailures } from '../../explain/blame.ts';
 import type { Artifact, Result } from '../../model/result.ts';
 import { factsOf } from '../../runs/environment.ts';
-import { nameOfPart, pendingOf } from '../../runs/gaps.ts';
+import { nameOfPart } from '../../runs/gaps.ts';
 import type { Run } from '../../runs/record.ts';
 import { COMPARED, type Evidence, pictureOf, type Redact, readEvidence } from '../artifacts.ts';
 import { runFaults, shardCaveat } from '../caveats.ts';
 import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
-import { partialSuites, standingOf } from '../tally.ts';
+import { entriesOf, partialSuites } from '../tally.ts';
 import { oneLine } from '../text.ts';
 import { categoryOf, type Subject, testResultOf } from './test-result.ts';
 
@@ -76,18 +76,9 @@ class ResultsFolder {
 function subjectsOf(run: Run): Subject[] {
   const targets = new Map(run.targets.map((target) => [target.id, target]));
   const blames = blameFailures(run.results, run.targets);
-  const subjectOf = (result: Result): Subject => ({
-    result,
-    standing: standingOf(result),
-    target: targets.get(result.target),
-    blame: blames.get(result),
-  });
-  const findings = [{ kind: 'not run', message: 'the run ended before this case' }];
-  const pending = pendingOf(run).map((planned) => subjectOf({ ...planned, status: 'skipped', seconds: 0, findings }));
-  const all: Subject[] = [
-    ...run.results.map(subjectOf),
-    ...pending.map((one): Subject => ({ ...one, standing: 'pending' })),
-  ];
+  const all = entriesOf(run).map(
+    (entry): Subject => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }),
+  );
   // New failures have the first claim on the room for attachments.
   return all.sort((a, b) => Number(b.standing === 'failed') - Number(a.standing === 'failed'));
 }

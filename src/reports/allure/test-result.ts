@@ -3,20 +3,19 @@ import { LabelName, LinkType, Stage, Status, type StatusDetails, type TestResult
 import type { Blame } from '../../explain/blame.ts';
 import { suiteOf } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
-import type { Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { keyOf } from '../../runs/record.ts';
 import { describeBlame } from '../failures.ts';
-import { API_LABELS, CHECK_LABELS, codecLabel, deviceLabel, kindOf, profileOf } from '../labels.ts';
+import { API_LABELS, CHECK_LABELS, codecLabel, describeVerdict, deviceLabel, kindOf, profileOf } from '../labels.ts';
 import { markup } from '../markup.ts';
-import { neverPassed, type Standing } from '../tally.ts';
+import { type Entry, neverPassed, type Standing } from '../tally.ts';
 import { clip, firstLine, oneLine, printable, webLink } from '../text.ts';
 
 /** Allure shows a result with no status as unknown. Its pass rate ignores the skipped, so a known fault is broken. */
 const SHOWN_AS: Readonly<Record<Standing, { status?: Status; category?: string }>> = {
   passed: { status: Status.PASSED },
   failed: { status: Status.FAILED },
-  lost: { status: Status.FAILED, category: 'Newly unsupported' },
+  lost: { status: Status.FAILED, category: 'No longer supported or run' },
   fixed: { status: Status.FAILED, category: 'Unexpected pass' },
   known: { status: Status.BROKEN, category: 'Known fault' },
   flaky: { status: Status.BROKEN, category: 'Flaky' },
@@ -30,9 +29,7 @@ const SHOWN_AS: Readonly<Record<Standing, { status?: Status; category?: string }
 const MOST_FINDINGS = 20;
 const LONGEST_MESSAGE = 8000;
 
-export interface Subject {
-  result: Result;
-  standing: Standing;
+export interface Subject extends Entry {
   target: TargetRecord | undefined;
   blame: Blame | undefined;
 }
@@ -65,19 +62,24 @@ function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?:
   };
 }
 
-function descriptionOf({ result, standing, blame }: Subject): string | undefined {
-  if (standing === 'passed' || standing === 'unsupported') return undefined;
-  const { verdict, attempts, reproduce } = result;
-  const paragraph = (title: string, text: string | undefined) => text && markup`<p><b>${title}:</b> ${text}</p>`;
-  const command = (title: string, line: string | undefined) =>
-    line && markup`<p><b>${title}:</b></p><pre><code>${line}</code></pre>`;
-  return markup`${[
-    paragraph('Baseline', [verdict?.reason, verdict?.link].filter(Boolean).join(' ')),
-    paragraph('Attempts', attempts?.join(', ')),
-    paragraph('Blame', blame && `${describeBlame(blame)}; ${blame.evidence}`),
-    command('Reproduce', reproduce?.frameproof),
-    command('Without Frameproof', reproduce?.plain),
-  ]}`.source;
+/** Spaced with line breaks, since Allure's style sheet takes the margins off paragraphs. */
+function descriptionOf({ result, blame }: Subject): string | undefined {
+  const { verdict, attempts, reproduce, checkedWith, stream, metrics = {} } = result;
+  const measured = Object.entries(metrics).map(([name, value]) => `${name} ${Number(value.toFixed(3))}`);
+  const facts = Object.entries({
+    Baseline: describeVerdict(verdict),
+    Attempts: attempts?.join(', '),
+    Blame: blame && `${describeBlame(blame)}; ${blame.evidence}`,
+    Stream: stream && `${stream.width}x${stream.height} ${stream.format}`,
+    'Checked with': checkedWith && CHECK_LABELS[checkedWith],
+    Measured: measured.join(', '),
+  }).map(([title, text]) => text && markup`<p><b>${title}:</b> ${text}</p><br>`);
+  const lines =
+    result.status === 'pass' ? {} : { Reproduce: reproduce?.frameproof, 'Without Frameproof': reproduce?.plain };
+  const commands = Object.entries(lines).map(
+    ([title, line]) => line && markup`<p><b>${title}:</b></p><pre style="white-space:pre-wrap">${line}</pre><br>`,
+  );
+  return markup`${facts}${commands}`.source || undefined;
 }
 
 function pairs(values: Record<string, string | undefined>): { name: string; value: string }[] {
@@ -103,20 +105,6 @@ function labelsOf({ result, target }: Subject): TestResult['labels'] {
   });
 }
 
-function parametersOf({ result }: Subject): TestResult['parameters'] {
-  if (result.status === 'unsupported') return pairs({ target: result.target });
-  const { checkedWith, stream, metrics = {} } = result;
-  const measured = pairs({
-    'checked with': checkedWith && CHECK_LABELS[checkedWith],
-    stream: stream && `${stream.width}x${stream.height} ${stream.format}`,
-    measured: Object.entries(metrics)
-      .map(([name, value]) => `${name} ${Number(value.toFixed(3))}`)
-      .join(', '),
-  });
-  // Allure tells tests apart by their parameters, unless these are excluded.
-  return [...pairs({ target: result.target }), ...measured.map((one) => ({ ...one, excluded: true }))];
-}
-
 export function testResultOf(subject: Subject, runStartedAt: string): TestResult {
   const { result, standing } = subject;
   const id = createHash('sha256').update(keyOf(result)).digest('hex').slice(0, 32);
@@ -135,7 +123,7 @@ export function testResultOf(subject: Subject, runStartedAt: string): TestResult
     start,
     stop: start + Math.round(result.seconds * 1000),
     labels: labelsOf(subject),
-    parameters: parametersOf(subject),
+    parameters: pairs({ target: result.target }),
     links: url ? [{ type: LinkType.ISSUE, name: url, url }] : [],
     steps: [],
     attachments: [],
