@@ -1,0 +1,95 @@
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { type Stack, SYSTEM_STACK } from '../../src/model/stack.ts';
+import { writeFileAtomically } from '../../src/system/atomic-file.ts';
+import type { EmulatedDevice } from './lab/device.ts';
+import { deviceFile } from './lab/device-file.ts';
+import { buildDrivers, type Drivers } from './lab/drivers.ts';
+import { writeTestbed } from './lab/testbed.ts';
+
+export type { CodecSupport, EmulatedCodec, EmulatedDevice, Fault, FaultKind } from './lab/device.ts';
+export { amdGpu, intelGpu, nvidiaGpu, withDecoder, withoutCodec } from './lab/identities.ts';
+
+export interface LabOptions {
+  devices: EmulatedDevice[];
+  stack?: Stack;
+  /** Where the lab keeps its files; by default a new temporary folder. */
+  dir?: string;
+}
+
+export interface Lab {
+  /** The given stack, with the emulated devices in place of any real ones. */
+  stack: Stack;
+  dir: string;
+  kernelLogPath: string;
+  /** Takes effect in processes started afterwards. Lost devices come back, and attempts are counted from 0 again. */
+  setDevices(devices: EmulatedDevice[]): void;
+  dispose(): void;
+}
+
+function emptyFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+}
+
+/** The loader makes a physical device of each copy of the manifest. One without a device behind it stays lavapipe. */
+function writeVulkanManifests(folder: string, drivers: Drivers, devices: EmulatedDevice[]): void {
+  const emulated = drivers.layerFolder ? devices.filter((device) => device.vulkan).length : 0;
+  emptyFolder(folder);
+  for (let index = 0; index < Math.max(emulated, 1); index++) {
+    copyFileSync(drivers.lavapipeManifest, join(folder, `lavapipe-${index}.json`));
+  }
+}
+
+function labStack(base: Stack, drivers: Drivers, dir: string): Stack {
+  const layer: Stack['env'] = drivers.layerFolder
+    ? { VK_ADD_LAYER_PATH: drivers.layerFolder, VK_INSTANCE_LAYERS: 'VK_LAYER_FRAMEPROOF_emulated_video' }
+    : {};
+  const preload = [drivers.preload, 'libumockdev-preload.so.0', base.env.LD_PRELOAD ?? ''].join(' ').trim();
+  return {
+    ...base,
+    // Set after the launcher, which is a program of the host and may not be able to load the stack's libraries.
+    launcher: [...base.launcher, 'env', `LD_PRELOAD=${preload}`],
+    env: {
+      ...base.env,
+      FRAMEPROOF_EMULATED_LAB: dir,
+      FRAMEPROOF_KERNEL_LOG: join(dir, 'kmsg'),
+      UMOCKDEV_DIR: join(dir, 'testbed'),
+      LIBVA_DRIVERS_PATH: drivers.vaFolder,
+      VK_DRIVER_FILES: join(dir, 'icd'),
+      ...layer,
+      // Mesa would otherwise try its hardware drivers on the nodes, and reorder the Vulkan devices.
+      LIBGL_ALWAYS_SOFTWARE: '1',
+      NODEVICE_SELECT: '1',
+    },
+  };
+}
+
+export async function createLab({ devices, stack = SYSTEM_STACK, dir: chosenDir }: LabOptions): Promise<Lab> {
+  const drivers = await buildDrivers(stack);
+  const dir = chosenDir ? resolve(chosenDir) : mkdtempSync(join(tmpdir(), 'frameproof-lab-'));
+  const lab: Lab = {
+    stack: labStack(stack, drivers, dir),
+    dir,
+    kernelLogPath: join(dir, 'kmsg'),
+    setDevices(next) {
+      writeFileAtomically(join(dir, 'devices'), deviceFile(next));
+      emptyFolder(join(dir, 'state'));
+      writeTestbed(join(dir, 'testbed'), next);
+      writeVulkanManifests(join(dir, 'icd'), drivers, next);
+    },
+    dispose() {
+      const own = chosenDir ? ['devices', 'state', 'testbed', 'icd', 'kmsg'].map((name) => join(dir, name)) : [dir];
+      for (const path of own) rmSync(path, { recursive: true, force: true });
+    },
+  };
+  try {
+    lab.setDevices(devices);
+    writeFileSync(lab.kernelLogPath, '');
+  } catch (error) {
+    lab.dispose();
+    throw error;
+  }
+  return lab;
+}

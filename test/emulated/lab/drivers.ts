@@ -1,0 +1,35 @@
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Stack } from '../../../src/model/stack.ts';
+import { packagePath } from '../../../src/system/paths.ts';
+
+export interface Drivers {
+  vaFolder: string;
+  preload: string;
+  lavapipeManifest: string;
+  /** Absent where the stack's Vulkan headers are older than Vulkan Video encoding. */
+  layerFolder?: string;
+}
+
+/** Brings the drivers up to date with the stack's own compiler and libraries. */
+export async function buildDrivers(stack: Stack): Promise<Drivers> {
+  const key = createHash('sha256').update(JSON.stringify(stack.launcher)).digest('hex').slice(0, 12);
+  const out = packagePath('build/emulated', key);
+  mkdirSync(out, { recursive: true });
+  // make cannot handle spaces in names, so it is given only paths relative to the sources.
+  const make = ['make', '--silent', '--jobs=2', `OUT=../../build/emulated/${key}`];
+  await promisify(execFile)('flock', [join(out, 'lock'), ...stack.launcher, ...make], {
+    cwd: packagePath('test/emulated'),
+    env: { ...process.env, ...stack.env },
+  });
+  const layerFolder = join(out, 'vulkan');
+  return {
+    vaFolder: join(out, 'va'),
+    preload: join(out, 'libframeproof-drm.so'),
+    lavapipeManifest: join(out, 'lavapipe.json'),
+    layerFolder: existsSync(layerFolder) ? layerFolder : undefined,
+  };
+}

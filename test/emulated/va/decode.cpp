@@ -1,0 +1,45 @@
+#include "va/decode.h"
+
+#include <functional>
+#include <utility>
+
+#include "common/decoder.h"
+
+namespace emulated::va {
+namespace {
+
+using Rebuilder = std::function<CodedPicture(const Submission&)>;
+
+Rebuilder RebuilderFor(const std::string& codec) {
+  if (codec == "h264") return H264Rebuilder();
+  if (codec == "h265") return RebuildH265;
+  if (codec == "vp8") return RebuildVp8;
+  if (codec == "vp9") return RebuildVp9;
+  return JpegRebuilder();
+}
+
+class DecodePipeline : public Pipeline {
+ public:
+  DecodePipeline(const Device& device, const std::string& codec, Size size)
+      : rebuild_(RebuilderFor(codec)), decoder_(device, "va", codec, size) {}
+
+  void Take(const Buffer& buffer) override { submission_.Add(buffer); }
+
+  void Finish(Surface& target) override {
+    const CodedPicture coded = rebuild_(std::exchange(submission_, {}));
+    target.Write(decoder_.Decode(coded.stream, coded.size, coded.second_field));
+  }
+
+ private:
+  Rebuilder rebuild_;
+  Decoder decoder_;
+  Submission submission_;
+};
+
+}  // namespace
+
+std::unique_ptr<Pipeline> MakeDecoder(Driver& driver, const Config& config, Size size) {
+  return std::make_unique<DecodePipeline>(driver.device, config.support->codec, size);
+}
+
+}  // namespace emulated::va
