@@ -11,6 +11,7 @@ import { gst } from './gst.ts';
 import { runGstreamer } from './gst-run.ts';
 import { observeAll } from './observer.ts';
 import { native, pixels } from './pixels.ts';
+import { probeOperations } from './probe.ts';
 import { loadedLibraries, measureResources } from './resources.ts';
 import { generate, openSource } from './sources.ts';
 
@@ -40,6 +41,7 @@ export const operations = {
   avComponents: () => av().components(),
   avDescribeFile: describeFile,
   avSurvey: surveyStream,
+  ...probeOperations,
 };
 
 export type Operations = typeof operations;
