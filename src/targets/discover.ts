@@ -1,13 +1,16 @@
 import picomatch from 'picomatch';
 import type { Config } from '../config/config.ts';
+import { discoverGpus } from '../devices/discover.ts';
 import type { Device } from '../model/device.ts';
 import { type Stack, SYSTEM_STACK } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import { addonsOf } from '../setup/addons.ts';
-import { InputError } from '../system/errors.ts';
+import { InputError, messageOf } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
 import { type Found, FRAMEWORKS, softwareTargets } from './software.ts';
+
+const PROBE_SECONDS = 30;
 
 export interface Matrix extends Found {
   /** By stack. */
@@ -42,17 +45,30 @@ function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothi
   return open.every((glob) => glob.startsWith('sw-')) ? 'software' : 'all';
 }
 
-async function discoverOn(stack: Stack, software: Found, withGpus: boolean): Promise<Found & { devices: Device[] }> {
-  const gpus = withGpus ? await discoverGpusOn(stack) : { devices: [], targets: [], problems: [] };
-  const targets = [...software.targets, ...gpus.targets].map((target) => ({
-    ...target,
-    id: idOnStack(target.id, stack),
-  }));
-  return { targets, devices: gpus.devices, problems: [...software.problems, ...gpus.problems] };
+type FoundOnStack = Found & { devices: Device[] };
+
+/** The software targets go on where GPUs cannot be probed at all. */
+async function gpusOn(stack: Stack, config: Config): Promise<FoundOnStack> {
+  try {
+    const found = await discoverGpus(stack, { timeoutMs: probeTimeoutMs(config) });
+    const place = stack.id === SYSTEM_STACK.id ? '' : ` (${stack.id} stack)`;
+    return { ...found, problems: found.problems.map((text) => `${text}${place}`) };
+  } catch (error) {
+    return { devices: [], targets: [], problems: [`no GPU was probed on the ${stack.id} stack: ${messageOf(error)}`] };
+  }
 }
 
-async function discoverGpusOn(_stack: Stack): Promise<Found & { devices: Device[] }> {
-  return { devices: [], targets: [], problems: [] };
+export function probeTimeoutMs(config: Config): number {
+  return (config.timeout ?? PROBE_SECONDS) * 1000;
+}
+
+function joined(stack: Stack, software: Found, gpus?: FoundOnStack): FoundOnStack {
+  const targets = [...software.targets, ...(gpus?.targets ?? [])];
+  return {
+    targets: targets.map((target) => ({ ...target, id: idOnStack(target.id, stack) })),
+    devices: gpus?.devices ?? [],
+    problems: [...software.problems, ...(gpus?.problems ?? [])],
+  };
 }
 
 /** Every target, or those that match the globs. A glob that matches nothing is an error. */
@@ -65,7 +81,8 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
     const scope = scopeOf(stack, globs, config);
     if (scope === 'nothing') continue;
     const software = stack === stacks[0] ? reference : await softwareTargets(stack);
-    const { targets, devices, problems } = await discoverOn(stack, software, scope === 'all');
+    const gpus = scope === 'all' ? await gpusOn(stack, config) : undefined;
+    const { targets, devices, problems } = joined(stack, software, gpus);
     matrix.targets.push(...targets);
     matrix.problems.push(...problems);
     matrix.devices[stack.id] = devices;
