@@ -76,24 +76,56 @@ const KEPT = new Set([
     'path',
     'folder',
   ],
-  ...['api', 'framework', 'capabilities', 'vendor', 'kernelDriver', 'os', 'cpu', 'arch', 'startedAt', 'finishedAt'],
+  ...[
+    'api',
+    'framework',
+    'capabilities',
+    'vendor',
+    'kernelDriver',
+    'os',
+    'cpu',
+    'arch',
+    'startedAt',
+    'finishedAt',
+    'outputHash',
+  ],
 ]);
 /** Dictionaries whose keys are not Frameproof's own. */
 const OPEN = new Set(['cases', 'suites', 'originalIds', 'env']);
 
-function redactValue(value: unknown, redact: Redact, isOpen = false): unknown {
+/** Copies only what changes, which in a large run is little. */
+function redactValue(value: unknown, redact: Redact): unknown {
   if (typeof value === 'string') return redact(value);
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item) => redactValue(item, redact));
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => {
-      if (isOpen) return [redact(key), redactValue(item, redact)];
-      return [key, KEPT.has(key) ? item : redactValue(item, redact, OPEN.has(key))];
-    }),
-  );
+  const fields = value as Record<string, unknown>;
+  let copy: Record<string, unknown> | undefined;
+  for (const key in fields) {
+    if (KEPT.has(key)) continue;
+    const redacted = (OPEN.has(key) ? redactDictionary : redactValue)(fields[key], redact);
+    if (redacted === fields[key]) continue;
+    copy ??= { ...fields };
+    copy[key] = redacted;
+  }
+  return copy ?? value;
+}
+
+function redactDictionary(value: unknown, redact: Redact): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return redactValue(value, redact);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [redact(key), redactValue(item, redact)]));
 }
 
 /** Every field is redacted unless it is known to be harmless, so that a field added later cannot leak. */
 export function redactRun(run: Run, redact: Redact): Run {
-  return redactValue(run, redact) as Run;
+  // Ids and paths repeat for every target.
+  const seen = new Map<string, string>();
+  const once: Redact = (text) => {
+    let redacted = seen.get(text);
+    if (redacted === undefined) {
+      redacted = redact(text);
+      seen.set(text, redacted);
+    }
+    return redacted;
+  };
+  return redactValue(run, once) as Run;
 }

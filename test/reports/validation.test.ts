@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import type { Result } from '../../src/model/result.ts';
+import { subjectsOf } from '../../src/reports/allure/subjects.ts';
 import { type Validation, validationOf } from '../../src/reports/validation/data.ts';
 import type { RunPart, RunRecord } from '../../src/runs/record.ts';
 import { gpu, makeRun, mixedRun, removeScratch, result, targetsOn } from './runs.ts';
@@ -130,4 +131,20 @@ test('namesake devices on two hosts stay two devices', () => {
     [2, 0],
     [0, 2],
   ]);
+});
+
+test('a run too large for Allure keeps each failure, and folds the passes', () => {
+  const small = makeRun(targetsOn(), []);
+  const results = Array.from({ length: 15_001 }, (_, n) =>
+    result('sw-ffmpeg', `v${n}`, { status: n % 7500 ? 'pass' : 'fail' }),
+  );
+  expect(subjectsOf({ ...small, results: results.slice(1) }).subjects).toHaveLength(15_000);
+  const { subjects, folded } = subjectsOf({ ...small, results });
+  expect(subjects.map(({ result }) => result.case.slice(11))).toEqual([
+    'v0',
+    'v7500',
+    'v15000',
+    '(14,998 cases: passed)',
+  ]);
+  expect(folded).toBe(14_998);
 });

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Attachment, ContentType, type Globals, type ImageDiffAttachment } from 'allure-js-commons';
-import { blameFailures } from '../../explain/blame.ts';
 import type { Artifact, Result } from '../../model/result.ts';
 import { factsOf } from '../../runs/environment.ts';
 import { nameOfPart } from '../../runs/gaps.ts';
@@ -10,9 +9,10 @@ import { COMPARED, type Evidence, pictureOf, type Redact, readEvidence } from '.
 import { runFaults, shardCaveat } from '../caveats.ts';
 import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
-import { entriesOf, partialSuites } from '../tally.ts';
+import { partialSuites } from '../tally.ts';
 import { oneLine } from '../text.ts';
-import { categoryOf, type Subject, testResultOf } from './test-result.ts';
+import { subjectsOf } from './subjects.ts';
+import { categoryOf, testResultOf } from './test-result.ts';
 
 /** Attachments end up inside the page, which a browser must hold whole. */
 const ATTACHMENT_BUDGET_BYTES = 48 * 2 ** 20;
@@ -73,21 +73,12 @@ class ResultsFolder {
   }
 }
 
-function subjectsOf(run: Run): Subject[] {
-  const targets = new Map(run.targets.map((target) => [target.id, target]));
-  const blames = blameFailures(run.results, run.targets);
-  const all = entriesOf(run).map(
-    (entry): Subject => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }),
-  );
-  // New failures have the first claim on the room for attachments.
-  return all.sort((a, b) => Number(b.standing === 'failed') - Number(a.standing === 'failed'));
-}
-
 /** As XML, since a properties file loses its order and is not read as UTF-8 by every Allure. */
-function environmentOf(run: Run): string {
+function environmentOf(run: Run, remarks: readonly string[]): string {
   const shard = shardCaveat(run);
   const entries = [
     ['Run', shard ? `${run.id} (${shard})` : run.id],
+    ...remarks.map((remark, index) => [`Note ${index + 1}`, remark]),
     ...partialSuites(run).map(({ suite, selected, total }) => [`Partial: ${suite}`, `${selected} of ${total} cases`]),
     ...run.parts.map((part) => {
       const { os, kernel, arch, cpu } = part.host;
@@ -113,24 +104,24 @@ function categoryNamed(name: string): { name: string; traceRegex: string } {
 export function writeAllureResults(run: Run, folder: string, buildOrder: number, redact?: Redact): void {
   const results = new ResultsFolder(folder, (artifact, limit) => readEvidence(run.folder, artifact, limit, redact));
   const categories = new Set<string>();
-  for (const subject of subjectsOf(run)) {
+  const { subjects, folded } = subjectsOf(run);
+  for (const subject of subjects) {
     const test = { ...testResultOf(subject, run.startedAt), attachments: results.attachmentsOf(subject.result) };
     results.write(`${test.uuid}-result.json`, JSON.stringify(test));
     const category = categoryOf(subject);
     if (category) categories.add(category);
   }
-  const errors = [
-    ...runFaults(run),
-    ...run.problems.map((problem) => `While looking for devices: ${problem}`),
-    ...(results.leftOut > 0
-      ? [`${plural(results.leftOut, 'artifact')} left out: too large, missing or not redactable`]
-      : []),
-  ];
+  const errors = [...runFaults(run), ...run.problems.map((problem) => `While looking for devices: ${problem}`)];
+  const remarks = [
+    folded > 0 &&
+      `The run is too large for Allure, so ${plural(folded, 'result')} show as one entry for each target, suite and status. The validation report counts them all.`,
+    results.leftOut > 0 && `${plural(results.leftOut, 'artifact')} left out: too large, missing or not redactable.`,
+  ].filter((remark) => remark !== false);
   const timestamp = Date.parse(run.startedAt);
   const globals: Globals = { attachments: [], errors: errors.map((error) => ({ message: oneLine(error), timestamp })) };
   const executor = { name: 'Frameproof', buildName: oneLine(run.id), reportName: 'Frameproof', buildOrder };
   results.write('run-globals.json', JSON.stringify(globals));
   results.write('executor.json', JSON.stringify(executor));
   results.write('categories.json', JSON.stringify([...categories].sort().map(categoryNamed)));
-  results.write('environment.xml', environmentOf(run));
+  results.write('environment.xml', environmentOf(run, remarks));
 }
