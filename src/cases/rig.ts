@@ -21,6 +21,8 @@ export interface Station {
 /** Everything that one attempt at one case may use. */
 export interface Rig extends Station {
   options: CaseOptions;
+  /** An engine on the reference stack, which the references share. Its failures are the harness's errors. */
+  oracle: Engine;
   /** Software decoders on the reference stack that offer the codec, those that share no code with the target first. */
   references(codec: Codec): Station[];
   /** One more engine, by default on the target's stack, that ends with the case. */

@@ -9,6 +9,8 @@ export interface Case {
   profile?: string;
   /** The file that the case reads, absolute. */
   input?: string;
+  /** The `--suite` that it came from, where that is not the built-in one of its id. */
+  origin?: string;
 }
 
 /** The part of a case's id by which results are counted: `encode`, or for a decode case `decode/JVT-AVC_V1`. */

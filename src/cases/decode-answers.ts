@@ -1,0 +1,114 @@
+// The ways in which a decode is held against its answer, one for each kind of expectation.
+import { endingFindings, errorFindings, errorsOf } from '../checks/ending.ts';
+import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../checks/frames.ts';
+import type { Exchange } from '../engine/engine.ts';
+import { streamPictures } from '../engine/picture-stream.ts';
+import type { DecodeCase, FrameChecksums } from '../model/case.ts';
+import type { Finding } from '../model/finding.ts';
+import type { Picture } from '../model/picture.ts';
+import type { Observation } from '../model/plan.ts';
+import type { Outcome } from '../model/result.ts';
+import type { Bitstream } from '../model/stream.ts';
+import { type Trace, trackOf } from '../model/trace.ts';
+import { planDecode } from '../plans/decode.ts';
+import { InputError } from '../system/errors.ts';
+import { manifestOf } from './manifest.ts';
+import { libraryOf } from './references.ts';
+import type { Rig } from './rig.ts';
+
+/** Runs the case's plan on the target. */
+export type Decode = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
+
+export interface Comparison {
+  trace: Trace;
+  mismatches: Finding[];
+  checkedWith: Outcome['checkedWith'];
+  manifest?: ExpectedFrame[];
+  /** To be called if nothing else is found wrong. */
+  certify?(): void;
+}
+
+export async function compareWithMd5(
+  decode: Decode,
+  clip: DecodeCase,
+  md5: string,
+  strict: boolean,
+): Promise<Comparison> {
+  const entry = manifestOf(clip, md5);
+  const manifest = strict ? undefined : entry.read();
+  const trace = await decode({ md5: !manifest });
+  const track = trackOf(trace);
+  // An outside command whose raw output cannot be cut into frames has only an MD5.
+  if (manifest && track.md5 === undefined)
+    return { trace, manifest, mismatches: checkHashes(track, manifest), checkedWith: 'manifest' };
+  const frames = track.frames.map(({ width, height, format, hashes }) => ({ width, height, format, hashes }));
+  const certify = frames.length > 0 ? () => entry.write(frames) : undefined;
+  return { trace, mismatches: checkMd5(track, md5), checkedWith: 'md5', certify };
+}
+
+export async function compareWithChecksums(decode: Decode, expectation: FrameChecksums): Promise<Comparison> {
+  const { algorithm, layouts, orWholeStream } = expectation;
+  const trace = await decode({ checksum: layouts.map((layout) => ({ algorithm, layout })), md5: orWholeStream });
+  return { trace, mismatches: checkChecksums(trackOf(trace), expectation), checkedWith: 'frame-checksums' };
+}
+
+/** The two decoders run side by side, a picture at a time. */
+export async function compareWithReference(
+  decode: Decode,
+  rig: Rig,
+  clip: DecodeCase,
+  bitstream: Bitstream,
+  frameCount: number | undefined,
+): Promise<Comparison> {
+  const { codec, file } = bitstream;
+  const [reference] = rig.references(codec);
+  if (!reference || libraryOf(reference.target, codec) === libraryOf(rig.target, codec))
+    throw new InputError(
+      `${file}: there is no independent software decoder to compare with; "frameproof setup" installs them`,
+    );
+  const supply = streamPictures(
+    reference.engine,
+    planDecode(reference.target, bitstream, { send: true, conformTo: clip.format }),
+  );
+  let referenceTrace: Trace | undefined;
+  const next = async (): Promise<IteratorResult<Picture>> => {
+    const step = await supply.next();
+    if (step.done) referenceTrace ??= step.value;
+    return step.done ? { done: true, value: undefined } : step;
+  };
+  try {
+    const trace = await decode({ against: { source: { kind: 'supplied' } } }, { supply: { next } });
+    while (!referenceTrace) await next();
+    const { frames } = trackOf(referenceTrace);
+    // Two decoders that conceal the same damage alike would otherwise agree.
+    const doubt =
+      errorsOf(referenceTrace)[0]?.text ??
+      (frames.length === 0 || frames.length !== (frameCount ?? frames.length) ? `${frames.length} frames` : undefined);
+    if (doubt)
+      throw new InputError(`${file}: damaged, or beyond the reference decoder ${reference.target.id}: ${doubt}`);
+    const { jpegMaxError, mpeg2MaxError } = rig.options.tolerances;
+    const maxError = codec === 'jpeg' ? jpegMaxError : codec === 'mpeg2' ? mpeg2MaxError : 0;
+    const mismatches = checkWithin(trackOf(trace), frames.length, maxError);
+    const complaints = mismatches.length === 0 && trace.ending === 'complete' ? complaintsOf(trace) : [];
+    return { trace, mismatches: [...mismatches, ...complaints], checkedWith: 'reference-decode' };
+  } finally {
+    await supply.return(undefined as never);
+  }
+}
+
+function complaintsOf(trace: Trace): Finding[] {
+  const frame = trackOf(trace).frames.findIndex(({ corrupt }) => corrupt);
+  const flagged =
+    frame < 0 ? [] : [{ kind: 'decoder-error', frame, message: `the decoder marks frame ${frame} as corrupt` }];
+  return [...errorFindings(trace, 'decoder-error'), ...flagged];
+}
+
+/** A broken stream: any report of the damage will do, and a crash or a hang never gets here. */
+export function checkRefusal(trace: Trace): Finding[] {
+  if (trace.ending === 'stalled') return endingFindings(trace);
+  const frames = trace.tracks.out?.frames ?? [];
+  if (errorsOf(trace).length > 0 || frames.some(({ corrupt }) => corrupt)) return [];
+  // GStreamer's decoders only warn of the errors that they can go on from.
+  if (trace.messages.some(({ level, source }) => level === 'warning' && source === 'decoder')) return [];
+  return [{ kind: 'not-refused', message: `the broken stream gave ${frames.length} frames and no error` }];
+}

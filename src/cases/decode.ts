@@ -1,0 +1,170 @@
+import fs from 'node:fs';
+import { endingFindings, errorFindings } from '../checks/ending.ts';
+import { checkArrangement } from '../checks/frames.ts';
+import { hardwareFindings } from '../devices/proof.ts';
+import { whyUnsupported } from '../devices/support.ts';
+import type { DecodeCase } from '../model/case.ts';
+import type { Finding } from '../model/finding.ts';
+import type { Shape } from '../model/picture.ts';
+import type { Plan } from '../model/plan.ts';
+import { judged, type Outcome, unsupported } from '../model/result.ts';
+import type { Bitstream, StreamInfo } from '../model/stream.ts';
+import { trackOf } from '../model/trace.ts';
+import { planDecode } from '../plans/decode.ts';
+import { Unsupported } from '../plans/unsupported.ts';
+import { BARE_CONTAINERS, bitstreamOf, identifyBitstream } from '../streams/bitstream.ts';
+import { readHead, recognise } from '../streams/container.ts';
+import { describeStream, frameShapes } from '../streams/describe.ts';
+import { InputError } from '../system/errors.ts';
+import { hashFile } from '../system/file-hash.ts';
+import {
+  type Comparison,
+  checkRefusal,
+  compareWithChecksums,
+  compareWithMd5,
+  compareWithReference,
+  type Decode,
+} from './decode-answers.ts';
+import { outputHashOf } from './output-hash.ts';
+import type { Rig } from './rig.ts';
+
+interface Facts {
+  stream?: StreamInfo;
+  shapes?: Shape[];
+}
+
+/** A software target needs none of these, and a stream that the reference cannot decode is simply tried. */
+async function factsOf(bitstream: Bitstream, rig: Rig): Promise<Facts> {
+  if (rig.target.api === 'software') return {};
+  try {
+    return { stream: await describeStream(rig.oracle, bitstream), shapes: await frameShapes(rig.oracle, bitstream) };
+  } catch (error) {
+    if (error instanceof InputError) return {};
+    throw error;
+  }
+}
+
+function decoderFor(clip: DecodeCase, bitstream: Bitstream, { stream, shapes }: Facts, rig: Rig): Decode {
+  const formats = new Set(stream?.shapes.map(({ format }) => format));
+  const conformTo = clip.format ?? (formats.size === 1 ? [...formats][0] : undefined);
+  return async (observe, exchange) => {
+    const plan = planDecode(rig.target, bitstream, { ...observe, conformTo });
+    if (plan.framework === 'command')
+      plan.shapes = shapes?.map((shape) => ({ ...shape, format: conformTo ?? shape.format }));
+    const trace = await rig.engine.run(plan, exchange);
+    if (trace.hardwareRefusal === 'not-offered' && !rig.options.tryUnsupported)
+      throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
+    return trace;
+  };
+}
+
+function compare(decode: Decode, clip: DecodeCase, bitstream: Bitstream, rig: Rig): Promise<Comparison> {
+  const { expectation } = clip;
+  switch (expectation.kind) {
+    case 'md5':
+      return compareWithMd5(decode, clip, expectation.md5, rig.options.strict);
+    case 'frame-checksums':
+      return compareWithChecksums(decode, expectation);
+    case 'reference-decode':
+      return compareWithReference(decode, rig, clip, bitstream, expectation.frameCount);
+    case 'refusal':
+      return decode({}).then((trace) => ({ trace, mismatches: checkRefusal(trace), checkedWith: 'refusal' }));
+  }
+}
+
+function damageFindings({ input, inputMd5 }: DecodeCase): Finding[] {
+  const actual = inputMd5 && hashFile(input, 'md5');
+  if (actual === inputMd5) return [];
+  const message = `${input}: the file's MD5 is ${actual}, not the suite's ${inputMd5}; it is damaged or another file`;
+  return [{ kind: 'input-damaged', message, expected: inputMd5, actual }];
+}
+
+async function findingsOf(
+  clip: DecodeCase,
+  bitstream: Bitstream,
+  comparison: Comparison,
+  rig: Rig,
+): Promise<Finding[]> {
+  const { trace, mismatches, checkedWith } = comparison;
+  if (checkedWith === 'refusal') return mismatches;
+  const ending = endingFindings(trace, 'decoder-error').map((one) => ({
+    ...one,
+    message: `${one.message} (${clip.input})`,
+  }));
+  if (mismatches.length === 0) return ending;
+  const gaveNothing = trace.ending === 'error' && trackOf(trace).frames.length === 0;
+  const explained = gaveNothing ? [] : await explain(clip, bitstream, comparison, rig);
+  const survived = trace.ending === 'complete' ? errorFindings(trace, 'decoder-error') : [];
+  const isNew = (finding: Finding): boolean => !explained.some(({ message }) => message === finding.message);
+  return [...ending, ...explained, ...survived.filter(isNew), ...damageFindings(clip)];
+}
+
+async function explain(
+  _clip: DecodeCase,
+  _bitstream: Bitstream,
+  comparison: Comparison,
+  _rig: Rig,
+): Promise<Finding[]> {
+  return comparison.mismatches;
+}
+
+/** A codec that only an outside command can decode, such as VVC. */
+async function runForeign(clip: DecodeCase, rig: Rig): Promise<Outcome> {
+  const { command } = rig.target;
+  const { expectation } = clip;
+  if (!command || command.codecs || expectation.kind !== 'md5')
+    return unsupported(`Frameproof decodes ${clip.foreignCodec} only through an outside command, against an MD5`);
+  readHead(clip.input);
+  const decode: Decode = (observe) => {
+    const plan: Plan = {
+      framework: 'command',
+      command,
+      input: clip.input,
+      observe: { ...observe, conformTo: clip.format },
+    };
+    return rig.engine.run(plan);
+  };
+  const { trace, mismatches, checkedWith } = await compareWithMd5(decode, clip, expectation.md5, true);
+  return judged([...endingFindings(trace, 'decoder-error'), ...mismatches], { checkedWith });
+}
+
+function identify({ input, codec, expectation }: DecodeCase, rig: Rig): Bitstream | Promise<Bitstream> {
+  if (!codec) return identifyBitstream(rig.oracle, input);
+  if (expectation.kind !== 'refusal') return bitstreamOf(input, codec);
+  // A stream that is meant to be broken need not look like one.
+  return { file: input, codec, container: recognise(readHead(input))?.container ?? BARE_CONTAINERS[codec] };
+}
+
+export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome> {
+  const { target, options } = rig;
+  if (clip.foreignCodec && !target.command) return runForeign(clip, rig);
+  if (!fs.existsSync(clip.input)) {
+    const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
+    return { status: 'error', findings: [{ kind: 'input-missing', message }] };
+  }
+  if (clip.foreignCodec) return runForeign(clip, rig);
+  const bitstream = await identify(clip, rig);
+  const facts = await factsOf(bitstream, rig);
+  const summary = (shape?: Shape): Outcome['stream'] =>
+    shape && {
+      profile: facts.stream?.profile ?? clip.profile ?? null,
+      format: shape.format,
+      width: shape.width,
+      height: shape.height,
+    };
+  const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream, clip.input) : undefined;
+  if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
+
+  const comparison = await compare(decoderFor(clip, bitstream, facts, rig), clip, bitstream, rig);
+  const { trace, checkedWith } = comparison;
+  const track = trackOf(trace);
+  if (comparison.mismatches.length === 0) comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
+  const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
+  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, rig))];
+  // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
+  const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
+  if (findings.length === 0 && isSizeCertain) comparison.certify?.();
+  const metrics = { frames: track.frames.length, fps: track.frames.length / trace.seconds };
+  const stream = summary(facts.shapes?.[0] ?? track.frames[0]);
+  return judged(findings, { checkedWith, metrics, stream, outputHash: outputHashOf([trace]) });
+}

@@ -1,0 +1,26 @@
+import { standingOf } from '../baselines/exit-status.ts';
+import { closingSummary } from '../reports/terminal.ts';
+import { finishRun } from '../runs/folder.ts';
+import { messageOf } from '../system/errors.ts';
+
+export interface ReportRequest {
+  /** An earlier run, for Allure's trends. */
+  history?: string;
+}
+
+/** Closes a run folder, prints its summary and makes its report. Gives the exit status. */
+export async function concludeRun(folder: string, report: ReportRequest | undefined): Promise<0 | 1 | 2> {
+  const run = finishRun(folder);
+  const { exitStatus, reasons } = standingOf(run);
+  console.log(`\n${closingSummary(run).trimEnd()}\n`);
+  console.log(`Run:    ${run.folder}`);
+  if (report) {
+    // The results stand, with or without a report.
+    const made = await import('../reports/allure.ts')
+      .then(({ writeAllureReport }) => writeAllureReport(run, report))
+      .catch((error: unknown) => ({ notice: `There is no Allure report: ${messageOf(error)}` }));
+    console.log('page' in made ? `Report: ${made.page}` : made.notice);
+  }
+  if (reasons.length > 0) console.log(`Exit status ${exitStatus}: ${reasons.join('; ')}`);
+  return exitStatus;
+}

@@ -1,0 +1,113 @@
+import { test as base, type TestInfo } from '@playwright/test';
+import { skipReason } from '../baselines/listing.ts';
+import { Bench } from '../cases/bench.ts';
+import { runCase } from '../cases/run-case.ts';
+import type { Suite } from '../cases/suite.ts';
+import { onDevice } from '../devices/guard.ts';
+import type { Case } from '../model/case.ts';
+import { type Artifact, isFailure, type Outcome, type Result } from '../model/result.ts';
+import { markRunning } from '../runs/resume.ts';
+import { expect } from './matchers.ts';
+import type { TargetOption } from './projects.ts';
+import { runSettings } from './settings.ts';
+import { type TargetHandle, targetHandle } from './target-handle.ts';
+import { caseIdOf, isAsExpected, outcomeOfTest, sendResult } from './test-results.ts';
+
+export { expect };
+
+/** Playwright goes over a whole file for each job, so a job a case would make the cost of a run quadratic. */
+const JOBS_PER_WORKER = 8;
+
+interface TestFixtures {
+  caseId: string;
+  runCase<Kind extends Case>(suite: Suite<Kind>, kase: Kind): Promise<Result>;
+  target: TargetHandle;
+}
+
+/** The result carries the verdict. Playwright is told only so much that it keeps the worker and shows the truth. */
+function tellPlaywright(testInfo: TestInfo, result: Result): void {
+  const reason = result.verdict?.reason ?? result.findings[0]?.message;
+  // After a failure that it did not expect, Playwright starts a new worker, and with it new engines.
+  if (!isAsExpected(result)) testInfo.fail(runSettings().driver === 'frameproof');
+  else if (result.status !== 'pass')
+    testInfo.skip(true, `${result.status}${isFailure(result.status) ? ', as listed' : ''}: ${reason}`);
+}
+
+export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
+  targetId: ['', { option: true, scope: 'worker' }],
+
+  bench: [
+    async ({ targetId }, use) => {
+      const settings = runSettings();
+      const target = settings.targets.find(({ id }) => id === targetId);
+      if (!target) throw new Error(`the run has no target "${targetId}"`);
+      const bench = new Bench(target, settings);
+      await use(bench);
+      await bench.close();
+    },
+    { scope: 'worker', box: true },
+  ],
+
+  caseId: [
+    async ({ bench: { target } }, use, testInfo) => {
+      const settings = runSettings();
+      const id = caseIdOf(settings, testInfo.file, testInfo.titlePath.slice(1));
+      testInfo.skip(!settings.pending.get(target.id)?.has(id), 'not part of this run on this target');
+      markRunning(settings.runFolder, id, target.id, target.device?.kind === 'hardware');
+      const skipped = id.startsWith('spec/') ? skipReason(settings.baseline, target, { id }) : undefined;
+      testInfo.skip(skipped !== undefined, skipped);
+      await use(id);
+    },
+    { auto: true, box: true },
+  ],
+
+  runCase: [
+    ({ bench }, use, testInfo) =>
+      use(async (suite, kase) => {
+        const result = await runCase(bench, suite, kase);
+        sendResult(testInfo, result);
+        tellPlaywright(testInfo, result);
+        return result;
+      }),
+    { box: true },
+  ],
+
+  target: [
+    async ({ bench, caseId }, use, testInfo) => {
+      const { stateFolder, deviceConcurrency: concurrency } = bench.settings;
+      const artifacts: Artifact[] = [];
+      let stopped: Outcome | undefined;
+      let hasRun = false;
+      const onStop = (outcome: Outcome): void => {
+        stopped = outcome;
+        testInfo.skip(outcome.status === 'unsupported', outcome.findings[0]?.message);
+      };
+      const outcome = await bench.withRig({ id: caseId }, artifacts, (rig) =>
+        onDevice(rig, { stateFolder, concurrency }, async () => {
+          hasRun = true;
+          await use(targetHandle(rig, onStop));
+          const { status = 'failed', errors, annotations } = testInfo;
+          // A test may catch an error and go on.
+          return (status !== 'passed' && stopped) || outcomeOfTest({ status, errors, annotations }, true);
+        }),
+      );
+      // A pass is left to the reporter, which also sees what fails after this.
+      sendResult(testInfo, { ...(outcome.status !== 'pass' && outcome), ...(artifacts.length > 0 && { artifacts }) });
+      testInfo.skip(!hasRun, outcome.findings[0]?.message);
+    },
+    { box: true },
+  ],
+});
+
+/** Declares a test for each of the run's cases of a suite. */
+export function forEachCase<Kind extends Case>(suite: Suite<Kind>, declare: (kase: Kind) => void): void {
+  const { cases, workers } = runSettings();
+  const all = (cases[suite.name] ?? []) as Kind[];
+  const size = Math.ceil(all.length / (workers * JOBS_PER_WORKER));
+  for (let first = 0; first < all.length; first += size) {
+    test.describe(() => {
+      test.describe.configure({ mode: 'default' });
+      all.slice(first, first + size).forEach(declare);
+    });
+  }
+}

@@ -1,0 +1,169 @@
+import os from 'node:os';
+import path from 'node:path';
+import { loadBaseline } from '../baselines/baseline.ts';
+import { unusedBaselineWarning } from '../baselines/listing.ts';
+import type { BenchSettings } from '../cases/bench.ts';
+import { type Config, loadConfig } from '../config/config.ts';
+import { suiteOf } from '../model/case.ts';
+import type { Target } from '../model/target.ts';
+import { newRunId, type RunInfo } from '../runs/folder.ts';
+import type { RunPlan, Shard } from '../runs/record.ts';
+import { inShard } from '../runs/shard.ts';
+import { InputError, messageOf } from '../system/errors.ts';
+import { didYouMean } from '../system/suggest.ts';
+import { discoverTargets, matchesGlob } from '../targets/discover.ts';
+import { defaultResources } from '../vectors/resources.ts';
+import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
+import type { RunSettings } from './settings.ts';
+import { compileSpecs, listSpecCases } from './user-specs.ts';
+
+const DEFAULT_TIMEOUT_SECONDS = 60;
+/** Beyond this, workers only queue for the GPUs. */
+const MAX_DEFAULT_WORKERS = 8;
+
+/** The options of `frameproof run`. */
+export interface RunRequest {
+  suites: string[];
+  targets: string[];
+  resources?: string;
+  grep?: string;
+  config?: string;
+  out?: string;
+  baseline?: string;
+  shard?: Shard;
+  workers?: number;
+  timeoutSeconds?: number;
+  strict?: boolean;
+  tryUnsupported?: boolean;
+  repeat?: BenchSettings['repeat'];
+}
+
+export function benchSettings(
+  request: RunRequest,
+  config: Config,
+  references: Target[],
+  stateFolder: string,
+): BenchSettings {
+  const { strict = false, tryUnsupported = false, timeoutSeconds } = request;
+  const timeoutMs = 1000 * (timeoutSeconds ?? config.timeout ?? DEFAULT_TIMEOUT_SECONDS);
+  const reproduceWith = [
+    ...(request.resources ? ['--resources', path.resolve(request.resources)] : []),
+    ...(config.file ? ['--config', config.file] : []),
+    ...(timeoutSeconds ? ['--timeout', String(timeoutSeconds)] : []),
+    ...(strict ? ['--strict'] : []),
+    ...(tryUnsupported ? ['--try-unsupported'] : []),
+  ];
+  return {
+    references,
+    options: { timeoutMs, strict, tryUnsupported, tolerances: config.tolerances },
+    baseline: loadBaseline(request.baseline ?? config.baseline),
+    stateFolder,
+    deviceConcurrency: config.deviceConcurrency,
+    repeat: request.repeat,
+    reproduceWith,
+  };
+}
+
+export function resourcesOf(request: Pick<RunRequest, 'resources'>, config: Config): string {
+  return path.resolve(request.resources ?? config.resources ?? defaultResources());
+}
+
+function grepped(ids: readonly string[], grep: string | undefined): string[] {
+  if (ids.length === 0) throw new InputError('the suites hold no case');
+  if (grep === undefined) return [...ids];
+  let pattern: RegExp;
+  try {
+    pattern = new RegExp(grep);
+  } catch (error) {
+    throw new InputError(`--grep: ${messageOf(error)}`);
+  }
+  const matching = ids.filter((id) => pattern.test(id));
+  if (matching.length > 0) return matching;
+  const literal = grep.replace(/^\^|\$$|\\/g, '');
+  const hint = didYouMean(literal, literal.includes('/') ? ids : ids.map((id) => id.slice(id.lastIndexOf('/') + 1)));
+  throw new InputError(`no case matches --grep "${grep}"${hint}`);
+}
+
+/** `all` has an entry for each case; a user's spec has no `Selected`, and runs on every target. */
+function planOf(all: Map<string, Selected | undefined>, targets: readonly Target[], request: RunRequest): RunPlan {
+  const selected = grepped([...all.keys()], request.grep);
+  const suites: RunPlan['suites'] = {};
+  const count = (id: string, what: 'total' | 'selected'): void => {
+    const counts = suites[suiteOf(id)] ?? { total: 0, selected: 0 };
+    suites[suiteOf(id)] = { ...counts, [what]: counts[what] + 1 };
+  };
+  for (const id of all.keys()) count(id, 'total');
+  for (const id of selected) count(id, 'selected');
+  const applies = (id: string, target: Target): boolean => {
+    const entry = all.get(id);
+    return entry?.suite.serves(target, entry.kase) ?? true;
+  };
+  if (!selected.some((id) => targets.some((target) => applies(id, target))))
+    throw new InputError(`none of the selected cases applies to ${targets.map(({ id }) => id).join(', ')}`);
+  const ids = request.shard ? inShard(selected, request.shard) : selected;
+  return {
+    suites,
+    cases: Object.fromEntries(targets.map((target) => [target.id, ids.filter((id) => applies(id, target))])),
+  };
+}
+
+/** Narrows the settings to what is left to run. */
+export function withPending(settings: RunSettings, pending: Record<string, readonly string[]>): RunSettings {
+  const wanted = new Set(Object.values(pending).flat());
+  const cases = Object.entries(settings.cases).map(([name, all]) => [name, all.filter(({ id }) => wanted.has(id))]);
+  const byTarget = new Map(Object.entries(pending).map(([target, ids]) => [target, new Set(ids)]));
+  return { ...settings, cases: Object.fromEntries(cases), pending: byTarget };
+}
+
+/** Reads, probes and plans. It writes nothing outside `stateFolder`. */
+export async function prepareRun(request: RunRequest, stateFolder: string): Promise<RunSettings> {
+  const config = loadConfig(request.config);
+  const resources = resourcesOf(request, config);
+  const chosen = chooseCases(request.suites, resources);
+  const { targets, problems, references } = await discoverTargets(config, request.targets);
+  if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
+  const bench = benchSettings(request, config, references, stateFolder);
+  for (const notice of [...chosen.notices, unusedBaselineWarning(bench.baseline, targets)])
+    if (notice) console.error(notice);
+
+  const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
+  const { grep, strict = false, shard } = request;
+  // With --target, a machine is asked for those alone; one that matches nothing has already been refused.
+  const required = request.targets.length > 0 ? [] : config.require;
+  const info: RunInfo = {
+    commandLine: process.argv.slice(2),
+    selection: {
+      suites: request.suites.map(absoluteSelector),
+      resources,
+      grep,
+      targets: request.targets,
+      config: config.file,
+      strict,
+    },
+    shard,
+    targets,
+    problems,
+    missingTargets: required.filter((glob) => !targets.some(({ id }) => matchesGlob(id, glob))),
+    plan: { suites: {}, cases: {} },
+  };
+  const settings: RunSettings = {
+    ...bench,
+    artifacts: { runFolder, budgetBytes: config.artifactMegabytes * 2 ** 20 },
+    runFolder,
+    info,
+    targets,
+    workers: request.workers ?? Math.min(os.availableParallelism(), MAX_DEFAULT_WORKERS),
+    cases: {},
+    pending: new Map(),
+    specs: await compileSpecs(chosen.specs, stateFolder),
+    driver: 'frameproof',
+  };
+  const all = new Map<string, Selected | undefined>(chosen.cases.map((selected) => [selected.kase.id, selected]));
+  for (const id of await listSpecCases(settings)) all.set(id, undefined);
+  for (const { suite, kase } of chosen.cases) {
+    settings.cases[suite.name] ??= [];
+    settings.cases[suite.name]?.push(kase);
+  }
+  info.plan = planOf(all, targets, request);
+  return withPending(settings, info.plan.cases);
+}

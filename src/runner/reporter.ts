@@ -1,0 +1,145 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type {
+  FullConfig,
+  FullResult,
+  Reporter,
+  Suite,
+  TestCase,
+  TestError,
+  TestResult,
+} from '@playwright/test/reporter';
+import { verdictOf } from '../baselines/verdict.ts';
+import { suiteOf } from '../model/case.ts';
+import type { Result } from '../model/result.ts';
+import { appendResult, type RunInfo, startRun } from '../runs/folder.ts';
+import { messageOf } from '../system/errors.ts';
+import { removeFolder } from '../system/temporary.ts';
+import { Progress } from './progress.ts';
+import { runSettings } from './settings.ts';
+import { caseIdOf, outcomeOfTest, sentResult } from './test-results.ts';
+import { LISTED_CASES } from './user-specs.ts';
+
+type Pair = Pick<Result, 'case' | 'target'>;
+
+/** Writes each result to the run folder as it comes. */
+export default class RunReporter implements Reporter {
+  readonly #settings = runSettings();
+  #progress: Progress | undefined;
+
+  constructor() {
+    if (this.#settings.driver === 'playwright') return;
+    // `frameproof run` holds the other end, so this is how its death by SIGKILL arrives.
+    process.stdin.on('end', () => this.#abandon()).resume();
+    process.stdin.unref();
+  }
+
+  printsToStdio(): boolean {
+    return true;
+  }
+
+  onBegin(_: FullConfig, root: Suite): void {
+    const { driver, stateFolder, runFolder, info } = this.#settings;
+    const tests = root.allTests();
+    if (driver === 'list') {
+      fs.writeFileSync(
+        path.join(stateFolder, LISTED_CASES),
+        JSON.stringify(tests.map((test) => this.#identify(test).case)),
+      );
+      return;
+    }
+    const pending = tests.map((test) => this.#identify(test)).filter((pair) => this.#isPending(pair));
+    if (driver === 'playwright' && process.argv.includes('--list')) {
+      for (const pair of pending) console.log(`${pair.target}  ${pair.case}`);
+    } else if (pending.length > 0) {
+      if (driver === 'playwright') startRun(runFolder, { ...info, ...this.#narrowedTo(pending) });
+      this.#progress = new Progress(pending.length);
+    }
+  }
+
+  onTestBegin(test: TestCase): void {
+    const pair = this.#identify(test);
+    if (this.#isPending(pair)) this.#progress?.begin(pair.target, pair.case);
+  }
+
+  onTestEnd(test: TestCase, testResult: TestResult): void {
+    const pair = this.#identify(test);
+    if (!this.#isPending(pair) || testResult.status === 'interrupted') return;
+    // The first result is the final one, whatever retries a spec asks Playwright for.
+    this.#settings.pending.get(pair.target)?.delete(pair.case);
+    const result = this.#resultOf(pair, testResult);
+    try {
+      appendResult(this.#settings.runFolder, result);
+    } catch (error) {
+      console.error(`frameproof: ${messageOf(error)}; the run stops here`);
+      this.#abandon();
+    }
+    this.#progress?.end(result);
+  }
+
+  onStdOut(chunk: string | Buffer): void {
+    this.#progress?.print(chunk);
+  }
+
+  onStdErr(chunk: string | Buffer): void {
+    process.stderr.write(chunk);
+  }
+
+  onError(error: TestError): void {
+    console.error(error.message ?? error.value);
+  }
+
+  async onEnd({ status }: FullResult): Promise<{ status: FullResult['status'] }> {
+    this.#progress?.finish();
+    if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
+    const { concludeRun } = await import('./conclude.ts');
+    const exitStatus = await concludeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
+    return { status: exitStatus !== 0 && status === 'passed' ? 'failed' : status };
+  }
+
+  #abandon(): void {
+    removeFolder(this.#settings.stateFolder);
+    if (this.#settings.driver === 'playwright') process.exit(2);
+    process.kill(-process.pid, 'SIGKILL');
+  }
+
+  #identify(test: TestCase): Pair {
+    const [, target = '', , ...titles] = test.titlePath();
+    let file = test.parent;
+    while (file.type !== 'file' && file.parent) file = file.parent;
+    return { target, case: caseIdOf(this.#settings, file.location?.file ?? '', titles) };
+  }
+
+  #isPending(pair: Pair): boolean {
+    return this.#settings.pending.get(pair.target)?.has(pair.case) ?? false;
+  }
+
+  #resultOf(pair: Pair, testResult: TestResult): Result {
+    const { baseline, targets } = this.#settings;
+    const derived = {
+      ...pair,
+      ...outcomeOfTest(testResult, pair.case.startsWith('spec/')),
+      seconds: testResult.duration / 1000,
+    };
+    const result = { ...derived, startedAt: testResult.startTime.toISOString(), ...sentResult(testResult) };
+    const target = targets.find(({ id }) => id === pair.target);
+    return {
+      ...result,
+      verdict: result.verdict ?? (target && verdictOf(baseline, target, { id: pair.case }, [result])),
+    };
+  }
+
+  /** Playwright's own `--project` and `--grep` have chosen among the cases. */
+  #narrowedTo(pending: readonly Pair[]): Pick<RunInfo, 'plan' | 'targets'> {
+    const { targets: all, info } = this.#settings;
+    const targets = all.filter(({ id }) => pending.some((pair) => pair.target === id));
+    const casesOn = (target: string): string[] =>
+      pending.filter((pair) => pair.target === target).map((pair) => pair.case);
+    const ids = [...new Set(pending.map((pair) => pair.case))];
+    const suites = Object.entries(info.plan.suites).map(([name, { total }]) => {
+      return [name, { total, selected: ids.filter((id) => suiteOf(id) === name).length }];
+    });
+    const cases = targets.map(({ id }) => [id, casesOn(id)]);
+    return { targets, plan: { suites: Object.fromEntries(suites), cases: Object.fromEntries(cases) } };
+  }
+}

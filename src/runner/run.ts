@@ -1,0 +1,49 @@
+import { startRun } from '../runs/folder.ts';
+import { pendingOf } from '../runs/gaps.ts';
+import { readRecord } from '../runs/read.ts';
+import { resumeRun } from '../runs/resume.ts';
+import { InputError } from '../system/errors.ts';
+import { shellLine } from '../system/shell.ts';
+import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
+import { concludeRun, type ReportRequest } from './conclude.ts';
+import { runPlaywright } from './playwright-process.ts';
+import { prepareRun, type RunRequest, withPending } from './prepare.ts';
+import type { RunSettings } from './settings.ts';
+
+/** What the run was first asked for stands; only how it is run may change. */
+function resumed(folder: string, request: RunRequest): RunRequest {
+  const [part] = readRecord(folder).parts;
+  if (!part) throw new InputError(`${folder}: there is no run to resume`);
+  return { ...request, ...part.selection, shard: part.shard, out: folder };
+}
+
+function open(settings: RunSettings, isResumed: boolean): RunSettings {
+  if (!isResumed) {
+    startRun(settings.runFolder, settings.info);
+    return settings;
+  }
+  const pending: Record<string, string[]> = Object.fromEntries(settings.targets.map(({ id }) => [id, []]));
+  for (const pair of pendingOf(resumeRun(settings.runFolder, settings.targets))) pending[pair.target]?.push(pair.case);
+  return withPending(settings, pending);
+}
+
+/** `frameproof run`. `resume` is a run folder to finish. Gives the exit status. */
+export async function run(request: RunRequest, report: ReportRequest | undefined, resume?: string): Promise<number> {
+  const stateFolder = makeTemporaryFolder();
+  try {
+    const settings = open(
+      await prepareRun(resume ? resumed(resume, request) : request, stateFolder),
+      resume !== undefined,
+    );
+    const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
+    const stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
+    const exitStatus = await concludeRun(settings.runFolder, stoppedBy ? undefined : report);
+    if (stoppedBy)
+      console.log(
+        `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder])}`,
+      );
+    return exitStatus;
+  } finally {
+    removeFolder(stateFolder);
+  }
+}

@@ -1,0 +1,45 @@
+// Playwright loads the config again in every worker. Whatever was probed and read is handed to them in one file.
+import fs from 'node:fs';
+import path from 'node:path';
+import v8 from 'node:v8';
+import type { BenchSettings } from '../cases/bench.ts';
+import type { Case } from '../model/case.ts';
+import type { Target } from '../model/target.ts';
+import type { RunInfo } from '../runs/folder.ts';
+
+export const SETTINGS_VARIABLE = 'FRAMEPROOF_RUN_SETTINGS';
+
+export interface UserSpec {
+  source: string;
+  compiled: string;
+}
+
+export interface RunSettings extends BenchSettings {
+  runFolder: string;
+  info: RunInfo;
+  targets: Target[];
+  workers: number;
+  /** By built-in suite: the cases to run on at least one target. */
+  cases: Record<string, Case[]>;
+  /** By target: the ids still to run. */
+  pending: Map<string, Set<string>>;
+  specs: UserSpec[];
+  /** `list`: the reporter only names the tests. `playwright`: the user started it, so the reporter owns the run. */
+  driver: 'frameproof' | 'list' | 'playwright';
+}
+
+/** Gives the value for `SETTINGS_VARIABLE`. */
+export function saveSettings(settings: RunSettings): string {
+  const file = path.join(settings.stateFolder, 'settings');
+  fs.writeFileSync(file, v8.serialize(settings));
+  return file;
+}
+
+let loaded: RunSettings | undefined;
+
+export function runSettings(): RunSettings {
+  const file = process.env[SETTINGS_VARIABLE];
+  if (!file) throw new Error('Frameproof\'s tests need its config: run the spec with "frameproof run --suite FILE"');
+  loaded ??= v8.deserialize(fs.readFileSync(file)) as RunSettings;
+  return loaded;
+}

@@ -1,0 +1,83 @@
+import { outcomeOfError } from '../cases/attempt.ts';
+import type { Rig } from '../cases/rig.ts';
+import { hardwareFindings } from '../devices/proof.ts';
+import { whyUnsupported } from '../devices/support.ts';
+import type { Codec } from '../model/codec.ts';
+import type { GstPlan, Observation } from '../model/plan.ts';
+import type { Outcome } from '../model/result.ts';
+import type { Api, Framework } from '../model/target.ts';
+import type { Trace } from '../model/trace.ts';
+import { gstDecodeChain, planDecode } from '../plans/decode.ts';
+import { Unsupported } from '../plans/unsupported.ts';
+import { identifyBitstream } from '../streams/bitstream.ts';
+import { describeStream, frameShapes } from '../streams/describe.ts';
+
+/** A user's spec's view of the target under test. */
+export interface TargetHandle {
+  readonly id: string;
+  readonly api: Api;
+  readonly framework: Framework;
+  readonly versions: Readonly<Record<string, string>>;
+  /** Decodes a file on the target, to the track `out`. */
+  decode(file: string, observe?: Observation): Promise<Trace>;
+  /** Decodes a file in software on the reference stack. */
+  reference(file: string, observe?: Observation): Promise<Trace>;
+  /** Runs a GStreamer pipeline in the target's engine. */
+  pipeline(plan: Omit<GstPlan, 'framework'>): Promise<Trace>;
+  /** The target's GStreamer decoder, as a piece of a pipeline. */
+  decoder(codec: Codec): string;
+}
+
+/** `onStop` learns why a test cannot go on, before the error reaches it. */
+export function targetHandle(rig: Rig, onStop: (outcome: Outcome) => void): TargetHandle {
+  const { target, engine, oracle } = rig;
+  const stop = (error: unknown): never => {
+    onStop(outcomeOfError(error));
+    throw error;
+  };
+  const needGstreamer = (): void => {
+    if (target.framework !== 'gstreamer') stop(new Unsupported('the test needs GStreamer'));
+  };
+  const decode = async (file: string, observe?: Observation): Promise<Trace> => {
+    const bitstream = await identifyBitstream(oracle, file);
+    const plan = planDecode(target, bitstream, observe);
+    if (plan.framework === 'command' && plan.command.output === 'raw')
+      plan.shapes = await frameShapes(oracle, bitstream);
+    const isChecked = target.device && !rig.options.tryUnsupported;
+    const reason = isChecked && whyUnsupported(target, await describeStream(oracle, bitstream), bitstream.file);
+    if (reason) throw new Unsupported(reason);
+    return engine.run(plan);
+  };
+  const reference = async (file: string, observe?: Observation): Promise<Trace> => {
+    const bitstream = await identifyBitstream(oracle, file);
+    const [station] = rig.references(bitstream.codec);
+    if (!station) throw new Error(`there is no software decoder for ${file}`);
+    return station.engine.run(planDecode(station.target, bitstream, observe));
+  };
+  return {
+    id: target.id,
+    api: target.api,
+    framework: target.framework,
+    versions: target.versions,
+    async decode(file, observe) {
+      const trace = await decode(file, observe).catch(stop);
+      const findings = hardwareFindings(target, trace);
+      if (findings.length === 0) return trace;
+      onStop({ status: 'fail', findings });
+      throw new Error(findings[0]?.message);
+    },
+    reference: (file, observe) => reference(file, observe).catch(stop),
+    async pipeline(plan) {
+      needGstreamer();
+      return engine.run({ ...plan, framework: 'gstreamer' }).catch(stop);
+    },
+    decoder(codec) {
+      needGstreamer();
+      try {
+        return gstDecodeChain(target, codec).join(' ! ');
+      } catch (error) {
+        return stop(error);
+      }
+    },
+  };
+}
