@@ -3,12 +3,16 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, fileError, InputError } from '../system/errors.ts';
 import { packagePath } from '../system/paths.ts';
 import * as baseline from './commands/baseline.ts';
+import * as compare from './commands/compare.ts';
 import * as diff from './commands/diff.ts';
+import * as inspect from './commands/inspect.ts';
 import * as merge from './commands/merge.ts';
+import * as report from './commands/report.ts';
 import * as run from './commands/run.ts';
+import * as setup from './commands/setup.ts';
 import * as vectors from './commands/vectors.ts';
 
-const COMMANDS = [run, vectors, baseline, diff, merge];
+const COMMANDS = [run, setup, inspect, compare, vectors, baseline, diff, merge, report];
 
 function describe(error: unknown): string {
   if (error instanceof InputError) return error.message;
