@@ -9,6 +9,8 @@ const vitest = $({ stdio: 'inherit', nothrow: true, cwd: packagePath() })`npx vi
 process.exitCode = (await vitest).exitCode ?? 1;
 
 if (!otherStack())
-  console.log('Left out: the tests on the other Debian release, Vulkan Video among them on Debian 12. "npm run other-debian" builds it.');
+  console.log(
+    'Left out: the tests on the other Debian release, Vulkan Video among them on Debian 12. "npm run other-debian" builds it.',
+  );
 if (!process.env.FRAMEPROOF_TEST_VECTORS)
   console.log('Left out: the tests on third-party vectors. FRAMEPROOF_TEST_VECTORS names their folder.');

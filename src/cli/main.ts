@@ -4,7 +4,9 @@ import { codeOf, fileError, InputError } from '../system/errors.ts';
 import { packagePath } from '../system/paths.ts';
 import * as baseline from './commands/baseline.ts';
 import * as compare from './commands/compare.ts';
+import * as devices from './commands/devices.ts';
 import * as diff from './commands/diff.ts';
+import * as doctor from './commands/doctor.ts';
 import * as inspect from './commands/inspect.ts';
 import * as merge from './commands/merge.ts';
 import * as report from './commands/report.ts';
@@ -12,7 +14,7 @@ import * as run from './commands/run.ts';
 import * as setup from './commands/setup.ts';
 import * as vectors from './commands/vectors.ts';
 
-const COMMANDS = [run, setup, inspect, compare, vectors, baseline, diff, merge, report];
+const COMMANDS = [run, setup, devices, doctor, inspect, compare, vectors, baseline, diff, merge, report];
 
 function describe(error: unknown): string {
   if (error instanceof InputError) return error.message;

@@ -25,7 +25,14 @@ export interface Inspection {
   startTimecode: string | null;
 }
 
-const MPEG2_LEVELS: Readonly<Record<number, string>> = { 2: 'High', 4: 'High', 5: 'Main', 6: 'High 1440', 8: 'Main', 10: 'Low' };
+const MPEG2_LEVELS: Readonly<Record<number, string>> = {
+  2: 'High',
+  4: 'High',
+  5: 'Main',
+  6: 'High 1440',
+  8: 'Main',
+  10: 'Low',
+};
 
 function levelName({ codec, level }: StreamInfo): string | null {
   if (level === null) return null;

@@ -98,12 +98,13 @@ function planOf(all: Map<string, Selected | undefined>, targets: readonly Target
     const entry = all.get(id);
     return entry?.suite.serves(target, entry.kase) ?? true;
   };
-  if (!selected.some((id) => targets.some((target) => applies(id, target))))
+  const served = targets.filter((target) => selected.some((id) => applies(id, target)));
+  if (served.length === 0)
     throw new InputError(`none of the selected cases applies to ${targets.map(({ id }) => id).join(', ')}`);
   const ids = request.shard ? inShard(selected, request.shard) : selected;
   return {
     suites,
-    cases: Object.fromEntries(targets.map((target) => [target.id, ids.filter((id) => applies(id, target))])),
+    cases: Object.fromEntries(served.map((target) => [target.id, ids.filter((id) => applies(id, target))])),
   };
 }
 
@@ -165,5 +166,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     settings.cases[suite.name]?.push(kase);
   }
   info.plan = planOf(all, targets, request);
+  settings.targets = targets.filter(({ id }) => id in info.plan.cases);
+  info.targets = settings.targets;
   return withPending(settings, info.plan.cases);
 }

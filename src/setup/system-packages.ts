@@ -5,7 +5,10 @@ import { InputError } from '../system/errors.ts';
 /** What is needed, and the Debian packages that give it. */
 const TO_RUN: Readonly<Record<string, readonly string[]>> = {
   'a C++20 compiler and pkg-config': ['g++', 'pkg-config'],
-  "GStreamer 1.22 or later, with its and gst-plugins-base's headers": ['libgstreamer1.0-dev', 'libgstreamer-plugins-base1.0-dev'],
+  "GStreamer 1.22 or later, with its and gst-plugins-base's headers": [
+    'libgstreamer1.0-dev',
+    'libgstreamer-plugins-base1.0-dev',
+  ],
   "GStreamer's tools and its base, good, bad, ugly, libav and GL plugins": [
     'gstreamer1.0-tools',
     ...['base', 'good', 'bad', 'ugly'].map((set) => `gstreamer1.0-plugins-${set}`),
@@ -17,12 +20,17 @@ const TO_RUN: Readonly<Record<string, readonly string[]>> = {
     ...['avcodec', 'avformat', 'avfilter', 'avutil'].map((name) => `lib${name}-dev`),
   ],
   'the headers of xxHash, libjpeg, libva and Vulkan': ['libxxhash-dev', 'libjpeg-dev', 'libva-dev', 'libvulkan-dev'],
-  "Mesa's EGL and Vulkan drivers, for the composite suite": ['libegl1', 'libegl-mesa0', 'libgl1-mesa-dri', 'mesa-vulkan-drivers'],
+  "Mesa's EGL and Vulkan drivers, for the composite suite": [
+    'libegl1',
+    'libegl-mesa0',
+    'libgl1-mesa-dri',
+    'mesa-vulkan-drivers',
+  ],
   'bzip2 and xz, to unpack vectors': ['bzip2', 'xz-utils'],
 };
 
 const TO_TEST: Readonly<Record<string, readonly string[]>> = {
-  "make, umockdev and the headers of libdrm, libswscale and x264, for the emulated drivers": [
+  'make, umockdev and the headers of libdrm, libswscale and x264, for the emulated drivers': [
     ...['make', 'umockdev', 'libdrm-dev', 'libswscale-dev', 'libx264-dev', 'vainfo'],
   ],
   "gdb and Vulkan's validation layer and tools": ['gdb', 'vulkan-validationlayers', 'vulkan-tools'],
@@ -32,7 +40,12 @@ const TO_TEST: Readonly<Record<string, readonly string[]>> = {
 
 /** Often installed by other means than apt. */
 const PROGRAMS = [
-  { what: 'Java 8 or later, for the Allure report', names: ['java'], package: 'default-jre-headless', onlyToTest: false },
+  {
+    what: 'Java 8 or later, for the Allure report',
+    names: ['java'],
+    package: 'default-jre-headless',
+    onlyToTest: false,
+  },
   { what: 'Chromium', names: ['chromium', 'chromium-browser', 'google-chrome'], package: 'chromium', onlyToTest: true },
 ];
 
@@ -44,9 +57,14 @@ function hasProgram(name: string): boolean {
 function installedPackages(): Set<string> {
   // biome-ignore lint/suspicious/noTemplateCurlyInString: this is dpkg's syntax
   const format = '${db:Status-Status} ${Package}, ${Provides}\n';
-  const { stdout } = spawnSync('dpkg-query', ['--show', '--showformat', format], { encoding: 'utf8', maxBuffer: 2 ** 26 });
+  const { stdout } = spawnSync('dpkg-query', ['--show', '--showformat', format], {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 26,
+  });
   const lines = stdout.split('\n').filter((line) => line.startsWith('installed '));
-  return new Set(lines.flatMap((line) => line.slice('installed '.length).split(', ')).map((name) => name.replace(/ .*/, '')));
+  return new Set(
+    lines.flatMap((line) => line.slice('installed '.length).split(', ')).map((name) => name.replace(/ .*/, '')),
+  );
 }
 
 async function mayInstall(assumeYes: boolean): Promise<boolean> {
@@ -74,7 +92,12 @@ export async function installSystemPackages({ forTests = false, assumeYes = fals
     return;
   }
   const installed = installedPackages();
-  const missing = [...Object.values(needs).flat().filter((name) => !installed.has(name)), ...programs.map((one) => one.package)];
+  const missing = [
+    ...Object.values(needs)
+      .flat()
+      .filter((name) => !installed.has(name)),
+    ...programs.map((one) => one.package),
+  ];
   if (missing.length === 0) return;
   console.log(`These system packages are missing:\n  ${missing.join(' ')}`);
   const install = ['install', '--no-install-recommends', ...missing];
