@@ -114,7 +114,9 @@ function deviceOf(sighting: Sighting, system: SystemProbe): Device {
   const model = deviceId === undefined ? vendor : `${vendor} ${hex(deviceId)}`;
   const stem =
     kind === 'software' ? (drivers.vulkan?.name ?? model) : kind === 'emulated' ? `emulated ${model}` : model;
-  const nameInVa = / for (.+?) \((?:radeonsi|[^)]*LLVM)/.exec(drivers.va?.description ?? '')?.[1];
+  const nameInVa = /^(?:Mesa|Frameproof) .*? for (.+?) (?:\(radeonsi|\([^)]*LLVM|- \d)/.exec(
+    drivers.va?.description ?? '',
+  )?.[1];
   return {
     id: stem.toLowerCase().replace(/[^a-z\d]+/g, '-'),
     name: apiName ?? nameInVa ?? kernel?.pci?.name ?? model,

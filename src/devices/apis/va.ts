@@ -63,7 +63,7 @@ const NAMES: readonly [RegExp, string?][] = [
   [/^Mesa Gallium driver .* for NV/, 'nouveau'],
   [/^Mesa Gallium driver/, 'gallium'],
   [/^VA-API NVDEC driver/, 'nvidia-vaapi'],
-  [/Frameproof emulated/, 'emulated-va'],
+  [/^Frameproof emulated/, 'emulated'],
 ];
 
 function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {

@@ -21,8 +21,16 @@ function ifPresent<T>(read: () => T): T | undefined {
 }
 
 const textOf = (file: string): string | undefined => ifPresent(() => fs.readFileSync(file, 'utf8').trim());
-const namesIn = (folder: string): string[] => ifPresent(() => fs.readdirSync(folder).sort()) ?? [];
 const linkName = (link: string): string | undefined => ifPresent(() => path.basename(fs.readlinkSync(link)));
+
+/** readdirSync calls scandir, which umockdev does not redirect. */
+function namesIn(folder: string): string[] {
+  const listing = ifPresent(() => fs.opendirSync(folder));
+  const names: string[] = [];
+  for (let entry = listing?.readSync(); entry; entry = listing?.readSync()) names.push(entry.name);
+  listing?.closeSync();
+  return names.sort();
+}
 
 function pciName(vendor: string, device: string): string | undefined {
   const ids = textOf('/usr/share/hwdata/pci.ids') ?? textOf('/usr/share/misc/pci.ids') ?? '';
