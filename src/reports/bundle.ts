@@ -7,6 +7,7 @@ import { create } from 'tar';
 import { isFailure, type Result } from '../model/result.ts';
 import { writeRecord, writeResults } from '../runs/folder.ts';
 import type { Run } from '../runs/record.ts';
+import { readHead, recognise } from '../streams/container.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { codeOf, fileError } from '../system/errors.ts';
 import { type Redact, readEvidence } from './artifacts.ts';
@@ -22,16 +23,10 @@ export const BUNDLE_ROOT = 'frameproof-bundle';
 const CLIP_BUDGET_BYTES = 2 * 2 ** 30;
 const LARGEST_ARTIFACT_BYTES = 32 * 2 ** 20;
 
-/** A run may come from elsewhere and name any file. Coded video always has a zero byte early on, and text none. */
+/** Its size, or why it cannot go in. A run may come from elsewhere and name any file, so only video is taken. */
 function clipSize(file: string): number | string {
   try {
-    const stats = fs.statSync(file);
-    if (!stats.isFile()) return 'not a file';
-    const head = Buffer.alloc(4096);
-    const descriptor = fs.openSync(file, 'r');
-    const length = fs.readSync(descriptor, head);
-    fs.closeSync(descriptor);
-    return head.subarray(0, length).includes(0) ? stats.size : 'not coded video';
+    return recognise(readHead(file)) ? fs.statSync(file).size : 'not coded video';
   } catch {
     return 'not readable on this machine';
   }

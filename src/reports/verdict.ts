@@ -3,7 +3,7 @@ import type { TargetRecord } from '../model/target.ts';
 import type { Run } from '../runs/record.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
 import { kindOf, plural, someOf } from './labels.ts';
-import { countsOf, type Entry, FAILING, PASSING, partialSuites, sumOf } from './tally.ts';
+import { countsOf, type Entry, FAILING, PASSING, sumOf } from './tally.ts';
 
 export const VERDICT_LABELS = {
   failed: 'Failed',
@@ -62,14 +62,6 @@ export function conclude(entries: readonly Entry[], more: Remarks = {}): Conclus
   return { kind: candidates.find(([, applies]) => applies)?.[0] ?? 'passed', failures, gaps, reservations };
 }
 
-/** What limits every device's results: the run is not whole, or only part of the cases was selected. */
-export function limitsOf(run: Run): Required<Pick<Remarks, 'gaps' | 'reservations'>> {
-  const shard = shardCaveat(run);
-  const partial = partialSuites(run).map(({ suite, selected, total }) => `${suite} (${selected} of ${total} cases)`);
-  const reservations = [...(shard ? [shard] : []), ...(partial.length > 0 ? [`Partial: ${someOf(partial, 5)}`] : [])];
-  return { gaps: runFaults(run), reservations };
-}
-
 function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly Entry[]): string[] {
   const judged = [...PASSING, ...FAILING];
   const ran = new Set(entries.filter(({ standing }) => judged.includes(standing)).map(({ result }) => result.target));
@@ -83,10 +75,10 @@ function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly Ent
 }
 
 export function concludeRun(run: Run, entries: readonly Entry[], further: readonly string[] = []): Conclusion {
-  const { gaps, reservations } = limitsOf(run);
+  const shard = shardCaveat(run);
   const problems = run.problems.map((problem) => `While looking for devices: ${problem}`);
   return conclude(entries, {
-    gaps,
-    reservations: [...hardwareCaveats(run.targets, entries), ...reservations, ...further, ...problems],
+    gaps: runFaults(run),
+    reservations: [...hardwareCaveats(run.targets, entries), ...(shard ? [shard] : []), ...further, ...problems],
   });
 }

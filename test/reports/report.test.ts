@@ -44,7 +44,7 @@ describe('--out', () => {
     const out = path.join(scratchFolder(), 'new', 'report');
     await writeReport(run.folder, { format, out });
     await expect(writeReport(run.folder, { format, out })).resolves.toMatchObject({ file: out });
-    fs.writeFileSync(out, 'GStreamer-H.264-VAAPI@BA3_SVA_C,Crash,0.250\n');
+    fs.writeFileSync(out, 'GStreamer-H.ivf-VAAPI@BA3_SVA_C,Crash,0.250\n');
     await expect(writeReport(run.folder, { format, out })).rejects.toThrow(`${out}: not a report written by`);
     expect(fs.readFileSync(out, 'utf8')).toContain('BA3_SVA_C');
     expect(fs.readdirSync(path.dirname(out))).toEqual(['report']);
@@ -174,22 +174,22 @@ describe('--redact', () => {
 
 test("a bundle's commands run from its folder, on the failing clips alone", async () => {
   const folder = scratchFolder();
-  const contents = { "it's a.264": '\0\0\x01failing', 'good.264': '\0\0\x01passing', 'notes.txt': 'private words' };
+  const contents = { "it's a.ivf": 'DKIF failing', 'good.ivf': 'DKIF passing', 'notes.txt': 'private words' };
   for (const [name, content] of Object.entries(contents)) fs.writeFileSync(path.join(folder, name), content);
-  const results = [...Object.keys(contents), 'gone.264'].map((name, n) => {
+  const results = [...Object.keys(contents), 'gone.ivf'].map((name, n) => {
     const input = path.join(folder, name);
     const reproduce = { frameproof: '', plain: shellLine(['cat', input]) };
-    return result('sw-ffmpeg', `v${n}`, { status: name === 'good.264' ? 'pass' : 'fail', input, reproduce });
+    return result('sw-ffmpeg', `v${n}`, { status: name === 'good.ivf' ? 'pass' : 'fail', input, reproduce });
   });
   const { root, everything } = await extractedBundle(makeRun(targetsOn(), results), false);
   fs.rmSync(folder, { recursive: true });
   const { failures } = JSON.parse(fs.readFileSync(path.join(root, 'validation.json'), 'utf8'));
   expect(execFileSync('sh', ['-c', failures[0].example.reproduce.plain], { cwd: root }).toString()).toBe(
-    '\0\0\x01failing',
+    'DKIF failing',
   );
   expect(everything).not.toMatch(/private words/);
   expect(fs.readdirSync(path.join(root, 'clips'))).toHaveLength(1);
   expect(fs.readFileSync(path.join(root, 'README.txt'), 'utf8')).toMatch(
-    /notes.txt: not coded video\n.*gone.264: not readable/,
+    /notes.txt: not coded video\n.*gone.ivf: not readable/,
   );
 });

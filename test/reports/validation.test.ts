@@ -66,6 +66,11 @@ describe('the verdict', () => {
     expect([...verdict.gaps, ...verdict.reservations].join('\n')).toContain(words);
   });
 
+  test('is no plain pass for a device that ran less of a suite than another', () => {
+    const { verdict } = validate([...PROOF, result('gpu-va-gstreamer', 'high')]);
+    expect(verdict).toMatchObject({ kind: 'qualified', reservations: ['Partial: decode/AVC (1 of 4 cases)'] });
+  });
+
   test('is no pass at all where nothing passed', () => {
     expect(validate([]).verdict.kind).toBe('unproven');
     expect(validate([result(ON, 'a', { status: 'unsupported' })]).verdict.kind).toBe('unproven');

@@ -8,7 +8,7 @@ import { type Counts, countsOf, type Entry, entriesOf, type Standing } from '../
 import { firstLine } from '../text.ts';
 import { type Conclusion, concludeRun } from '../verdict.ts';
 import { compareTopics, type Placed, place, type Topic, topicKey } from './coverage.ts';
-import { type DeviceReport, devicesOf, unprovenCaveat } from './devices.ts';
+import { coverageCaveats, type DeviceReport, devicesOf } from './devices.ts';
 
 export const VALIDATION_FORMAT = 'frameproof-validation';
 const MOST_FINDINGS = 5;
@@ -104,7 +104,7 @@ export function validationOf(run: Run, previous?: Run, redacted = false): Valida
       parts: run.parts.map(({ selection: _, ...part }) => part),
     },
     redacted,
-    verdict: concludeRun(run, entries, unprovenCaveat(devices.flatMap(([{ claims }]) => claims))),
+    verdict: concludeRun(run, entries, coverageCaveats(devices.map(([device]) => device))),
     counts: countsOf(entries),
     devices: devices.map(([device]) => device),
     matrix: matrixOf(devices),

@@ -92,7 +92,7 @@ function claimRow(claim: Claim, { kind }: DeviceReport): Markup {
 }
 
 function suiteRow(row: SuiteRow, standings: readonly Standing[], { targets }: DeviceReport): Markup {
-  const { suite, counts, suiteSize, partial, checkedWith } = row;
+  const { suite, counts, suiteSize, covered, partial, checkedWith } = row;
   const framework = targets.length > 1 && targets.find(({ id }) => id === row.target)?.framework;
   const checks = Object.entries(CHECK_LABELS).flatMap(([how, label]) => {
     const count = checkedWith[how as keyof typeof CHECK_LABELS];
@@ -102,9 +102,9 @@ function suiteRow(row: SuiteRow, standings: readonly Standing[], { targets }: De
     const look = counts[standing] === 0 ? 'muted' : standing === 'failed' || standing === 'lost' ? 'alarm' : '';
     return markup`<td class="count ${look}">${number(counts[standing])}</td>`;
   });
-  const covered = `partial: ${number(counts.total - counts.absent - counts.pending)} of ${number(suiteSize)}`;
+  const share = `partial: ${number(covered)} of ${number(suiteSize)}`;
   return markup`<tr><th scope="row">${suite} <span class="muted">${framework && FRAMEWORK_LABELS[framework]}</span>
-${partial && pill('mixed', covered)}</th>${cells}<td><small>${checks.join(', ')}</small></td></tr>`;
+${partial && pill('mixed', share)}</th>${cells}<td><small>${checks.join(', ')}</small></td></tr>`;
 }
 
 export function deviceSection(device: DeviceReport, index: number): Markup {

@@ -4,17 +4,18 @@ import type { Result } from '../../model/result.ts';
 import type { Api, TargetRecord } from '../../model/target.ts';
 import { gapsOf } from '../../runs/gaps.ts';
 import { compareText, type Run } from '../../runs/record.ts';
-import { API_LABELS, FRAMEWORK_LABELS, kindOf, plural, TARGET_KINDS, type TargetKind } from '../labels.ts';
+import { API_LABELS, FRAMEWORK_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf, groupBy } from '../tally.ts';
-import { type Conclusion, conclude, limitsOf } from '../verdict.ts';
+import { type Conclusion, conclude } from '../verdict.ts';
 import { type Claim, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
 
 export interface SuiteRow {
   suite: string;
   target: string;
   counts: Counts;
-  /** The cases that the suite has in all. The row is partial where it counts fewer. */
+  /** The cases that the suite has in all, and those that this target was given. */
   suiteSize: number;
+  covered: number;
   partial: boolean;
   checkedWith: Partial<Record<NonNullable<Result['checkedWith']>, number>>;
 }
@@ -62,8 +63,8 @@ function suiteRows(run: Run, entries: readonly Placed[]): SuiteRow[] {
         if (how) checkedWith[how] = (checkedWith[how] ?? 0) + 1;
       }
       const counts = countsOf(own);
-      const partial = own.length - counts.absent - counts.pending < suiteSize;
-      return { suite, target: result.target, counts, suiteSize, partial, checkedWith };
+      const covered = own.length - counts.absent - counts.pending;
+      return { suite, target: result.target, counts, suiteSize, covered, partial: covered < suiteSize, checkedWith };
     })
     .sort((a, b) => compareText(a.suite, b.suite) || compareText(a.target, b.target));
 }
@@ -75,10 +76,18 @@ const KIND_CAVEATS: Readonly<Record<TargetKind, string[]>> = {
   unidentified: ['The device that did the work was not identified'],
 };
 
-export function unprovenCaveat(claims: readonly Claim[]): string[] {
-  const advertised = claims.filter((claim) => claim.advertised);
+/** What the devices were not tried on: the rest of a partial suite, and advertised profiles. */
+export function coverageCaveats(devices: readonly Pick<DeviceReport, 'claims' | 'suites'>[]): string[] {
+  const rows = devices.flatMap(({ suites }) => suites).filter(({ partial }) => partial);
+  const partial = [
+    ...new Set(rows.map(({ suite, covered, suiteSize }) => `${suite} (${covered} of ${suiteSize} cases)`)),
+  ];
+  const advertised = devices.flatMap(({ claims }) => claims).filter((claim) => claim.advertised);
   const open = advertised.filter(({ state }) => state !== 'proven' && state !== 'failed').length;
-  return open > 0 ? [`${open} of ${plural(advertised.length, 'advertised profile')} not proven, or only partly`] : [];
+  return [
+    ...(partial.length > 0 ? [`Partial: ${someOf(partial, 4)}`] : []),
+    ...(open > 0 ? [`${open} of ${plural(advertised.length, 'advertised profile')} not proven, or only partly`] : []),
+  ];
 }
 
 function namesOf(target: TargetRecord): Pick<DeviceReport, 'name' | 'detail'> {
@@ -103,7 +112,6 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
         versions: {},
       }),
     );
-  const limits = limitsOf(run);
   // A missing shard may have held any device's cases. A missing target is no gap in another's.
   const gaps = gapsOf(run);
   const columns = [...groupBy([...run.targets, ...undescribed], (target) => columnKey(run, target)).values()];
@@ -123,7 +131,8 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
     const { name, detail } = namesOf(first);
     const hasNamesake = names.some((other, position) => other === names[index] && position !== index);
     const { drivers: _, ...identity } = first.device ?? {};
-    const reservations = [...KIND_CAVEATS[kind], ...limits.reservations, ...unprovenCaveat(claims)];
+    const suites = suiteRows(run, own);
+    const reservations = [...KIND_CAVEATS[kind], ...coverageCaveats([{ claims, suites }])];
     const report: DeviceReport = {
       name,
       api: first.api,
@@ -140,7 +149,7 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
       counts: countsOf(own),
       blamedElsewhere: own.filter(isBlamedElsewhere).length,
       claims,
-      suites: suiteRows(run, own),
+      suites,
     };
     return [report, byTopic];
   });
