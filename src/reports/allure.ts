@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
 import { readRun } from '../runs/read.ts';
@@ -7,6 +6,7 @@ import { RUN_FILES, type Run } from '../runs/record.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { codeOf, fileError, InputError, messageOf } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
+import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { findJava, generate } from './allure/java.ts';
 import { writeAllureResults } from './allure/results.ts';
 import type { Redact } from './artifacts.ts';
@@ -112,7 +112,7 @@ export async function writeAllureReport(
   refuseForeign(out);
   let scratch: string | undefined;
   try {
-    scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'frameproof-allure-'));
+    scratch = makeTemporaryFolder();
     if (await build(run, options, out, scratch)) return { page: path.join(out, PAGE) };
     return {
       notice: `No Allure report: it needs Java. Install it (apt install default-jre-headless), then run:\n  ${again}`,
@@ -125,6 +125,6 @@ export async function writeAllureReport(
     if (error instanceof Error && 'path' in error) throw fileError(String(error.path), error);
     throw codeOf(error) === undefined ? error : new InputError(`${out}: ${messageOf(error)}`);
   } finally {
-    if (scratch) fs.rmSync(scratch, { recursive: true, force: true });
+    if (scratch) removeFolder(scratch);
   }
 }

@@ -1,6 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { create } from 'tar';
@@ -10,6 +9,7 @@ import type { Run } from '../runs/record.ts';
 import { readHead, recognise } from '../streams/container.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { codeOf, fileError } from '../system/errors.ts';
+import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { type Redact, readEvidence } from './artifacts.ts';
 import { plural } from './labels.ts';
 import type { OutFile } from './out-file.ts';
@@ -122,7 +122,7 @@ async function pack(scratch: string, { file, isStream }: OutFile): Promise<void>
 
 /** A `.tar.gz` of the validation report, the run and the failing clips. The runs are as read; returns what it holds. */
 export async function writeBundle(run: Run, previous: Run | undefined, out: OutFile, redact?: Redact): Promise<string> {
-  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'frameproof-bundle-'));
+  const scratch = makeTemporaryFolder();
   try {
     const root = path.join(scratch, BUNDLE_ROOT);
     const staging = new Staging(root, run.folder, redact);
@@ -143,6 +143,6 @@ export async function writeBundle(run: Run, previous: Run | undefined, out: OutF
   } catch (error) {
     throw codeOf(error) === undefined ? error : fileError(out.file, error);
   } finally {
-    fs.rmSync(scratch, { recursive: true, force: true });
+    removeFolder(scratch);
   }
 }

@@ -49,7 +49,7 @@ export function profileOf({ stream, profile }: Pick<Result, 'stream' | 'profile'
 }
 
 /** What the baseline says of a result, or nothing. */
-export function describeVerdict(verdict: (Verdict & { note?: string }) | undefined): string {
+export function describeVerdict(verdict: Verdict | undefined): string {
   return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ');
 }
 
