@@ -32,6 +32,7 @@ export interface Selection {
   grep?: string;
   targets: string[];
   config?: string;
+  baseline?: string;
   strict: boolean;
 }
 

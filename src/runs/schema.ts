@@ -122,6 +122,7 @@ const part = z.object({
     grep: text.optional(),
     targets: texts,
     config: text.optional(),
+    baseline: text.optional(),
     strict: z.boolean(),
   }),
   shard: z.object({ index: z.int().positive(), count: z.int().positive().max(10_000) }).optional(),

@@ -24,7 +24,7 @@ describe('the JSON Schemas', () => {
   });
 
   it('accept old, new and merged runs, and refuse what the reader does', () => {
-    const ajv = new Ajv2020({ validateFormats: false });
+    const ajv = new Ajv2020({ validateFormats: false, allowUnionTypes: true });
     const [isRecord, isResult] = [
       ajv.compile(committed('run.schema.json')),
       ajv.compile(committed('result.schema.json')),

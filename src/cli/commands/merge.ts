@@ -31,12 +31,15 @@ export function register(program: Command): void {
       ...all,
       glob,
     ])
+    .option('--config <file>', 'also require what this config requires')
     .addHelpText('after', "\nExample:\n  frameproof merge shards/* --require 'amd-*' --require 'intel-*' --out night")
-    .action(async (folders: string[], options: { out: string; require?: string[] }) => {
+    .action(async (folders: string[], options: { out: string; require?: string[]; config?: string }) => {
       const { mergeRuns } = await import('../../runs/merge.ts');
       const { standingOf } = await import('../../baselines/exit-status.ts');
       const { plainLine } = await import('../../diff/text.ts');
-      const run = mergeRuns(folders, options.out, options.require?.filter(Boolean));
+      const { loadConfig } = await import('../../config/config.ts');
+      const configured = options.config === undefined ? [] : loadConfig(options.config).require;
+      const run = mergeRuns(folders, options.out, [...(options.require ?? []), ...configured].filter(Boolean));
       const { exitStatus, reasons } = standingOf(run);
       const summary = `${options.out}: ${run.results.length} results on ${run.targets.length} targets, from ${run.parts.length} runs`;
       console.log([summary, ...(await blameLines(run))].map(plainLine).join('\n'));
