@@ -1,12 +1,14 @@
 import { expect, test } from 'vitest';
+import { vaDriver } from '../../src/devices/apis/va.ts';
 import { vulkanDriver, vulkanQueries } from '../../src/devices/apis/vulkan.ts';
+import type { Cell } from '../../src/devices/cells.ts';
 import { diagnose } from '../../src/devices/doctor/diagnose.ts';
 import type { Inventory } from '../../src/devices/inventory.ts';
-import { joinGpus } from '../../src/devices/join.ts';
+import { type Gpu, joinGpus } from '../../src/devices/join.ts';
 import type { Probed } from '../../src/devices/probing.ts';
 import type { GpuFramework } from '../../src/devices/toolkits.ts';
 import type { SystemProbe, VaProbe } from '../../src/model/probe.ts';
-import { card, inventoryOf, LIMITS, vaProbe, vulkanDevice } from './records.ts';
+import { card, inventoryOf, LIMITS, targetWith, vaProbe, vulkanDevice } from './records.ts';
 
 const pciAddress = '0000:03:00.0';
 const amd = card(pciAddress, 128);
@@ -27,9 +29,20 @@ function machine(va: Probed<VaProbe> = everyCodec, system: Partial<SystemProbe> 
   return inventoryOf({ gpus: [amd], ...system }, { va: { '/dev/dri/renderD128': va }, vulkan });
 }
 
+function workingCell(gpu: Gpu): Cell {
+  const driver = vaDriver(everyCodec.value, '');
+  const target = targetWith('va', driver, { offers: { vah264dec: 'vah264dec', vah265dec: 'vah265dec' } });
+  const toolkit = { value: { ...target, components: [], broken: {} } };
+  return { gpu, api: 'va', driver, framework: 'gstreamer', toolkit, target };
+}
+
 const lines = (found: ReturnType<typeof diagnose>): string[] =>
   found.map(({ severity, text, fix }) => `${severity}: ${text} -> ${fix}`);
-const said = (inventory: Inventory): string[] => lines(diagnose(inventory, joinGpus(inventory), []));
+/** What is said of a machine whose GPUs each have one working target. */
+function said(inventory: Inventory): string[] {
+  const gpus = joinGpus(inventory);
+  return lines(diagnose(inventory, gpus, gpus.map(workingCell)));
+}
 const failed = (message: string) => ({ failure: { how: 'error', message } }) as const;
 
 test('a sound machine has nothing to report', () => {
@@ -103,7 +116,9 @@ test.each([
     framework: framework as GpuFramework,
     toolkit,
   }));
-  expect(lines(diagnose(inventory, gpus, cells))).toEqual([expect.stringMatching(expected)]);
+  expect(lines(diagnose(inventory, gpus, [...cells, ...gpus.map(workingCell)]))).toEqual([
+    expect.stringMatching(expected),
+  ]);
 });
 
 test('an unreadable kernel log matters only where there is a GPU', () => {
@@ -111,4 +126,10 @@ test('an unreadable kernel log matters only where there is a GPU', () => {
     expect.stringMatching(/hangs will be unknown/),
   ]);
   expect(said(inventoryOf({ kernelLogReadable: false }))).toEqual([expect.stringMatching(/^note: no GPU was found/)]);
+});
+
+test('a GPU on which no codec is tested is a problem', () => {
+  expect(lines(diagnose(machine(), joinGpus(machine()), []))).toEqual([
+    expect.stringMatching(/^problem: no codec can be tested/),
+  ]);
 });

@@ -2,6 +2,7 @@ import type { Cell } from '../cells.ts';
 import type { Inventory } from '../inventory.ts';
 import type { Gpu } from '../join.ts';
 import { failureText } from '../probing.ts';
+import { hasCodecs } from '../support.ts';
 import { type Diagnosis, note, problem } from './diagnosis.ts';
 import { diagnoseDrivers } from './drivers.ts';
 import { diagnoseFramework } from './frameworks.ts';
@@ -31,11 +32,20 @@ function diagnoseMachine({ system, vulkan }: Inventory, gpus: readonly Gpu[]): D
   return found;
 }
 
+/** A run must not pass over a GPU in silence. */
+function untested({ kernel, device }: Gpu, cells: readonly Cell[]): Diagnosis[] {
+  const shouldHaveCodecs = kernel?.node !== undefined && ['Intel', 'AMD', 'NVIDIA'].includes(device.vendor);
+  if (!shouldHaveCodecs || cells.some(({ target }) => target && hasCodecs(target))) return [];
+  return [problem('no codec can be tested on it', 'any one of the fixes for this GPU may be enough')];
+}
+
+function diagnoseGpu(gpu: Gpu, inventory: Inventory, cells: readonly Cell[]): Diagnosis[] {
+  const found = [...diagnoseDrivers(gpu, inventory), ...cells.flatMap(diagnoseFramework)];
+  const isExplained = found.some(({ severity }) => severity === 'problem');
+  return [...(isExplained ? [] : untested(gpu, cells)), ...found].map((one) => ({ ...one, device: gpu.device.id }));
+}
+
 export function diagnose(inventory: Inventory, gpus: readonly Gpu[], cells: readonly Cell[]): Diagnosis[] {
-  const ofDevices = gpus.flatMap((gpu) =>
-    [...diagnoseDrivers(gpu, inventory), ...cells.filter((cell) => cell.gpu === gpu).flatMap(diagnoseFramework)].map(
-      (diagnosis) => ({ ...diagnosis, device: gpu.device.id }),
-    ),
-  );
-  return [...ofDevices, ...diagnoseMachine(inventory, gpus)];
+  const cellsOn = (gpu: Gpu): Cell[] => cells.filter((cell) => cell.gpu === gpu);
+  return [...gpus.flatMap((gpu) => diagnoseGpu(gpu, inventory, cellsOn(gpu))), ...diagnoseMachine(inventory, gpus)];
 }
