@@ -1,5 +1,8 @@
 #include "video_frame.h"
 
+#include <algorithm>
+#include <string_view>
+
 namespace frameproof {
 namespace {
 
@@ -19,14 +22,30 @@ Shape ShapeOf(const GstVideoInfo& info) {
   return shape;
 }
 
-struct Bits {
-  GstVideoFormat format;
-  // Where each canonical component starts in a 32-bit pixel.
-  int first[3];
+// GStreamer's tables give wrong or no offsets for these. By name, since older releases lack some.
+struct Irregular {
+  std::string_view format;
+  // The bit at which each canonical component starts, from the start of its plane.
+  int first_bit[4];
 };
-constexpr Bits kTenBitsInWord[] = {{GST_VIDEO_FORMAT_Y410, {10, 0, 20}},
-                                   {GST_VIDEO_FORMAT_RGB10A2_LE, {10, 20, 0}},
-                                   {GST_VIDEO_FORMAT_BGR10A2_LE, {10, 0, 20}}};
+constexpr Irregular kIrregular[] = {
+    {"P010_10LE", {6, 6, 22}},    {"P012_LE", {4, 4, 20}},     {"P016_LE", {0, 0, 16}},
+    {"Y210", {6, 22, 54}},        {"Y212_LE", {4, 20, 52}},    {"Y216_LE", {0, 16, 48}},
+    {"v216", {16, 0, 32}},        {"Y410", {10, 0, 20}},       {"Y412_LE", {20, 4, 36, 52}},
+    {"Y416_LE", {16, 0, 32, 48}}, {"RGB10A2_LE", {10, 20, 0}}, {"BGR10A2_LE", {10, 0, 20}}};
+
+bool IsRegular(const GstVideoFormatInfo& format) {
+  const unsigned depth = format.depth[0], bytes = depth > 8 ? 2 : 1;
+  if (depth < 8 || depth > 16 || (depth > 8 && !GST_VIDEO_FORMAT_INFO_IS_LE(&format)) || format.pixel_stride[0] == 0 ||
+      format.flags & (GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_TILED | GST_VIDEO_FORMAT_FLAG_PALETTE))
+    return false;
+  // Components that overlap are the sign of another such table.
+  for (unsigned one = 0; one < format.n_components; one++)
+    for (unsigned other = 0; other < one; other++)
+      if (format.plane[one] == format.plane[other] && format.poffset[one] / bytes == format.poffset[other] / bytes)
+        return false;
+  return true;
+}
 
 }  // namespace
 
@@ -64,26 +83,15 @@ VideoFrame::~VideoFrame() = default;
 
 void VideoFrame::ViewDirectly() {
   const GstVideoFormatInfo& format = *frame_.info.finfo;
-  for (const Bits& bits : kTenBitsInWord) {
-    if (bits.format != format.format) continue;
-    for (int plane = 0; plane < 3; plane++)
-      view.components[plane] = {static_cast<uint8_t*>(frame_.data[0]) + bits.first[plane] / 8, frame_.info.stride[0], 4,
-                                bits.first[plane] % 8};
-    return;
-  }
-  const bool is_plain = view.depth == 8 || (view.depth > 8 && GST_VIDEO_FORMAT_INFO_IS_LE(&format)) ||
-                        format.format == GST_VIDEO_FORMAT_Y210;
-  if (!is_plain || view.depth > 16 || GST_VIDEO_FORMAT_INFO_IS_COMPLEX(&format) ||
-      GST_VIDEO_FORMAT_INFO_IS_TILED(&format) || GST_VIDEO_FORMAT_INFO_HAS_PALETTE(&format) ||
-      format.pixel_stride[0] == 0)
+  const Irregular* irregular = std::ranges::find(kIrregular, format.name, &Irregular::format);
+  if (irregular == std::end(kIrregular)) irregular = nullptr;
+  if (!irregular && !IsRegular(format))
     throw std::runtime_error(std::string("Frameproof cannot repack the format ") + format.name);
-  // GStreamer's tables give no shift for the packed formats whose samples fill the top of a word.
-  const bool fills_top = format.n_planes == 1 && format.n_components > 1 && view.depth > 8;
   for (int plane = 0; plane < view.planes; plane++) {
-    const int component = view.rgb && plane < 3 ? (plane + 1) % 3 : plane;
-    view.components[plane] = {GST_VIDEO_FRAME_COMP_DATA(&frame_, component),
-                              GST_VIDEO_FRAME_COMP_STRIDE(&frame_, component), format.pixel_stride[component],
-                              fills_top ? 16 - view.depth : static_cast<int>(format.shift[component])};
+    const int component = view.rgb && plane < 3 ? (plane + 1) % 3 : plane, stored = format.plane[component];
+    const int bit = irregular ? irregular->first_bit[plane] : 8 * format.poffset[component] + format.shift[component];
+    view.components[plane] = {static_cast<uint8_t*>(frame_.data[stored]) + bit / 8, frame_.info.stride[stored],
+                              format.pixel_stride[component], bit % 8};
   }
 }
 

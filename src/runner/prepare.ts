@@ -129,8 +129,9 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
   const { grep, strict = false, shard } = request;
-  // With --target, a machine is asked for those alone; one that matches nothing has already been refused.
-  const required = request.targets.length > 0 ? [] : config.require;
+  const isAskedFor = (id: string): boolean =>
+    request.targets.length === 0 || request.targets.some((glob) => matchesGlob(id, glob));
+  const required = config.require.filter(isAskedFor);
   const info: RunInfo = {
     commandLine: process.argv.slice(2),
     selection: {
@@ -139,6 +140,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
       grep,
       targets: request.targets,
       config: config.file,
+      baseline: request.baseline && path.resolve(request.baseline),
       strict,
     },
     shard,
