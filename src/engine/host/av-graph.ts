@@ -1,0 +1,52 @@
+import type { AvComponentInfo, AvGraphPlan } from '../../model/av-graph.ts';
+import { rescale } from '../../model/time.ts';
+import type { Trace } from '../../model/trace.ts';
+import type { AvPacketInfo } from './av.ts';
+import { avGraph } from './av-graph-addon.ts';
+import { Encoding } from './av-graph-encoder.ts';
+import { filteredFrames } from './av-graph-filters.ts';
+import { observeAvFrame, tracingAv } from './av-run.ts';
+import { PipelineFault } from './faults.ts';
+import { Observer } from './observer.ts';
+import { pixels } from './pixels.ts';
+
+export function describeComponent({ kind, name }: { kind: 'encoder' | 'filter'; name: string }): AvComponentInfo {
+  return avGraph().describeComponent(kind, name);
+}
+
+export function runAvGraph(plan: AvGraphPlan): Trace {
+  return tracingAv(plan.device, (trace, openDevice) => {
+    const start = performance.now();
+    const elapsedMs = (): number => performance.now() - start;
+    const observer = new Observer(trace, 'out', plan.observe ?? { skipPixels: true });
+    const { track } = observer;
+    const record = (packet: AvPacketInfo): void => {
+      track.packets.push({ ...packet, epoch: 0, arrivedMs: elapsedMs() });
+    };
+    const encoding = plan.encoder && new Encoding(plan.encoder, plan.observe?.packetData ?? false, record);
+    try {
+      for (const { timeBase, frameRate, ...frame } of filteredFrames(plan, {
+        trace,
+        device: openDevice(),
+        elapsedMs,
+      })) {
+        try {
+          if (plan.onDevice && !frame.onDevice)
+            throw new PipelineFault(`frame ${track.frames.length} left the filters in system memory`);
+          track.timeBase = plan.encoder?.timeBase ?? timeBase;
+          frame.pts &&= rescale(frame.pts, timeBase, track.timeBase);
+          frame.duration &&= rescale(frame.duration, timeBase, track.timeBase);
+          encoding?.add(frame, { timeBase: track.timeBase, frameRate });
+          observeAvFrame(observer, frame, 0, elapsedMs());
+        } finally {
+          pixels().release(frame.handle);
+        }
+        if (trace.ending !== 'complete') break;
+      }
+      encoding?.finish();
+    } finally {
+      observer.finish();
+      encoding?.close();
+    }
+  });
+}
