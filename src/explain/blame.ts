@@ -1,5 +1,6 @@
 import { isFailure, type Result } from '../model/result.ts';
 import type { Framework, TargetRecord } from '../model/target.ts';
+import { voucherOf } from './voucher.ts';
 
 export interface Blame {
   likely: 'driver' | 'framework' | 'vector' | 'unknown';
@@ -9,7 +10,8 @@ export interface Blame {
   evidence: string;
 }
 
-type Judged = Pick<Result, 'case' | 'target' | 'status' | 'outputHash'>;
+type Judged = Pick<Result, 'case' | 'target' | 'status' | 'outputHash' | 'checkedWith'> &
+  Partial<Pick<Result, 'findings'>>;
 
 const FRAMEWORK_LABELS: Readonly<Record<Framework, string>> = {
   gstreamer: 'GStreamer',
@@ -72,6 +74,8 @@ class Row {
   readonly software = new Slice();
   readonly wrongOutputs = new Set<string | undefined>();
   readonly softwareStatuses = new Set<string>();
+  /** A decoder outside the matrix that gives the published answer. */
+  voucher: string | undefined;
   private readonly slices = new Map<string, Slice>();
 
   add(result: Judged, place: Place): void {
@@ -79,9 +83,14 @@ class Row {
     this.all.add(place, hasPassed);
     for (const axis of AXES) this.along(axis, place).add(place, hasPassed);
     if (!hasPassed) this.wrongOutputs.add(result.outputHash);
+    this.voucher ??= hasPassed ? undefined : voucherOf(result);
     if (place.target.api !== 'software') return;
     this.software.add(place, hasPassed);
     this.softwareStatuses.add(result.status);
+  }
+
+  get failsAlike(): boolean {
+    return this.wrongOutputs.size === 1 && !this.wrongOutputs.has(undefined);
   }
 
   along(axis: (typeof AXES)[number], place: Place): Slice {
@@ -95,6 +104,10 @@ class Row {
 function names(places: readonly Place[]): string {
   const shown = places.slice(0, NAMES_SHOWN).map(({ target }) => target.id);
   return shown.join(', ') + (places.length > NAMES_SHOWN ? ` and ${places.length - NAMES_SHOWN} more` : '');
+}
+
+function passesText({ all, voucher }: Row): string {
+  return all.passed.length > 0 ? `passes on ${names(all.passed)}` : `${voucher} gives the published answer`;
 }
 
 function driverSubject({ target }: Place): string {
@@ -119,7 +132,7 @@ function blameVector(row: Row, result: Judged): Blame {
   if (!row.softwareStatuses.has(result.status)) {
     return { likely: 'unknown', evidence: `${evidence}, but no software target ends in a ${result.status}` };
   }
-  const agree = row.wrongOutputs.size === 1 && !row.wrongOutputs.has(undefined) ? ', all with the same output' : '';
+  const agree = row.failsAlike ? ', all with the same output' : '';
   return {
     likely: 'vector',
     subject: result.case,
@@ -132,8 +145,12 @@ function blameFramework(row: Row, place: Place): Blame | undefined {
   const build = row.along('build', place);
   const isInSoftware = place.target.api === 'software';
   const isEverywhere = build.passed.length === 0 && (build.failingWorkers.size > 1 || isInSoftware);
+  if (isInSoftware && row.software.failingFrameworks.size > 1 && row.software.passed.length === 0 && row.failsAlike) {
+    const evidence = `fails with the same output on ${names(row.all.failed)}; ${passesText(row)}`;
+    return { likely: 'framework', subject: 'a decoder library that both frameworks use', evidence };
+  }
   if (isEverywhere) {
-    const evidence = `fails on every target of that framework (${names(build.failed)}); passes on ${names(row.all.passed)}`;
+    const evidence = `fails on every target of that framework (${names(build.failed)}); ${passesText(row)}`;
     return { likely: 'framework', subject: frameworkSubject(place), evidence };
   }
   const backend = row.along('backend', place);
@@ -153,7 +170,7 @@ function blameDriver(row: Row, place: Place): Blame | undefined {
   // A framework that fails everywhere is no witness against this driver.
   const witnesses = worker.failed.filter((other) => !blameFramework(row, other));
   if (new Set(witnesses.map(({ framework }) => framework)).size < 2) return undefined;
-  const evidence = `fails through both frameworks on that driver (${names(witnesses)}); passes on ${names(row.all.passed)}`;
+  const evidence = `fails through both frameworks on that driver (${names(witnesses)}); ${passesText(row)}`;
   return { likely: 'driver', subject: driverSubject(place), evidence };
 }
 
@@ -178,7 +195,7 @@ function blameVersion(row: Row, place: Place): Blame | undefined {
 
 function undecided(row: Row, place: Place): Blame {
   const { passed, failingFrameworks } = row.along('worker', place);
-  const seen = `fails on ${names(row.all.failed)}; passes on ${names(row.all.passed)}`;
+  const seen = `fails on ${names(row.all.failed)}; ${passesText(row)}`;
   const lack = !place.hasDriver
     ? 'no driver or framework is common to the failures'
     : passed.length > 0
@@ -193,7 +210,7 @@ function blameOne(row: Row, result: Judged, place: Place): Blame {
   if (row.all.failed.length + row.all.passed.length === 1) {
     return { likely: 'unknown', evidence: 'no other target ran this case' };
   }
-  if (row.all.passed.length === 0) return blameVector(row, result);
+  if (row.all.passed.length === 0 && !row.voucher) return blameVector(row, result);
   return blameFramework(row, place) ?? blameDriver(row, place) ?? blameVersion(row, place) ?? undecided(row, place);
 }
 

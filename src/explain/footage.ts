@@ -74,7 +74,7 @@ function driftText(shown: readonly Shown[], stretch: Stretch, keyframe: number |
   return [`the error grows (PSNR ${last.psnr.toFixed(1)} dB by frame ${last.frame})${until}`];
 }
 
-function extentText(stretches: readonly Stretch[], total: number): string[] {
+export function extentText(stretches: readonly Stretch[], total: number): string[] {
   const damaged = stretches.filter(({ fate }) => fate === 'damaged');
   const ranges = damaged
     .slice(0, RANGES_SHOWN)

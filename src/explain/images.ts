@@ -1,6 +1,7 @@
 import pixelmatch from 'pixelmatch';
 import { PNG } from 'pngjs';
 import { type Picture, type Size, samplingOf } from '../model/picture.ts';
+import type { Trace } from '../model/trace.ts';
 import { gridsOf, subsamplingOf } from './pixels/pair.ts';
 import type { Fate, Stretch } from './sequence.ts';
 
@@ -166,4 +167,10 @@ export function attachTimeline(attach: Attach, stretches: readonly Stretch[]): v
     for (let y = 0; y < STRIP.height; y++) canvas.paint(x, y, FATE_COLOURS[rank]?.[1] ?? OUTSIDE);
   }
   attach('timeline.png', 'image/png', canvas.png());
+}
+
+export const GRAPH_NAME = 'pipeline.dot';
+
+export function attachGraph(attach: Attach, trace: Trace | undefined): void {
+  if (trace?.graph) attach(GRAPH_NAME, 'text/vnd.graphviz', trace.graph);
 }

@@ -95,7 +95,7 @@ function locationText(pair: Pair): string {
   const area =
     width === pair.width && height === pair.height
       ? `the whole ${width}x${height} picture`
-      : `a ${width}x${height} region at (${x},${y})`;
+      : `the ${width}x${height} region at (${x},${y})`;
   const largest = Math.max(...pair.damaged.map(({ maxError }) => maxError));
   return `${area} differs by up to ${largest} (PSNR ${psnrOf(pair).toFixed(1)} dB)`;
 }

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { blameFailures } from '../../src/explain/blame.ts';
+import { voucherNote } from '../../src/explain/voucher.ts';
 import type { Status } from '../../src/model/result.ts';
 import type { TargetRecord } from '../../src/model/target.ts';
 
@@ -68,6 +69,24 @@ describe('blame', () => {
     expect(Object.values(blame({ ...failing, 'my-command': 'pass' })).join()).not.toContain('vector');
     expect(blame({ 'a-ffmpeg': 'fail', 'a-gstreamer': 'fail' })['a-ffmpeg']).toBe('unknown');
     expect(blame(failing, 'encode/h264/cbr')['a-ffmpeg']).toBe('unknown');
+  });
+
+  it('does not name a vector for which a decoder outside the matrix vouches', () => {
+    const findings = [{ kind: 'rounding', message: `frame 0; ${voucherNote('libde265dec')}` }];
+    const ids = ['sw-gstreamer', 'sw-ffmpeg'];
+    const results = ids.map((target) => ({
+      case: 'decode/a/b',
+      target,
+      status: 'fail' as const,
+      findings,
+      outputHash: 'x',
+    }));
+    const expected = {
+      likely: 'framework',
+      subject: 'a decoder library that both frameworks use',
+      evidence: 'fails with the same output on sw-gstreamer, sw-ffmpeg; libde265dec gives the published answer',
+    };
+    expect([...blameFailures(results, ids.map(targetOf)).values()]).toEqual([expected, expected]);
   });
 
   it('says unknown where the matrix cannot tell', () => {
