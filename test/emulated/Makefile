@@ -2,7 +2,7 @@
 OUT ?= ../../build/emulated/by-hand
 PACKAGES := libavcodec libavutil x264
 
-CXXFLAGS := -std=c++20 -O2 -g1 -fPIC -fvisibility=hidden -Wall -Wextra -Werror -I. \
+CXXFLAGS := -std=c++20 -O2 -g1 -fPIC -fvisibility=hidden -Wall -Wextra -Werror -iquote . \
 	$(shell pkg-config --cflags $(PACKAGES) libva libdrm)
 LDLIBS := $(shell pkg-config --libs $(PACKAGES))
 HEADERS := $(wildcard common/*.h common/*/*.h preload/*.h)
@@ -11,7 +11,7 @@ HEADERS := $(wildcard common/*.h common/*/*.h preload/*.h)
 VA_NAMES := $(foreach name,iHD xe radeonsi nvidia,$(OUT)/va/$(name)_drv_video.so)
 TARGETS := $(VA_NAMES) $(OUT)/libframeproof-drm.so $(OUT)/lavapipe.json
 ifeq ($(shell pkg-config --atleast-version=1.3.275 vulkan && echo yes),yes)
-TARGETS += $(if $(wildcard vulkan/layer.json),$(OUT)/vulkan/layer.json)
+TARGETS += $(OUT)/vulkan/layer.json
 endif
 
 # Each folder is one translation unit: parsing the same headers for every file would triple the build time.

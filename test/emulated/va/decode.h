@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "common/h264/field_pairing.h"
 #include "va/driver.h"
 
 // VA hands a driver parsed headers. Each codec writes them back into a stream that libavcodec can decode.
@@ -69,8 +70,7 @@ class H264Rebuilder {
   CodedPicture operator()(const Submission& submission);
 
  private:
-  // The picture whose other field may come next.
-  VAPictureH264 open_field_{VA_INVALID_SURFACE, 0, 0, 0, 0, {}};
+  h264::FieldPairing fields_;
 };
 
 class JpegRebuilder {

@@ -4,8 +4,6 @@
 namespace emulated::va {
 namespace {
 
-constexpr uint32_t kFieldFlags = VA_PICTURE_H264_TOP_FIELD | VA_PICTURE_H264_BOTTOM_FIELD;
-
 h264::Sps ToSps(const VAPictureParameterBufferH264& picture) {
   const auto& fields = picture.seq_fields.bits;
   h264::Sps sps{};
@@ -114,11 +112,8 @@ CodedPicture H264Rebuilder::operator()(const Submission& submission) {
     AppendNal(coded.stream, nal);
   }
 
-  const bool field = picture.pic_fields.bits.field_pic_flag;
-  coded.second_field = field && picture.CurrPic.picture_id == open_field_.picture_id &&
-                       (picture.CurrPic.flags & kFieldFlags) != (open_field_.flags & kFieldFlags);
-  open_field_ = picture.CurrPic;
-  if (!field || coded.second_field) open_field_.picture_id = VA_INVALID_SURFACE;
+  coded.second_field = fields_.Completes(picture.CurrPic.picture_id, picture.pic_fields.bits.field_pic_flag,
+                                         picture.CurrPic.flags & VA_PICTURE_H264_BOTTOM_FIELD);
   return coded;
 }
 

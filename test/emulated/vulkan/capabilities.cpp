@@ -1,0 +1,162 @@
+// What a device advertises for each video profile.
+#include "common/faults.h"
+#include "common/h264/encode_settings.h"
+#include "vulkan/codecs.h"
+
+namespace emulated::vulkan {
+namespace {
+
+// The level of each StdVideoH265LevelIdc, in tenths.
+constexpr int kH265Levels[] = {10, 20, 21, 30, 31, 40, 41, 50, 51, 52, 60, 61, 62};
+
+template <typename Level>
+Level HighestLevel(std::span<const int> levels, const CodecSupport& support) {
+  return static_cast<Level>(
+      std::max<int>(std::ranges::upper_bound(levels, support.max_level_tenths) - levels.begin(), 1) - 1);
+}
+
+const char* H264ProfileName(StdVideoH264ProfileIdc profile) {
+  switch (profile) {
+    case STD_VIDEO_H264_PROFILE_IDC_BASELINE:
+      return "constrained-baseline";
+    case STD_VIDEO_H264_PROFILE_IDC_MAIN:
+      return "main";
+    case STD_VIDEO_H264_PROFILE_IDC_HIGH:
+      return "high";
+    default:
+      return "";
+  }
+}
+
+std::string_view ProfileName(const VkVideoProfileInfoKHR& profile) {
+  if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_DECODE_H264_BIT_KHR) {
+    return H264ProfileName(RequireInChain<VkVideoDecodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
+  }
+  if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_ENCODE_H264_BIT_KHR) {
+    return H264ProfileName(RequireInChain<VkVideoEncodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
+  }
+  const StdVideoH265ProfileIdc idc = RequireInChain<VkVideoDecodeH265ProfileInfoKHR>(&profile).stdProfileIdc;
+  return idc == STD_VIDEO_H265_PROFILE_IDC_MAIN ? "main" : idc == STD_VIDEO_H265_PROFILE_IDC_MAIN_10 ? "main-10" : "";
+}
+
+VkExtent2D Extent(Size size) { return {static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height)}; }
+
+void FillDecodeCapabilities(const CodecSupport& support, VkVideoCapabilitiesKHR* capabilities) {
+  if (auto* decode = FindInChain<VkVideoDecodeCapabilitiesKHR>(capabilities)) {
+    decode->flags = VK_VIDEO_DECODE_CAPABILITY_DPB_AND_OUTPUT_COINCIDE_BIT_KHR;
+  }
+  if (auto* codec = FindInChain<VkVideoDecodeH264CapabilitiesKHR>(capabilities)) {
+    codec->maxLevelIdc = HighestLevel<StdVideoH264LevelIdc>(h264::kLevels, support);
+    codec->fieldOffsetGranularity = {};
+  }
+  if (auto* codec = FindInChain<VkVideoDecodeH265CapabilitiesKHR>(capabilities)) {
+    codec->maxLevelIdc = HighestLevel<StdVideoH265LevelIdc>(kH265Levels, support);
+  }
+}
+
+void FillEncodeCapabilities(const CodecSupport& support, VkVideoCapabilitiesKHR* capabilities) {
+  if (auto* encode = FindInChain<VkVideoEncodeCapabilitiesKHR>(capabilities)) {
+    Clear(*encode);
+    encode->rateControlModes = VK_VIDEO_ENCODE_RATE_CONTROL_MODE_DISABLED_BIT_KHR |
+                               VK_VIDEO_ENCODE_RATE_CONTROL_MODE_CBR_BIT_KHR |
+                               VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR;
+    encode->maxRateControlLayers = 1;
+    encode->maxBitrate = 1'000'000'000;
+    encode->maxQualityLevels = h264::kQualityLevels;
+    encode->encodeInputPictureGranularity = {16, 16};
+    encode->supportedEncodeFeedbackFlags = VK_VIDEO_ENCODE_FEEDBACK_BITSTREAM_BUFFER_OFFSET_BIT_KHR |
+                                           VK_VIDEO_ENCODE_FEEDBACK_BITSTREAM_BYTES_WRITTEN_BIT_KHR;
+  }
+  if (auto* codec = FindInChain<VkVideoEncodeH264CapabilitiesKHR>(capabilities)) {
+    Clear(*codec);
+    codec->flags = VK_VIDEO_ENCODE_H264_CAPABILITY_PER_PICTURE_TYPE_MIN_MAX_QP_BIT_KHR;
+    codec->maxLevelIdc = HighestLevel<StdVideoH264LevelIdc>(h264::kLevels, support);
+    codec->maxSliceCount = 1;
+    codec->maxPPictureL0ReferenceCount = 1;
+    codec->maxBPictureL0ReferenceCount = codec->maxL1ReferenceCount = support.b_frames;
+    codec->maxTemporalLayerCount = 1;
+    codec->maxQp = 51;
+    codec->stdSyntaxFlags = VK_VIDEO_ENCODE_H264_STD_ENTROPY_CODING_MODE_FLAG_SET_BIT_KHR |
+                            VK_VIDEO_ENCODE_H264_STD_ENTROPY_CODING_MODE_FLAG_UNSET_BIT_KHR |
+                            VK_VIDEO_ENCODE_H264_STD_TRANSFORM_8X8_MODE_FLAG_SET_BIT_KHR;
+  }
+}
+
+VkResult GetCapabilities(VkPhysicalDevice physical, const VkVideoProfileInfoKHR* asked,
+                         VkVideoCapabilitiesKHR* capabilities) {
+  const auto instance = Instance::Of(physical);
+  const Device* device = instance->Emulated(physical);
+  const SupportedProfile profile(device, *asked);
+  Faults(*device, {"vulkan", "probe", profile.operation->codec}).Open({});
+  capabilities->flags = VK_VIDEO_CAPABILITY_SEPARATE_REFERENCE_IMAGES_BIT_KHR;
+  // Given a larger unit, GStreamer rounds a range up over stale slices in a reused buffer.
+  capabilities->minBitstreamBufferOffsetAlignment = capabilities->minBitstreamBufferSizeAlignment = 1;
+  capabilities->pictureAccessGranularity = {16, 16};
+  capabilities->minCodedExtent = Extent(profile.support->min_size);
+  capabilities->maxCodedExtent = Extent(profile.support->max_size);
+  capabilities->maxDpbSlots = 17;
+  capabilities->maxActiveReferencePictures = 16;
+  capabilities->stdHeaderVersion = profile.operation->std_header;
+  FillDecodeCapabilities(*profile.support, capabilities);
+  FillEncodeCapabilities(*profile.support, capabilities);
+  return VK_SUCCESS;
+}
+
+VkResult GetVideoFormats(VkPhysicalDevice physical, const VkPhysicalDeviceVideoFormatInfoKHR* info, uint32_t* count,
+                         VkVideoFormatPropertiesKHR* formats) {
+  const auto& list = RequireInChain<VkVideoProfileListInfoKHR>(info);
+  Require(list.profileCount > 0, "the profile list is empty");
+  const VkFormat format = SupportedProfile(Instance::Of(physical)->Emulated(physical), list.pProfiles[0]).format;
+  return Enumerate(1, count, formats, [&](VkVideoFormatPropertiesKHR& properties, int) {
+    Clear(properties);
+    properties.format = format;
+    properties.imageCreateFlags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+    properties.imageType = VK_IMAGE_TYPE_2D;
+    properties.imageTiling = VK_IMAGE_TILING_OPTIMAL;
+    properties.imageUsageFlags = info->imageUsage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                                 VK_IMAGE_USAGE_SAMPLED_BIT;
+  });
+}
+
+VkResult GetQualityLevel(VkPhysicalDevice physical, const VkPhysicalDeviceVideoEncodeQualityLevelInfoKHR* info,
+                         VkVideoEncodeQualityLevelPropertiesKHR* properties) {
+  const SupportedProfile profile(Instance::Of(physical)->Emulated(physical), *info->pVideoProfile);
+  properties->preferredRateControlMode = VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR;
+  properties->preferredRateControlLayerCount = 1;
+  if (auto* codec = FindInChain<VkVideoEncodeH264QualityLevelPropertiesKHR>(properties)) {
+    Clear(*codec);
+    codec->preferredGopFrameCount = codec->preferredIdrPeriod = 60;
+    codec->preferredTemporalLayerCount = 1;
+    codec->preferredConstantQp = {26, 26, 26};
+    codec->preferredMaxL0ReferenceCount = 1;
+    codec->preferredStdEntropyCodingModeFlag = VK_TRUE;
+  }
+  return VK_SUCCESS;
+}
+
+}  // namespace
+
+SupportedProfile::SupportedProfile(const Device* device, const VkVideoProfileInfoKHR& profile)
+    : operation(std::ranges::find(kCodecOperations, profile.videoCodecOperation, &CodecOperation::bit)),
+      support(device && operation != std::end(kCodecOperations) ? operation->SupportOn(*device) : nullptr) {
+  if (!support) throw Result{VK_ERROR_VIDEO_PROFILE_CODEC_NOT_SUPPORTED_KHR};
+  const std::string_view name = ProfileName(profile);
+  if (!support->HasProfile(name)) throw Result{VK_ERROR_VIDEO_PROFILE_OPERATION_NOT_SUPPORTED_KHR};
+  const bool deep = profile.lumaBitDepth == VK_VIDEO_COMPONENT_BIT_DEPTH_10_BIT_KHR && name == "main-10";
+  if ((!deep && profile.lumaBitDepth != VK_VIDEO_COMPONENT_BIT_DEPTH_8_BIT_KHR) || !support->HasDepth(deep ? 10 : 8) ||
+      profile.chromaBitDepth != profile.lumaBitDepth ||
+      profile.chromaSubsampling != VK_VIDEO_CHROMA_SUBSAMPLING_420_BIT_KHR) {
+    throw Result{VK_ERROR_VIDEO_PROFILE_FORMAT_NOT_SUPPORTED_KHR};
+  }
+  format = deep ? kFormat10Bit : kFormat8Bit;
+}
+
+std::vector<Hook> CapabilityHooks() {
+  return {
+      HOOK(vkGetPhysicalDeviceVideoCapabilitiesKHR, GetCapabilities),
+      HOOK(vkGetPhysicalDeviceVideoFormatPropertiesKHR, GetVideoFormats),
+      HOOK(vkGetPhysicalDeviceVideoEncodeQualityLevelPropertiesKHR, GetQualityLevel),
+  };
+}
+
+}  // namespace emulated::vulkan
