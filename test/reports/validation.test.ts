@@ -92,6 +92,17 @@ describe('what a driver advertises', () => {
     expect(claim).toMatchObject({ state: 'partly', unproven: { chromas: [], depths: [10] } });
   });
 
+  test('is matched by the profile read from the stream, whatever the suite or a software target calls it', () => {
+    const results = [
+      result('sw-ffmpeg', 'a', { profile: 'HP', stream: stream('HP') }),
+      result(ON, 'a', { profile: 'HP' }),
+      ...['sw-ffmpeg', ON].map((id) => result(id, 'b', { codec: 'vp8', stream: undefined })),
+    ];
+    const { matrix } = validationOf(makeRun([...targetsOn(), ...targetsOn(gpu('gpu'))], results));
+    const tried = matrix.filter(({ cells }) => cells.some(({ counts }) => counts));
+    expect(tried.map(({ name }) => name)).toEqual(['High', 'Version 0-3']);
+  });
+
   test('is not proven by a refusal, an encode or an unsupported case', () => {
     expect(states([result(ON, 'broken', { checkedWith: 'refusal' })])).toContain('High: uncovered');
     expect(states([result(ON, 'encode/h264/cbr')])).toContain('High: uncovered');

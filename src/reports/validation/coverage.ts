@@ -21,10 +21,13 @@ export interface Placed extends Entry {
   blame: Blame | undefined;
 }
 
+/** VP8 has versions and no profiles, and drivers advertise them all as one. */
+const VP8_PROFILE = 'Version 0-3';
+const BROKEN_STREAMS = '(broken streams)';
 const OPERATIONS: readonly Topic['operation'][] = ['decode', 'encode', 'other'];
 
 export function topicKey({ operation, codec, name }: Topic): string {
-  return `${operation}\n${codec}\n${name}`;
+  return `${operation}\n${codec}\n${name.toLowerCase()}`;
 }
 
 export function topicOfCapability({ operation, codec, profile }: Capability): Topic {
@@ -47,20 +50,28 @@ function topicOfCase(caseId: string, results: readonly Result[], stream: Result[
   const codec = results.find((result) => result.codec)?.codec;
   // Refusing a broken stream proves nothing of its profile.
   if (results.some(({ checkedWith }) => checkedWith === 'refusal')) {
-    return { operation: suite, codec, name: '(broken streams)' };
+    return { operation: suite, codec, name: BROKEN_STREAMS };
   }
+  if (codec === 'vp8') return { operation: suite, codec, name: VP8_PROFILE };
   const profile = stream?.profile ?? results.find((result) => result.profile)?.profile;
   return { operation: suite, codec, name: profile ?? (codec ? '(profile not known)' : '(codec not known)') };
+}
+
+/** A software target copies the suite's word for the profile, or has none; a GPU's is read from the stream. */
+function describedStream(results: readonly Result[]): Result['stream'] {
+  const described = results.filter(({ stream }) => stream);
+  return (described.find(({ stream, profile }) => stream?.profile && stream.profile !== profile) ?? described[0])
+    ?.stream;
 }
 
 export function place(entries: readonly Entry[], blames: ReadonlyMap<Result, Blame>): Placed[] {
   return [...groupBy(entries, ({ result }) => result.case)].flatMap(([caseId, own]) => {
     const results = own.map(({ result }) => result);
-    const stream = results.find((result) => result.stream)?.stream;
+    const stream = describedStream(results);
     const topic = topicOfCase(caseId, results, stream);
     return own.map(({ result, standing }) => {
       // Two encoders may choose different profiles for one case.
-      const name = topic.operation === 'encode' ? result.stream?.profile : undefined;
+      const name = topic.operation === 'encode' && topic.codec !== 'vp8' ? result.stream?.profile : undefined;
       const ownTopic = name ? { ...topic, name } : topic;
       return { result, standing, topic: ownTopic, stream: result.stream ?? stream, blame: blames.get(result) };
     });
@@ -78,7 +89,7 @@ export const CLAIM_LABELS = {
 /** One profile of a driver, against the evidence. */
 export interface Claim {
   topic: Topic;
-  /** Null for a profile that ran although the driver does not advertise it. */
+  /** Null for a profile that ran although the driver does not advertise it, or that is not known. */
   advertised: Pick<Capability, 'chromas' | 'depths' | 'maxSize' | 'maxLevel'> | null;
   state: keyof typeof CLAIM_LABELS;
   counts: Counts;
@@ -148,7 +159,7 @@ export function claimsOf(capabilities: readonly Capability[], byTopic: ReadonlyM
   const extra = [...byTopic].flatMap(([key, entries]) => {
     const { topic } = entries[0] as Placed;
     const claim =
-      listed.has(key) || !topic.codec || topic.name.startsWith('(') ? undefined : claimOf(topic, null, entries);
+      listed.has(key) || !topic.codec || topic.name === BROKEN_STREAMS ? undefined : claimOf(topic, null, entries);
     return claim && claim.state !== 'unjudged' ? claim : [];
   });
   return [...claims, ...extra].sort((a, b) => compareTopics(a.topic, b.topic));

@@ -2,7 +2,7 @@ import type { Chroma, Size } from '../../model/picture.ts';
 import { shellLine } from '../../system/shell.ts';
 import { CHECK_LABELS, FRAMEWORK_LABELS } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
-import { STANDINGS, type Standing } from '../tally.ts';
+import { groupBy, STANDINGS, type Standing } from '../tally.ts';
 import { firstLine } from '../text.ts';
 import { CLAIM_LABELS, type Claim, topicLabel } from './coverage.ts';
 import type { DeviceReport, SuiteRow } from './devices.ts';
@@ -35,13 +35,19 @@ const HEADINGS: Readonly<Record<Standing, string>> = {
 };
 const ALWAYS_SHOWN: readonly Standing[] = ['passed', 'failed', 'unsupported', 'skipped', 'absent'];
 
-function targetFact({ id, framework, versions, stack }: DeviceReport['targets'][number]): [string, Markup] {
+function targetFact({ id, framework, versions }: DeviceReport['targets'][number]): [string, string] {
   const others = Object.entries(versions).flatMap(([name, value]) => (name === framework ? [] : `${name} ${value}`));
-  const setting = shellLine(stack.launcher, stack.env);
-  return [
-    FRAMEWORK_LABELS[framework],
-    markup`${[versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')}${setting && markup`<small><code>${setting}</code></small>`}`,
-  ];
+  return [FRAMEWORK_LABELS[framework], [versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')];
+}
+
+function environmentFacts(targets: DeviceReport['targets']): [string, Markup][] {
+  const lines = [...groupBy(targets, ({ stack }) => shellLine(stack.launcher, stack.env))];
+  return lines
+    .filter(([line]) => line !== '')
+    .map(([line, all]) => {
+      const owners = lines.length > 1 && `${all.map(({ id }) => id).join(', ')}: `;
+      return ['Environment', markup`<small>${owners}<code>${line}</code></small>`];
+    });
 }
 
 function identity({ identity: device, driver, hosts, kernels, targets, verdict }: DeviceReport): Markup {
@@ -55,6 +61,7 @@ function identity({ identity: device, driver, hosts, kernels, targets, verdict }
     ['Kernel', [...kernels, device?.kernelDriver && `module ${device.kernelDriver}`].filter(Boolean).join(', ')],
     ['Host', hosts.join(', ')],
     ...targets.map(targetFact),
+    ...environmentFacts(targets),
     ['Verdict', remarks.length > 0 ? shortList(remarks, 15, firstLine) : undefined],
   ]);
 }
@@ -86,7 +93,7 @@ function claimRow(claim: Claim, { kind }: DeviceReport): Markup {
     largestProven && formats(unproven).length > 0 && `no pass at ${formats(unproven).join(', ')}`,
   ];
   return markup`<tr><th scope="row">${topicLabel(topic)} <span class="muted">${topic.operation}</span></th>
-<td>${offer?.join(', ') ?? markup`<span class="muted">not advertised</span>`}</td>
+<td>${offer?.join(', ') ?? markup`<span class="muted">${topic.name.startsWith('(') ? '–' : 'not advertised'}</span>`}</td>
 <td>${pill(tones[state], CLAIM_LABELS[state])}</td>
 <td>${counts.total > 0 && countsText(counts)}<small>${notes.filter(Boolean).join('; ')}</small></td></tr>`;
 }

@@ -1,3 +1,4 @@
+import { driverOf } from '../../devices/driver-of.ts';
 import { suiteOf } from '../../model/case.ts';
 import type { Device, Driver } from '../../model/device.ts';
 import type { Result } from '../../model/result.ts';
@@ -37,10 +38,6 @@ export interface DeviceReport {
   blamedElsewhere: number;
   claims: Claim[];
   suites: SuiteRow[];
-}
-
-function driverOf({ api, device }: TargetRecord): Driver | undefined {
-  return api === 'software' || api === 'other' ? undefined : device?.drivers[api];
 }
 
 function columnKey(run: Run, target: TargetRecord): string {

@@ -1,6 +1,6 @@
 import { plural } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
-import { PASSING, STANDINGS, sumOf } from '../tally.ts';
+import { groupBy, PASSING, STANDINGS, sumOf } from '../tally.ts';
 import { firstLine } from '../text.ts';
 import { VERDICT_LABELS } from '../verdict.ts';
 import { type Topic, topicLabel } from './coverage.ts';
@@ -60,7 +60,7 @@ function cell({ advertised, counts }: MatrixRow['cells'][number], { kind }: Devi
 function band({ devices, matrix }: Validation, from: number, to: number): Markup {
   const shown = devices.slice(from, to);
   const headings = shown.map(({ name, detail, kind }) => markup`${name}<small>${detail}</small>${kindTag(kind)}`);
-  const filled = matrix.filter(({ cells }) => cells.slice(from, to).some((one) => one.advertised || one.counts));
+  const filled = matrix.filter(({ cells }) => cells.slice(from, to).some((one) => one.counts));
   const rows = filled.map((row, index) => {
     const heading =
       row.operation !== filled[index - 1]?.operation &&
@@ -74,10 +74,15 @@ function band({ devices, matrix }: Validation, from: number, to: number): Markup
 export function matrixSection(validation: Validation): Markup {
   const bands = Math.ceil(validation.devices.length / MOST_COLUMNS);
   const width = Math.ceil(validation.devices.length / bands);
+  const untried = validation.matrix.filter(({ cells }) => cells.every((one) => !one.counts));
+  const untriedLines = [...groupBy(untried, ({ operation }) => operation)].map(
+    ([operation, rows]) =>
+      markup`<p class="legend"><b>Advertised for ${operation}, with no vector in this run:</b> ${rows.map(topicLabel).join(', ')}</p>`,
+  );
   return markup`<section id="matrix"><h2>Devices by codec and profile</h2>
 ${Array.from({ length: bands }, (_, index) => band(validation, index * width, (index + 1) * width))}
 <p class="legend">Passed / all results. A vector gives one result for each framework that ran it.
 <span><i class="good"></i>all passed on hardware</span> <span><i class="simulated"></i>all passed, not on hardware</span>
 <span><i class="mixed"></i>not all passed</span> <span><i class="bad"></i>failures</span>
-<span><i class="none"></i>nothing judged</span></p></section>`;
+<span><i class="none"></i>nothing judged</span></p>${untriedLines}</section>`;
 }
