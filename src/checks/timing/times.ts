@@ -38,7 +38,11 @@ export function formatTime(time: Nanoseconds): string {
 }
 
 /** The times of a track's frame or packet, in nanoseconds. */
-export function timesOf(record: Timing, { timeBase }: Pick<Track, 'timeBase'>, clock: Clock = 'running'): Times {
+export function timesOf(
+  record: Partial<Timing>,
+  { timeBase }: Pick<Track, 'timeBase'>,
+  clock: Clock = 'running',
+): Times {
   const scaled = (ticks: bigint | undefined): Nanoseconds | undefined =>
     ticks === undefined ? undefined : rescale(ticks, timeBase, NANOSECOND_BASE);
   const plain = { time: scaled(record.pts), decodeTime: scaled(record.dts), duration: scaled(record.duration) };
