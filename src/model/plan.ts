@@ -1,3 +1,4 @@
+import type { AvGraphPlan } from './av-graph.ts';
 import type { ChecksumMethod } from './case.ts';
 import type { Picture, PixelFormat, Rectangle, Shape } from './picture.ts';
 import type { AvDevice, OutsideCommand } from './target.ts';
@@ -158,4 +159,4 @@ export interface SourcePlan {
   observe: Observation;
 }
 
-export type Plan = GstPlan | AvDecodePlan | CommandPlan | SourcePlan;
+export type Plan = GstPlan | AvDecodePlan | AvGraphPlan | CommandPlan | SourcePlan;

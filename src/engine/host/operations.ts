@@ -4,6 +4,7 @@ import type { Plan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { av } from './av.ts';
 import { describeFile, surveyStream } from './av-describe.ts';
+import { describeComponent, runAvGraph } from './av-graph.ts';
 import { runAvDecode } from './av-run.ts';
 import { runCommand } from './command-run.ts';
 import { tracing } from './faults.ts';
@@ -21,6 +22,8 @@ function run(plan: Plan): Trace {
       return runGstreamer(plan);
     case 'ffmpeg':
       return runAvDecode(plan);
+    case 'ffmpeg-graph':
+      return runAvGraph(plan);
     case 'command':
       return runCommand(plan);
     case 'none':
@@ -39,6 +42,7 @@ export const operations = {
   gstDescribe: (factory: string) => gst().describe(factory),
   gstCapsAreSubset: ([subset, superset]: [string, string]) => gst().capsAreSubset(subset, superset),
   avComponents: () => av().components(),
+  avDescribe: describeComponent,
   avDescribeFile: describeFile,
   avSurvey: surveyStream,
   ...probeOperations,
