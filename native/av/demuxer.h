@@ -16,7 +16,7 @@ class Demuxer : public Napi::ObjectWrap<Demuxer> {
 
   const AVStream& Stream() const;
   // The one that was read last.
-  const AVPacket& Packet() const { return *packet_; }
+  AVPacket& Packet() { return *packet_; }
 
  private:
   AVFormatContext* Context() const;

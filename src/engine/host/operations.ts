@@ -15,6 +15,7 @@ import { native, pixels } from './pixels.ts';
 import { probeOperations } from './probe.ts';
 import { loadedLibraries, measureResources } from './resources.ts';
 import { generate, openSource } from './sources.ts';
+import { timingOperations } from './timing.ts';
 
 function run(plan: Plan): Trace {
   switch (plan.framework) {
@@ -46,6 +47,7 @@ export const operations = {
   avDescribeFile: describeFile,
   avSurvey: surveyStream,
   ...probeOperations,
+  ...timingOperations,
 };
 
 export type Operations = typeof operations;
