@@ -14,8 +14,8 @@ import type { Suite } from './suite.ts';
 export interface Attempt extends Outcome {
   seconds: number;
   artifacts: Artifact[];
-  /** Those that the target's engine ran, in order. */
-  plans: Plan[];
+  /** What the target's engine ran, in order. */
+  runs: { plan: Plan; trace?: Trace }[];
 }
 
 export function outcomeOfError(error: unknown): Outcome {
@@ -34,6 +34,12 @@ function attachError(rig: Rig, error: unknown): void {
     rig.attach('harness-error.log', 'text/plain', error.stack ?? error.message);
 }
 
+function describeHang(rig: Rig, { backtraces }: Bench, failure: EngineFailure): void {
+  if (!backtraces) return;
+  rig.attach('backtraces.log', 'text/plain', backtraces.all);
+  failure.message = [failure.message, ...backtraces.stuck].join('\n');
+}
+
 function speedOf(traces: readonly Trace[]): Record<string, number> {
   const countOf = (trace: Trace): number =>
     Math.max(0, ...Object.values(trace.tracks).map(({ frames, packets }) => frames.length || packets.length));
@@ -49,12 +55,13 @@ export async function attemptCase<Kind extends Case>(
   kase: Kind,
   keepsArtifacts = true,
 ): Promise<Attempt> {
-  const [artifacts, plans, traces]: [Artifact[], Plan[], Trace[]] = [[], [], []];
+  const [artifacts, runs, traces]: [Artifact[], Attempt['runs'], Trace[]] = [[], [], []];
   let seconds = 0;
   const run = async (rig: Rig): Promise<Outcome> => {
     const start = performance.now();
+    bench.backtraces = undefined;
     bench.engine.onPlan = (plan, trace) => {
-      plans.push(plan);
+      runs.push({ plan, trace });
       if (trace) traces.push(trace);
     };
     try {
@@ -69,6 +76,7 @@ export async function attemptCase<Kind extends Case>(
       };
     } catch (error) {
       attachError(rig, error);
+      if (error instanceof EngineFailure && error.status === 'timeout') describeHang(rig, bench, error);
       return outcomeOfError(error);
     } finally {
       bench.engine.onPlan = undefined;
@@ -81,5 +89,5 @@ export async function attemptCase<Kind extends Case>(
       onDevice(rig, { stateFolder, concurrency }, () => run(rig)),
     )
     .catch(outcomeOfError);
-  return { ...outcome, seconds, artifacts, plans };
+  return { ...outcome, seconds, artifacts, runs };
 }

@@ -1,5 +1,7 @@
 import type { Baseline } from '../baselines/baseline.ts';
 import { Engine, type EngineOptions } from '../engine/engine.ts';
+import { type Backtraces, backtracesOf } from '../explain/hang.ts';
+import type { Layer } from '../explain/layers.ts';
 import type { Case } from '../model/case.ts';
 import type { Artifact } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
@@ -23,6 +25,8 @@ export interface BenchSettings {
   /** Without it, nothing is attached. */
   artifacts?: { runFolder: string; budgetBytes: number };
   repeat?: { times: number } | { soakMs: number };
+  /** Turned on for every case of a Vulkan target. */
+  layers?: Layer[];
   /** The options of `frameproof run`, other than suite, target and case, that a reproduction needs. */
   reproduceWith: string[];
 }
@@ -32,14 +36,19 @@ export class Bench {
   readonly target: Target;
   readonly settings: BenchSettings;
   readonly engine: Engine;
+  /** Of the engine's last time-out. */
+  backtraces: Backtraces | undefined;
   readonly #oracle: Engine;
   readonly #store: ArtifactStore | undefined;
 
-  constructor(target: Target, settings: BenchSettings, engineOptions: EngineOptions = {}) {
+  constructor(target: Target, settings: BenchSettings, engineOptions: EngineOptions = {}, stack = target.stack) {
     const { references, options, artifacts } = settings;
     this.target = target;
     this.settings = settings;
-    this.engine = new Engine(target.stack, { timeoutMs: options.timeoutMs, ...engineOptions });
+    const beforeKill = async (pid: number): Promise<void> => {
+      this.backtraces = artifacts && (await backtracesOf(target, pid));
+    };
+    this.engine = new Engine(stack, { timeoutMs: options.timeoutMs, beforeKill, ...engineOptions });
     const timeoutMs = Math.max(options.timeoutMs * REFERENCE_TIMEOUT_FACTOR, 60_000);
     this.#oracle = new Engine(references[0]?.stack ?? target.stack, { timeoutMs, isOracle: true });
     this.#store = artifacts && artifactStore(artifacts.runFolder, artifacts.budgetBytes);

@@ -3,6 +3,7 @@ import { endingFindings, errorFindings } from '../checks/ending.ts';
 import { checkArrangement } from '../checks/frames.ts';
 import { hardwareFindings } from '../devices/proof.ts';
 import { whyUnsupported } from '../devices/support.ts';
+import { explainDecode, type Mismatch } from '../explain/decode.ts';
 import type { DecodeCase } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Shape } from '../model/picture.ts';
@@ -44,14 +45,20 @@ async function factsOf(bitstream: Bitstream, rig: Rig): Promise<Facts> {
   }
 }
 
-function decoderFor(clip: DecodeCase, bitstream: Bitstream, { stream, shapes }: Facts, rig: Rig): Decode {
+function plannerFor(clip: DecodeCase, bitstream: Bitstream, { stream, shapes }: Facts, rig: Rig): Mismatch['planFor'] {
   const formats = new Set(stream?.shapes.map(({ format }) => format));
   const conformTo = clip.format ?? (formats.size === 1 ? [...formats][0] : undefined);
-  return async (observe, exchange) => {
+  return (observe) => {
     const plan = planDecode(rig.target, bitstream, { ...observe, conformTo });
     if (plan.framework === 'command')
       plan.shapes = shapes?.map((shape) => ({ ...shape, format: conformTo ?? shape.format }));
-    const trace = await rig.engine.run(plan, exchange);
+    return plan;
+  };
+}
+
+function decoderFor(planFor: Mismatch['planFor'], rig: Rig): Decode {
+  return async (observe, exchange) => {
+    const trace = await rig.engine.run(planFor(observe), exchange);
     if (trace.hardwareRefusal === 'not-offered' && !rig.options.tryUnsupported)
       throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
     return trace;
@@ -83,9 +90,10 @@ async function findingsOf(
   clip: DecodeCase,
   bitstream: Bitstream,
   comparison: Comparison,
+  planFor: Mismatch['planFor'],
   rig: Rig,
 ): Promise<Finding[]> {
-  const { trace, mismatches, checkedWith } = comparison;
+  const { trace, mismatches, checkedWith, manifest } = comparison;
   if (checkedWith === 'refusal') return mismatches;
   const ending = endingFindings(trace, 'decoder-error').map((one) => ({
     ...one,
@@ -93,19 +101,21 @@ async function findingsOf(
   }));
   if (mismatches.length === 0) return ending;
   const gaveNothing = trace.ending === 'error' && trackOf(trace).frames.length === 0;
-  const explained = gaveNothing ? [] : await explain(clip, bitstream, comparison, rig);
+  const mismatch = { planFor, trace, manifest, findings: mismatches };
+  const explained = gaveNothing
+    ? []
+    : rig.options.statusOnly
+      ? mismatches
+      : await explainDecode(rig, clip, bitstream, mismatch);
+  // An error accounts for frames that are lost or merely wrong, but not for a fault with a name.
+  const isNamed = !['pixels-differ', 'frames-dropped'].includes(explained[0]?.kind ?? 'pixels-differ');
   const survived = trace.ending === 'complete' ? errorFindings(trace, 'decoder-error') : [];
   const isNew = (finding: Finding): boolean => !explained.some(({ message }) => message === finding.message);
-  return [...ending, ...explained, ...survived.filter(isNew), ...damageFindings(clip)];
-}
-
-async function explain(
-  _clip: DecodeCase,
-  _bitstream: Bitstream,
-  comparison: Comparison,
-  _rig: Rig,
-): Promise<Finding[]> {
-  return comparison.mismatches;
+  return [
+    ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]),
+    ...survived.filter(isNew),
+    ...damageFindings(clip),
+  ];
 }
 
 /** A codec that only an outside command can decode, such as VVC. */
@@ -155,12 +165,13 @@ export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome
   const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream, clip.input) : undefined;
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
-  const comparison = await compare(decoderFor(clip, bitstream, facts, rig), clip, bitstream, rig);
+  const planFor = plannerFor(clip, bitstream, facts, rig);
+  const comparison = await compare(decoderFor(planFor, rig), clip, bitstream, rig);
   const { trace, checkedWith } = comparison;
   const track = trackOf(trace);
   if (comparison.mismatches.length === 0) comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
   const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
-  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, rig))];
+  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, rig))];
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
   const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
   if (findings.length === 0 && isSizeCertain) comparison.certify?.();

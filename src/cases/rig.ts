@@ -9,6 +9,8 @@ export interface CaseOptions {
   /** Recompute published MD5s rather than use manifests. */
   strict: boolean;
   tryUnsupported: boolean;
+  /** Only the status is wanted, so a mismatch is not worth explaining. */
+  statusOnly?: boolean;
   tolerances: Config['tolerances'];
 }
 

@@ -1,11 +1,13 @@
 import { skipReason } from '../baselines/listing.ts';
 import { verdictOf, wantsRerun } from '../baselines/verdict.ts';
+import { plainCommand } from '../explain/plain-command.ts';
 import type { Case } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import { isFailure, type Result } from '../model/result.ts';
 import { shellLine } from '../system/shell.ts';
-import { type Attempt, attemptCase } from './attempt.ts';
+import type { Attempt } from './attempt.ts';
 import type { Bench } from './bench.ts';
+import { attemptUnderLayers, gatherEvidence } from './evidence.ts';
 import type { Suite } from './suite.ts';
 
 function reproductionLine({ target, settings }: Bench, suite: string, kase: Case): string {
@@ -41,16 +43,16 @@ export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind
   const [startedAt, start] = [new Date().toISOString(), performance.now()];
   const skipped = skipReason(settings.baseline, target, kase);
   const first: Attempt = skipped
-    ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], plans: [] }
-    : await attemptCase(bench, suite, kase);
+    ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], runs: [] }
+    : await attemptUnderLayers(bench, suite, kase, 1, true);
   const attempts = [first];
   let reported = first;
   while (wantsAnother(bench, kase, attempts, performance.now() - start)) {
-    const next = await attemptCase(bench, suite, kase, reported.status === 'pass');
+    const next = await attemptUnderLayers(bench, suite, kase, attempts.length + 1, reported.status === 'pass');
     if (reported.status === 'pass' && next.status !== 'pass') reported = next;
-    attempts.push({ ...next, plans: [] });
+    attempts.push({ ...next, runs: [] });
   }
-  const { plans: _, artifacts, ...outcome } = reported;
+  const { runs, artifacts, ...outcome } = reported;
   const result: Result = { case: id, target: target.id, ...outcome, startedAt, codec, profile, input };
   const distinctOutputs = new Set(attempts.flatMap(({ outputHash }) => outputHash ?? [])).size;
   if (attempts.length > 1) result.attempts = attempts.map(({ status }) => status);
@@ -60,7 +62,11 @@ export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind
   const variesOnly = variation.length > 0 && result.status === 'pass';
   if (variesOnly) result.status = 'fail';
   result.verdict = verdictOf(settings.baseline, target, kase, variesOnly ? [result] : attempts);
-  if (isFailure(result.status)) result.reproduce = { frameproof: reproductionLine(bench, suite.name, kase) };
+  if (isFailure(result.status)) {
+    const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
+    result.reproduce = { frameproof: reproductionLine(bench, suite.name, kase), plain };
+    result.findings.push(...(await gatherEvidence(bench, suite, kase, result, artifacts)));
+  }
   if (artifacts.length > 0) result.artifacts = artifacts;
   return result;
 }

@@ -32,7 +32,7 @@ export class EngineProcess {
   #output = Buffer.alloc(0);
   #hasExited = false;
 
-  constructor(stack: Stack, addons: Addons, registry: string) {
+  constructor(stack: Stack, addons: Addons, registry: string, onOutput?: (text: string) => void) {
     const settings: EngineSettings = { addons, supervisor: process.pid, scratch: this.#scratch };
     const words = [stack.node ?? process.execPath, compiledPath('src/engine/host/main.js')];
     const { file, args, env } = commandIn(stack, words, { GST_REGISTRY: registry });
@@ -40,6 +40,7 @@ export class EngineProcess {
     this.#child = spawn(file, args, { env, detached: true });
     const reader = new MessageReader<FromEngine>();
     const keep = (chunk: Buffer): void => {
+      onOutput?.(chunk.toString());
       this.#output = Buffer.concat([this.#output, chunk]).subarray(-KEPT_OUTPUT_BYTES);
     };
     this.#child.stdout.on('data', (chunk: Buffer) => this.#emit(...reader.push(chunk, keep)));

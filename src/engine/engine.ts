@@ -24,6 +24,10 @@ export interface EngineOptions {
   freshRegistry?: boolean;
   /** It gives answers, and is not under test: its crash or time-out is a plain error, never an `EngineFailure`. */
   isOracle?: boolean;
+  /** Given all that the engine prints, as it comes. */
+  onOutput?(text: string): void;
+  /** Every GStreamer trace gets its graph. */
+  graphs?: boolean;
   /** Called with the engine's process id, as its own namespace has it, before a time-out kills it. */
   beforeKill?(pid: number): Promise<void> | void;
 }
@@ -66,7 +70,8 @@ export class Engine {
   async run(plan: Plan, exchange: Exchange = {}): Promise<Trace> {
     let trace: Trace | undefined;
     try {
-      trace = await this.call('run', plan, exchange);
+      const wantsGraph = this.#options.graphs && plan.framework === 'gstreamer';
+      trace = await this.call('run', wantsGraph ? { ...plan, graph: true } : plan, exchange);
       return trace;
     } finally {
       this.onPlan?.(plan, trace);
@@ -105,7 +110,7 @@ export class Engine {
   async #start(): Promise<Life> {
     const fresh = this.#options.freshRegistry === true && this.#lastProcess === undefined;
     const addons = await (fresh ? buildAddons : addonsOf)(this.stack);
-    const process = new EngineProcess(this.stack, addons, registryOf(this.stack, fresh));
+    const process = new EngineProcess(this.stack, addons, registryOf(this.stack, fresh), this.#options.onOutput);
     this.#lastProcess = process;
     const event = await process.next(START_TIMEOUT_MS);
     if (event?.type !== 'ready') {

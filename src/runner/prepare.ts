@@ -4,6 +4,7 @@ import { loadBaseline } from '../baselines/baseline.ts';
 import { unusedBaselineWarning } from '../baselines/listing.ts';
 import type { BenchSettings } from '../cases/bench.ts';
 import { type Config, loadConfig } from '../config/config.ts';
+import { type LayerFlags, layersOf, requireLayers } from '../explain/layers.ts';
 import { suiteOf } from '../model/case.ts';
 import type { Target } from '../model/target.ts';
 import { newRunId, type RunInfo } from '../runs/folder.ts';
@@ -22,7 +23,7 @@ const DEFAULT_TIMEOUT_SECONDS = 60;
 const MAX_DEFAULT_WORKERS = 8;
 
 /** The options of `frameproof run`. */
-export interface RunRequest {
+export interface RunRequest extends LayerFlags {
   suites: string[];
   targets: string[];
   resources?: string;
@@ -52,6 +53,7 @@ export function benchSettings(
     ...(timeoutSeconds ? ['--timeout', String(timeoutSeconds)] : []),
     ...(strict ? ['--strict'] : []),
     ...(tryUnsupported ? ['--try-unsupported'] : []),
+    ...(request.validation ? ['--validation'] : []),
   ];
   return {
     references,
@@ -60,6 +62,7 @@ export function benchSettings(
     stateFolder,
     deviceConcurrency: config.deviceConcurrency,
     repeat: request.repeat,
+    layers: layersOf(request),
     reproduceWith,
   };
 }
@@ -124,6 +127,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
   const { targets, problems, references } = await discoverTargets(config, request.targets);
   if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
   const bench = benchSettings(request, config, references, stateFolder);
+  await requireLayers(targets, bench.layers ?? [], stateFolder);
   for (const notice of [...chosen.notices, unusedBaselineWarning(bench.baseline, targets)])
     if (notice) console.error(notice);
 

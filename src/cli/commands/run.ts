@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
+import type { LayerFlags } from '../../explain/layers.ts';
 import { collect, durationMs, positiveInteger, seconds } from '../arguments.ts';
 
-interface Flags {
+interface Flags extends LayerFlags {
   suite?: string[];
   target?: string[];
   resources?: string;
@@ -63,6 +64,9 @@ export function register(program: Command): void {
         .argParser(durationMs)
         .conflicts('repeat'),
     )
+    .option('--validation', 'run Vulkan targets under the validation layer; its errors fail the case')
+    .option('--api-dump', "write each Vulkan case's calls to RUN/captures")
+    .option('--capture', 'write a GFXReconstruct capture of each Vulkan case to RUN/captures')
     .option('--history <run>', "an earlier run, for the report's trends")
     .option('--no-report', 'make no Allure report')
     .addHelpText('after', "\nExample:\n  frameproof run --suite JVT-AVC_V1 --target '*-vulkan-*' --out tonight")
