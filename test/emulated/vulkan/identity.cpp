@@ -1,6 +1,5 @@
 // Who a physical device says it is, and which extensions, queues and formats it has.
 #include <cstdio>
-#include <cstring>
 #include <string>
 
 #include "preload/node.h"
@@ -32,10 +31,6 @@ VkResult EnumerateExtensions(VkPhysicalDevice physical, const char* layer, uint3
   Check(next(physical, nullptr, &own, nullptr));
   std::vector<VkExtensionProperties> all(own);
   Check(next(physical, nullptr, &own, all.data()));
-  // With it, FFmpeg 7.1 lets go of a frame before its upload is done, and now and then encodes the wrong one.
-  std::erase_if(all, [](const VkExtensionProperties& extension) {
-    return std::strcmp(extension.extensionName, VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME) == 0;
-  });
   for (const VkExtensionProperties& added : AddedExtensions(*device)) all.push_back(added);
   return Enumerate(all.size(), count, extensions, [&](auto& extension, int i) { extension = all[i]; });
 }

@@ -27,13 +27,13 @@ VkResult Run(const std::shared_ptr<Gpu>& gpu, const std::vector<VkCommandBuffer>
       after.insert(after.end(), recording->after.begin(), recording->after.end());
     }
     Check(submit());
-    if (!after.empty()) Check(NEXT(gpu, vkQueueWaitIdle)(gpu->queue));
+    // Also where no job needs it: FFmpeg 7.1 lets go of a frame before its upload is done, and on a slow queue would
+    // now and then encode the wrong one.
+    Check(NEXT(gpu, vkQueueWaitIdle)(gpu->queue));
     for (const Recording::Job& job : after) job();
     return VK_SUCCESS;
   } catch (const Result& result) {
     if (result.code != VK_ERROR_DEVICE_LOST) throw;
-    // From now on waits return at once, so nothing may still be running.
-    NEXT(gpu, vkQueueWaitIdle)(gpu->queue);
     gpu->lost = true;
     return result.code;
   }
@@ -63,8 +63,7 @@ VkResult Submit2(VkQueue queue, uint32_t count, const VkSubmitInfo2* batches, Vk
 
 template <typename Handle>
 VkResult WaitIdle(Handle handle) {
-  const auto gpu = Gpu::Of(handle);
-  return Run(gpu, {}, [&] { return NEXT(gpu, vkQueueWaitIdle)(gpu->queue); });
+  return Run(Gpu::Of(handle), {}, [] { return VK_SUCCESS; });
 }
 
 VkResult WaitForFences(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 all, uint64_t timeout) {
