@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Runs one shard on one GPU, into shards/. Run it in the folder that has frameproof.yaml and baseline/.
+#   GPU      the start of the ids of the targets to run
+#   SHARD    I/N
+#   SUITES   the suites to run, separated by spaces; the default ones if empty
+#   VECTORS  further suites to run, which are first downloaded into resources/
+set -euf -o pipefail
+: "${GPU:?}" "${SHARD:?}" "${SUITES=}" "${VECTORS=}"
+frameproof=(node "$(dirname "$0")/../bin/frameproof.js")
+read -ra vectors <<<"$VECTORS"
+
+options=()
+for suite in $SUITES $VECTORS; do options+=(--suite "$suite"); done
+if [ -d baseline ]; then options+=(--baseline baseline); fi
+if [ ${#vectors[@]} -gt 0 ]; then
+  "${frameproof[@]}" vectors fetch "${vectors[@]}" --resources resources
+  options+=(--resources resources)
+fi
+
+exec "${frameproof[@]}" run --target "$GPU*" --shard "$SHARD" --out "shards/$GPU-${SHARD/\//-of-}" --no-report "${options[@]}"
