@@ -90,15 +90,14 @@ function readList(rows: readonly Line[]): DecodeExpectation {
   const [only, second] = entries;
   if (!only || second || isLibvpx) return frames('md5', checksums, isLibvpx);
   if (!only.isBare) return { kind: 'md5', md5: only.hash };
-  const lone = { ...frames('md5', checksums), orWholeStream: true };
-  return lone;
+  return { ...frames('md5', checksums), orWholeStream: true };
 }
 
 /** Reads FFmpeg's framemd5 and framecrc, libvpx's .md5, Chromium's .json and plain lists, told apart by content. */
 export function readChecksumFile(file: string): DecodeExpectation {
   const content = readTextFile(file, LIMIT_BYTES);
   if (content.trimStart().startsWith('{')) {
-    return frames('md5', validateJson(file, parseJson(file, content), chromiumSchema).md5_checksums, true);
+    return frames('md5', validateJson(parseJson(file, content), chromiumSchema).md5_checksums, true);
   }
   const lines = content
     .split('\n')

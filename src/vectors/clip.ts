@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
 import { fileError, InputError } from '../system/errors.ts';
+import { hashFile } from '../system/file-hash.ts';
 import { shellLine } from '../system/shell.ts';
 import { looksLikeChecksumFile, readChecksumFile } from './checksum-file.ts';
 
@@ -13,20 +13,7 @@ const SIDECAR_EXTENSIONS = ['.framemd5', '.json', '.md5', '.framecrc', '.crc'];
 export function isChecksumOfClip(expectation: DecodeExpectation, clip: string): boolean {
   const hashes =
     expectation.kind === 'md5' ? [expectation.md5] : 'checksums' in expectation ? expectation.checksums : [];
-  return hashes.length === 1 && hashes[0] === md5OfFileSync(clip);
-}
-
-function md5OfFileSync(file: string): string {
-  const [hash, chunk] = [createHash('md5'), Buffer.allocUnsafe(2 ** 20)];
-  const descriptor = fs.openSync(file, 'r');
-  try {
-    for (let length = fs.readSync(descriptor, chunk); length > 0; length = fs.readSync(descriptor, chunk)) {
-      hash.update(chunk.subarray(0, length));
-    }
-  } finally {
-    fs.closeSync(descriptor);
-  }
-  return hash.digest('hex');
+  return hashes.length === 1 && hashes[0] === hashFile(clip, 'md5');
 }
 
 /** The checksum file beside a clip: `clip.ivf.md5`, else `clip.md5`, and the like. */

@@ -6,5 +6,5 @@ import { OWN_SUITE_FILE, ownCases, parseOwnSuite } from './own-suite.ts';
 export const CORPUS_FILE = packagePath('fixtures', 'corpus', OWN_SUITE_FILE);
 
 export function corpusCases(): DecodeCase[] {
-  return ownCases(CORPUS_FILE, parseOwnSuite(CORPUS_FILE, parseJson(CORPUS_FILE)));
+  return ownCases(CORPUS_FILE, parseOwnSuite(parseJson(CORPUS_FILE)));
 }

@@ -7,7 +7,7 @@ import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { hash, innerPath, MD5, oneOf, plainName } from './fields.ts';
 import { isFile } from './files.ts';
-import { validateJson } from './json-file.ts';
+import { type JsonFile, validateJson } from './json-file.ts';
 
 /** A well-formed suite that is not video. Whoever reads a folder of suites skips it with a notice. */
 export class AudioSuiteError extends InputError {}
@@ -69,10 +69,12 @@ const suiteSchema = z
 export type FlusterSuite = z.output<typeof suiteSchema>;
 export type FlusterVector = z.output<typeof vectorSchema>;
 
-export function parseFlusterSuite(file: string, data: unknown): FlusterSuite {
-  const suite = validateJson(file, data, suiteSchema);
+export function parseFlusterSuite(json: JsonFile): FlusterSuite {
+  const suite = validateJson(json, suiteSchema);
   if (AUDIO.includes(suite.codec) || suite.test_method === 'sample') {
-    throw new AudioSuiteError(`${file}: ${suite.name} is an audio suite (${suite.codec}); Frameproof tests video only`);
+    throw new AudioSuiteError(
+      `${json.file}: ${suite.name} is an audio suite (${suite.codec}); Frameproof tests video only`,
+    );
   }
   // As in Fluster, a repeated name replaces the earlier vector.
   return { ...suite, test_vectors: [...new Map(suite.test_vectors.map((vector) => [vector.name, vector])).values()] };
@@ -127,7 +129,7 @@ export function flusterCases(file: string, suite: FlusterSuite, resourcesFolder:
   const codec = DECODED[suite.codec];
   const locate = inputLocator(suite, resourcesFolder);
   const resources = path.resolve(resourcesFolder);
-  const fetchHint = shellLine(['frameproof', 'vectors', 'fetch', path.resolve(file), '--resources', resources]);
+  const command = shellLine(['frameproof', 'vectors', 'fetch', path.resolve(file), '--resources', resources]);
   return suite.test_vectors.map((vector) => {
     const { name, profile, output_format: format } = vector;
     const inputMd5 = publishedInputMd5(vector);
@@ -139,7 +141,7 @@ export function flusterCases(file: string, suite: FlusterSuite, resourcesFolder:
       ...(format && parseFormat(format) && { format }),
       expectation: expectationOf(suite, vector),
       ...(inputMd5 && { inputMd5 }),
-      fetchHint,
+      ...(vector.source && { fetchHint: `to download it, run: ${command}` }),
     };
   });
 }

@@ -1,7 +1,13 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { InputError, messageOf } from '../system/errors.ts';
 import { readTextFile } from '../system/text-file.ts';
-import { readYamlFile } from '../system/yaml-file.ts';
+import { parseYamlText } from '../system/yaml-file.ts';
+
+export interface JsonFile {
+  file: string;
+  text: string;
+  data: unknown;
+}
 
 /** Whether the text is wrong before its end, as opposed to right or merely unfinished. */
 function hasFault(text: string): boolean {
@@ -26,20 +32,23 @@ function faultyLine(text: string): number {
   return low;
 }
 
-export function parseJson(file: string, text: string = readTextFile(file)): unknown {
+export function parseJson(file: string, text: string = readTextFile(file)): JsonFile {
   if (text.trim() === '') throw new InputError(`${file}:1: the file is empty`);
   try {
-    return JSON.parse(text);
+    return { file, text, data: JSON.parse(text) };
   } catch (error) {
     const cause = messageOf(error).replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '');
     throw new InputError(`${file}:${faultyLine(text)}: not valid JSON: ${cause}`);
   }
 }
 
-export function validateJson<Schema extends z.ZodType>(file: string, data: unknown, schema: Schema): z.output<Schema> {
+export function validateJson<Schema extends z.ZodType>(
+  { file, text, data }: JsonFile,
+  schema: Schema,
+): z.output<Schema> {
   const parsed = schema.safeParse(data);
   if (parsed.success) return parsed.data;
   // JSON is YAML, whose far slower reader knows the line of each value.
-  readYamlFile(file, schema);
-  throw new InputError(`${file}: ${z.prettifyError(parsed.error)}`);
+  parseYamlText(file, text, schema);
+  throw new InputError(`${file}: ${parsed.error.issues[0]?.message}`);
 }

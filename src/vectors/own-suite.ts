@@ -4,7 +4,7 @@ import type { DecodeCase } from '../model/case.ts';
 import { CODECS } from '../model/codec.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { hash, innerPath, md5, oneOf, pixelFormat, plainName } from './fields.ts';
-import { validateJson } from './json-file.ts';
+import { type JsonFile, validateJson } from './json-file.ts';
 
 /** A suite in Frameproof's own format is a folder that holds this file and the clips. */
 export const OWN_SUITE_FILE = 'suite.json';
@@ -19,8 +19,12 @@ const expectationSchema = z.discriminatedUnion('kind', [
       algorithm: oneOf(['md5', 'crc32', 'adler32']),
       layouts: z.array(oneOf(['planar', 'nv12'])).min(1),
       checksums: z.array(hash).min(1),
+      orWholeStream: z.boolean().optional(),
     })
-    .superRefine(({ algorithm, checksums }, context) => {
+    .superRefine(({ algorithm, checksums, orWholeStream }, context) => {
+      if (orWholeStream && (algorithm !== 'md5' || checksums.length > 1)) {
+        context.addIssue({ code: 'custom', path: ['orWholeStream'], message: 'goes with a single MD5 only' });
+      }
       const digits = algorithm === 'md5' ? 32 : 8;
       const index = checksums.findIndex((checksum) => checksum.length !== digits || /[^0-9a-f]/.test(checksum));
       if (index < 0) return;
@@ -67,12 +71,12 @@ const suiteSchema = z
 export type OwnSuite = Omit<z.output<typeof suiteSchema>, 'frameproofSuite'>;
 export type OwnVector = z.output<typeof vectorSchema>;
 
-export function isOwnSuite(data: unknown): boolean {
+export function isOwnSuite({ data }: JsonFile): boolean {
   return typeof data === 'object' && data !== null && ('frameproofSuite' in data || 'vectors' in data);
 }
 
-export function parseOwnSuite(file: string, data: unknown): OwnSuite {
-  return validateJson(file, data, suiteSchema);
+export function parseOwnSuite(json: JsonFile): OwnSuite {
+  return validateJson(json, suiteSchema);
 }
 
 export function writeOwnSuite(file: string, suite: OwnSuite): void {

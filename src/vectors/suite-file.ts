@@ -8,8 +8,8 @@ export { defaultResources, findSuiteFile, knownSuiteNames } from './resources.ts
 
 /** Reads a suite in Fluster's format, whose bitstreams are in the resource folder, or in ours, whose are beside it. */
 export function loadSuiteFile(file: string, resourcesFolder: string): DecodeCase[] {
-  const data = parseJson(file);
-  return isOwnSuite(data)
-    ? ownCases(file, parseOwnSuite(file, data))
-    : flusterCases(file, parseFlusterSuite(file, data), resourcesFolder);
+  const json = parseJson(file);
+  return isOwnSuite(json)
+    ? ownCases(file, parseOwnSuite(json))
+    : flusterCases(file, parseFlusterSuite(json), resourcesFolder);
 }

@@ -27,7 +27,7 @@ beforeEach(() => {
 
 function suiteOf(source: string, content: string | Buffer, inputs = ['a.264'], name = 'S'): FlusterSuite {
   const vectors = inputs.map((file) => ({ source, source_checksum: md5(content), input_file: file }));
-  return parseFlusterSuite('', flusterSuite(vectors, { name }));
+  return parseFlusterSuite({ file: '', text: '', data: flusterSuite(vectors, { name }) });
 }
 
 function fetch(suites: FlusterSuite[], options: Partial<FetchOptions> = {}): Promise<FetchReport> {

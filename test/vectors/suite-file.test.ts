@@ -26,7 +26,7 @@ describe("Fluster's format", () => {
         format: 'gray',
         expectation: { kind: 'md5', md5: ANSWER },
         inputMd5: md5('a'),
-        fetchHint: expect.stringMatching(/^frameproof vectors fetch '.*s\.json' --resources \/r$/),
+        fetchHint: expect.stringMatching(/run: frameproof vectors fetch '.*s\.json' --resources \/r$/),
       },
     ]);
   });

@@ -1,4 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { AddRequest } from '../../cases/add-clip.ts';
+import { shellLine } from '../../system/shell.ts';
 
 interface Place {
   resources?: string;
@@ -39,6 +41,17 @@ async function fetch(selectors: string[], flags: FetchFlags): Promise<void> {
   console.log(await fetchSuites(selectors, { ...flags, resources: await resourcesOf(flags) }));
 }
 
+async function add(files: string[], flags: Place & Omit<AddRequest, 'resources'>): Promise<void> {
+  const { addClips } = await import('../../cases/add-clip.ts');
+  const { loadConfig } = await import('../../config/config.ts');
+  const { stacksOf } = await import('../../targets/discover.ts');
+  const [stack] = stacksOf(loadConfig(flags.config));
+  const request = { ...flags, resources: await resourcesOf(flags) };
+  for await (const line of addClips(files, request, stack)) console.log(line);
+  const place = (['resources', 'config'] as const).flatMap((name) => (flags[name] ? [`--${name}`, flags[name]] : []));
+  console.log(`To run: ${shellLine(['frameproof', 'run', '--suite', flags.suite, ...place])}`);
+}
+
 function subcommand(parent: Command, name: string, description: string, examples: string[]): Command {
   return parent
     .command(name)
@@ -71,4 +84,16 @@ export function register(program: Command): void {
     .option('--accept-iso-terms', "accept the licence that ISO's server shows before its files")
     .option('--force', 'fetch bitstreams that are present, too')
     .action(fetch);
+
+  subcommand(vectors, 'add', 'make your own clips cases', [
+    ' camera.mp4',
+    ' bug.ivf --checksums bug.framemd5 --suite customer-bugs',
+  ])
+    .argument('<clips...>', 'bitstreams, bare or in a container')
+    .option('--suite <name>', 'the suite to add them to', 'local')
+    .option('--name <name>', "the vector's name (default: the file's, without its extension)")
+    .option('--checksums <file>', 'the answer (default: a checksum file beside the clip, else two decoders that agree)')
+    .option('--one-decoder', "accept one decoder's answer where no second confirms it")
+    .option('--replace', 'replace a vector of the same name')
+    .action(add);
 }

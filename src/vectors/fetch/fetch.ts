@@ -17,8 +17,8 @@ const MOST_FAILURES_SHOWN = 20;
 function flusterSuitesIn(files: readonly string[], onRefusal: (error: InputError) => void): FlusterSuite[] {
   return [...new Set(files)].flatMap((file) => {
     try {
-      const data = parseJson(file);
-      return isOwnSuite(data) ? [] : parseFlusterSuite(file, data);
+      const json = parseJson(file);
+      return isOwnSuite(json) ? [] : parseFlusterSuite(json);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       onRefusal(error);

@@ -1,0 +1,132 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { $ } from 'zx';
+import type { Codec } from '../../src/model/codec.ts';
+import { chromaOf, type Picture, type Shape, samplingOf } from '../../src/model/picture.ts';
+import type { Container } from '../../src/model/stream.ts';
+import { reframe } from './pictures.ts';
+import type { Recipe } from './recipes.ts';
+
+export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
+const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
+export const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
+const IVF_HEADER_BYTES = 32;
+
+const ENCODERS: Readonly<Partial<Record<Codec, string>>> = {
+  h264: '-c:v libx264 -crf 30 -g 15 -bf 3 -b_strategy 0',
+  // Closed groups, because libde265 1.0.11 loses the references of an open group's leading pictures.
+  h265: '-c:v libx265 -crf 30 -g 15 -x265-params open-gop=0:bframes=3:b-adapt=0:pools=none:frame-threads=1:info=0:log-level=error',
+  vp8: '-c:v libvpx -crf 30 -qmin 30 -b:v 1M -g 15',
+  vp9: '-c:v libvpx-vp9 -crf 40 -b:v 0 -g 15 -cpu-used 3',
+  mpeg2: '-c:v mpeg2video -q:v 8 -g 6 -bf 2',
+};
+
+const EXTENSIONS: Readonly<Partial<Record<Container, string>>> = {
+  ivf: 'ivf',
+  obu: 'obu',
+  'obu-annexb': 'obu',
+  mp4: 'mp4',
+  matroska: 'mkv',
+  // Tools that walk the source tree take .ts for TypeScript.
+  mpegts: 'm2t',
+  'mpeg-video': 'm2v',
+  jpeg: 'jpg',
+};
+
+export function fileNameOf({ name, codec, container }: Recipe): string {
+  return `${name}.${EXTENSIONS[container] ?? codec}`;
+}
+
+/** Raw frames of one size, and where their coded form goes. */
+interface Job {
+  recipe: Recipe;
+  shape: Shape;
+  raw: string;
+  output: string;
+}
+
+function rawInput({ shape, raw }: Job): string[] {
+  return ['-f', 'rawvideo', '-pix_fmt', shape.format, '-s', `${shape.width}x${shape.height}`, '-r', '25', '-i', raw];
+}
+
+export function reconstructionOf(clip: string): string {
+  return `${clip}.reconstruction`;
+}
+
+async function encodeWithFfmpeg(job: Job): Promise<void> {
+  const { codec, container, options, margins, beyondOpenH264 } = job.recipe;
+  const words = [...(ENCODERS[codec]?.split(' ') ?? []), ...options, ...REPEATABLE];
+  if (beyondOpenH264) words.push('-x264-params', `dump-yuv=${job.raw}.dump`);
+  if (margins) {
+    const crop = Object.entries(margins).map(([side, amount]) => `crop_${side}=${amount}`);
+    words.push('-bsf:v', `${codec === 'h264' ? 'h264' : 'hevc'}_metadata=${crop.join(':')}`);
+  }
+  if (container === 'mpegts') words.push('-f', 'mpegts');
+  await $`${FFMPEG} ${rawInput(job)} ${words} ${job.output}`;
+  if (beyondOpenH264) fs.appendFileSync(reconstructionOf(job.output), fs.readFileSync(`${job.raw}.dump`));
+  if (container === 'mpeg-video') fs.appendFileSync(job.output, MPEG2_SEQUENCE_END);
+}
+
+async function encodeAv1(job: Job): Promise<void> {
+  const { container, options } = job.recipe;
+  const { depth, planes } = samplingOf(job.shape.format);
+  const y4m = `${job.raw}.y4m`;
+  // aomenc reads no monochrome input, and drops the chroma of 4:2:0 instead.
+  const monochrome = planes === 1 ? ['-pix_fmt', 'yuv420p'] : [];
+  await $`${FFMPEG} ${rawInput(job)} ${monochrome} -strict -1 ${y4m}`;
+  const isBare = container === 'obu' || container === 'obu-annexb';
+  const coded = isBare || container === 'ivf' ? job.output : `${job.raw}.ivf`;
+  const words = [
+    ...'--quiet --threads=1 --passes=1 --cpu-used=5 --end-usage=q --cq-level=42'.split(' '),
+    ...[isBare ? '--obu' : '--ivf', `--annexb=${Number(container === 'obu-annexb')}`, `--bit-depth=${depth}`],
+    ...(planes === 1 ? ['--monochrome'] : []),
+  ];
+  await $`aomenc ${words} ${options} -o ${coded} ${y4m}`;
+  if (coded !== job.output) await $`${FFMPEG} -i ${coded} -c copy ${REPEATABLE} ${job.output}`;
+}
+
+async function encodeJpeg(job: Job): Promise<void> {
+  const chroma = chromaOf(samplingOf(job.shape.format));
+  const sampling = chroma === '400' ? ['-grayscale'] : ['-sample', { 420: '2x2', 422: '2x1' }[Number(chroma)] ?? '1x1'];
+  await $`${FFMPEG} ${rawInput(job)} -update 1 ${job.raw}.ppm`;
+  await $`cjpeg -quality 70 ${sampling} ${job.recipe.options} -outfile ${job.output} ${job.raw}.ppm`;
+}
+
+/** One header for all the frames, which are numbered on from one file to the next. */
+function joinIvf(files: readonly Buffer[]): Buffer {
+  const joined = Buffer.concat(files.map((file, index) => file.subarray(index === 0 ? 0 : IVF_HEADER_BYTES)));
+  let count = 0;
+  for (let at = IVF_HEADER_BYTES; at < joined.length; at += 12 + joined.readUInt32LE(at)) {
+    joined.writeBigUInt64LE(BigInt(count++), at + 4);
+  }
+  joined.writeUInt32LE(count, 24);
+  return joined;
+}
+
+function withMargins(picture: Picture, { margins }: Recipe): Picture {
+  if (!margins) return picture;
+  const { left, top, right, bottom } = margins;
+  return reframe(picture, {
+    x: -left,
+    y: -top,
+    width: left + picture.width + right,
+    height: top + picture.height + bottom,
+  });
+}
+
+/** Codes each run of same-sized pictures and joins them. Returns the clip, which is in the scratch folder. */
+export async function encode(recipe: Recipe, runs: readonly Picture[][], scratch: string): Promise<string> {
+  const clip = path.join(scratch, fileNameOf(recipe));
+  const parts: Buffer[] = [];
+  for (const run of runs) {
+    const pictures = run.map((picture) => withMargins(picture, recipe));
+    const [shape] = pictures;
+    if (!shape) throw new Error(`${recipe.name} has no frames`);
+    const job = { recipe, shape, raw: path.join(scratch, 'source'), output: clip };
+    fs.writeFileSync(job.raw, Buffer.concat(pictures.map(({ data }) => data)));
+    await (recipe.codec === 'av1' ? encodeAv1 : recipe.codec === 'jpeg' ? encodeJpeg : encodeWithFfmpeg)(job);
+    parts.push(fs.readFileSync(clip));
+  }
+  fs.writeFileSync(clip, recipe.container === 'ivf' ? joinIvf(parts) : Buffer.concat(parts));
+  return clip;
+}

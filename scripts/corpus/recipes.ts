@@ -1,0 +1,124 @@
+import type { Codec } from '../../src/model/codec.ts';
+import type { PixelFormat, Size } from '../../src/model/picture.ts';
+import type { Container } from '../../src/model/stream.ts';
+
+export interface Margins {
+  left: number;
+  top: number;
+  right: number;
+  bottom: number;
+}
+
+export interface Recipe {
+  name: string;
+  codec: Codec;
+  description: string;
+  container: Container;
+  format: PixelFormat;
+  /** Visible. Each size after the first starts a new sequence in the same stream. */
+  sizes: Size[];
+  /** Of each size. */
+  frames: number;
+  /** For FFmpeg's encoder, or for aomenc (AV1) or cjpeg (JPEG). */
+  options: string[];
+  /** Coded around the visible picture, and cropped by the stream's headers. */
+  margins?: Margins;
+  /** OpenH264 decodes progressive 8-bit 4:2:0 only, and B-frames wrongly. The second opinion is then the encoder's. */
+  beyondOpenH264?: boolean;
+}
+
+type Row = readonly [name: string, description: string, changes?: Partial<Recipe>];
+
+function size(width: number, height: number): Size {
+  return { width, height };
+}
+
+function options(words: string): Pick<Recipe, 'options'> {
+  return { options: words.split(' ') };
+}
+
+const USUAL = size(320, 180);
+
+const ONE_FRAME: Row = ['1-frame', 'A single key frame', { frames: 1 }];
+const TWO_FRAMES: Row = ['2-frames', 'Two frames, which only draining brings out of a deep decoder', { frames: 2 }];
+const THREE_FRAMES: Row = ['3-frames', 'Three frames', { frames: 3 }];
+const FULL_HD: Row = ['1080p', '1920x1080, no multiple of the block size', { sizes: [size(1920, 1080)], frames: 4 }];
+const ODD: Row = ['odd-size', 'An odd width and height', { sizes: [size(321, 181)] }];
+const ODD_CHROMA: Row = ['odd-chroma', 'Chroma planes of odd width and height', { sizes: [size(322, 182)] }];
+const RESIZE: Row = [
+  'resize',
+  'Grows and then shrinks, at key frames',
+  { sizes: [USUAL, size(480, 272), size(256, 144)], frames: 4 },
+];
+const CROP_LEFT_TOP: Row = [
+  'crop-left-top',
+  'Cropped by 16 on the left and 12 at the top',
+  { margins: { left: 16, top: 12, right: 0, bottom: 0 } },
+];
+const CROP_ALL: Row = [
+  'crop-all-sides',
+  'Cropped by a different amount on each side',
+  { margins: { left: 6, top: 8, right: 10, bottom: 4 } },
+];
+const MP4: Row = ['mp4', 'In MP4', { container: 'mp4' }];
+const MATROSKA: Row = ['matroska', 'In Matroska', { container: 'matroska' }];
+const MPEG_TS: Row = ['mpegts', 'In an MPEG transport stream', { container: 'mpegts' }];
+
+const TEN_BIT: Row = ['10bit', '10-bit 4:2:0', { format: 'yuv420p10le' }];
+const TWELVE_BIT: Row = ['12bit', '12-bit 4:2:0', { format: 'yuv420p12le' }];
+const MONOCHROME: Row = ['400', '8-bit 4:0:0', { format: 'gray' }];
+const YUV422: Row = ['422', '8-bit 4:2:2', { format: 'yuv422p' }];
+const YUV422_10: Row = ['422-10bit', '10-bit 4:2:2', { format: 'yuv422p10le' }];
+const YUV444: Row = ['444', '8-bit 4:4:4', { format: 'yuv444p' }];
+const YUV444_10: Row = ['444-10bit', '10-bit 4:4:4', { format: 'yuv444p10le' }];
+
+function recipesOf(codec: Codec, usual: Partial<Recipe> & { container: Container }, rows: Row[]): Recipe[] {
+  const base = { codec, format: 'yuv420p', sizes: [USUAL], frames: 8, options: [], ...usual };
+  return rows.map(([name, description, changes]) => ({ ...base, name: `${codec}-${name}`, description, ...changes }));
+}
+
+export const RECIPES: readonly Recipe[] = [
+  ...recipesOf('h264', { container: 'annexb', ...options('-profile:v baseline') }, [
+    ['baseline', 'Constrained Baseline, in four slices', { frames: 20, ...options('-profile:v baseline -slices 4') }],
+    ...[ONE_FRAME, CROP_LEFT_TOP, CROP_ALL],
+  ]),
+  ...recipesOf('h264', { container: 'annexb', beyondOpenH264: true }, [
+    ['b-frames', 'A pyramid of B-frames, over two groups of pictures', { frames: 30 }],
+    ['main', 'Main profile', options('-profile:v main')],
+    ['interlaced', 'MBAFF, top field first', { sizes: [size(352, 288)], ...options('-flags +ildct+ilme -top 1') }],
+    ...[TWO_FRAMES, THREE_FRAMES, FULL_HD, ODD_CHROMA, RESIZE],
+    ...[TEN_BIT, MONOCHROME, YUV422_10, YUV444, MP4, MATROSKA, MPEG_TS],
+  ]),
+  ...recipesOf('h265', { container: 'annexb' }, [
+    ['b-frames', 'A pyramid of B-frames, over two groups of pictures', { frames: 30 }],
+    ...[ONE_FRAME, TWO_FRAMES, THREE_FRAMES, FULL_HD, ODD_CHROMA, RESIZE, CROP_LEFT_TOP, CROP_ALL],
+    ...[TEN_BIT, TWELVE_BIT, MONOCHROME, YUV422_10, YUV444, MP4, MATROSKA, MPEG_TS],
+  ]),
+  ...recipesOf('vp8', { container: 'ivf' }, [
+    ['inter', 'Two groups of pictures', { frames: 30 }],
+    ...[ONE_FRAME, FULL_HD, ODD, RESIZE, MATROSKA],
+  ]),
+  ...recipesOf('vp9', { container: 'ivf' }, [
+    ['inter', 'Two groups of pictures', { frames: 30 }],
+    ...[ONE_FRAME, TWO_FRAMES, FULL_HD, ODD, RESIZE, TEN_BIT, TWELVE_BIT, YUV444, MP4, MATROSKA],
+  ]),
+  ...recipesOf('av1', { container: 'ivf' }, [
+    ['inter', 'Hidden frames that are shown later', { frames: 30 }],
+    ['film-grain', 'Film grain, which the answer includes', options('--film-grain-test=1')],
+    ['obu', 'Bare OBUs in the low-overhead form', { container: 'obu' }],
+    ['obu-annexb', 'Bare OBUs in the length-delimited form', { container: 'obu-annexb' }],
+    ...[ONE_FRAME, THREE_FRAMES, FULL_HD, ODD, RESIZE, TEN_BIT, TWELVE_BIT, MONOCHROME, YUV422, YUV444_10],
+    ...[MP4, MATROSKA],
+  ]),
+  ...recipesOf('mpeg2', { container: 'mpeg-video' }, [
+    ['b-frames', 'B-frames, over two groups of pictures', { frames: 12 }],
+    ['interlaced', 'Top field first', { sizes: [size(352, 288)], ...options('-flags +ildct+ilme -top 1') }],
+    ...[ONE_FRAME, FULL_HD, YUV422, MPEG_TS],
+  ]),
+  ...recipesOf('jpeg', { container: 'jpeg', frames: 1 }, [
+    ['baseline', 'Baseline 4:2:0', options('-baseline')],
+    ['progressive', 'Progressive 4:2:0', options('-progressive')],
+    ['1080p', '1920x1080', { sizes: [size(1920, 1080)] }],
+    ...[ODD, MONOCHROME, YUV422, YUV444],
+  ]),
+];
