@@ -1,7 +1,7 @@
 // libavcodec's encoders: setting to option.
 import type { Codec } from '../model/codec.ts';
 import { type Dialect, jpegQualityOf, type Options, quantiserOf, quantiserScaleOf } from './encode-settings.ts';
-import { X265_BASE } from './encoders-gst.ts';
+import { SPEEDS, X265_BASE } from './encoders-gst.ts';
 
 /** libavcodec's own quantisers are in these units. */
 const QP_TO_LAMBDA = 118;
@@ -49,8 +49,7 @@ export const libx265: Dialect = {
 
 /** libvpx and libaom, which have no peak for one-pass VBR. */
 export function libvpx(codec: 'vp8' | 'vp9' | 'av1'): Dialect {
-  // With a positive speed, VP8 adapts its effort to the clock.
-  const [fast, slow] = codec === 'vp8' ? [-8, -1] : [8, 5];
+  const { fast, slow } = SPEEDS[codec];
   return {
     base: { threads: 1, [codec === 'av1' ? 'usage' : 'deadline']: 'realtime', 'cpu-used': fast, 'lag-in-frames': 0 },
     cqp: (qp) => ({ qmin: quantiserOf(codec, qp, 63), qmax: quantiserOf(codec, qp, 63), b: 1_000_000 }),

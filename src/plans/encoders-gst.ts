@@ -41,14 +41,21 @@ export const x265enc: Dialect = {
   effort: { low: {}, high: { 'speed-preset': 'medium' } },
 };
 
+export const SPEEDS = {
+  // With a positive speed, VP8 adapts its effort to the clock.
+  vp8: { fast: -8, slow: -1 },
+  vp9: { fast: 8, slow: 5 },
+  // From speed 7, libaom 3.6 now and then leaves a frame badly damaged.
+  av1: { fast: 6, slow: 5 },
+} as const;
+
 function fixedQuantiser(codec: Codec, qp: number): Options {
   return { 'min-quantizer': quantiserOf(codec, qp, 63), 'max-quantizer': quantiserOf(codec, qp, 63) };
 }
 
 /** libvpx and libaom have no peak for one-pass VBR. */
 export function vpxenc(codec: 'vp8' | 'vp9'): Dialect {
-  // With a positive speed, VP8 adapts its effort to the clock.
-  const [fast, slow] = codec === 'vp8' ? [-8, -1] : [8, 5];
+  const { fast, slow } = SPEEDS[codec];
   const buffer = { 'buffer-size': 1000, 'buffer-initial-size': 600, 'buffer-optimal-size': 600 };
   return {
     base: { threads: 1, deadline: 1, 'cpu-used': fast, 'lag-in-frames': 0, 'dropframe-threshold': 0 },
@@ -61,7 +68,7 @@ export function vpxenc(codec: 'vp8' | 'vp9'): Dialect {
 }
 
 export const av1enc: Dialect = {
-  base: { threads: 1, 'usage-profile': 'realtime', 'cpu-used': 8, 'lag-in-frames': 0 },
+  base: { threads: 1, 'usage-profile': 'realtime', 'cpu-used': SPEEDS.av1.fast, 'lag-in-frames': 0 },
   cqp: (qp) => fixedQuantiser('av1', qp),
   cbr: (kbps) => ({
     ...{ 'end-usage': 'cbr', 'target-bitrate': kbps, 'min-quantizer': 0, 'max-quantizer': 63 },
@@ -69,7 +76,7 @@ export const av1enc: Dialect = {
   }),
   newBitrate: (kbps) => ({ 'target-bitrate': kbps }),
   keyInterval: (frames) => ({ 'keyframe-max-dist': frames }),
-  effort: { low: {}, high: { 'cpu-used': 5 } },
+  effort: { low: {}, high: { 'cpu-used': SPEEDS.av1.slow } },
 };
 
 export const jpegenc: Dialect = { cqp: (qp) => ({ quality: jpegQualityOf(qp) }) };
