@@ -76,7 +76,8 @@ async function make(recipe: Recipe, engine: Engine, scratch: string): Promise<Ow
     file: path.basename(clip),
     fileMd5: md5Of(fs.readFileSync(clip)),
     codec: recipe.codec,
-    profile: probed.json().streams[0].profile,
+    // For VP8, ffprobe gives the bitstream's version number.
+    profile: recipe.codec === 'vp8' ? undefined : probed.json().streams[0].profile,
     format: recipe.format,
     expectation: await answerOf(recipe, clip),
     evidence: { kind: 'decoders-agree', sources: witnessesOf(recipe).map(({ name }) => name) },

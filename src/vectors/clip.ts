@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
-import { fileError, InputError } from '../system/errors.ts';
+import { readHead, recognise } from '../streams/container.ts';
+import { InputError } from '../system/errors.ts';
 import { hashFile } from '../system/file-hash.ts';
 import { shellLine } from '../system/shell.ts';
 import { looksLikeChecksumFile, readChecksumFile } from './checksum-file.ts';
@@ -18,11 +19,6 @@ export function isChecksumOfClip(expectation: DecodeExpectation, clip: string): 
 
 /** The checksum file beside a clip: `clip.ivf.md5`, else `clip.md5`, and the like. */
 export function findSidecar(clip: string): string | undefined {
-  try {
-    fs.accessSync(clip, fs.constants.R_OK);
-  } catch (error) {
-    throw fileError(clip, error);
-  }
   const stem = clip.slice(0, clip.length - path.extname(clip).length);
   return [clip, stem]
     .flatMap((base) => SIDECAR_EXTENSIONS.map((extension) => base + extension))
@@ -33,18 +29,16 @@ export function findSidecar(clip: string): string | undefined {
     });
 }
 
-/** A clip as a case, with the answer in the checksum file beside it. */
+/** A clip as a case, with the answer in the checksum file beside it. Bare JPEG and MPEG-2 need none. */
 export function clipCase(file: string): DecodeCase {
+  const clip = { id: `decode/clips/${path.basename(file)}`, input: path.resolve(file) };
+  const { codec } = recognise(readHead(file)) ?? {};
+  const known = codec ? { ...clip, codec } : clip;
   const sidecar = findSidecar(file);
-  if (!sidecar) {
-    throw new InputError(
-      `${file}: no checksums of its pictures beside it (${SIDECAR_EXTENSIONS.join(', ')}); ` +
-        `to work them out, run: ${shellLine(['frameproof', 'vectors', 'add', path.resolve(file)])}`,
-    );
-  }
-  return {
-    id: `decode/clips/${path.basename(file)}`,
-    input: path.resolve(file),
-    expectation: readChecksumFile(sidecar),
-  };
+  if (sidecar) return { ...known, expectation: readChecksumFile(sidecar) };
+  if (codec === 'jpeg' || codec === 'mpeg2') return { ...known, expectation: { kind: 'reference-decode' } };
+  throw new InputError(
+    `${file}: no checksums of its pictures beside it (${SIDECAR_EXTENSIONS.join(', ')}); ` +
+      `to work them out, run: ${shellLine(['frameproof', 'vectors', 'add', clip.input])}`,
+  );
 }

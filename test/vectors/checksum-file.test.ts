@@ -98,6 +98,11 @@ describe('a clip with a sidecar', () => {
     expect(() => caseIn({ 'c.ivf.md5': `${md5('clip')}  c.ivf` })).toThrow(/no checksums .* frameproof vectors add/);
   });
 
+  test('is not needed for JPEG, which is not bit-exact', () => {
+    const jpeg = fileWith(Uint8Array.of(0xff, 0xd8, 0xff, 0xe0));
+    expect(clipCase(jpeg)).toMatchObject({ codec: 'jpeg', expectation: { kind: 'reference-decode' } });
+  });
+
   test('reports a damaged sidecar', () => {
     expect(() => caseIn({ 'c.ivf.md5': 'oops', 'c.ivf.crc': CRCS.join('\n') })).toThrow('c.ivf.md5:1: expected');
   });
