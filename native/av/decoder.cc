@@ -13,6 +13,9 @@ class Decoder : public Napi::ObjectWrap<Decoder> {
     if (!codec) throw std::invalid_argument("this FFmpeg has no decoder \"" + name + "\"");
     context_.reset(Allocated(avcodec_alloc_context3(codec)));
     Check(info.Env(), avcodec_parameters_to_context(context_.get(), stream.codecpar), "cannot set up " + name);
+    // libavformat calls a bare MPEG-2 stream MPEG-1 until it has parsed some, and one decoder serves both.
+    if (context_->codec_id == AV_CODEC_ID_MPEG1VIDEO && codec->id == AV_CODEC_ID_MPEG2VIDEO)
+      context_->codec_id = codec->id;
     context_->pkt_timebase = stream.time_base;
     context_->max_pixels = kMaxFramePixels;
     stream_rate_ = stream.avg_frame_rate;

@@ -71,6 +71,19 @@ Napi::Value Describe(const Napi::CallbackInfo& info) {
   return result;
 }
 
+// Scans again the plugins for whose name and file the callback says so. None of them may be loaded yet.
+void Rescan(const Napi::CallbackInfo& info) {
+  const Owned<GList, gst_plugin_list_free> plugins(gst_registry_get_plugin_list(gst_registry_get()));
+  for (GList* item = plugins.get(); item; item = item->next) {
+    GstPlugin* plugin = GST_PLUGIN(item->data);
+    const gchar* file = gst_plugin_get_filename(plugin);
+    const auto text = [&](const gchar* value) { return Napi::String::New(info.Env(), value); };
+    if (file && info[0].As<Napi::Function>().Call({text(gst_plugin_get_name(plugin)), text(file)}).ToBoolean())
+      gst_registry_remove_plugin(gst_registry_get(), plugin);
+  }
+  if (!gst_update_registry()) throw std::runtime_error("GStreamer cannot update its registry");
+}
+
 Napi::Value CapsAreSubset(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(),
                             gst_caps_is_subset(ParseCaps(Text(info[0])).get(), ParseCaps(Text(info[1])).get()));
@@ -84,6 +97,7 @@ const Exports kExports([](Napi::Env, Napi::Object exports) {
   }
   Export<Version>(exports, "version");
   Export<Factories>(exports, "factories");
+  Export<Rescan>(exports, "rescan");
   Export<Describe>(exports, "describe");
   Export<CapsAreSubset>(exports, "capsAreSubset");
 });

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, fileError, InputError } from '../system/errors.ts';
 import { packagePath } from '../system/paths.ts';
 import * as baseline from './commands/baseline.ts';
+import * as bisect from './commands/bisect.ts';
 import * as compare from './commands/compare.ts';
 import * as devices from './commands/devices.ts';
 import * as diff from './commands/diff.ts';
@@ -14,7 +15,7 @@ import * as run from './commands/run.ts';
 import * as setup from './commands/setup.ts';
 import * as vectors from './commands/vectors.ts';
 
-const COMMANDS = [run, setup, devices, doctor, inspect, compare, vectors, baseline, diff, merge, report];
+const COMMANDS = [run, setup, devices, doctor, inspect, compare, vectors, baseline, diff, merge, report, bisect];
 
 function describe(error: unknown): string {
   if (error instanceof InputError) return error.message;

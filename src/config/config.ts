@@ -8,7 +8,7 @@ import { tolerancesSchema } from './tolerances.ts';
 const CONFIG_NAME = 'frameproof.yaml';
 
 const id = z.string().regex(/^\w[\w.+@-]*$/, 'an id is letters, digits and . _ + @ -');
-const word = z.union([z.string(), z.number(), z.bigint(), z.boolean()]).transform(String);
+const word = z.union([z.string(), z.number(), z.boolean()]).transform(String);
 const env = z.record(z.string().regex(/^[A-Za-z_]\w*$/, 'not a variable name'), word);
 
 function hasUniqueIds(items: readonly { id: string }[], context: z.RefinementCtx): void {
@@ -64,7 +64,7 @@ export type Config = z.output<typeof configSchema> & {
 /** The given file, else `frameproof.yaml` in the working directory, else the defaults. */
 export function loadConfig(given?: string): Config {
   if (given === undefined && !fs.existsSync(CONFIG_NAME)) return configSchema.parse({});
-  const config = readYamlFile(given ?? CONFIG_NAME, configSchema);
+  const config = readYamlFile(given ?? CONFIG_NAME, configSchema, ['env', 'command', 'launcher', 'id', 'stack']);
   const file = path.resolve(given ?? CONFIG_NAME);
   const besideConfig = (folder?: string): string | undefined => folder && path.resolve(path.dirname(file), folder);
   return { ...config, file, resources: besideConfig(config.resources), baseline: besideConfig(config.baseline) };

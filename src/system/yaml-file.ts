@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import { type Document, isMap, isNode, isPair, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { z } from 'zod';
 import { InputError, messageOf } from './errors.ts';
 import { didYouMean } from './suggest.ts';
@@ -49,12 +49,24 @@ function describe(issue: Issue, document: Document, schema: z.ZodType): string {
   return `${place && `${place}: `}${issue.message}${hint}`;
 }
 
-/** Reads and validates a YAML file. An integer beyond 2^53 arrives as a bigint, any other as a number. */
-export function readYamlFile<Schema extends z.ZodType>(file: string, schema: Schema): z.output<Schema> {
-  return parseYamlText(file, readTextFile(file, LIMIT_BYTES), schema);
+/**
+ * Reads and validates a YAML file. An integer beyond 2^53 arrives as a bigint, any other as a number. Values below
+ * any of `textKeys` arrive as they were typed, so that `1.10` does not become `1.1`.
+ */
+export function readYamlFile<Schema extends z.ZodType>(
+  file: string,
+  schema: Schema,
+  textKeys: readonly string[] = [],
+): z.output<Schema> {
+  return parseYamlText(file, readTextFile(file, LIMIT_BYTES), schema, textKeys);
 }
 
-export function parseYamlText<Schema extends z.ZodType>(file: string, text: string, schema: Schema): z.output<Schema> {
+export function parseYamlText<Schema extends z.ZodType>(
+  file: string,
+  text: string,
+  schema: Schema,
+  textKeys: readonly string[] = [],
+): z.output<Schema> {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, {
     lineCounter,
@@ -66,7 +78,11 @@ export function parseYamlText<Schema extends z.ZodType>(file: string, text: stri
   const [syntaxError] = document.errors;
   if (syntaxError) throw errorAt(syntaxError.pos[0], syntaxError.message);
   visit(document, {
-    Scalar(_, node) {
+    Scalar(_, node, above) {
+      const isText = above.some(
+        (pair) => isPair(pair) && isScalar(pair.key) && textKeys.includes(String(pair.key.value)),
+      );
+      if (isText && node.source) node.value = node.source;
       if (typeof node.value === 'bigint' && Number.isSafeInteger(Number(node.value))) node.value = Number(node.value);
     },
   });

@@ -2,7 +2,17 @@ import type { Engine } from '../engine/engine.ts';
 import type { AvCodecInfo } from '../engine/host/av.ts';
 import type { Target } from '../model/target.ts';
 
-const HARDWARE_PLUGINS = new Set(['va', 'vaapi', 'vulkan', 'nvcodec', 'qsv', 'msdk', 'amfcodec', 'v4l2codecs', 'hip']);
+export const HARDWARE_PLUGINS = new Set([
+  'va',
+  'vaapi',
+  'vulkan',
+  'nvcodec',
+  'qsv',
+  'msdk',
+  'amfcodec',
+  'v4l2codecs',
+  'hip',
+]);
 const HARDWARE_SUFFIX = /_(vaapi|vulkan|cuda|npp|nvenc|cuvid|qsv|amf|opencl|v4l2m2m)$/;
 
 export type Survey = Pick<Target, 'versions' | 'offers'>;

@@ -15,12 +15,23 @@ const engine = sharedEngine();
 const pipeline = (text) => ({ framework: 'gstreamer', pipeline: text });
 const HANGS = pipeline('appsrc ! fakesink');
 const WORKS = pipeline('fakesrc num-buffers=1 ! fakesink');
-const pictures = (count) => ({ framework: 'none', source: { kind: 'generated', width: 64, height: 36, format: 'gray' }, count, observe: { send: true } });
+const pictures = (count) => ({
+  framework: 'none',
+  source: { kind: 'generated', width: 64, height: 36, format: 'gray' },
+  count,
+  observe: { send: true },
+});
 
 test('a crash names its signal, its place and the last output, and the next call has a new engine', async () => {
   // What the pipeline prints goes to the engine's standard output, and so does not reach the channel either.
-  const printing = pipeline('fakesrc num-buffers=1 sizetype=fixed sizemax=8 filltype=zero ! identity dump=true ! queue ! fakesink name=end');
-  const command = { words: ['sh', '-c', 'echo last words; kill -SEGV $PPID; sleep 5', '{input}', '{output}'], output: 'y4m', folder: '/' };
+  const printing = pipeline(
+    'fakesrc num-buffers=1 sizetype=fixed sizemax=8 filltype=zero ! identity dump=true ! queue ! fakesink name=end',
+  );
+  const command = {
+    words: ['sh', '-c', 'echo last words; kill -SEGV $PPID; sleep 5', '{input}', '{output}'],
+    output: 'y4m',
+    folder: '/',
+  };
   expect((await engine.run(printing)).ending).toBe('complete');
   const failure = await engine.run({ framework: 'command', command, input: 'x', observe: {} }).catch((error) => error);
   expect(failure).toBeInstanceOf(EngineFailure);
@@ -40,7 +51,9 @@ test('a hang is killed through a launcher that prints and ignores SIGTERM', asyn
 
 test('a launcher that does not exist is bad input, not a crash', async () => {
   const missing = new Engine({ id: 'gone', env: {}, launcher: ['no-such-launcher'] });
-  await expect(missing.run(WORKS)).rejects.toThrow('the gone stack cannot run a command: no-such-launcher: no such program');
+  await expect(missing.run(WORKS)).rejects.toThrow(
+    'the gone stack cannot run a command: no-such-launcher: no such program',
+  );
 });
 
 test("a reference's failure is never taken for the target's", async () => {
@@ -57,31 +70,39 @@ test('time spent waiting for the caller does not count against the engine', asyn
 
 test('pictures stream one at a time, and the consumer may leave early', async () => {
   let taken = 0;
-  for await (const picture of streamPictures(engine, pictures(1e9))) if (picture.data.length === 64 * 36 && ++taken === 3) break;
+  for await (const picture of streamPictures(engine, pictures(1e9)))
+    if (picture.data.length === 64 * 36 && ++taken === 3) break;
   for await (const _ of streamPictures(engine, pictures(4))) taken++;
   expect(taken).toBe(7);
 });
 
-test.each(['gstreamer', 'ffmpeg'])('2,000 cases in one %s engine leak neither memory nor descriptors', async (framework) => {
-  const folder = scratchFolder();
-  await makeClip(folder, 2);
-  const plan = planDecode(await softwareTarget(framework), { file: path.join(folder, 'clip.264'), container: 'annexb', codec: 'h264' });
-  const fresh = new Engine(SYSTEM_STACK);
-  const least = async (cases) => {
-    const samples = [];
-    for (let index = 1; index <= cases; index++) {
-      expect((await fresh.run(plan)).tracks.out.frames).toHaveLength(2);
-      if (index > cases - 200 && index % 10 === 0) samples.push(await fresh.call('resources'));
-    }
-    return (key) => Math.min(...samples.map((sample) => sample[key]));
-  };
-  const [warm, late] = [await least(400), await least(1600)];
-  await fresh.stop();
-  expect([late('descriptors'), late('threads')]).toEqual([warm('descriptors'), warm('threads')]);
-  // One leaked frame a case would be 60 MB, and one leaked pipeline 50.
-  expect(late('heapBytes') - warm('heapBytes')).toBeLessThan(2 * 2 ** 20);
-  expect(late('residentBytes') - warm('residentBytes')).toBeLessThan(16 * 2 ** 20);
-});
+test.each(['gstreamer', 'ffmpeg'])(
+  '2,000 cases in one %s engine leak neither memory nor descriptors',
+  async (framework) => {
+    const folder = scratchFolder();
+    await makeClip(folder, 2);
+    const plan = planDecode(await softwareTarget(framework), {
+      file: path.join(folder, 'clip.264'),
+      container: 'annexb',
+      codec: 'h264',
+    });
+    const fresh = new Engine(SYSTEM_STACK);
+    const least = async (cases) => {
+      const samples = [];
+      for (let index = 1; index <= cases; index++) {
+        expect((await fresh.run(plan)).tracks.out.frames).toHaveLength(2);
+        if (index > cases - 200 && index % 10 === 0) samples.push(await fresh.call('resources'));
+      }
+      return (key) => Math.min(...samples.map((sample) => sample[key]));
+    };
+    const [warm, late] = [await least(400), await least(1600)];
+    await fresh.stop();
+    expect([late('descriptors'), late('threads')]).toEqual([warm('descriptors'), warm('threads')]);
+    // One leaked frame a case would be 60 MB, and one leaked pipeline 50.
+    expect(late('heapBytes') - warm('heapBytes')).toBeLessThan(2 * 2 ** 20);
+    expect(late('residentBytes') - warm('residentBytes')).toBeLessThan(16 * 2 ** 20);
+  },
+);
 
 test('a file cannot make FFmpeg open another', async () => {
   const folder = scratchFolder();

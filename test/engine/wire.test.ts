@@ -17,7 +17,9 @@ const values = fc.letrec((tie) => ({
 test('messages arrive whole, however the stream is cut and whatever is printed between them', () => {
   const holds = (parts, chunkBytes) => {
     const messages = parts.map(([value]) => ({ type: 'result', value }));
-    const stream = Buffer.concat(parts.flatMap(([, noise], index) => [Buffer.from(noise), ...encodeMessage(messages[index])]));
+    const stream = Buffer.concat(
+      parts.flatMap(([, noise], index) => [Buffer.from(noise), ...encodeMessage(messages[index])]),
+    );
     const [reader, received, printed] = [new MessageReader(), [], []];
     for (let at = 0; at < stream.length; at += chunkBytes)
       received.push(...reader.push(stream.subarray(at, at + chunkBytes), (noise) => printed.push(noise)));
@@ -25,5 +27,7 @@ test('messages arrive whole, however the stream is cut and whatever is printed b
     expect(Buffer.concat(printed).toString()).toBe(parts.map(([, noise]) => noise).join(''));
   };
   const noise = fc.oneof(fc.string(), fc.constant('\0\x01frame'));
-  fc.assert(fc.property(fc.array(fc.tuple(values, noise), { maxLength: 4 }), fc.integer({ min: 1, max: 300 }), holds), { seed: 3 });
+  fc.assert(fc.property(fc.array(fc.tuple(values, noise), { maxLength: 4 }), fc.integer({ min: 1, max: 300 }), holds), {
+    seed: 3,
+  });
 });

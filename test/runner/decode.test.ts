@@ -7,9 +7,14 @@ import { byName, ffmpeg, makeClip, writeSuite } from '../support/clips.ts';
 const made = scratchFolder();
 const clip = await makeClip(made);
 const SOFTWARE = ['--target', 'sw-*'];
-const statuses = (results) => Object.fromEntries(Object.entries(byName(results)).map(([name, { status }]) => [name, status]));
+const statuses = (results) =>
+  Object.fromEntries(Object.entries(byName(results)).map(([name, { status }]) => [name, status]));
 const onBoth = (expected) =>
-  Object.fromEntries(Object.entries(expected).flatMap(([name, status]) => ['sw-gstreamer', 'sw-ffmpeg'].map((id) => [`${name} ${id}`, status])));
+  Object.fromEntries(
+    Object.entries(expected).flatMap(([name, status]) =>
+      ['sw-gstreamer', 'sw-ffmpeg'].map((id) => [`${name} ${id}`, status]),
+    ),
+  );
 
 test('a manifest stands in for the MD5, and covers for no wrong hash, changed stream or tampered cache', async () => {
   const [folder, env] = [scratchFolder(), { XDG_CACHE_HOME: scratchFolder() }];
@@ -35,10 +40,18 @@ test('a manifest stands in for the MD5, and covers for no wrong hash, changed st
 });
 
 test('containers are told by content, any path is a path, and bad input is named', async () => {
-  const vectors = { missing: { md5: clip.md5 }, empty: { ...clip, bytes: Buffer.alloc(0) }, text: { ...clip, bytes: '<html>Not found</html>' } };
-  await ffmpeg(['-f', 'lavfi', '-i', 'testsrc2=s=176x144', '-frames:v', '10', '-pix_fmt', 'yuv420p', '-c:v', 'libx264', 'a.mp4'], made);
+  const vectors = {
+    missing: { md5: clip.md5 },
+    empty: { ...clip, bytes: Buffer.alloc(0) },
+    text: { ...clip, bytes: '<html>Not found</html>' },
+  };
+  await ffmpeg(
+    ['-f', 'lavfi', '-i', 'testsrc2=s=176x144', '-frames:v', '10', '-pix_fmt', 'yuv420p', '-c:v', 'libx264', 'a.mp4'],
+    made,
+  );
   await ffmpeg(['-i', 'a.mp4', '-c', 'copy', 'a.mkv', '-c', 'copy', 'a.ts'], made);
-  for (const kind of ['mp4', 'mkv', 'ts']) vectors[kind] = { ...clip, bytes: fs.readFileSync(path.join(made, `a.${kind}`)), file: 'wrong.ivf' };
+  for (const kind of ['mp4', 'mkv', 'ts'])
+    vectors[kind] = { ...clip, bytes: fs.readFileSync(path.join(made, `a.${kind}`)), file: 'wrong.ivf' };
   vectors.awkward = { ...clip, file: `-a b:"c" 'd' ! %03d {output} é\\.264` };
   const config = { targets: [{ id: 'sw-cli', command: ['ffmpeg', '-v', 'error', '-i', '{input}', '{output}'] }] };
   const { results, status } = await runFrameproof([...writeSuite(scratchFolder(), vectors), ...SOFTWARE], { config });
@@ -55,7 +68,10 @@ test('a negative suite passes a clean refusal, and neither a crash, an acceptanc
   const garbage = { bytes: Buffer.concat([Buffer.from([0, 0, 1, 0x65]), Buffer.alloc(500, 0x5a)]) };
   const vectors = { garbage, valid: { bytes: clip.bytes }, empty: { bytes: Buffer.alloc(0) } };
   const config = { targets: [{ id: 'sw-crash', command: ['sh', '-c', 'kill -ABRT $$', '{input}'] }] };
-  const { results } = await runFrameproof([...writeSuite(scratchFolder(), vectors, { negative_test: true }), ...SOFTWARE], { config });
+  const { results } = await runFrameproof(
+    [...writeSuite(scratchFolder(), vectors, { negative_test: true }), ...SOFTWARE],
+    { config },
+  );
   const crashes = { 'garbage sw-crash': 'crash', 'valid sw-crash': 'crash', 'empty sw-crash': 'error' };
   expect(statuses(results)).toEqual({ ...onBoth({ garbage: 'pass', valid: 'fail', empty: 'error' }), ...crashes });
 });
@@ -72,7 +88,11 @@ test('an outside command passes only with the right frames and a clean exit', as
   };
   const targets = Object.entries(files).map(([id, content]) => {
     fs.writeFileSync(path.join(cwd, id), content);
-    return { id, command: ['sh', '-c', `cp ${id} "$2"`, 'sh', '{input}', '{output}'], output: id.endsWith('y4m') ? 'y4m' : 'raw' };
+    return {
+      id,
+      command: ['sh', '-c', `cp ${id} "$2"`, 'sh', '{input}', '{output}'],
+      output: id.endsWith('y4m') ? 'y4m' : 'raw',
+    };
   });
   targets.push(
     { id: 'stdout.y4m', command: ['sh', '-c', 'cat right.y4m', '{input}'] },
@@ -81,7 +101,10 @@ test('an outside command passes only with the right frames and a clean exit', as
     { id: 'absent.y4m', command: ['./no-such-decoder', '{input}'] },
     { id: 'vp9-only.y4m', command: ['true', '{input}'], codecs: ['vp9'] },
   );
-  const { results } = await runFrameproof([...writeSuite(cwd, { a: clip }), '--target', '*.y*', '--strict'], { cwd, config: { targets } });
+  const { results } = await runFrameproof([...writeSuite(cwd, { a: clip }), '--target', '*.y*', '--strict'], {
+    cwd,
+    config: { targets },
+  });
   expect(Object.fromEntries(results.map(({ target, status }) => [target, status]))).toEqual({
     ...Object.fromEntries(targets.map(({ id }) => [id, /right|stdout/.test(id) ? 'pass' : 'fail'])),
     'absent.y4m': 'error',
@@ -93,12 +116,24 @@ test('MPEG-2 is held to a reference within the tolerance, which the config can c
   const cwd = scratchFolder();
   await ffmpeg(['-f', 'lavfi', '-i', 'testsrc2=s=176x144', '-frames:v', '6', '-c:v', 'mpeg2video', 'a.m2v'], cwd);
   const bytes = fs.readFileSync(path.join(cwd, 'a.m2v'));
-  const filtered = (id, filter) => ({ id, command: ['ffmpeg', '-v', 'error', '-i', '{input}', '-vf', filter, '{output}'] });
-  const targets = [filtered('sw-off-1', 'lutyuv=v=val+1'), filtered('sw-off-9', 'lutyuv=v=val+9'), filtered('sw-short', 'trim=end_frame=5')];
+  const filtered = (id, filter) => ({
+    id,
+    command: ['ffmpeg', '-v', 'error', '-i', '{input}', '-vf', filter, '{output}'],
+  });
+  const targets = [
+    filtered('sw-off-1', 'lutyuv=v=val+1'),
+    filtered('sw-off-9', 'lutyuv=v=val+9'),
+    filtered('sw-short', 'trim=end_frame=5'),
+  ];
   const vectors = { a: { bytes }, cut: { bytes: bytes.subarray(0, -200) } };
   const suite = writeSuite(cwd, vectors, { codec: 'MPEG2_VIDEO', test_method: 'pixel' });
   const { results } = await runFrameproof([...suite, ...SOFTWARE], { cwd, config: { targets } });
-  expect(statuses(results)).toMatchObject({ ...onBoth({ a: 'pass' }), 'a sw-off-1': 'pass', 'a sw-off-9': 'fail', 'a sw-short': 'fail' });
+  expect(statuses(results)).toMatchObject({
+    ...onBoth({ a: 'pass' }),
+    'a sw-off-1': 'pass',
+    'a sw-off-9': 'fail',
+    'a sw-short': 'fail',
+  });
   expect(byName(results)['a sw-off-9'].findings[0]).toMatchObject({ frame: 0, plane: 'v' });
   expect(results.filter((result) => result.case.endsWith('cut') && result.status === 'pass')).toEqual([]);
   const config = { targets, tolerances: { mpeg2MaxError: 12 } };
@@ -109,21 +144,31 @@ describe.skipIf(!thirdPartyVectors)('third-party vectors', () => {
   test('all pass but for what the frameworks get wrong', async () => {
     const [suites, resources] = ['suites', 'resources'].map((name) => path.join(thirdPartyVectors, name));
     const { results } = await runFrameproof(['--suite', suites, '--resources', resources, ...SOFTWARE, '--strict']);
-    const misses = (target) => results.filter((result) => result.target === target && result.status !== 'pass').map((result) => result.case);
+    const misses = (target) =>
+      results.filter((result) => result.target === target && result.status !== 'pass').map((result) => result.case);
     expect(results).toHaveLength(2 * 305);
     expect(misses('sw-ffmpeg').length, String(misses('sw-ffmpeg'))).toBeLessThanOrEqual(1);
     expect(misses('sw-gstreamer').length, String(misses('sw-gstreamer'))).toBeLessThanOrEqual(5);
   });
 
   test('JPEGs of every kind are within the tolerance of libjpeg', async () => {
-    const files = fs.readdirSync(path.join(thirdPartyVectors, 'jpeg'), { recursive: true }).filter((name) => name.endsWith('.jpg'));
+    const files = fs
+      .readdirSync(path.join(thirdPartyVectors, 'jpeg'), { recursive: true })
+      .filter((name) => name.endsWith('.jpg'));
     const folder = scratchFolder();
     const vectors = files.map((file) => {
       fs.copyFileSync(path.join(thirdPartyVectors, 'jpeg', file), path.join(folder, path.basename(file)));
       return path.basename(file);
     });
-    const { results } = await runFrameproof([...vectors.flatMap((name) => ['--suite', path.join(folder, name)]), ...SOFTWARE]);
-    expect(results.filter(({ status }) => status !== 'pass').map((result) => [result.case, result.target, result.findings[0].message])).toEqual([]);
+    const { results } = await runFrameproof([
+      ...vectors.flatMap((name) => ['--suite', path.join(folder, name)]),
+      ...SOFTWARE,
+    ]);
+    expect(
+      results
+        .filter(({ status }) => status !== 'pass')
+        .map((result) => [result.case, result.target, result.findings[0].message]),
+    ).toEqual([]);
     expect(results).toHaveLength(2 * files.length);
   });
 });

@@ -12,44 +12,61 @@ const suite = writeSuite(made, { a: clip, b: clip, c: clip });
 
 /** A decoder that runs `trouble` on the vector b. */
 const troubled = (trouble) => ({
-  targets: [{ id: 't', command: ['sh', '-c', `case "$0" in */b/*) ${trouble};; esac; cat ${made}/clip.y4m`, '{input}'] }],
+  targets: [
+    { id: 't', command: ['sh', '-c', `case "$0" in */b/*) ${trouble};; esac; cat ${made}/clip.y4m`, '{input}'] },
+  ],
 });
 
 test.each([
   ['crash', 'echo about to die; kill -SEGV $PPID; sleep 9', /SIGSEGV[\s\S]*about to die/],
   ['timeout', 'trap "" TERM; sleep 999', /within 4 s/],
 ])('a %s costs one case', async (status, trouble, message) => {
-  const run = await runFrameproof([...suite, '--target', 't', '--workers', '1', '--timeout', '4'], { config: troubled(trouble) });
+  const run = await runFrameproof([...suite, '--target', 't', '--workers', '1', '--timeout', '4'], {
+    config: troubled(trouble),
+  });
   expect(run.results.map((result) => result.status)).toEqual(['pass', status, 'pass']);
   expect(run.results[1].findings[0].message).toMatch(message);
   expect(run.status).toBe(1);
 });
 
-test.each(['SIGINT', 'SIGKILL'])('after %s, what finished is there, nothing runs on, and the run can be resumed', async (signal) => {
-  const cwd = scratchFolder();
-  fs.writeFileSync(path.join(cwd, 'frameproof.yaml'), JSON.stringify(troubled('test -e hung || { touch hung; sleep 999; }')));
-  const env = { FRAMEPROOF_TEST_MARK: signal };
-  const { child, done } = startFrameproof(['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out'], { cwd, env });
-  await until(() => fs.existsSync(path.join(cwd, 'hung')) && resultsIn(path.join(cwd, 'out')).length > 0);
-  expect(processesMarked(signal).length).toBeGreaterThan(3);
-  child.kill(signal);
-  expect((await done).status).not.toBe(0);
-  await until(() => processesMarked(signal).length === 0);
-  expect(resultsIn(path.join(cwd, 'out')).map(({ status }) => status)).toEqual(['pass']);
-  await frameproof(['run', '--resume', 'out', '--no-report'], { cwd });
-  const results = byName(resultsIn(path.join(cwd, 'out')));
-  expect(Object.keys(results).sort()).toEqual(['a t', 'b t', 'c t']);
-  expect(results['b t'].status === 'pass').toBe(signal === 'SIGINT');
-});
+test.each(['SIGINT', 'SIGKILL'])(
+  'after %s, what finished is there, nothing runs on, and the run can be resumed',
+  async (signal) => {
+    const cwd = scratchFolder();
+    fs.writeFileSync(
+      path.join(cwd, 'frameproof.yaml'),
+      JSON.stringify(troubled('test -e hung || { touch hung; sleep 999; }')),
+    );
+    const env = { FRAMEPROOF_TEST_MARK: signal };
+    const { child, done } = startFrameproof(['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out'], {
+      cwd,
+      env,
+    });
+    await until(() => fs.existsSync(path.join(cwd, 'hung')) && resultsIn(path.join(cwd, 'out')).length > 0);
+    expect(processesMarked(signal).length).toBeGreaterThan(3);
+    child.kill(signal);
+    expect((await done).status).not.toBe(0);
+    await until(() => processesMarked(signal).length === 0);
+    expect(resultsIn(path.join(cwd, 'out')).map(({ status }) => status)).toEqual(['pass']);
+    await frameproof(['run', '--resume', 'out', '--no-report'], { cwd });
+    const results = byName(resultsIn(path.join(cwd, 'out')));
+    expect(Object.keys(results).sort()).toEqual(['a t', 'b t', 'c t']);
+    expect(results['b t'].status === 'pass').toBe(signal === 'SIGINT');
+  },
+);
 
 test('--out keeps what is not ours, and without Java the run completes and says what to do', async () => {
   const [cwd, bin] = [scratchFolder(), scratchFolder()];
   for (const folder of process.env.PATH.split(':').filter((name) => fs.existsSync(name)))
     for (const name of fs.readdirSync(folder))
-      if (name !== 'java' && !fs.lstatSync(path.join(bin, name), { throwIfNoEntry: false })) fs.symlinkSync(path.join(folder, name), path.join(bin, name));
+      if (name !== 'java' && !fs.lstatSync(path.join(bin, name), { throwIfNoEntry: false }))
+        fs.symlinkSync(path.join(folder, name), path.join(bin, name));
   fs.writeFileSync(path.join(cwd, 'notes.txt'), 'mine');
   for (const vector of ['a', 'b']) {
-    const run = await frameproof(['run', ...suite, '--target', 'sw-ffmpeg', '--grep', `/${vector}$`, '--out', '.'], { cwd, env: { PATH: bin, JAVA_HOME: '' } });
+    const run = await frameproof(['run', ...suite, '--target', 'sw-ffmpeg', '--grep', `/${vector}$`, '--out', '.'], {
+      cwd,
+      env: { PATH: bin, JAVA_HOME: '' },
+    });
     expect([run.status, run.stdout]).toEqual([0, expect.stringMatching(/Java[\s\S]*frameproof report/)]);
   }
   expect(resultsIn(cwd).map((result) => result.case)).toEqual(['decode/S/b']);
@@ -63,7 +80,7 @@ test.each([
   [[...suite, '--target', 'sw-ffmpeg', '--grep', '('], '--grep: Invalid regular expression'],
   [['--config', 'absent.yaml'], 'absent.yaml: no such file'],
   [['--workers', '0'], 'whole number above 0'],
-  [[...suite, '--target', 'sw-ffmpeg', '--out', '/proc/frameproof'], '/proc/frameproof'],
+  [[...suite, '--target', 'sw-ffmpeg', '--out', '/dev/null/run'], '/dev/null/run'],
 ])('run %j is refused with its cause', async (args, message) => {
   const { status, stderr } = await frameproof(['run', ...args]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
@@ -71,7 +88,9 @@ test.each([
 });
 
 test('--repeat counts distinct outputs, and a fault on any repeat is the result', async () => {
-  const config = troubled(`echo >> count; test $(wc -l < count) = 3 && { head -c -1 ${made}/clip.y4m; printf x; exit; }`);
+  const config = troubled(
+    `echo >> count; test $(wc -l < count) = 3 && { head -c -1 ${made}/clip.y4m; printf x; exit; }`,
+  );
   const results = byName((await runFrameproof([...suite, '--target', 't', '--repeat', '4'], { config })).results);
   expect(results['a t']).toMatchObject({ status: 'pass', metrics: { repeats: 4, distinctOutputs: 1 } });
   expect(results['b t']).toMatchObject({ status: 'fail', metrics: { distinctOutputs: 2 }, verdict: { kind: 'flaky' } });
@@ -116,13 +135,24 @@ test('Playwright started by hand runs a project, and fails where a case does', a
   const folder = scratchFolder();
   const [, file, , resources] = writeSuite(folder, { right: clip, wrong: { ...clip, md5: '1'.repeat(32) } });
   const env = { FRAMEPROOF_SUITES: file, FRAMEPROOF_RESOURCES: resources, FRAMEPROOF_OUT: path.join(folder, 'out') };
-  const { status, stderr } = await start('npx', ['playwright', 'test', '--project=sw-ffmpeg'], { cwd: packagePath(), env }).done;
-  expect(resultsIn(env.FRAMEPROOF_OUT).map((result) => result.status).sort(), stderr).toEqual(['fail', 'pass']);
+  const { status, stderr } = await start('npx', ['playwright', 'test', '--project=sw-ffmpeg'], {
+    cwd: packagePath(),
+    env,
+  }).done;
+  expect(
+    resultsIn(env.FRAMEPROOF_OUT)
+      .map((result) => result.status)
+      .sort(),
+    stderr,
+  ).toEqual(['fail', 'pass']);
   expect(status).toBe(1);
 });
 
 test('every command has an example in its help', async () => {
-  const commands = [...(await frameproof(['--help'])).stdout.matchAll(/^ {2}([a-z]+) /gm)].map(([, name]) => name).filter((name) => name !== 'help');
+  const commands = [...(await frameproof(['--help'])).stdout.matchAll(/^ {2}([a-z]+) /gm)]
+    .map(([, name]) => name)
+    .filter((name) => name !== 'help');
   expect(commands).toContain('run');
-  for (const name of commands) expect((await frameproof([name, '--help'])).stdout).toMatch(new RegExp(`Examples?:[\\s\\S]*frameproof ${name}`));
+  for (const name of commands)
+    expect((await frameproof([name, '--help'])).stdout).toMatch(new RegExp(`Examples?:[\\s\\S]*frameproof ${name}`));
 });

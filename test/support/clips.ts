@@ -13,7 +13,9 @@ export async function makeClip(folder, frames = 10) {
   const source = ['-f', 'lavfi', '-i', 'testsrc2=s=176x144', '-frames:v', String(frames), '-pix_fmt', 'yuv420p'];
   await ffmpeg([...source, '-c:v', 'libx264', 'clip.264'], folder);
   await ffmpeg(['-i', 'clip.264', 'clip.yuv', 'clip.y4m'], folder);
-  const [bytes, yuv, y4m] = ['clip.264', 'clip.yuv', 'clip.y4m'].map((name) => fs.readFileSync(path.join(folder, name)));
+  const [bytes, yuv, y4m] = ['clip.264', 'clip.yuv', 'clip.y4m'].map((name) =>
+    fs.readFileSync(path.join(folder, name)),
+  );
   return { bytes, yuv, y4m, md5: createHash('md5').update(yuv).digest('hex') };
 }
 
@@ -23,12 +25,21 @@ export async function makeClip(folder, frames = 10) {
  */
 export function writeSuite(folder, vectors, extra = {}) {
   const suite = { name: 'S', codec: 'H.264', description: '', ...extra };
-  suite.test_vectors = Object.entries(vectors).map(([name, { bytes, md5 = '', file = 'stream.bin', format = 'yuv420p' }]) => {
-    const place = path.join(folder, 'resources', suite.name, name);
-    fs.mkdirSync(place, { recursive: true });
-    if (bytes) fs.writeFileSync(path.join(place, file), bytes);
-    return { name, source: `https://example.invalid/${name}.zip`, source_checksum: '__skip__', input_file: file, output_format: format, result: md5 };
-  });
+  suite.test_vectors = Object.entries(vectors).map(
+    ([name, { bytes, md5 = '', file = 'stream.bin', format = 'yuv420p' }]) => {
+      const place = path.join(folder, 'resources', suite.name, name);
+      fs.mkdirSync(place, { recursive: true });
+      if (bytes) fs.writeFileSync(path.join(place, file), bytes);
+      return {
+        name,
+        source: `https://example.invalid/${name}.zip`,
+        source_checksum: '__skip__',
+        input_file: file,
+        output_format: format,
+        result: md5,
+      };
+    },
+  );
   const file = path.join(folder, `${suite.name}.json`);
   fs.writeFileSync(file, JSON.stringify(suite));
   return ['--suite', file, '--resources', path.join(folder, 'resources')];

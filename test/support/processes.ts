@@ -5,7 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export function processesMarked(mark) {
   return fs.readdirSync('/proc').filter((pid) => {
     try {
-      return /^\d+$/.test(pid) && fs.readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`FRAMEPROOF_TEST_MARK=${mark}\0`);
+      return (
+        /^\d+$/.test(pid) &&
+        fs.readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`FRAMEPROOF_TEST_MARK=${mark}\0`)
+      );
     } catch {
       return false;
     }

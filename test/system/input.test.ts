@@ -27,7 +27,8 @@ test('text reads the same in any encoding and with any line ending', () => {
     (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
     (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   ];
-  const holds = (lines, ending, encode) => expect(readTextFile(saved(encode(['#', ...lines].join(ending))))).toBe(['#', ...lines].join('\n'));
+  const holds = (lines, ending, encode) =>
+    expect(readTextFile(saved(encode(['#', ...lines].join(ending))))).toBe(['#', ...lines].join('\n'));
   const lines = fc.array(fc.string({ unit: 'grapheme' }));
   fc.assert(fc.property(lines, fc.constantFrom('\n', '\r\n', '\r'), fc.constantFrom(...encodings), holds), SEEDED);
 });
@@ -35,7 +36,10 @@ test('text reads the same in any encoding and with any line ending', () => {
 describe('a bad config is refused with its line and cause', () => {
   test.each([
     ['targets:\n  - id: a\n    comand: [x]', ':3: unknown key "comand" in targets[0]; did you mean "command"?'],
-    ['targets:\n  - id: a\n    command: [x, "{input}"]\n    output: y4n', /:4: targets\[0\].output: .*did you mean "y4m"\?/],
+    [
+      'targets:\n  - id: a\n    command: [x, "{input}"]\n    output: y4n',
+      /:4: targets\[0\].output: .*did you mean "y4m"\?/,
+    ],
     ['targets:\n  - id: a\n    command: [x]', ':3: targets[0].command: it must contain {input}'],
     ['targets:\n  - command: [x, "{input}"]', ':2: targets[0].id is missing'],
     ['stacks:\n  - id: a\n  - id: a', ':3: stacks[1].id: "a" is used twice'],
@@ -51,13 +55,18 @@ describe('a bad config is refused with its line and cause', () => {
 
 test('an empty config is the defaults, and values in an environment are text', () => {
   expect(loadConfig(saved('')).targets).toEqual([]);
-  const { stacks } = loadConfig(saved('stacks: [{id: s, env: {A: 1, B: true, C: 18446744073709551615, D: 1.10, E: 0x10}}]'));
+  const { stacks } = loadConfig(
+    saved('stacks: [{id: s, env: {A: 1, B: true, C: 18446744073709551615, D: 1.10, E: 0x10}}]'),
+  );
   expect(stacks[0].env).toEqual({ A: '1', B: 'true', C: '18446744073709551615', D: '1.10', E: '0x10' });
 });
 
 test('any word survives a shell line', () => {
   const words = fc.array(fc.string({ unit: fc.constantFrom(...'a -\'"\\$`!*?;&|<>(){}~#%:=\né') }), { minLength: 1 });
-  const holds = (given) => expect(execFileSync('sh', ['-c', shellLine(['printf', '%s\\0', ...given])]).toString()).toBe(`${given.join('\0')}\0`);
+  const holds = (given) =>
+    expect(execFileSync('sh', ['-c', shellLine(['printf', '%s\\0', ...given])]).toString()).toBe(
+      `${given.join('\0')}\0`,
+    );
   fc.assert(fc.property(words, holds), { ...SEEDED, numRuns: 40 });
 });
 
@@ -72,18 +81,31 @@ test('format names and Y4M headers parse to what they say', () => {
   };
   const side = fc.integer({ min: 1, max: 65536 });
   fc.assert(fc.property(side, side, formats, holds), SEEDED);
-  for (const bad of ['W0 H1', 'W1', 'W1e3 H2', 'W2 H2 C421', 'W70000 H2']) expect(() => parseY4mHeader(`YUV4MPEG2 ${bad}`)).toThrow('Y4M');
+  for (const bad of ['W0 H1', 'W1', 'W1e3 H2', 'W2 H2 C421', 'W70000 H2'])
+    expect(() => parseY4mHeader(`YUV4MPEG2 ${bad}`)).toThrow('Y4M');
 });
 
 test('no text is taken for video, and no bytes upset the recogniser', () => {
-  fc.assert(fc.property(fc.lorem({ maxCount: 200 }), (text) => recognise(Buffer.from(text)) === undefined), SEEDED);
+  fc.assert(
+    fc.property(fc.lorem({ maxCount: 200 }), (text) => recognise(Buffer.from(text)) === undefined),
+    SEEDED,
+  );
   const bytes = fc.array(fc.constantFrom(0, 0, 1, 0x10, 0x12, 0x47, 0x80, 0xff), { maxLength: 40 });
   const hasStartCode = (head) => recognise(head)?.container !== 'annexb' || head.includes('\0\0\x01');
-  fc.assert(fc.property(bytes, (given) => hasStartCode(Buffer.from(given))), SEEDED);
+  fc.assert(
+    fc.property(bytes, (given) => hasStartCode(Buffer.from(given))),
+    SEEDED,
+  );
 });
 
 test('rescaling is exact beyond 2^53, and rounds halves away from zero', () => {
-  const [ns, mpeg] = [{ num: 1, den: 1e9 }, { num: 1, den: 90000 }];
-  fc.assert(fc.property(fc.bigInt(-(2n ** 49n), 2n ** 49n), (ticks) => rescale(rescale(ticks, mpeg, ns), ns, mpeg) === ticks), SEEDED);
+  const [ns, mpeg] = [
+    { num: 1, den: 1e9 },
+    { num: 1, den: 90000 },
+  ];
+  fc.assert(
+    fc.property(fc.bigInt(-(2n ** 49n), 2n ** 49n), (ticks) => rescale(rescale(ticks, mpeg, ns), ns, mpeg) === ticks),
+    SEEDED,
+  );
   expect([3n, -3n].map((ticks) => rescale(ticks, { num: 1, den: 2 }, { num: 1, den: 1 }))).toEqual([2n, -2n]);
 });

@@ -1,4 +1,5 @@
 // The GStreamer addon's types.
+import fs from 'node:fs';
 import type { Size } from '../../model/picture.ts';
 import type { FedTiming, FeedItem } from '../../model/plan.ts';
 import type { ElementRecord, Segment, Timing } from '../../model/trace.ts';
@@ -74,8 +75,15 @@ interface GstAddon {
   Pipeline: new (description: string) => Pipeline;
   version(): string;
   factories(): Factory[];
+  rescan(isStale: (plugin: string, file: string) => boolean): void;
   describe(factory: string): ElementDescription;
   capsAreSubset(subset: string, superset: string): boolean;
+}
+
+/** GStreamer takes a file of the same size and second for unchanged, and a hardware plugin for as good as its file. */
+export function rescanPlugins({ named, changedSinceMs }: { named: string[]; changedSinceMs: number }): void {
+  const changedAt = (file: string): number => fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
+  gst().rescan((plugin, file) => named.includes(plugin) || changedAt(file) >= changedSinceMs);
 }
 
 export function gst(): GstAddon {

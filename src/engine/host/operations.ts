@@ -8,12 +8,12 @@ import { describeComponent, runAvGraph } from './av-graph.ts';
 import { runAvDecode } from './av-run.ts';
 import { runCommand } from './command-run.ts';
 import { tracing } from './faults.ts';
-import { gst } from './gst.ts';
+import { gst, rescanPlugins } from './gst.ts';
 import { runGstreamer } from './gst-run.ts';
 import { observeAll } from './observer.ts';
 import { native, pixels } from './pixels.ts';
 import { probeOperations } from './probe.ts';
-import { loadedLibraries, measureResources } from './resources.ts';
+import { measureResources } from './resources.ts';
 import { generate, openSource } from './sources.ts';
 import { timingOperations } from './timing.ts';
 
@@ -37,8 +37,8 @@ export const operations = {
   generate,
   measure: ([a, b]: [Picture, Picture]) => pixels().measure(native(a), native(b), true),
   resources: measureResources,
-  loadedLibraries,
   gstVersion: () => gst().version(),
+  gstRescan: rescanPlugins,
   gstElements: () => gst().factories(),
   gstDescribe: (factory: string) => gst().describe(factory),
   gstCapsAreSubset: ([subset, superset]: [string, string]) => gst().capsAreSubset(subset, superset),

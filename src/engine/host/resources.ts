@@ -10,9 +10,3 @@ export function measureResources(): Resources {
     threads: fs.readdirSync('/proc/self/task').length,
   };
 }
-
-/** The real paths of the shared libraries in this process. */
-export function loadedLibraries(): string[] {
-  const paths = fs.readFileSync('/proc/self/maps', 'utf8').match(/\/.*\.so(\.[\d.]+)?$/gm);
-  return [...new Set(paths)].sort();
-}
