@@ -7,7 +7,7 @@ import { Repository } from './git.ts';
 import { Journal, type Step } from './journal.ts';
 import { type Criterion, type Judgement, judge, learnFailure, measureEnd, overlapOf, type Try } from './judge.ts';
 import { type History, linearHistory, search } from './search.ts';
-import { type Build, Subject, type SubjectRequest } from './subject.ts';
+import { type Build, type Observed, Subject, type SubjectRequest } from './subject.ts';
 
 export interface BisectRequest extends SubjectRequest {
   range: { repo: string; good: string; bad: string; build?: string } | { stacks: string[] };
@@ -174,8 +174,8 @@ class Bisector {
     const command = 'build' in this.#request.range ? this.#request.range.build : undefined;
     const broken = command && (await timed(() => build(command, worktree, path.join(outFolder, 'build.log'))));
     const where: Build = repository ? { placement: { repository: repository.folder, worktree } } : { stack: point };
-    const [judgement, { target, ...observed }] = broken
-      ? [{ mark: 'skip', why: broken, attempts: 0 } as const, {}]
+    const [judgement, { target, ...observed }]: [Judgement, Observed] = broken
+      ? [{ mark: 'skip', why: broken, attempts: 0 }, {}]
       : await this.#subject.on({ ...where, isEnd, outFolder }, (attempt) => decide(() => timed(attempt)));
     this.#say(`  ${judgement.mark}: ${judgement.why}`);
     for (const artifact of observed.failure?.artifacts ?? []) artifact.path = path.join(outFolder, artifact.path);
