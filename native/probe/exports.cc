@@ -13,10 +13,17 @@ Napi::Object ToJs(Napi::Env env, const SizeLimits& limits) {
   return object;
 }
 
+Napi::Object ToJs(Napi::Env env, const SizeLimits& limits, const EncodeTools& tools) {
+  auto object = ToJs(env, limits);
+  object.Set("bFrames", tools.b_frames);
+  if (tools.quality_levels != 0) object.Set("qualityLevels", tools.quality_levels);
+  return object;
+}
+
 Napi::Value ToJs(Napi::Env env, const std::string& text) { return Napi::String::New(env, text); }
 
 Napi::Value ToJs(Napi::Env env, const VaConfig& config) {
-  auto object = ToJs(env, config.limits);
+  auto object = ToJs(env, config.limits, config.tools);
   object.Set("profile", config.profile);
   object.Set("entrypoint", config.entrypoint);
   object.Set("rtFormats", config.rt_formats);
@@ -25,7 +32,7 @@ Napi::Value ToJs(Napi::Env env, const VaConfig& config) {
 
 Napi::Value ToJs(Napi::Env env, const std::optional<VulkanAnswer>& answer) {
   if (!answer) return env.Null();
-  auto object = ToJs(env, answer->limits);
+  auto object = ToJs(env, answer->limits, answer->tools);
   object.Set("maxLevel", answer->max_level);
   return object;
 }
@@ -38,7 +45,7 @@ Napi::Value ToJs(Napi::Env env, const std::optional<NvdecAnswer>& answer) {
 }
 
 Napi::Value ToJs(Napi::Env env, const NvencCodec& codec) {
-  auto object = ToJs(env, codec.limits);
+  auto object = ToJs(env, codec.limits, codec.tools);
   object.Set("guid", codec.guid);
   object.Set("has444", codec.has_444);
   object.Set("has10Bit", codec.has_10_bit);

@@ -119,7 +119,11 @@ std::vector<NvencCodec> QueryNvenc(int ordinal) {
     };
     const SizeLimits limits{ask(EncodeCap::kMinWidth), ask(EncodeCap::kMinHeight), ask(EncodeCap::kMaxWidth),
                             ask(EncodeCap::kMaxHeight)};
-    codecs.push_back({guid.first, limits, ask(EncodeCap::k444) != 0, ask(EncodeCap::k10Bit) != 0});
+    codecs.push_back({guid.first,
+                      limits,
+                      ask(EncodeCap::k444) != 0,
+                      ask(EncodeCap::k10Bit) != 0,
+                      {ask(EncodeCap::kMaxBFrames) != 0}});
   }
   return codecs;
 }

@@ -40,6 +40,7 @@ struct SessionParameters {
 };
 
 enum class EncodeCap : uint32_t {
+  kMaxBFrames = 0,
   kMaxWidth = 16,
   kMaxHeight = 17,
   k444 = 33,

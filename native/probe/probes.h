@@ -16,11 +16,18 @@ struct SizeLimits {
   uint32_t max_height = 0;
 };
 
+// Meaningful for encoders only. Zero quality levels: the API has no such thing.
+struct EncodeTools {
+  bool b_frames = false;
+  uint32_t quality_levels = 0;
+};
+
 struct VaConfig {
   int profile;
   int entrypoint;
   uint32_t rt_formats;
   SizeLimits limits;
+  EncodeTools tools;
 };
 
 struct VaDriver {
@@ -61,6 +68,7 @@ struct VulkanQuery {
 struct VulkanAnswer {
   SizeLimits limits;
   uint32_t max_level;
+  EncodeTools tools;
 };
 
 std::vector<VulkanDevice> ListVulkan();
@@ -89,6 +97,7 @@ struct NvencCodec {
   SizeLimits limits;
   bool has_444;
   bool has_10_bit;
+  EncodeTools tools;
 };
 
 std::vector<CudaDevice> ListCuda();

@@ -3,6 +3,7 @@
 #include <va/va.h>
 #include <va/va_drm.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <system_error>
@@ -84,14 +85,19 @@ class Display {
   }
 
   VaConfig Describe(VAProfile profile, VAEntrypoint entrypoint) const {
-    std::array<VAConfigAttrib, 3> attributes{
-        {{VAConfigAttribRTFormat, 0}, {VAConfigAttribMaxPictureWidth, 0}, {VAConfigAttribMaxPictureHeight, 0}}};
+    std::array<VAConfigAttrib, 5> attributes{{{VAConfigAttribRTFormat, 0},
+                                              {VAConfigAttribMaxPictureWidth, 0},
+                                              {VAConfigAttribMaxPictureHeight, 0},
+                                              {VAConfigAttribEncMaxRefFrames, 0},
+                                              {VAConfigAttribEncQualityRange, 0}}};
     const bool answered = VA(vaGetConfigAttributes)(display_, profile, entrypoint, attributes.data(),
                                                     attributes.size()) == VA_STATUS_SUCCESS;
     const auto value = [&](size_t index) {
       return answered && attributes[index].value != VA_ATTRIB_NOT_SUPPORTED ? attributes[index].value : 0;
     };
-    VaConfig config{profile, entrypoint, value(0), {.max_width = value(1), .max_height = value(2)}};
+    // The upper half of the reference count is that of list 1.
+    const EncodeTools tools{value(3) >> 16 != 0, std::max(value(4), 1u)};
+    VaConfig config{profile, entrypoint, value(0), {.max_width = value(1), .max_height = value(2)}, tools};
     NarrowBySurfaces(profile, entrypoint, config.limits);
     return config;
   }

@@ -125,7 +125,8 @@ class Instance {
     if (get_capabilities(device, &profile, &general) != VK_SUCCESS) return std::nullopt;
     return VulkanAnswer{
         {general.min_extent.width, general.min_extent.height, general.max_extent.width, general.max_extent.height},
-        of_codec.words[codec->level_word]};
+        of_codec.words[codec->level_word],
+        {of_codec.words[codec->backward_word] != 0, of_direction.words[video::kQualityLevelsWord]}};
   }
 
   void SubmitNothing(VkPhysicalDevice physical) const {

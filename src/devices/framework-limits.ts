@@ -75,6 +75,15 @@ const LIMITS: readonly Limit[] = [
     takes: formats(/^(yuv420p|gray)$/),
     reason: "FFmpeg's NVDEC path resamples every JPEG to 4:2:0",
   },
+  ...(['va', 'vulkan'] as const).map(
+    (api): Limit => ({
+      framework: 'ffmpeg',
+      api,
+      codecs: ['h265'],
+      takes: ({ profile }) => profile !== null,
+      reason: 'the stream declares no known profile, and FFmpeg must name one to the driver',
+    }),
+  ),
 ];
 
 export function frameworkLimit({ framework, api, versions }: Target, stream: StreamInfo): string | undefined {

@@ -129,13 +129,24 @@ export interface EncodeRequest extends Shape {
   codec: Codec;
   /** Spelt as `StreamInfo.profile` is, in any case; by default any that carries the format. */
   profile?: string;
+  bFrames?: number;
+  /** The case needs more than one step between speed and quality. */
+  qualityLevels?: boolean;
+}
+
+function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeRequest): string | undefined {
+  const label = CODEC_LABELS[codec];
+  if (request.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
+  if (request.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
+  return undefined;
 }
 
 /** Why a GPU target cannot be expected to encode such pictures. Undefined if it can, and on any other target. */
 export function whyCannotEncode(target: Target, request: EncodeRequest): string | undefined {
   if (!driverOf(target)) return undefined;
   const capabilities = capabilitiesFor(target, 'encode', request.codec, request.profile);
-  return typeof capabilities === 'string' ? capabilities : shapeProblem(capabilities, request);
+  if (typeof capabilities === 'string') return capabilities;
+  return shapeProblem(capabilities, request, (one) => settingProblem(one, request));
 }
 
 const HARDWARE_CODEC = /^((va|vulkan|nv)\w+(dec|enc)|hwaccel:\w+|encoder:\w+_(vaapi|vulkan|nvenc))$/;

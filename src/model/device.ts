@@ -19,9 +19,12 @@ export interface Capability {
   /** Coded as `StreamInfo.level` is. */
   maxLevel?: number;
   maxMacroblocks?: number;
-  /** These two are absent where the API has no way to say. */
+  /** These are absent where the API has no way to say. */
   interlaced?: boolean;
   filmGrain?: boolean;
+  bFrames?: boolean;
+  /** How many steps an encoder has between speed and quality. */
+  qualityLevels?: number;
 }
 
 export interface Driver {

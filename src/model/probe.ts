@@ -45,10 +45,16 @@ export interface SizeLimits {
   maxHeight: number;
 }
 
+/** Meaningful for encoders only. */
+export interface EncodeTools {
+  bFrames?: boolean;
+  qualityLevels?: number;
+}
+
 export interface VaProbe {
   vendor: string;
   apiVersion: string;
-  configs: (SizeLimits & { profile: number; entrypoint: number; rtFormats: number })[];
+  configs: (SizeLimits & EncodeTools & { profile: number; entrypoint: number; rtFormats: number })[];
 }
 
 export interface VulkanDevice {
@@ -80,7 +86,7 @@ export interface VulkanQuery {
 }
 
 /** Null where the driver lacks the profile. */
-export type VulkanAnswer = (SizeLimits & { maxLevel: number }) | null;
+export type VulkanAnswer = (SizeLimits & EncodeTools & { maxLevel: number }) | null;
 
 export interface CudaDevice {
   name: string;
@@ -95,7 +101,7 @@ export interface NvdecQuery {
 
 export type NvdecAnswer = (SizeLimits & { maxMacroblocks: number }) | null;
 
-export interface NvencCodec extends SizeLimits {
+export interface NvencCodec extends SizeLimits, EncodeTools {
   /** The first field of the codec's GUID. */
   guid: number;
   has444: boolean;

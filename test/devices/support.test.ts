@@ -16,7 +16,7 @@ const va = targetWith(
       { profile: 13 },
       { profile: 6 },
       { profile: 7, rtFormats: 0x107 },
-      { profile: 7, entrypoint: 8, minWidth: 128, minHeight: 128 },
+      { profile: 7, entrypoint: 8, bFrames: false, qualityLevels: 1, minWidth: 128, minHeight: 128 },
       { profile: 17 },
       { profile: 24, rtFormats: 0x303 },
       { profile: 26, rtFormats: 0x5 },
@@ -79,6 +79,9 @@ describe('a VA driver', () => {
     const request = { codec: 'h264', format: 'yuv420p', width: 352, height: 288 } as const;
     expect(whyCannotEncode(va, { ...request, profile: 'high' })).toBeUndefined();
     expect(whyCannotEncode(va, { ...request, profile: 'Main' })).toBe('H.264 Main: the driver encodes High only');
+    expect(whyCannotEncode(va, { ...request, bFrames: 0 })).toBeUndefined();
+    expect(whyCannotEncode(va, { ...request, bFrames: 2 })).toMatch(/without B-frames/);
+    expect(whyCannotEncode(va, { ...request, qualityLevels: true })).toMatch(/one quality level/);
     expect(whyCannotEncode(va, { ...request, width: 64 })).toMatch(/needs at least 128x128/);
     expect(whyCannotEncode(va, { ...request, format: 'yuv444p' })).toMatch(/^8-bit 4:4:4/);
     expect(whyCannotEncode(va, { ...request, codec: 'vp9' })).toBe('the driver does not encode VP9');
@@ -94,6 +97,7 @@ describe('a VA driver', () => {
       offers: { 'hwaccel:hevc': 'hevc' },
     } as const;
     expect(whyUnsupported(ffmpeg, streamOf('h265', 'Main'))).toBeUndefined();
+    expect(whyUnsupported(ffmpeg, streamOf('h265', null))).toMatch(/declares no known profile/);
     expect(whyUnsupported(ffmpeg, streamOf('vp8', null))).toBe('FFmpeg 5.1 has no vaapi path for VP8');
   });
 });

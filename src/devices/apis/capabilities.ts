@@ -1,6 +1,6 @@
 import type { Capability } from '../../model/device.ts';
 import type { Chroma } from '../../model/picture.ts';
-import type { SizeLimits } from '../../model/probe.ts';
+import type { EncodeTools, SizeLimits } from '../../model/probe.ts';
 
 /** One format that a driver advertises in one profile. */
 export type Advertised = Omit<Capability, 'chromas' | 'depths'> & { chroma: Chroma; depth: number };
@@ -15,11 +15,15 @@ export function formatsOf({ chromas, depths }: ProfileRow): { chroma: Chroma; de
   return depths.flatMap((depth) => chromas.map((chroma) => ({ chroma, depth })));
 }
 
-export function sizesOf(limits: SizeLimits): Pick<Capability, 'minSize' | 'maxSize'> {
-  const { minWidth, minHeight, maxWidth, maxHeight } = limits;
+export function limitsOf(
+  operation: Capability['operation'],
+  limits: SizeLimits & EncodeTools,
+): Pick<Capability, 'minSize' | 'maxSize' | keyof EncodeTools> {
+  const { minWidth, minHeight, maxWidth, maxHeight, bFrames, qualityLevels } = limits;
   return {
     ...(minWidth > 0 && minHeight > 0 && { minSize: { width: minWidth, height: minHeight } }),
     ...(maxWidth > 0 && maxHeight > 0 && { maxSize: { width: maxWidth, height: maxHeight } }),
+    ...(operation === 'encode' && { bFrames, qualityLevels }),
   };
 }
 

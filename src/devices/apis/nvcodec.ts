@@ -2,7 +2,7 @@ import type { Codec } from '../../model/codec.ts';
 import type { Capability } from '../../model/device.ts';
 import type { Chroma } from '../../model/picture.ts';
 import type { NvdecAnswer, NvdecQuery, NvencCodec } from '../../model/probe.ts';
-import { type Advertised, foldCapabilities, formatsOf, type ProfileRow, sizesOf } from './capabilities.ts';
+import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
 /** `cudaVideoCodec`. */
 const DECODER_IDS: Readonly<Record<Codec, number>> = { mpeg2: 1, h264: 4, jpeg: 5, h265: 8, vp8: 9, vp9: 10, av1: 11 };
@@ -49,7 +49,7 @@ export function nvdecCapabilities(answers: readonly NvdecAnswer[]): Capability[]
     const found: Advertised = {
       operation: 'decode',
       ...subject,
-      ...sizesOf(answer),
+      ...limitsOf('decode', answer),
       maxMacroblocks: answer.maxMacroblocks,
     };
     // A 10-bit profile also allows 8-bit streams.
@@ -65,7 +65,7 @@ export function nvencCapabilities(codecs: readonly NvencCodec[]): Capability[] {
         codec === ENCODER_GUIDS[found.guid] &&
         (chroma === '420' || (chroma === '444' && found.has444)) &&
         (depth === 8 || (depth === 10 && found.has10Bit)),
-    ).map((subject): Advertised => ({ operation: 'encode', ...subject, ...sizesOf(found) })),
+    ).map((subject): Advertised => ({ operation: 'encode', ...subject, ...limitsOf('encode', found) })),
   );
   return foldCapabilities(advertised);
 }

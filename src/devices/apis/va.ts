@@ -1,6 +1,6 @@
 import type { Capability, Driver } from '../../model/device.ts';
 import type { VaProbe } from '../../model/probe.ts';
-import { type Advertised, foldCapabilities, formatsOf, type ProfileRow, sizesOf } from './capabilities.ts';
+import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
 /** By `VAProfile`. Drivers list surface formats that a profile cannot carry, so each row bounds them. */
 const PROFILES: Readonly<Record<number, ProfileRow>> = {
@@ -76,7 +76,7 @@ function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {
     operation,
     codec: row.codec,
     profile: row.profile,
-    ...sizesOf(config),
+    ...limitsOf(operation, config),
     ...format,
   }));
 }

@@ -2,7 +2,7 @@ import type { Codec } from '../../model/codec.ts';
 import type { Capability, Driver } from '../../model/device.ts';
 import type { Chroma } from '../../model/picture.ts';
 import type { VulkanAnswer, VulkanDevice, VulkanQuery } from '../../model/probe.ts';
-import { type Advertised, foldCapabilities, formatsOf, type ProfileRow, sizesOf } from './capabilities.ts';
+import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
 interface Operation extends Pick<Capability, 'operation' | 'codec'> {
   bit: number;
@@ -118,7 +118,9 @@ export function vulkanDriver(device: VulkanDevice, index: number, answers: reado
     const answer = plain ?? withTool.find(Boolean);
     if (!answer) return [];
     const maxLevel = LEVELS[subject.codec]?.[answer.maxLevel];
-    return [{ ...subject, ...sizesOf(answer), maxLevel, ...(tool && { [tool]: withTool.some(Boolean) }) }];
+    return [
+      { ...subject, ...limitsOf(subject.operation, answer), maxLevel, ...(tool && { [tool]: withTool.some(Boolean) }) },
+    ];
   });
   return {
     name: SHORT_NAMES[device.driverName] ?? (device.driverName.toLowerCase().replace(/\W+/g, '-') || 'vulkan'),
