@@ -13,7 +13,7 @@ import { runGstreamer } from './gst-run.ts';
 import { observeAll } from './observer.ts';
 import { native, pixels } from './pixels.ts';
 import { probeOperations } from './probe.ts';
-import { measureResources } from './resources.ts';
+import { measureResources, peakResidentBytes } from './resources.ts';
 import { generate, openSource } from './sources.ts';
 import { timingOperations } from './timing.ts';
 
@@ -37,6 +37,7 @@ export const operations = {
   generate,
   measure: ([a, b]: [Picture, Picture]) => pixels().measure(native(a), native(b), true),
   resources: measureResources,
+  peakResidentBytes,
   gstVersion: () => gst().version(),
   gstRescan: rescanPlugins,
   gstElements: () => gst().factories(),

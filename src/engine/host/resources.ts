@@ -10,3 +10,8 @@ export function measureResources(): Resources {
     threads: fs.readdirSync('/proc/self/task').length,
   };
 }
+
+/** getrusage would count the supervisor's memory too, from before the exec. */
+export function peakResidentBytes(): number {
+  return 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(fs.readFileSync('/proc/self/status', 'utf8'))?.[1]);
+}
