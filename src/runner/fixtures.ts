@@ -7,6 +7,7 @@ import { onDevice } from '../devices/guard.ts';
 import type { Case } from '../model/case.ts';
 import { type Artifact, isFailure, type Outcome, type Result } from '../model/result.ts';
 import { markRunning } from '../runs/resume.ts';
+import { adoptAddons } from '../setup/addons.ts';
 import { expect } from './matchers.ts';
 import type { TargetOption } from './projects.ts';
 import { runSettings } from './settings.ts';
@@ -41,6 +42,7 @@ export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
       const settings = runSettings();
       const target = settings.targets.find(({ id }) => id === targetId);
       if (!target) throw new Error(`the run has no target "${targetId}"`);
+      adoptAddons(settings.addons);
       const bench = new Bench(target, settings);
       await use(bench);
       await bench.close();

@@ -10,6 +10,7 @@ import type { Target } from '../model/target.ts';
 import { newRunId, type RunInfo } from '../runs/folder.ts';
 import type { RunPlan, Shard } from '../runs/record.ts';
 import { inShard } from '../runs/shard.ts';
+import { knownAddons } from '../setup/addons.ts';
 import { InputError, messageOf } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { discoverTargets, matchesGlob } from '../targets/discover.ts';
@@ -163,6 +164,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     cases: {},
     pending: new Map(),
     specs: await compileSpecs(chosen.specs, stateFolder),
+    addons: await knownAddons(),
     driver: 'frameproof',
   };
   const all = new Map<string, Selected | undefined>(chosen.cases.map((selected) => [selected.kase.id, selected]));

@@ -6,6 +6,7 @@ import type { BenchSettings } from '../cases/bench.ts';
 import type { Case } from '../model/case.ts';
 import type { Target } from '../model/target.ts';
 import type { RunInfo } from '../runs/folder.ts';
+import type { KnownAddons } from '../setup/addons.ts';
 
 export const SETTINGS_VARIABLE = 'FRAMEPROOF_RUN_SETTINGS';
 
@@ -24,6 +25,7 @@ export interface RunSettings extends BenchSettings {
   /** By target: the ids still to run. */
   pending: Map<string, Set<string>>;
   specs: UserSpec[];
+  addons: KnownAddons;
   /** `list`: the reporter only names the tests. `playwright`: the user started it, so the reporter owns the run. */
   driver: 'frameproof' | 'list' | 'playwright';
 }

@@ -29,7 +29,8 @@ interface Job {
 
 function job(name: string, words: string[], inputs: readonly string[], needs: Job[] = []): Job {
   const digest = createHash('sha256')
-    .update(JSON.stringify([words, inputs]))
+    // Where npm put the bindings' headers makes no difference to the product.
+    .update(JSON.stringify([words.filter((word) => !word.includes('/node_modules/')), inputs]))
     .digest('hex')
     .slice(0, 16);
   return { product: path.join(buildFolder(), 'native', `${digest}-${name}`), words, needs };
@@ -58,7 +59,6 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries): 
   ];
   const objects = files
     .filter((file) => file.endsWith('.cc'))
-    .filter((file) => file !== 'native/common/addon.cc' || !files.includes(`native/${addon}/addon.cc`))
     .map((source) => {
       const words = [...FLAGS, ...flagsOf(source), ...includes, ...libraries.compileFlags, '-c', source];
       return job(`${path.basename(source)}.o`, [...toolchain.compiler, ...words], [...inputs, read(source)]);
@@ -118,12 +118,27 @@ export async function buildAddons(stack: Stack): Promise<Addons> {
   return Object.fromEntries(entries);
 }
 
+const DECIDES_BUILD = /^(PATH|CXX.*|PKG_CONFIG.*|.*LIBRARY_PATH|CPATH|C.*_INCLUDE_PATH)$/;
 const known = new Map<string, Promise<Addons>>();
 
 /** As `buildAddons`, once a process. */
 export function addonsOf(stack: Stack): Promise<Addons> {
-  const key = JSON.stringify([stack.launcher, stack.env]);
+  const key = JSON.stringify([stack.launcher, Object.entries(stack.env).filter(([name]) => DECIDES_BUILD.test(name))]);
   const addons = known.get(key) ?? buildAddons(stack);
   known.set(key, addons);
   return addons;
+}
+
+export type KnownAddons = [key: string, addons: Addons][];
+
+/** For `adoptAddons` in a worker, which then need not ask the toolchain again. */
+export async function knownAddons(): Promise<KnownAddons> {
+  const settled = await Promise.allSettled(
+    [...known].map(async ([key, addons]): Promise<KnownAddons[number]> => [key, await addons]),
+  );
+  return settled.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+}
+
+export function adoptAddons(entries: KnownAddons): void {
+  for (const [key, addons] of entries) known.set(key, Promise.resolve(addons));
 }
