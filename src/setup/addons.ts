@@ -67,10 +67,19 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries): 
   return job(`${addon}.node`, [...toolchain.compiler, ...link], [], objects);
 }
 
+/** The lock only saves another process from doing the same work: a product appears atomically. */
+async function withLock(product: string, work: () => Promise<void>): Promise<void> {
+  const { default: lockfile } = await import('proper-lockfile');
+  const options = { realpath: false, retries: { retries: 3000, factor: 1, minTimeout: 200 }, onCompromised: () => {} };
+  const unlock = await lockfile.lock(product, options);
+  await work().finally(() => unlock().catch(() => {}));
+}
+
 async function make(stack: Stack, { product, words, needs }: Job): Promise<void> {
   if (fs.existsSync(product)) return;
   await Promise.all(needs.map((needed) => make(stack, needed)));
-  await compilers(async () => {
+  const compile = async (): Promise<void> => {
+    if (fs.existsSync(product)) return;
     const partial = `${product}.${randomUUID()}`;
     try {
       await runIn(stack, [...words, '-o', partial], packagePath());
@@ -78,19 +87,15 @@ async function make(stack: Stack, { product, words, needs }: Job): Promise<void>
     } finally {
       fs.rmSync(partial, { force: true });
     }
-  });
+  };
+  await compilers(() => withLock(product, compile));
 }
 
 async function makeAll(stack: Stack, jobs: readonly Job[]): Promise<void> {
   if (jobs.every(({ product }) => fs.existsSync(product))) return;
-  const folder = path.join(buildFolder(), 'native');
-  fs.mkdirSync(folder, { recursive: true });
+  fs.mkdirSync(path.join(buildFolder(), 'native'), { recursive: true });
   console.error(`Building the addons for the ${stack.id} stack, once...`);
-  const { default: lockfile } = await import('proper-lockfile');
-  // The lock only saves doing the work twice: products appear atomically.
-  const unlock = await lockfile.lock(folder, { retries: { retries: 3600, factor: 1 }, onCompromised: () => {} });
   const outcomes = await Promise.allSettled(jobs.map((each) => make(stack, each)));
-  await unlock().catch(() => {});
   const failed = outcomes.find((outcome) => outcome.status === 'rejected');
   if (failed) throw new InputError(`the addons do not build on the ${stack.id} stack:\n${messageOf(failed.reason)}`);
 }
