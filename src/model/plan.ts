@@ -117,7 +117,9 @@ export type AvStep =
   /** Goes to the keyframe at or before `to`; `accurate` then discards the frames that end before it. */
   | { do: 'seek'; to: Nanoseconds; accurate?: boolean }
   /** Sends packets up to the next keyframe, drains the decoder and resets it. */
-  | { do: 'drain' };
+  | { do: 'drain' }
+  /** Resets the decoder with the frames that it holds, and skips packets up to the next keyframe. */
+  | { do: 'flush' };
 
 export interface AvInput {
   file: string;
