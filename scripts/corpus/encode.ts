@@ -9,7 +9,7 @@ import type { Recipe } from './recipes.ts';
 
 export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
-export const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
+const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 const IVF_HEADER_BYTES = 32;
 
 const ENCODERS: Readonly<Partial<Record<Codec, string>>> = {
@@ -61,10 +61,12 @@ async function encodeWithFfmpeg(job: Job): Promise<void> {
     const crop = Object.entries(margins).map(([side, amount]) => `crop_${side}=${amount}`);
     words.push('-bsf:v', `${codec === 'h264' ? 'h264' : 'hevc'}_metadata=${crop.join(':')}`);
   }
-  if (container === 'mpegts') words.push('-f', 'mpegts');
-  await $`${FFMPEG} ${rawInput(job)} ${words} ${job.output}`;
+  const coded = codec === 'mpeg2' && container === 'mpegts' ? `${job.raw}.m2v` : job.output;
+  await $`${FFMPEG} ${rawInput(job)} ${words} ${coded}`;
   if (beyondOpenH264) fs.appendFileSync(reconstructionOf(job.output), fs.readFileSync(`${job.raw}.dump`));
-  if (container === 'mpeg-video') fs.appendFileSync(job.output, MPEG2_SEQUENCE_END);
+  // FFmpeg leaves this out, and libmpeg2 holds the last pictures back until it comes.
+  if (codec === 'mpeg2') fs.appendFileSync(coded, MPEG2_SEQUENCE_END);
+  if (coded !== job.output) await $`${FFMPEG} -fflags +genpts -r 25 -i ${coded} -c copy ${REPEATABLE} ${job.output}`;
 }
 
 async function encodeAv1(job: Job): Promise<void> {

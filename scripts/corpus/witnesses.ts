@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { $ } from 'zx';
 import type { PixelFormat } from '../../src/model/picture.ts';
-import { FFMPEG, MPEG2_SEQUENCE_END, reconstructionOf } from './encode.ts';
+import { FFMPEG, reconstructionOf } from './encode.ts';
 import type { Recipe } from './recipes.ts';
 
 export interface Witness {
@@ -21,8 +21,6 @@ async function bare(clip: string, { codec, container }: Recipe): Promise<string>
   if (container !== 'mp4' && container !== 'matroska' && container !== 'mpegts') return clip;
   const file = `${clip}.${codec === 'mpeg2' ? 'm2v' : codec.startsWith('h26') ? codec : 'ivf'}`;
   await $`${FFMPEG} -i ${clip} -c copy ${file}`;
-  // libmpeg2 holds the last pictures back until the sequence ends.
-  if (codec === 'mpeg2') fs.appendFileSync(file, MPEG2_SEQUENCE_END);
   return file;
 }
 
