@@ -1,0 +1,39 @@
+import type { Case } from '../../src/model/case.ts';
+import type { Codec } from '../../src/model/codec.ts';
+import type { Shape } from '../../src/model/picture.ts';
+import type { GeneratedSource } from '../../src/model/plan.ts';
+import type { Rational } from '../../src/model/time.ts';
+import type { Colour } from '../../src/plans/encode-request.ts';
+import type { EncodeSettings } from '../../src/plans/encode-settings.ts';
+
+export type Footage =
+  | { source: GeneratedSource; rate: Rational; frames: number; colour?: Colour }
+  /** A user's Y4M, whole. */
+  | { file: string; shape: Shape; rate: Rational };
+
+/** What must hold besides that every frame is there, in order, at its size and above the quality floors. */
+export type Claim =
+  | { kind: 'pictures' }
+  /** Profile, level and colour description are as asked. */
+  | { kind: 'headers' }
+  | { kind: 'qp-ladder'; qps: number[] }
+  | { kind: 'quality-levels' }
+  /** The stream keeps to the settings' CBR or VBR. */
+  | { kind: 'rate' }
+  | { kind: 'bitrate-change'; atFrame: number; kbps: number }
+  | { kind: 'frame-types' }
+  | { kind: 'key-interval' }
+  | { kind: 'forced-keyframe'; frame: number }
+  | { kind: 'second-keyframe' }
+  /** The footage is played at each size in turn. */
+  | { kind: 'resolution-change'; sizes: [width: number, height: number][] }
+  | { kind: 'concurrent'; encodes: number }
+  /** From H.264 of the footage, halved in size if `scale`. */
+  | { kind: 'transcode'; scale: boolean };
+
+export interface EncodeCase extends Case {
+  codec: Codec;
+  settings: EncodeSettings;
+  footage: Footage;
+  claim: Claim;
+}

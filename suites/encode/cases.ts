@@ -1,0 +1,150 @@
+import type { Codec } from '../../src/model/codec.ts';
+import type { GeneratedSource } from '../../src/model/plan.ts';
+import type { Colour } from '../../src/plans/encode-request.ts';
+import type { EncodeSettings } from '../../src/plans/encode-settings.ts';
+import { ENCODERS } from '../../src/plans/encoders.ts';
+import type { Claim, EncodeCase } from './case.ts';
+
+const VIDEO: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9', 'vp8'];
+const ALL: readonly Codec[] = [...VIDEO, 'jpeg'];
+const H26X: readonly Codec[] = ['h264', 'h265'];
+/** VP8 and JPEG have no field for a colour description. */
+const DESCRIBED: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9'];
+
+export const QP_LADDER = [20, 26, 32, 38];
+
+/** No smaller than any GPU's encoder takes. */
+const SOURCE: GeneratedSource = { kind: 'generated', width: 256, height: 144, format: 'yuv420p', detail: 50 };
+const FPS = 20;
+/** Grain and a cut, so that no bitrate below is enough and a controller has to work for it. */
+const HARD = { detail: 70, cutAt: 5.5 * FPS };
+/** A buffer of one second lets a correct encoder be one second's bits off: 10% of this. */
+const FAIR_WINDOW = 10 * FPS;
+/** Longer than any footage whose frame types are counted. */
+const ONE_GROUP = 60;
+
+interface Row extends Omit<EncodeSettings, 'codec' | 'variant'> {
+  name: string;
+  codecs: readonly Codec[];
+  claim?: Claim;
+  frames?: number;
+  source?: Partial<GeneratedSource>;
+  colour?: Colour;
+}
+
+const headers: Claim = { kind: 'headers' };
+
+function sized(width: number, height: number, codecs = ALL): Row {
+  return { name: `size-${width}x${height}`, codecs, frames: 2, source: { width, height, detail: 30 } };
+}
+
+function profiled(codec: Codec, profile: string, format = 'yuv420p'): Row {
+  const name = `profile-${profile.toLowerCase().replaceAll(' ', '-')}`;
+  return { name, codecs: [codec], claim: headers, profile, source: { format } };
+}
+
+function coloured(standard: Colour['standard'], range: Colour['range']): Row {
+  return {
+    name: `colour-${standard}-${range}`,
+    codecs: DESCRIBED,
+    claim: headers,
+    frames: 2,
+    colour: { standard, range },
+  };
+}
+
+function controlled(mode: 'cbr' | 'vbr', kbps: number): Row {
+  const rest = { frames: FAIR_WINDOW, source: HARD, keyInterval: 2 * FPS };
+  return { name: `${mode}-${kbps}k`, codecs: VIDEO, claim: { kind: 'rate' }, rate: { mode, kbps }, ...rest };
+}
+
+const ROWS: readonly Row[] = [
+  { name: 'quality', codecs: ALL, frames: 24, source: { cutAt: 14 } },
+  sized(1920, 1080),
+  sized(330, 186),
+  // 4:2:0 H.264 and H.265 crop in steps of two.
+  sized(321, 241, ['av1', 'vp9', 'vp8', 'jpeg']),
+  ...['Constrained Baseline', 'Main', 'High'].map((profile) => profiled('h264', profile)),
+  profiled('h264', 'High 10', 'yuv420p10le'),
+  profiled('h265', 'Main'),
+  profiled('h265', 'Main 10', 'yuv420p10le'),
+  { name: '10-bit', codecs: ['av1', 'vp9'], source: { format: 'yuv420p10le' } },
+  // x265 takes no level under a constant QP.
+  { name: 'level-4.1', codecs: H26X, claim: headers, level: '4.1', rate: { mode: 'cbr', kbps: 1000 } },
+  coloured('bt601', 'limited'),
+  coloured('bt709', 'full'),
+  coloured('bt2020', 'limited'),
+  { name: 'qp-ladder', codecs: ALL, claim: { kind: 'qp-ladder', qps: QP_LADDER }, frames: 8 },
+  { name: 'quality-levels', codecs: VIDEO, claim: { kind: 'quality-levels' }, frames: 8 },
+  controlled('cbr', 150),
+  controlled('cbr', 400),
+  controlled('vbr', 150),
+  {
+    ...controlled('cbr', 450),
+    name: 'bitrate-change',
+    claim: { kind: 'bitrate-change', atFrame: 4 * FPS, kbps: 150 },
+  },
+  { name: 'intra-only', codecs: VIDEO, claim: { kind: 'key-interval' }, keyInterval: 1 },
+  { name: 'p-frames', codecs: H26X, claim: { kind: 'frame-types' }, frames: 13, keyInterval: ONE_GROUP },
+  { name: 'b-frames', codecs: H26X, claim: { kind: 'frame-types' }, frames: 13, keyInterval: ONE_GROUP, bFrames: 2 },
+  { name: 'key-interval', codecs: VIDEO, claim: { kind: 'key-interval' }, frames: 20, keyInterval: 8 },
+  {
+    name: 'forced-keyframe',
+    codecs: VIDEO,
+    claim: { kind: 'forced-keyframe', frame: 7 },
+    frames: 12,
+    keyInterval: ONE_GROUP,
+  },
+  { name: 'second-keyframe', codecs: VIDEO, claim: { kind: 'second-keyframe' }, frames: 14, keyInterval: 8 },
+  {
+    name: 'resolution-change',
+    codecs: ALL,
+    frames: 4,
+    claim: {
+      kind: 'resolution-change',
+      sizes: [
+        [320, 192],
+        [256, 144],
+        [352, 208],
+      ],
+    },
+  },
+  ...[1, 2, 3].map((frames) => ({ name: `drain-${frames}`, codecs: VIDEO, frames })),
+  ...[2, 3].map((frames) => ({ name: `drain-${frames}-b-frames`, codecs: H26X, frames, bFrames: 2 })),
+  // Each encode costs a process, so the other codecs go without.
+  { name: 'concurrent', codecs: ['h264'], claim: { kind: 'concurrent', encodes: 4 }, frames: 40 },
+  { name: 'transcode', codecs: VIDEO, claim: { kind: 'transcode', scale: false } },
+  {
+    name: 'transcode-scaled',
+    codecs: VIDEO,
+    claim: { kind: 'transcode', scale: true },
+    source: { width: 512, height: 288, detail: 10 },
+  },
+];
+
+/** Every codec, and again for each second encoder that some target has for it. */
+export function encoderChoices(): { group: string; choice: Pick<EncodeSettings, 'codec' | 'variant'> }[] {
+  return ALL.flatMap((codec) => {
+    const variants = new Set(ENCODERS.filter((row) => row.codec === codec).map(({ variant }) => variant));
+    return [...variants].map((variant) => ({
+      group: variant ? `${codec}-${variant}` : codec,
+      choice: { codec, variant },
+    }));
+  });
+}
+
+export function builtInCases(): EncodeCase[] {
+  return encoderChoices().flatMap(({ group, choice }) =>
+    ROWS.filter(({ codecs }) => codecs.includes(choice.codec)).map((row): EncodeCase => {
+      const { name, codecs: _, claim = { kind: 'pictures' }, frames = 6, source, colour, ...settings } = row;
+      return {
+        id: `encode/${group}/${name}`,
+        codec: choice.codec,
+        profile: settings.profile,
+        settings: { ...choice, ...settings },
+        footage: { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames, colour },
+        claim,
+      };
+    }),
+  );
+}

@@ -1,0 +1,144 @@
+// From a case to the encode that it asks for.
+import path from 'node:path';
+import type { Rig } from '../../src/cases/rig.ts';
+import type { Floors } from '../../src/checks/encode/quality.ts';
+import { errorFindings } from '../../src/checks/ending.ts';
+import type { Tolerances } from '../../src/config/tolerances.ts';
+import { whyUnsupported } from '../../src/devices/support.ts';
+import { CODEC_LABELS } from '../../src/model/codec.ts';
+import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
+import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
+import { trackOf } from '../../src/model/trace.ts';
+import { planEncode } from '../../src/plans/encode.ts';
+import type { EncodeRequest } from '../../src/plans/encode-request.ts';
+import { Unsupported } from '../../src/plans/unsupported.ts';
+import { InputError } from '../../src/system/errors.ts';
+import type { EncodeCase, Footage } from './case.ts';
+import { referenceFor } from './reference.ts';
+import type { Job } from './round-trip.ts';
+
+/** Fine enough that a transcode's first generation adds nothing to its error. */
+const FIRST_GENERATION_QP = 8;
+
+type Generated = Extract<Footage, { source: GeneratedSource }>;
+
+/** For a stream that is starved of bits on purpose. */
+export function leastFloors(tolerances: Tolerances): Floors {
+  return { worstPsnr: tolerances.encodeLeastPsnr };
+}
+
+function floorsOf({ settings, footage, codec }: EncodeCase, tolerances: Tolerances): Floors {
+  const psnr = { meanPsnr: tolerances.encodeMeanPsnr, worstPsnr: tolerances.encodeWorstPsnr };
+  if (settings.rate) return leastFloors(tolerances);
+  if ('source' in footage)
+    return { ...psnr, meanSsim: tolerances.encodeMeanSsim, worstSsim: tolerances.encodeWorstSsim };
+  // On unknown footage a QP bounds the PSNR and not the SSIM, and JPEG's tables bound neither.
+  return codec === 'jpeg' ? leastFloors(tolerances) : psnr;
+}
+
+async function lengthOf(rig: Rig, { file, shape }: Exclude<Footage, Generated>): Promise<number> {
+  const source: PictureSource = { kind: 'file', file };
+  const { frames } = trackOf(await rig.oracle.run({ framework: 'none', source, observe: { skipPixels: true } }));
+  if (frames.length === 0) throw new InputError(`${file}: has no frames`);
+  const other = frames.findIndex(
+    (one) => one.width !== shape.width || one.height !== shape.height || one.format !== shape.format,
+  );
+  if (other >= 0) throw new InputError(`${file}: frame ${other} has another size or format than the first`);
+  return frames.length;
+}
+
+function requireCodable({ codec }: EncodeCase, { width, height, format }: Shape): void {
+  const { shiftX, shiftY } = samplingOf(format);
+  if ((codec === 'h264' || codec === 'h265') && (width % 2 ** shiftX > 0 || height % 2 ** shiftY > 0))
+    throw new Unsupported(`${CODEC_LABELS[codec]} has no way to signal ${width}x${height} in ${format}`);
+}
+
+export async function jobOf(kase: EncodeCase, rig: Rig): Promise<Job> {
+  const { footage, settings } = kase;
+  const isStamped = 'source' in footage;
+  const { width, height, format } = isStamped ? footage.source : footage.shape;
+  const shape = { width, height, format };
+  const source: PictureSource = isStamped ? footage.source : { kind: 'file', file: footage.file };
+  const frames = isStamped ? footage.frames : await lengthOf(rig, footage);
+  requireCodable(kase, shape);
+  const { rate } = footage;
+  const input = { kind: 'pictures', source, rate, frames, colour: isStamped ? footage.colour : undefined } as const;
+  const floors = floorsOf(kase, rig.options.tolerances);
+  return { request: { ...settings, shape, input }, source, isStamped, shapes: Array(frames).fill(shape), rate, floors };
+}
+
+export function withRequest(job: Job, changes: Partial<EncodeRequest>): Job {
+  return { ...job, request: { ...job.request, ...changes } };
+}
+
+export function generatedOf({ source }: Job): GeneratedSource {
+  if (source.kind !== 'generated') throw new Error('the case needs generated footage');
+  return source;
+}
+
+export function picturesOf(rig: Rig, sources: readonly GeneratedSource[]): Promise<Picture[]> {
+  return Promise.all(sources.map((source, index) => rig.oracle.call('generate', { source, index })));
+}
+
+/** The job's length at each size in turn. */
+export async function resizing(job: Job, rig: Rig, sizes: readonly [number, number][]): Promise<Job> {
+  const sources = sizes.flatMap(([width, height]) => job.shapes.map(() => ({ ...generatedOf(job), width, height })));
+  const { rate } = job;
+  const frames = sources.map((source, index) => ({ source, pts: BigInt(index), duration: 1n }));
+  const input = {
+    kind: 'pictures',
+    source: job.source,
+    rate,
+    frames,
+    timeBase: { num: rate.den, den: rate.num },
+  } as const;
+  const source: PictureSource = { kind: 'pictures', pictures: await picturesOf(rig, sources) };
+  return { ...withRequest(job, { input, shape: sources[0] }), source, shapes: sources };
+}
+
+/** Each sample is the mean of four. For 8-bit pictures whose planes have even sides. */
+function halved(picture: Picture): Picture {
+  const shape = { width: picture.width / 2, height: picture.height / 2, format: picture.format };
+  const data = new Uint8Array(pictureBytes(shape));
+  let next = 0;
+  for (const { offsetBytes, width, height } of planeLayouts(picture)) {
+    const at = (x: number, y: number): number => picture.data[offsetBytes + y * width + x] ?? 0;
+    for (let y = 0; y < height; y += 2)
+      for (let x = 0; x < width; x += 2)
+        data[next++] = (at(x, y) + at(x + 1, y) + at(x, y + 1) + at(x + 1, y + 1) + 2) >> 2;
+  }
+  return { ...shape, data };
+}
+
+/** The job's pictures reach the encoder through the target's own H.264 decoder, and its scaler. */
+export async function transcoding(job: Job, rig: Rig, scale: boolean): Promise<Job> {
+  const { shape, input } = job.request;
+  const [codec, profile] = ['h264', 'High'] as const;
+  const bitstream = { file: path.join(rig.scratch(), 'source.mp4'), container: 'mp4', codec } as const;
+  const facts = { profile, level: null, shapes: [shape], frameCount: job.shapes.length, frameRate: job.rate };
+  const refusal = whyUnsupported(rig.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false });
+  if (refusal && !rig.options.tryUnsupported) throw new Unsupported(refusal);
+
+  const { target, engine } = referenceFor(rig, codec);
+  const output = { file: bitstream.file, container: bitstream.container };
+  const rate = { mode: 'cqp', qp: FIRST_GENERATION_QP } as const;
+  const made = await engine.run(planEncode(target, { codec, profile, rate, bFrames: 2, shape, input, output }));
+  const [error] = errorFindings(made);
+  if (error) throw new Error(`cannot make the stream to transcode: ${error.message}`);
+
+  const decoding = withRequest(job, { input: { kind: 'file', bitstream, scale } });
+  if (!scale) return decoding;
+  const pictures = (
+    await picturesOf(
+      rig,
+      job.shapes.map(() => generatedOf(job)),
+    )
+  ).map(halved);
+  const small = { ...shape, width: shape.width / 2, height: shape.height / 2 };
+  return {
+    ...withRequest(decoding, { shape: small }),
+    source: { kind: 'pictures', pictures },
+    shapes: job.shapes.map(() => small),
+    floors: { worstPsnr: rig.options.tolerances.encodeScaledPsnr },
+  };
+}

@@ -1,0 +1,124 @@
+// One encode on the target, decoded by the reference, and held to what every stream must be.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Rig } from '../../src/cases/rig.ts';
+import { checkCount, checkDecodes, checkShapes, checkStamps } from '../../src/checks/encode/pictures.ts';
+import { checkQuality, type Floors, qualityOf, worstPsnrOf } from '../../src/checks/encode/quality.ts';
+import { kbpsOf } from '../../src/checks/encode/rate.ts';
+import { endingFindings } from '../../src/checks/ending.ts';
+import { deviceFindings, hardwareFindings } from '../../src/devices/proof.ts';
+import type { Exchange } from '../../src/engine/engine.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import type { Shape } from '../../src/model/picture.ts';
+import type { PictureSource } from '../../src/model/plan.ts';
+import type { Bitstream } from '../../src/model/stream.ts';
+import type { Rational } from '../../src/model/time.ts';
+import { type FrameRecord, type Trace, trackOf } from '../../src/model/trace.ts';
+import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode.ts';
+import type { EncodeRequest } from '../../src/plans/encode-request.ts';
+import { Unsupported } from '../../src/plans/unsupported.ts';
+import { type CodedFrame, codedFramesOf } from './coded-stream.ts';
+import { diagnoseFrame } from './diagnosis.ts';
+import { decodeStream, writeStream } from './reference.ts';
+import { Busy, whyBusy, whyLacking } from './refusals.ts';
+
+/** An encode, and what it should show. */
+export interface Job {
+  request: EncodeRequest;
+  source: PictureSource;
+  isStamped: boolean;
+  /** Of each frame. */
+  shapes: Shape[];
+  rate: Rational;
+  floors: Floors;
+}
+
+/** A stream that holds the right frames, however poorly. */
+export interface Whole {
+  bitstream: Bitstream;
+  coded: CodedFrame[];
+  frames: FrameRecord[];
+  metrics: Record<'kbps' | 'psnr', number> & Record<string, number>;
+}
+
+export interface RoundTrip {
+  findings: Finding[];
+  /** For attaching, whole or not. */
+  bitstream?: Bitstream;
+  whole?: Whole;
+}
+
+/** Throws `Unsupported` or `Busy`. */
+export async function encode(rig: Rig, { request }: Job, exchange?: Exchange): Promise<Trace> {
+  const { target, engine, options } = rig;
+  await requireEncodable(rig, request, options.tryUnsupported);
+  const trace = await engine.run(planEncode(target, request), exchange);
+  const [busy, lacking] = [whyBusy(target.api, trace), whyLacking(trace)];
+  if (busy) throw new Busy(busy);
+  if (lacking) throw new Unsupported(lacking);
+  return trace;
+}
+
+function metricsOf(frames: readonly FrameRecord[], coded: readonly CodedFrame[], rate: Rational): Whole['metrics'] {
+  const { psnr, planePsnr, ssim } = qualityOf(frames);
+  const [psnrY = psnr, psnrU = psnr, psnrV = psnr] = planePsnr;
+  const bytes = coded.map((frame) => frame.bytes);
+  const kbps = (kbpsOf(bytes, rate) * bytes.length) / frames.length;
+  return {
+    kbps,
+    psnr,
+    psnrY,
+    psnrU,
+    psnrV,
+    worstPsnr: worstPsnrOf(frames).value,
+    ...(!Number.isNaN(ssim) && { ssim }),
+  };
+}
+
+/** libav returns a bare error number, and logs the reason. */
+function encoderFindings(trace: Trace): Finding[] {
+  const reason = trace.messages.find(({ level }) => level === 'warning');
+  return endingFindings(trace, 'encoder-error').map((finding) =>
+    reason ? { ...finding, message: `${finding.message}; ${reason.source}: ${reason.text}` } : finding,
+  );
+}
+
+export async function judge(rig: Rig, job: Job, trace: Trace): Promise<RoundTrip> {
+  const { request, source, isStamped, shapes, rate, floors } = job;
+  const ending = encoderFindings(trace);
+  if (ending.length > 0) return { findings: ending };
+  const device = (request.input.kind === 'file' ? hardwareFindings : deviceFindings)(rig.target, trace);
+  const coded = codedFramesOf(encodedTrack(trace).packets);
+  if (coded.length === 0) return { findings: [...device, ...checkCount([], shapes.length)] };
+
+  const bitstream = writeStream(rig, request.codec, coded, request.shape, rate);
+  const decode = await decodeStream(rig, bitstream, {
+    stamps: isStamped || undefined,
+    against: { source, ssim: true },
+  });
+  const { frames } = trackOf(decode);
+  const wrongShape = checkShapes(frames, shapes);
+  // A stamp is read by its place in the frame, so at another size it tells nothing.
+  const sequence = (isStamped && wrongShape.length === 0 ? checkStamps : checkCount)(frames, shapes.length);
+  const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
+  if (broken.length > 0) return { findings: [...device, ...broken], bitstream };
+
+  const poor = checkQuality(frames, floors);
+  const worst = { frame: poor[0]?.frame ?? worstPsnrOf(frames).frame, floor: floors.worstPsnr };
+  const cause = poor.length > 0 ? await diagnoseFrame(rig, bitstream, source, worst) : [];
+  const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
+  return { findings: [...device, ...cause, ...poor], bitstream, whole };
+}
+
+export async function roundTrip(rig: Rig, job: Job): Promise<RoundTrip> {
+  return judge(rig, job, await encode(rig, job));
+}
+
+export function attachStream(rig: Rig, { bitstream }: RoundTrip, prefix = ''): void {
+  if (bitstream)
+    rig.attach(
+      `${prefix}${path.basename(bitstream.file)}`,
+      'application/octet-stream',
+      fs.readFileSync(bitstream.file),
+    );
+}

@@ -1,0 +1,38 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Rig } from '../../src/cases/rig.ts';
+import type { Suite } from '../../src/cases/suite.ts';
+import { hasCodecs } from '../../src/devices/support.ts';
+import type { Outcome } from '../../src/model/result.ts';
+import type { Target } from '../../src/model/target.ts';
+import { encoderOf, requireEncoder } from '../../src/plans/encoders.ts';
+import type { EncodeCase } from './case.ts';
+import { builtInCases } from './cases.ts';
+import { testClaim } from './claims.ts';
+import { Busy } from './refusals.ts';
+import { y4mCases } from './y4m.ts';
+
+/** Long enough for the run's other workers to give their sessions back. */
+const BUSY_WAITS_MS = [500, 2000];
+
+/** Targets from the config only decode. A variant that is the target's only encoder has had the plain cases. */
+function serves(target: Target, { settings: { codec, variant } }: EncodeCase): boolean {
+  if (target.api === 'other' || target.framework === 'command' || !hasCodecs(target)) return false;
+  const row = encoderOf(target, { codec, variant });
+  return !variant || (row !== undefined && row !== encoderOf(target, { codec }));
+}
+
+async function run(kase: EncodeCase, rig: Rig): Promise<Outcome> {
+  requireEncoder(rig.target, kase.settings);
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await testClaim(kase, rig);
+    } catch (error) {
+      if (!(error instanceof Busy)) throw error;
+      const message = `NVENC has no session to spare; other programs count towards its limit (${error.message})`;
+      if (attempt === BUSY_WAITS_MS.length) return { status: 'blocked', findings: [{ kind: 'device-busy', message }] };
+      await sleep(BUSY_WAITS_MS[attempt]);
+    }
+  }
+}
+
+export const encode: Suite<EncodeCase> = { name: 'encode', cases: builtInCases, casesIn: y4mCases, serves, run };
