@@ -1,7 +1,12 @@
 // Drives a lab with the stock command-line clients, for the tests of the lab itself.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { afterEach } from 'vitest';
 import type { Lab } from './lab.ts';
+
+// Clients run synchronously, and vitest gives up on a worker whose event loop stands still for a minute.
+afterEach(() => setImmediate());
 
 export interface Outcome {
   status: number | null;

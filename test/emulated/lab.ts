@@ -28,6 +28,8 @@ export interface Lab {
   dispose(): void;
 }
 
+const LAB_FILES = ['devices', 'state', 'testbed', 'icd', 'share', 'kmsg'];
+
 function emptyFolder(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
@@ -35,17 +37,29 @@ function emptyFolder(folder: string): void {
 
 /** The loader makes a physical device of each copy of the manifest. One without a device behind it stays lavapipe. */
 function writeVulkanManifests(folder: string, drivers: Drivers, devices: EmulatedDevice[]): void {
-  const emulated = drivers.layerFolder ? devices.filter((device) => device.vulkan).length : 0;
+  const emulated = devices.filter((device) => device.vulkan && drivers.layerManifest);
+  const names = emulated.length > 0 ? emulated.map((device) => `emulated-${device.renderMinor}`) : ['lavapipe'];
   emptyFolder(folder);
-  for (let index = 0; index < Math.max(emulated, 1); index++) {
-    copyFileSync(drivers.lavapipeManifest, join(folder, `lavapipe-${index}.json`));
-  }
+  for (const name of names) copyFileSync(drivers.lavapipeManifest, join(folder, `${name}.json`));
+}
+
+/**
+ * The layer stands in for a driver, so it must lie below any layer that a client turns on. The loader's settings file
+ * can say so, and its environment variables cannot.
+ */
+function writeLoaderSettings(dataFolder: string, { layerManifest }: Drivers): void {
+  if (!layerManifest) return;
+  const layers = [
+    { control: 'unordered_layer_location' },
+    { control: 'on', name: 'VK_LAYER_FRAMEPROOF_emulated_video', path: layerManifest },
+  ];
+  writeFileAtomically(
+    join(dataFolder, 'vulkan/loader_settings.d/vk_loader_settings.json'),
+    JSON.stringify({ file_format_version: '1.0.0', settings: { layers } }),
+  );
 }
 
 function labStack(base: Stack, drivers: Drivers, dir: string): Stack {
-  const layer: Stack['env'] = drivers.layerFolder
-    ? { VK_ADD_LAYER_PATH: drivers.layerFolder, VK_INSTANCE_LAYERS: 'VK_LAYER_FRAMEPROOF_emulated_video' }
-    : {};
   const preload = [drivers.preload, 'libumockdev-preload.so.0', base.env.LD_PRELOAD ?? ''].join(' ').trim();
   return {
     ...base,
@@ -58,10 +72,9 @@ function labStack(base: Stack, drivers: Drivers, dir: string): Stack {
       UMOCKDEV_DIR: join(dir, 'testbed'),
       LIBVA_DRIVERS_PATH: drivers.vaFolder,
       VK_DRIVER_FILES: join(dir, 'icd'),
-      ...layer,
-      // Mesa would otherwise try its hardware drivers on the nodes, and reorder the Vulkan devices.
+      XDG_DATA_HOME: join(dir, 'share'),
+      // Mesa would otherwise try its hardware drivers on the nodes.
       LIBGL_ALWAYS_SOFTWARE: '1',
-      NODEVICE_SELECT: '1',
     },
   };
 }
@@ -80,13 +93,14 @@ export async function createLab({ devices, stack = SYSTEM_STACK, dir: chosenDir 
       writeVulkanManifests(join(dir, 'icd'), drivers, next);
     },
     dispose() {
-      const own = chosenDir ? ['devices', 'state', 'testbed', 'icd', 'kmsg'].map((name) => join(dir, name)) : [dir];
+      const own = chosenDir ? LAB_FILES.map((name) => join(dir, name)) : [dir];
       for (const path of own) rmSync(path, { recursive: true, force: true });
     },
   };
   try {
     lab.setDevices(devices);
     writeFileSync(lab.kernelLogPath, '');
+    writeLoaderSettings(join(dir, 'share'), drivers);
   } catch (error) {
     lab.dispose();
     throw error;

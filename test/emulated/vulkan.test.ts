@@ -34,6 +34,14 @@ describe.skipIf(!stack)('Vulkan Video (needs Debian 13; see scripts/other-debian
     expect(attempt(lab, on('0')).stderr).toContain('does not support decoding');
   });
 
+  test('the validation layer runs above it and finds no error', () => {
+    const validated = `env VK_LOADER_LAYERS_ENABLE=*validation VK_LOADER_DEBUG=layer ${decode(0)}`;
+    const { stdout, stderr } = attempt(lab, validated);
+    expect(stderr).toContain('Inserted device layer "VK_LAYER_KHRONOS_validation"');
+    // It would write its messages among the frames.
+    expect(stdout.equals(expected)).toBe(true);
+  });
+
   test('a fault on the second device leaves the first alone', () => {
     lab.setDevices([intelGpu(), nvidiaGpu({ faults: [{ kind: 'chroma-swapped' }] })]);
     expect(run(lab, decode(0)).equals(expected)).toBe(true);

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Stack } from '../../../src/model/stack.ts';
@@ -11,12 +11,14 @@ export interface Drivers {
   preload: string;
   lavapipeManifest: string;
   /** Absent where the stack's Vulkan headers are older than Vulkan Video encoding. */
-  layerFolder?: string;
+  layerManifest?: string;
 }
 
 /** Brings the drivers up to date with the stack's own compiler and libraries. */
 export async function buildDrivers(stack: Stack): Promise<Drivers> {
-  const key = createHash('sha256').update(JSON.stringify(stack.launcher)).digest('hex').slice(0, 12);
+  // One checkout can be used from several systems, such as a host and a container.
+  const system = JSON.stringify([readFileSync('/etc/os-release', 'utf8'), stack.launcher]);
+  const key = createHash('sha256').update(system).digest('hex').slice(0, 12);
   const out = packagePath('build/emulated', key);
   mkdirSync(out, { recursive: true });
   // make cannot handle spaces in names, so it is given only paths relative to the sources.
@@ -25,11 +27,11 @@ export async function buildDrivers(stack: Stack): Promise<Drivers> {
     cwd: packagePath('test/emulated'),
     env: { ...process.env, ...stack.env },
   });
-  const layerFolder = join(out, 'vulkan');
+  const layerManifest = join(out, 'vulkan/layer.json');
   return {
     vaFolder: join(out, 'va'),
     preload: join(out, 'libframeproof-drm.so'),
     lavapipeManifest: join(out, 'lavapipe.json'),
-    layerFolder: existsSync(layerFolder) ? layerFolder : undefined,
+    layerManifest: existsSync(layerManifest) ? layerManifest : undefined,
   };
 }

@@ -33,6 +33,14 @@ void MapBuffer(Driver& driver, VABufferID id, void** address) {
   *address = buffer.type == VAEncCodedBufferType ? &buffer.segment : buffer.segment.buf;
 }
 
+// libva's tracer calls this without checking that the driver has it.
+void BufferInfo(Driver& driver, VABufferID id, VABufferType* type, unsigned* size, unsigned* count) {
+  const Buffer& buffer = driver.buffers[id];
+  *type = buffer.type;
+  *size = buffer.element_size;
+  *count = buffer.element_size == 0 ? 0 : buffer.memory->size() / buffer.element_size;
+}
+
 void UnmapBuffer(Driver& driver, VABufferID id) { driver.buffers[id]; }
 
 void DestroyBuffer(Driver& driver, VABufferID id) { driver.buffers.Remove(id); }
@@ -60,6 +68,7 @@ void InstallContexts(VADriverContext& context) {
   table.vaCreateContext = Entry<CreateContext>;
   table.vaDestroyContext = Entry<DestroyContext>;
   table.vaCreateBuffer = Entry<CreateBuffer>;
+  table.vaBufferInfo = Entry<BufferInfo>;
   table.vaMapBuffer = Entry<MapBuffer>;
   table.vaUnmapBuffer = Entry<UnmapBuffer>;
   table.vaDestroyBuffer = Entry<DestroyBuffer>;

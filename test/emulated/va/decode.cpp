@@ -27,7 +27,12 @@ class DecodePipeline : public Pipeline {
 
   void Finish(Surface& target) override {
     const CodedPicture coded = rebuild_(std::exchange(submission_, {}));
-    target.Write(decoder_.Decode(coded.stream, coded.size, coded.second_field));
+    const Size room = target.layout.size.AlignedTo(32);
+    Require(coded.size.width <= room.width && coded.size.height <= room.height,
+            "the surface is smaller than the picture");
+    const Picture picture = decoder_.Decode(coded.stream, coded.size, coded.second_field);
+    Require(picture.depth <= target.format->pixels.sampling.depth, "the surface has fewer bits than the picture");
+    target.Write(picture);
   }
 
  private:

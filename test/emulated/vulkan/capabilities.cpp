@@ -28,6 +28,18 @@ const char* H264ProfileName(StdVideoH264ProfileIdc profile) {
   }
 }
 
+const char* H265ProfileName(StdVideoH265ProfileIdc profile) {
+  switch (profile) {
+    case STD_VIDEO_H265_PROFILE_IDC_MAIN:
+    case STD_VIDEO_H265_PROFILE_IDC_MAIN_STILL_PICTURE:
+      return "main";
+    case STD_VIDEO_H265_PROFILE_IDC_MAIN_10:
+      return "main-10";
+    default:
+      return "";
+  }
+}
+
 std::string_view ProfileName(const VkVideoProfileInfoKHR& profile) {
   if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_DECODE_H264_BIT_KHR) {
     return H264ProfileName(RequireInChain<VkVideoDecodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
@@ -35,8 +47,7 @@ std::string_view ProfileName(const VkVideoProfileInfoKHR& profile) {
   if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_ENCODE_H264_BIT_KHR) {
     return H264ProfileName(RequireInChain<VkVideoEncodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
   }
-  const StdVideoH265ProfileIdc idc = RequireInChain<VkVideoDecodeH265ProfileInfoKHR>(&profile).stdProfileIdc;
-  return idc == STD_VIDEO_H265_PROFILE_IDC_MAIN ? "main" : idc == STD_VIDEO_H265_PROFILE_IDC_MAIN_10 ? "main-10" : "";
+  return H265ProfileName(RequireInChain<VkVideoDecodeH265ProfileInfoKHR>(&profile).stdProfileIdc);
 }
 
 VkExtent2D Extent(Size size) { return {static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height)}; }
@@ -110,7 +121,8 @@ VkResult GetVideoFormats(VkPhysicalDevice physical, const VkPhysicalDeviceVideoF
   return Enumerate(1, count, formats, [&](VkVideoFormatPropertiesKHR& properties, int) {
     Clear(properties);
     properties.format = format;
-    properties.imageCreateFlags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
+    properties.imageCreateFlags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+                                  VK_IMAGE_CREATE_ALIAS_BIT | VK_IMAGE_CREATE_VIDEO_PROFILE_INDEPENDENT_BIT_KHR;
     properties.imageType = VK_IMAGE_TYPE_2D;
     properties.imageTiling = VK_IMAGE_TILING_OPTIMAL;
     properties.imageUsageFlags = info->imageUsage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |

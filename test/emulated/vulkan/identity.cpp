@@ -141,7 +141,8 @@ void GetFormatProperties2(VkPhysicalDevice physical, VkFormat format, VkFormatPr
   if (!instance->Emulated(physical) || (format != kFormat8Bit && format != kFormat10Bit)) return;
   constexpr VkFormatFeatureFlags kVideo =
       VK_FORMAT_FEATURE_VIDEO_DECODE_OUTPUT_BIT_KHR | VK_FORMAT_FEATURE_VIDEO_DECODE_DPB_BIT_KHR |
-      VK_FORMAT_FEATURE_VIDEO_ENCODE_INPUT_BIT_KHR | VK_FORMAT_FEATURE_VIDEO_ENCODE_DPB_BIT_KHR;
+      VK_FORMAT_FEATURE_VIDEO_ENCODE_INPUT_BIT_KHR | VK_FORMAT_FEATURE_VIDEO_ENCODE_DPB_BIT_KHR |
+      VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT;
   properties->formatProperties.optimalTilingFeatures |= kVideo;
   if (auto* wide = FindInChain<VkFormatProperties3>(properties)) wide->optimalTilingFeatures |= kVideo;
 }

@@ -2,6 +2,7 @@
 #include "vulkan/layer.h"
 
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 #include "common/lab_state.h"
@@ -16,6 +17,13 @@ Link& FindLoaderLink(const void* chain, VkLayerFunction function) {
   return *link;
 }
 
+// A client that names some of the lab's manifests, rather than their folder, gets only those devices.
+bool IsChosen(const Device& device) {
+  const char* chosen = std::getenv("VK_DRIVER_FILES");
+  const std::string manifest = "/emulated-" + std::to_string(device.render_minor) + ".json";
+  return chosen && (std::strstr(chosen, manifest.c_str()) || !std::strstr(chosen, ".json"));
+}
+
 std::map<VkPhysicalDevice, Device> AssignDevices(const Instance* instance) {
   uint32_t count = 0;
   Check(NEXT(instance, vkEnumeratePhysicalDevices)(instance->handle, &count, nullptr));
@@ -23,7 +31,9 @@ std::map<VkPhysicalDevice, Device> AssignDevices(const Instance* instance) {
   Check(NEXT(instance, vkEnumeratePhysicalDevices)(instance->handle, &count, physical.data()));
   std::map<VkPhysicalDevice, Device> assigned;
   for (Device& device : LoadDevices()) {
-    if (device.vulkan && assigned.size() < count) assigned.emplace(physical[assigned.size()], std::move(device));
+    if (device.vulkan && IsChosen(device) && assigned.size() < count) {
+      assigned.emplace(physical[assigned.size()], std::move(device));
+    }
   }
   return assigned;
 }
