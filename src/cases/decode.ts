@@ -4,6 +4,7 @@ import { checkArrangement } from '../checks/frames.ts';
 import { hardwareFindings } from '../devices/proof.ts';
 import { whyUnsupported } from '../devices/support.ts';
 import { explainDecode, type Mismatch } from '../explain/decode.ts';
+import { voucherOf } from '../explain/voucher.ts';
 import type { DecodeCase } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Shape } from '../model/picture.ts';
@@ -102,20 +103,17 @@ async function findingsOf(
   if (mismatches.length === 0) return ending;
   const gaveNothing = trace.ending === 'error' && trackOf(trace).frames.length === 0;
   const mismatch = { planFor, trace, manifest, findings: mismatches };
-  const explained = gaveNothing
-    ? []
-    : rig.options.statusOnly
-      ? mismatches
-      : await explainDecode(rig, clip, bitstream, mismatch);
+  const explain = async (): Promise<Finding[]> =>
+    rig.options.statusOnly ? mismatches : explainDecode(rig, clip, bitstream, mismatch);
+  const explained = gaveNothing ? [] : await explain();
   // An error accounts for frames that are lost or merely wrong, but not for a fault with a name.
   const isNamed = !['pixels-differ', 'frames-dropped'].includes(explained[0]?.kind ?? 'pixels-differ');
   const survived = trace.ending === 'complete' ? errorFindings(trace, 'decoder-error') : [];
   const isNew = (finding: Finding): boolean => !explained.some(({ message }) => message === finding.message);
-  return [
-    ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]),
-    ...survived.filter(isNew),
-    ...damageFindings(clip),
-  ];
+  // Where some decoder gets the published answer from this file, the suite's checksum of it is merely stale.
+  const damage = voucherOf({ findings: explained, checkedWith }) ? [] : damageFindings(clip);
+  if (gaveNothing) return [...ending, ...damage];
+  return [...damage, ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]), ...survived.filter(isNew)];
 }
 
 /** A codec that only an outside command can decode, such as VVC. */

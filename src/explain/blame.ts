@@ -79,7 +79,7 @@ class Row {
   private readonly slices = new Map<string, Slice>();
 
   add(result: Judged, place: Place): void {
-    const hasPassed = result.status === 'pass';
+    const hasPassed = result.status === 'pass' || onlyBreaksRules(result);
     this.all.add(place, hasPassed);
     for (const axis of AXES) this.along(axis, place).add(place, hasPassed);
     if (!hasPassed) this.wrongOutputs.add(result.outputHash);
@@ -206,7 +206,16 @@ function undecided(row: Row, place: Place): Blame {
   return { likely: 'unknown', evidence: `${seen}; ${lack}` };
 }
 
+/** The pictures were right, and the validation layer judges the caller, so this is no witness against a driver. */
+function onlyBreaksRules({ findings }: Judged): boolean {
+  return findings?.[0]?.kind === 'validation-error';
+}
+
 function blameOne(row: Row, result: Judged, place: Place): Blame {
+  if (onlyBreaksRules(result)) {
+    const evidence = 'the validation layer says that the caller broke a rule, given what the driver advertises';
+    return { likely: 'framework', subject: frameworkSubject(place), evidence };
+  }
   if (row.all.failed.length + row.all.passed.length === 1) {
     return { likely: 'unknown', evidence: 'no other target ran this case' };
   }

@@ -182,7 +182,7 @@ export async function compareFiles(
       expectedKind === 'checksums'
         ? await compareWithChecksums(engine, readChecksumFile(expected.file), actual, attach)
         : await compareWithPictures(engine, expected, actual, attach);
-    if (damage) findings.push({ kind: 'decode-error', message: `${actual.file}: ${damage}` });
+    if (damage) findings.push({ kind: 'decoder-error', message: `${actual.file}: ${damage}` });
     return { findings, frames: footage.keys.length };
   } finally {
     await engine.stop();

@@ -36,6 +36,7 @@ const SPARE_DECODERS = { h264: 'openh264dec', h265: 'libde265dec' } as const;
 
 interface Reference {
   name: string;
+  file: string;
   station: Station;
   planFor(observe: Observation): Plan;
 }
@@ -51,6 +52,7 @@ function referencesOf(rig: Rig, clip: DecodeCase, bitstream: Bitstream): Referen
       : [];
   return [...stations, ...spare].map((station) => ({
     name: station.target.id,
+    file: bitstream.file,
     station,
     planFor: (observe) => planDecode(station.target, bitstream, { ...observe, conformTo: clip.format }),
   }));
@@ -97,7 +99,8 @@ async function findExpected(
           : 'other frames';
     tried.push(`${reference.name}: ${how}`);
   }
-  return `no reference decoder gives the published answer (${tried.join(', ') || 'there is none for this codec'})`;
+  if (!references[0]) return 'there is no reference decoder for this codec';
+  return `no reference decoder gives the published answer (${tried.join(', ')}), so ${references[0].file} may be damaged`;
 }
 
 function withNote([first, ...others]: Finding[], note: string): Finding[] {

@@ -4,7 +4,7 @@ import type { Stack } from '../model/stack.ts';
 import type { TargetRecord } from '../model/target.ts';
 import { commandIn } from '../system/stack-command.ts';
 
-const LIMIT_MS = 20_000;
+const LIMIT_MS = 60_000;
 const FRAMES_PER_THREAD = 30;
 const QUOTED_FRAMES = 12;
 

@@ -1,8 +1,9 @@
 import pixelmatch from 'pixelmatch';
 import { PNG } from 'pngjs';
-import { type Picture, type Size, samplingOf } from '../model/picture.ts';
+import { type Picture, type Rectangle, type Size, samplingOf } from '../model/picture.ts';
 import type { Trace } from '../model/trace.ts';
-import { gridsOf, subsamplingOf } from './pixels/pair.ts';
+import { gridsOf, isSameShape, subsamplingOf } from './pixels/pair.ts';
+import { locate } from './pixels/shape.ts';
 import type { Fate, Stretch } from './sequence.ts';
 
 /** As `Rig.attach`. */
@@ -27,29 +28,31 @@ const FATE_COLOURS: readonly (readonly [Fate, Colour])[] = [
 /** Reads a picture by pixel, in 8-bit levels whatever its depth. */
 class Reader {
   private readonly planes: { samples: Uint16Array; width: number; shiftX: number; shiftY: number }[];
-  private readonly size: Size;
+  private readonly area: Rectangle;
   private readonly scale: number;
   private readonly isRgb: boolean;
 
-  constructor(picture: Picture) {
+  constructor(picture: Picture, origin = { x: 0, y: 0 }) {
     const sampling = samplingOf(picture.format);
     this.planes = gridsOf(picture).map(({ plane, samples, width }) => {
       const [shiftX, shiftY] = subsamplingOf(sampling, plane);
       return { samples, width, shiftX, shiftY };
     });
-    this.size = picture;
+    this.area = { ...origin, width: picture.width, height: picture.height };
     this.scale = 2 ** (8 - sampling.depth);
     this.isRgb = sampling.rgb;
   }
 
   has(x: number, y: number): boolean {
-    return x < this.size.width && y < this.size.height;
+    const { area } = this;
+    return x >= area.x && y >= area.y && x < area.x + area.width && y < area.y + area.height;
   }
 
   level(index: number, x: number, y: number): number {
     const plane = this.planes[index];
     if (!plane) return index === 3 ? 255 : 128;
-    return (plane.samples[(y >> plane.shiftY) * plane.width + (x >> plane.shiftX)] ?? 0) * this.scale;
+    const [column, row] = [(x - this.area.x) >> plane.shiftX, (y - this.area.y) >> plane.shiftY];
+    return (plane.samples[row * plane.width + column] ?? 0) * this.scale;
   }
 
   /** BT.601 with limited range: near enough to recognise a picture, and no verdict rests on it. */
@@ -107,7 +110,10 @@ class Canvas {
  * too low, in any plane and by any amount over the tolerance.
  */
 export function attachPictures(attach: Attach, expected: Picture, actual: Picture, tolerance = 0): void {
-  const [wanted, found] = [new Reader(expected), new Reader(actual)];
+  // Where one picture is a crop of the other, they are laid over each other so that only the margins differ.
+  const placed = (inner: Picture, outer: Picture): Reader =>
+    new Reader(inner, isSameShape(inner, outer) ? undefined : locate(inner, outer, tolerance));
+  const [wanted, found] = [placed(expected, actual), placed(actual, expected)];
   const [width, height] = [Math.max(expected.width, actual.width), Math.max(expected.height, actual.height)];
   const step = Math.ceil(Math.max(width, height) / LONGEST_SIDE);
   const size = { width: Math.ceil(width / step), height: Math.ceil(height / step) };

@@ -19,7 +19,8 @@ export type Layer = keyof typeof LAYERS;
 export type LayerFlags = Partial<Record<Layer, boolean>>;
 
 const MOST_FINDINGS = 10;
-const VALIDATION_ERROR = /Validation Error: \[ ([\w.:-]+) \]([^\n]*(?:\n(?!\S*\(ERROR|Validation )[^\n]+)?)/g;
+/** Newer releases put the explanation on the next line. */
+const VALIDATION_ERROR = /Validation Error: \[ ([\w.:-]+) \](?:.*MessageID = \w+[ |]*\n?)?(.*)/g;
 
 export function layersOf(flags: LayerFlags): Layer[] {
   return (Object.keys(LAYERS) as Layer[]).filter((layer) => flags[layer]);
@@ -81,12 +82,7 @@ export async function requireLayers(
 export function validationFindings(output: string): Finding[] {
   const texts = new Map<string, string>();
   for (const [, rule = '', text = ''] of output.matchAll(VALIDATION_ERROR)) {
-    const explanation = text
-      .replace(/^.*MessageID = \w+[ |]*/, '')
-      .replace(/\s+/g, ' ')
-      .trim()
-      .slice(0, 500);
-    if (!texts.has(rule)) texts.set(rule, explanation);
+    if (!texts.has(rule)) texts.set(rule, text.trim().slice(0, 500));
   }
   return [...texts]
     .slice(0, MOST_FINDINGS)

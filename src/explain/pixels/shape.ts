@@ -8,7 +8,7 @@ function window(outer: Grid, left: number, top: number): Mapping {
 }
 
 /** Where the inner picture lies within the outer one, if it does. */
-function locate(inner: Picture, outer: Picture, tolerance: number): { x: number; y: number } | undefined {
+export function locate(inner: Picture, outer: Picture, tolerance: number): { x: number; y: number } | undefined {
   const [innerLuma, ...innerRest] = gridsOf(inner);
   const [outerLuma, ...outerRest] = gridsOf(outer);
   if (!innerLuma || !outerLuma || inner.format !== outer.format) return undefined;
