@@ -89,6 +89,22 @@ describe('blame', () => {
     expect([...blameFailures(results, ids.map(targetOf)).values()]).toEqual([expected, expected]);
   });
 
+  it('does not hold validation errors against a driver', () => {
+    const findings = [{ kind: 'validation-error', message: 'VUID-a' }];
+    const broken = ['a-gstreamer', 'a-ffmpeg'].map((target) => ({
+      case: 'decode/a/b',
+      target,
+      status: 'fail' as const,
+      findings,
+    }));
+    const results = [...broken, { case: 'decode/a/b', target: 'sw-ffmpeg', status: 'pass' as const, findings: [] }];
+    const blames = blameFailures(
+      results,
+      results.map(({ target }) => targetOf(target)),
+    );
+    expect([...blames.values()].map(({ likely }) => likely)).toEqual(['framework', 'framework']);
+  });
+
   it('says unknown where the matrix cannot tell', () => {
     expect(blame({ 'sw-ffmpeg': 'fail', 'sw-gstreamer': 'unsupported' })).toEqual({ 'sw-ffmpeg': 'unknown' });
     expect(blame({ ...SOFTWARE_PASSES, 'a-gstreamer': 'fail', 'a-ffmpeg': 'blocked' })).toEqual({

@@ -90,7 +90,7 @@ describe('compare', () => {
   });
 
   it('says that ACTUAL did not decode cleanly', async () => {
-    expect(await compare('clip.y4m', 'cut-clip.264')).toContain('decode-error');
+    expect(await compare('clip.y4m', 'cut-clip.264')).toContain('decoder-error');
   });
 
   it('names absent film grain', async () => {

@@ -229,7 +229,7 @@ describe('the difference picture', () => {
     attachPictures(
       attach,
       noise(1),
-      paint({ ...SHAPE, height: 72 }, (x, y, { index }) => read(x, y, index)),
+      paint({ ...SHAPE, height: 72 }, (x, y, { index }) => read(x, y - (index ? 2 : 4), index)),
     );
     expect(marks(files.get('difference.png'))).toEqual({ red: 16 * 96 * 8, blue: 0 });
   });
