@@ -103,9 +103,10 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
   );
   const [carrier, runs] = trackOf(file, container);
   const origin = shown[0] ?? 0n;
-  // An MXF track starts with the first picture, wherever libavformat puts that. A stream with gaps in its times is counted.
   const onTrack = shown.map((time, frame) => time ?? (rate && origin + frameTime(frame, rate)));
-  const placed = carrier === 'mxf' ? runs.map((run) => ({ ...run, at: run.at + origin })) : runs;
+  // Without an edit list, reordering delays every picture, though the track is meant to start with the first.
+  const isDelayed = carrier === 'mxf' || (times[0]?.decodeTime === 0n && runs[0]?.at === 0n);
+  const placed = isDelayed ? runs.map((run) => ({ ...run, at: run.at + origin })) : runs;
   const labellings = [
     labelByRuns(carrier, placed, onTrack) ?? labelByRuns('tag', tagRuns(info, rates, origin), onTrack),
     labelByStream(STREAM_CARRIERS[codec] ?? 'tag', carried, frames.length, rates.toReversed()),

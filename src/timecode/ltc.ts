@@ -19,6 +19,8 @@ const GAP_SLACK = 0.25;
 /** Enough for a word of all ones. */
 const KEPT_EDGES = 2 * WORD_BITS + 2;
 
+const OPENING_SAMPLES = 256;
+
 function wordOf(timecode: Timecode, rate: Rational): number[] {
   const word = [...Array<number>(WORD_BITS - SYNC.length).fill(0), ...SYNC];
   const put = (at: number, count: number, value: number): void => {
@@ -101,18 +103,21 @@ function wordEndingAt(edges: readonly number[]): LtcWord | undefined {
 /** Decodes one channel, a piece at a time, at any level, polarity, offset and speed. Forward play only. */
 export class LtcReader {
   readonly words: LtcWord[] = [];
-  /** The start of the signal may be that of a word. */
-  #edges = [-0.5];
+  #edges: number[] = [];
   #position = 0;
   #previous: number | undefined;
   #high = 0;
   #low = 0;
   #side = 0;
 
-  add(samples: Iterable<number>): void {
+  add(samples: Float64Array | Uint8Array): void {
+    if (this.#position === 0) {
+      // With the levels known in advance, a word that starts at the first sample is not lost.
+      const opening = [...samples.subarray(0, OPENING_SAMPLES)];
+      [this.#high, this.#low] = [Math.max(...opening), Math.min(...opening)];
+    }
     for (const sample of samples) {
       const previous = this.#previous ?? sample;
-      if (this.#previous === undefined) this.#high = this.#low = sample;
       // The peaks close in slowly enough to hold through a bit at 192 kHz.
       const decay = (this.#high - this.#low) / 2000;
       this.#high = Math.max(this.#high - decay, sample);

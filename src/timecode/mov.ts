@@ -97,14 +97,25 @@ function samplesOf(window: FileWindow, tables: Box | undefined, sampleBytes: num
   return samples;
 }
 
+/** A frame lasts a whole number of ticks here, so 59.94 fps in a 90 kHz track reads as 90000/1501. */
+function rateOf(stated: Rational, isDropping: boolean): Rational {
+  if (stated.num === 0 || stated.den === 0) throw new RangeError('the rate is zero');
+  const nominal = nominalRate(stated);
+  const ticks = (stated.num * 1001) / (1000 * nominal);
+  const isWhole = stated.num === stated.den * nominal;
+  const isRounded =
+    !Number.isInteger(ticks) && Math.abs(ticks - stated.den) < 1 && Math.abs(ticks / stated.den - 1) > 1e-5;
+  return (isWhole ? isDropping && nominal % 30 === 0 : isRounded) ? { num: 1000 * nominal, den: 1001 } : stated;
+}
+
 function runsOf(window: FileWindow, track: Box, movieScale: number): TimecodeRun[] {
   const tables = find(window, track, 'mdia', 'minf', 'stbl');
   const entry = contentOf(window, tables, 'stsd')?.subarray(8);
   const format = entry?.toString('latin1', 4, 8);
   if (!entry || (format !== 'tmcd' && format !== 'tc64')) return [];
-  const rate: Rational = { num: entry.readUInt32BE(24), den: entry.readUInt32BE(28) };
-  if (rate.num === 0 || rate.den === 0) throw new RangeError('the rate is zero');
-  const dropFrame = (entry.readUInt32BE(20) & DROP_FRAME_FLAG) !== 0 && canDropFrames(rate);
+  const isDropping = (entry.readUInt32BE(20) & DROP_FRAME_FLAG) !== 0;
+  const rate = rateOf({ num: entry.readUInt32BE(24), den: entry.readUInt32BE(28) }, isDropping);
+  const dropFrame = isDropping && canDropFrames(rate);
   // Above 30 fps some cameras count pairs of frames, and say so by giving half the rate here.
   const framesPerCount = Math.max(1, Math.round(nominalRate(rate) / (entry.readUInt8(32) || nominalRate(rate))));
   const scale = timeScaleOf(contentOf(window, track, 'mdia', 'mdhd'));

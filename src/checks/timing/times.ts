@@ -53,9 +53,12 @@ export function timesOf(
   return { time: record.runningTime, decodeTime: record.runningDts, duration: plain.duration, isOutsideSegment };
 }
 
-/** A tick of each base, since frameworks round down as well as to the nearest, and 1 ns for our own rounding. */
+/** A tick of each base, since frameworks round down as well as to the nearest, and with any, 1 ns for our own rounding. */
 export function toleranceOf(crossed: readonly Rational[]): Nanoseconds {
-  return crossed.reduce((sum, { num, den }) => sum + (BigInt(num) * SECOND + BigInt(den) - 1n) / BigInt(den), 1n);
+  return crossed.reduce(
+    (sum, { num, den }) => sum + (BigInt(num) * SECOND + BigInt(den) - 1n) / BigInt(den),
+    crossed.length > 0 ? 1n : 0n,
+  );
 }
 
 interface Pair {
@@ -68,7 +71,9 @@ interface Pair {
 function isEvenlySpaced(times: readonly Nanoseconds[], tolerance: Nanoseconds): boolean {
   const [first = 0n, last = 0n] = [times[0], times.at(-1)];
   const steps = BigInt(Math.max(times.length - 1, 1));
-  return times.every((time, index) => abs(first + ((last - first) * BigInt(index)) / steps - time) <= 2n * tolerance);
+  return times.every(
+    (time, index) => abs(first + ((last - first) * BigInt(index)) / steps - time) <= 2n * tolerance + 2n,
+  );
 }
 
 /** Names what went wrong with the times as a whole. `wrong` is not empty. */
@@ -79,15 +84,15 @@ function diagnose(pairs: readonly Pair[], wrong: readonly Pair[], tolerance: Nan
     return ['times-shifted', `all are off by ${formatTime(firstError)} s`];
   const evenly = (side: 'actual' | 'expected'): boolean =>
     isEvenlySpaced(
-      pairs.map((pair) => pair[side]),
+      pairs.map((pair) => pair[side]).sort((a, b) => Number(a - b)),
       tolerance,
     );
   if (evenly('actual') && !evenly('expected'))
     return ['times-rebuilt', 'the times are evenly spaced, as from a frame counter, and those put in were not'];
-  if (evenly('actual') && pairs.length > 2 && abs(lastError) > abs(firstError))
-    return ['times-drift', `the error grows to ${formatTime(lastError)} s`];
   const owners = wrong.map(({ actual }) => pairs.find(({ expected }) => abs(expected - actual) <= tolerance));
   if (owners.every(Boolean)) return ['time-on-wrong-picture', `that is the time of picture ${owners[0]?.stamp}`];
+  if (evenly('actual') && pairs.length > 2 && abs(lastError) > abs(firstError))
+    return ['times-drift', `the error grows to ${formatTime(lastError)} s`];
   return ['time-wrong'];
 }
 
@@ -136,7 +141,8 @@ function durationFindings(
   return seen.flatMap(({ stamp, duration }, frame) => {
     const allowed = byStamp.get(stamp);
     // A duration is optional in both frameworks. It is the difference of two times, each of them rounded.
-    if (!allowed || duration === undefined || allowed.some((one) => abs(one - duration) <= 2n * tolerance)) return [];
+    if (!allowed || duration === undefined || allowed.some((one) => abs(one - duration) <= 2n * tolerance + 2n))
+      return [];
     const values = { expected: formatTime(allowed[0] ?? 0n), actual: formatTime(duration) };
     return [mismatch('duration-wrong', frame, `the duration of picture ${stamp}`, values)];
   });
