@@ -19,7 +19,7 @@ export class Input {
   readonly demuxer: Demuxer;
   readonly decoder: Decoder;
   readonly timeBase: Rational;
-  /** How many seeks and drains there have been. */
+  /** How many seeks, flushes and drains there have been. */
   epoch = 0;
   onPacket: ((packet: AvPacketInfo) => void) | undefined;
   keepsPacketData = false;
@@ -28,12 +28,15 @@ export class Input {
   /** Read, and not yet taken by the decoder. */
   #packet: AvPacketInfo | undefined;
   #isDraining = false;
+  /** FFmpeg 5.1 and 6.0 take the end of an AV1 Annex B file for damage, once, and then give its last packet. */
+  #mayMistakeEnd: boolean;
   #discardBefore: bigint | undefined;
 
   constructor(input: AvInput, device: Device | undefined, trace: Trace) {
     if (input.hardware && !device) throw new Error('the plan decodes in hardware and names no device');
     this.#steps = input.steps ?? [{ do: 'decode' }];
     this.#trace = trace;
+    this.#mayMistakeEnd = input.demuxer === 'av1';
     this.demuxer = openDemuxer(input);
     try {
       this.timeBase = this.demuxer.describe().video?.timeBase ?? NANOSECOND_BASE;
@@ -57,6 +60,8 @@ export class Input {
         this.demuxer.seek(ticks);
         this.#packet = undefined;
         this.#discardBefore = step.accurate ? ticks : undefined;
+      } else if (step.do === 'flush') {
+        this.#skipToKeyframe();
       } else {
         yield* this.#decode(step.do === 'decode' ? (step.frames ?? Infinity) : Infinity, step.do === 'drain');
       }
@@ -94,6 +99,11 @@ export class Input {
     }
   }
 
+  #skipToKeyframe(): void {
+    this.#packet ??= this.#read();
+    while (this.#packet && !this.#packet.keyframe) this.#packet = this.#read();
+  }
+
   #isBeforeTarget({ pts, duration = 1n }: AvFrameInfo): boolean {
     return this.#discardBefore !== undefined && pts !== undefined && pts + duration <= this.#discardBefore;
   }
@@ -116,6 +126,10 @@ export class Input {
       return packet;
     } catch (error) {
       if (!isAvRefusal(error)) throw error;
+      if (this.#mayMistakeEnd) {
+        this.#mayMistakeEnd = false;
+        return this.#read();
+      }
       this.#trace.messages.push({ level: 'error', source: 'demuxer', text: error.message });
       return undefined;
     }
