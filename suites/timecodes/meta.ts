@@ -1,0 +1,91 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import { checkPictures } from '../../src/checks/timing/pictures.ts';
+import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
+import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
+import type { Api } from '../../src/model/target.ts';
+import { trackOf } from '../../src/model/trace.ts';
+import { planEncode } from '../../src/plans/encode.ts';
+import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
+import { clipOf, SOURCE } from '../../src/timing/clips.ts';
+import { decodeEncoded, encodeSettings, seenAtEncoder } from '../../src/timing/encoding.ts';
+import { fedCaps, fedPacket, planGstInput, requireDecodable, wrap } from '../../src/timing/inputs.ts';
+import { runOnTarget, type Seen, seenFrames } from '../../src/timing/judge.ts';
+import { duePictures, RATES } from '../../src/timing/pacing.ts';
+import { dueTimecodes, hasNoTimecodes, type MetaCase } from './case.ts';
+import { labelledPictures } from './write.ts';
+
+interface Passed {
+  seen: Seen[];
+  faults: Finding[];
+}
+
+/** From system memory and back to it. */
+const FILTERS: Readonly<Record<'scaler' | 'compositor', Partial<Record<Api, readonly string[]>>>> = {
+  scaler: { software: ['videoscale'], va: ['vapostproc'], nvcodec: ['cudaupload', 'cudascale', 'cudadownload'] },
+  compositor: {
+    software: ['compositor'],
+    va: ['vacompositor'],
+    nvcodec: ['cudaupload', 'cudacompositor', 'cudadownload'],
+  },
+};
+
+async function throughDecoder(kase: MetaCase, rig: Rig): Promise<Passed> {
+  const [times, due] = [duePictures({ rate: kase.rate }), dueTimecodes(kase)];
+  const clip = await clipOf(rig, { ...kase, structure: kase.codec === 'vp9' ? 'alt-ref' : 'b-pyramid' });
+  await requireDecodable(rig, clip, times);
+  const input = await wrap(rig, clip, times, 'packets');
+  const packets = input.packets.map((packet) => ({ ...fedPacket(packet), timecode: due[packet.stamp]?.timecode }));
+  const plan = {
+    ...planGstInput(rig.target, input),
+    feeds: { source: [fedCaps(clip), ...packets, { kind: 'eos' } as const] },
+  };
+  const { trace, faults } = await runOnTarget(rig, plan, 'decode');
+  return { seen: seenFrames(trackOf(trace), 'running'), faults };
+}
+
+async function throughEncoder(kase: MetaCase, rig: Rig): Promise<Passed> {
+  const settings = await encodeSettings(rig, kase.codec, kase.codec === 'vp9' ? 'plain' : 'b-frames');
+  const plan = planEncode(rig.target, { ...settings, input: labelledPictures(rig.target, kase) });
+  const { trace, faults } = await runOnTarget(rig, plan, 'other');
+  return { seen: seenAtEncoder(trace, await decodeEncoded(rig, kase.codec, trace)), faults };
+}
+
+async function throughFilter(kase: MetaCase, rig: Rig, role: keyof typeof FILTERS): Promise<Passed> {
+  const { target } = rig;
+  const elements = FILTERS[role][target.api]?.map((name) => elementOf(target, name));
+  if (!elements) throw new Unsupported(`GStreamer has no ${role} for this target's API`);
+  const { num, den } = RATES[kase.rate];
+  const capsOf = (scale: number): string =>
+    `video/x-raw,format=NV12,width=${scale * SOURCE.width},height=${scale * SOURCE.height},framerate=${num}/${den}`;
+  const due = dueTimecodes(kase);
+  const frames = duePictures({ rate: kase.rate }).map(({ stamp: index, time: pts, duration }): FeedItem => {
+    return { kind: 'frame', source: SOURCE, index, pts, duration, timecode: due[index]?.timecode };
+  });
+  const plan: GstPlan = {
+    framework: 'gstreamer',
+    pipeline: [
+      'appsrc name=source',
+      ...elements,
+      capsOf(role === 'scaler' ? 2 : 1),
+      'appsink name=out sync=false',
+    ].join(' ! '),
+    feeds: { source: [{ kind: 'caps', caps: capsOf(1) }, ...frames, { kind: 'eos' }] },
+    sinks: { out: { stamps: true } },
+  };
+  const { trace, faults } = await runOnTarget(rig, plan, 'other');
+  return { seen: seenFrames(trackOf(trace), 'running'), faults };
+}
+
+export async function runMeta(kase: MetaCase, rig: Rig): Promise<Outcome> {
+  const { through } = kase;
+  const { seen, faults } = await (through === 'decoder' || through === 'encoder'
+    ? { decoder: throughDecoder, encoder: throughEncoder }[through](kase, rig)
+    : throughFilter(kase, rig, through));
+  const due = dueTimecodes(kase);
+  const pictures = [...faults, ...checkPictures(seen, due)];
+  if (through === 'compositor' && pictures.length === 0 && hasNoTimecodes(seen))
+    return unsupported("GStreamer's compositors do not read their inputs' timecode meta: their frames have none");
+  return judged([...pictures, ...checkTimecodes(seen, due, RATES[kase.rate])]);
+}

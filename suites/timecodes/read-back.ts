@@ -1,0 +1,28 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import { readMovTimecodes } from '../../src/timecode/mov.ts';
+import { readMxfTimecodes } from '../../src/timecode/mxf.ts';
+import { addFrames, canDropFrames } from '../../src/timecode/timecode.ts';
+import type { TimedInput } from '../../src/timing/inputs.ts';
+import { type Seen, seenInFile, timelineOf } from '../../src/timing/judge.ts';
+import { RATES } from '../../src/timing/pacing.ts';
+import type { ReadCase, WriteCase } from './case.ts';
+
+/** The pictures of a file, with the labels that our own readers find for them in one carrier. */
+export async function readBack(
+  rig: Rig,
+  file: Pick<TimedInput, 'wrapping' | 'bitstream'>,
+  { carrier, rate: name }: ReadCase | WriteCase,
+): Promise<Seen[]> {
+  const seen = seenInFile(await timelineOf(rig, file), canDropFrames(RATES[name]));
+  if (carrier === 'sei' || carrier === 'gop') {
+    // A bare stream's times are libavformat's invention.
+    return file.wrapping === 'bare' ? seen.map((one) => ({ ...one, time: undefined })) : seen;
+  }
+  const runs = (carrier === 'tmcd' ? readMovTimecodes : readMxfTimecodes)(file.bitstream.file);
+  const labels = runs.flatMap(({ start, rate, frameCount }, index) => {
+    // Readers count on past the end of the last run.
+    const length = index === runs.length - 1 ? seen.length : Math.min(frameCount, seen.length);
+    return Array.from({ length }, (_, frame) => ({ ...addFrames(start, frame, rate), rate }));
+  });
+  return seen.map((one, frame) => ({ ...one, timecodes: labels.slice(frame, frame + 1) }));
+}

@@ -1,0 +1,70 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import { checkTimecodes, type ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
+import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
+import { trackOf } from '../../src/model/trace.ts';
+import { demuxerOf } from '../../src/streams/bitstream.ts';
+import { parseTimecode } from '../../src/timecode/timecode.ts';
+import { clipOf } from '../../src/timing/clips.ts';
+import { dueIn, planInput, requireDecodable, type TimedInput, WRAPPINGS, wrap } from '../../src/timing/inputs.ts';
+import { attachFile, checkClipPictures, runOnTarget, type Seen, seenFrames } from '../../src/timing/judge.ts';
+import { RATES } from '../../src/timing/pacing.ts';
+import { carrying } from './carry.ts';
+import { type Carrier, dueTimecodes, hasNoTimecodes, onlyRequiredOf, type ReadCase } from './case.ts';
+import { readBack } from './read-back.ts';
+
+/** Such a case still runs, so that it counts as soon as a release does report something. */
+const UNREAD_BY_GSTREAMER: Readonly<Partial<Record<Carrier, string>>> = {
+  gop: "GStreamer does not read MPEG-2's GOP timecodes: mpegvideoparse adds no timecode meta",
+  tmcd: 'GStreamer does not read QuickTime timecode tracks: qtdemux ignores them',
+};
+
+/** Throws unless our own readers, which the target does not share, find the labels that are due. Gives those that the carrier holds. */
+async function confirmLabels(
+  rig: Rig,
+  kase: ReadCase,
+  input: TimedInput,
+  due: readonly ExpectedTimecode[],
+): Promise<ExpectedTimecode[]> {
+  const inFrames = ({ timecodes, ...rest }: Seen): Seen => ({
+    ...rest,
+    timecodes: timecodes?.map((one) => ({ ...one, frames: one.frames / 2 })),
+  });
+  const read = await readBack(rig, input, kase);
+  const seen = kase.spelling === 'ticks' ? read.map(inFrames) : read;
+  const held =
+    kase.carrier === 'gop' ? onlyRequiredOf(due, (stamp) => stamp === 0 || !!seen[stamp]?.timecodes?.length) : [...due];
+  const [fault] = [...checkClipPictures(seen, due, input.clip), ...checkTimecodes(seen, held, RATES[kase.rate])];
+  if (fault) throw new Error(`the case's own input is wrong: ${fault.message}`);
+  return held;
+}
+
+/** libavformat gives a track's first label as a tag, and leaves the counting to its caller. */
+async function withStartTag(rig: Rig, { bitstream }: TimedInput, seen: readonly Seen[]): Promise<Seen[]> {
+  const { metadata, video } = await rig.engine.call('avDescribeFile', {
+    file: bitstream.file,
+    demuxer: demuxerOf(bitstream),
+  });
+  const start = parseTimecode(video?.metadata.timecode ?? metadata.timecode ?? '');
+  return seen.map((one, frame) => ({ ...one, timecodes: frame === 0 && start ? [start] : [] }));
+}
+
+export async function runRead(kase: ReadCase, rig: Rig): Promise<Outcome> {
+  const { carrier, wrapping } = kase;
+  const [times, due] = [dueIn(wrapping, { rate: kase.rate, count: kase.count }), dueTimecodes(kase)];
+  const clip = carrying(await clipOf(rig, kase), kase, due);
+  await requireDecodable(rig, clip, times);
+  const isTrack = carrier === 'tmcd' || carrier === 'mxf';
+  const input = await wrap(rig, clip, times, wrapping, isTrack ? { timecode: kase.start } : undefined);
+  const held = await confirmLabels(rig, kase, input, due);
+  const { trace, faults } = await runOnTarget(rig, planInput(rig.target, input), 'decode');
+  const frames = seenFrames(trackOf(trace), WRAPPINGS[wrapping].clock);
+  const pictures = [...faults, ...checkClipPictures(frames, due, clip)];
+  const isTagged = isTrack && rig.target.framework === 'ffmpeg';
+  const seen = isTagged ? await withStartTag(rig, input, frames) : frames;
+  const excuse = rig.target.framework === 'gstreamer' ? UNREAD_BY_GSTREAMER[carrier] : undefined;
+  if (excuse && pictures.length === 0 && hasNoTimecodes(seen)) return unsupported(excuse);
+  const expected = isTagged ? onlyRequiredOf(due, (stamp) => stamp === 0) : held;
+  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[kase.rate])];
+  if (findings.length > 0) attachFile(rig, input.bitstream.file);
+  return judged(findings);
+}

@@ -1,0 +1,86 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import { checkPictures } from '../../src/checks/timing/pictures.ts';
+import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
+import type { Plan } from '../../src/model/plan.ts';
+import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
+import type { Target } from '../../src/model/target.ts';
+import { frameTime, NANOSECOND_BASE } from '../../src/model/time.ts';
+import { planEncode } from '../../src/plans/encode.ts';
+import type { EncodeOutput, EncodeRequest, FedPictures } from '../../src/plans/encode-request.ts';
+import { requireEncoder } from '../../src/plans/encoders.ts';
+import { SOURCE } from '../../src/timing/clips.ts';
+import { encodeSettings, outputOf } from '../../src/timing/encoding.ts';
+import { attachFile, runOnTarget } from '../../src/timing/judge.ts';
+import { RATES } from '../../src/timing/pacing.ts';
+import { type Carrier, dueTimecodes, hasNoTimecodes, type Labelling, onlyRequiredOf, type WriteCase } from './case.ts';
+import { readBack } from './read-back.ts';
+
+const WRAPPING_OF = { sei: 'bare', gop: 'bare', tmcd: 'mov', mxf: 'mxf' } as const satisfies Record<Carrier, string>;
+
+/** Each picture has its label as GStreamer's meta, or as libavutil's side data. */
+export function labelledPictures({ framework }: Target, kase: Labelling): FedPictures {
+  const rate = RATES[kase.rate];
+  const timeBase = framework === 'ffmpeg' ? { num: rate.den, den: rate.num } : NANOSECOND_BASE;
+  const frames = dueTimecodes(kase).map(({ stamp, timecode }) => {
+    const [pts, end] = [frameTime(stamp, rate, timeBase), frameTime(stamp + 1, rate, timeBase)];
+    return { pts, duration: end - pts, timecode };
+  });
+  return { kind: 'pictures', source: SOURCE, rate, timeBase, frames };
+}
+
+/** Tells whichever part writes the carrier to do so. */
+function planOf(target: Target, kase: WriteCase, settings: Omit<EncodeRequest, 'input'>, output: EncodeOutput): Plan {
+  const { carrier, codec, start } = kase;
+  const encoder = requireEncoder(target, kase).name;
+  const options: Record<string, string> = {};
+  if (encoder === 'mpeg2video' && carrier === 'gop') options.gop_timecode = start;
+  // h264parse only fills in a picture timing SEI that is already there.
+  if (encoder === 'x264enc' && carrier === 'sei') options['option-string'] = 'scenecut=0:pic-struct=1';
+  const metadata = carrier === 'tmcd' || carrier === 'mxf' ? { timecode: start } : undefined;
+  const plan = planEncode(target, {
+    ...settings,
+    options,
+    input: labelledPictures(target, kase),
+    output: { ...output, metadata },
+  });
+  if (plan.framework === 'gstreamer' && carrier === 'sei' && codec === 'h264')
+    plan.properties = { ...plan.properties, parser: { 'update-timecode': 'true' } };
+  return plan;
+}
+
+/** A GOP header and an MXF file always hold some timecode, so only knowledge of the writer can tell that it takes none. */
+function whyNotWritten({ framework }: Target, { carrier }: WriteCase, encoder: string): string | undefined {
+  if (framework === 'ffmpeg')
+    return carrier === 'gop' && encoder !== 'mpeg2video' ? `${encoder} takes no GOP timecode` : undefined;
+  if (carrier === 'mxf') return 'GStreamer does not write MXF timecodes: mxfmux ignores the timecode meta';
+  return carrier === 'gop' ? `GStreamer does not write GOP timecodes: ${encoder} ignores the timecode meta` : undefined;
+}
+
+/** Such a case still runs, so that it counts as soon as a release does write something. */
+function whyNoSei({ framework }: Target, { codec }: WriteCase, encoder: string): string | undefined {
+  if (encoder === 'x264enc' || encoder.endsWith('_nvenc')) return undefined;
+  if (framework === 'ffmpeg') return `${encoder} does not write timecode side data as SEI`;
+  return codec === 'h264'
+    ? `${encoder} writes no picture timing SEI for h264parse to put a timecode in`
+    : `neither ${encoder} nor h265parse writes a time code SEI`;
+}
+
+export async function runWrite(kase: WriteCase, rig: Rig): Promise<Outcome> {
+  const { carrier, codec } = kase;
+  const wrapping = WRAPPING_OF[carrier];
+  const encoder = requireEncoder(rig.target, kase).name;
+  const refusal = whyNotWritten(rig.target, kase, encoder);
+  if (refusal) return unsupported(refusal);
+  const settings = await encodeSettings(rig, codec, 'b-frames');
+  const { output, bitstream } = outputOf(rig, codec, wrapping);
+  const { faults } = await runOnTarget(rig, planOf(rig.target, kase, settings, output), 'other');
+  if (faults.length > 0) return judged(faults);
+  const [seen, due] = [await readBack(rig, { wrapping, bitstream }, kase), dueTimecodes(kase)];
+  const pictures = checkPictures(seen, due);
+  const excuse = carrier === 'sei' && whyNoSei(rig.target, kase, encoder);
+  if (excuse && pictures.length === 0 && hasNoTimecodes(seen)) return unsupported(excuse);
+  const expected = carrier === 'gop' ? onlyRequiredOf(due, (stamp) => stamp === 0) : due;
+  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[kase.rate])];
+  if (findings.length > 0) attachFile(rig, bitstream.file);
+  return judged(findings);
+}

@@ -1,0 +1,200 @@
+// Seeks, flushes, drains and new segments. Each divides a run into epochs, and what is due in each is worked out here.
+import type { Rig } from '../../src/cases/rig.ts';
+import { mismatch } from '../../src/checks/timing/pictures.ts';
+import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import type { FeedItem, Plan, Step } from '../../src/model/plan.ts';
+import { judged, type Outcome } from '../../src/model/result.ts';
+import type { Target } from '../../src/model/target.ts';
+import { type Nanoseconds, SECOND } from '../../src/model/time.ts';
+import { type Track, trackOf } from '../../src/model/trace.ts';
+import { clipOf, KEY_INTERVAL } from '../../src/timing/clips.ts';
+import {
+  fedCaps,
+  fedPacket,
+  planAvInput,
+  planGstInput,
+  requireDecodable,
+  rulesOf,
+  type TimedInput,
+  wrap,
+} from '../../src/timing/inputs.ts';
+import { checkClipPictures, confirmInput, located, runOnTarget, seenFrames } from '../../src/timing/judge.ts';
+import { type DuePicture, duePictures, withoutDurations } from '../../src/timing/pacing.ts';
+import type { EventCase, SeekCase } from './case.ts';
+
+const PLAY: Step = { do: 'state', state: 'playing', async: true };
+const TO_THE_END: Step = { do: 'wait', until: 'eos' };
+const END: FeedItem = { kind: 'eos' };
+/** On this, a GStreamer decoder gives up every frame that it holds, and stays ready for more. */
+const STILL_FRAME: FeedItem = { kind: 'event', structure: 'GstEventStillFrame, still-state=true' };
+/** How many frames come out before a flush or a drain. */
+const PLAYED_FIRST = 4;
+
+interface Epoch {
+  name: string;
+  /** On the input's own timeline. */
+  due: readonly ExpectedTime[];
+  /** The event cuts it short: this many frames must come, and more may. */
+  atLeast?: number;
+  /** GStreamer only. */
+  running?: readonly ExpectedTime[];
+}
+
+interface Course {
+  plan: Plan;
+  epochs: Epoch[];
+}
+
+/** The pictures that show between two times, with the first and the last cut to fit, as GStreamer cuts them. */
+function clipped(due: readonly DuePicture[], start: Nanoseconds, stop: Nanoseconds = 2n ** 63n): ExpectedTime[] {
+  return due
+    .filter(({ time, duration }) => time + duration > start && time < stop)
+    .map(({ stamp, time, duration }) => {
+      const [from, to] = [time < start ? start : time, time + duration > stop ? stop : time + duration];
+      return { stamp, time: from, durations: [to - from] };
+    });
+}
+
+function timeAt(due: readonly DuePicture[], position: number): Nanoseconds {
+  const { time = 0n, duration = 0n } = due[Math.floor(position)] ?? {};
+  return time + BigInt(Math.round(Number(duration) * (position % 1)));
+}
+
+function moved(due: readonly ExpectedTime[], move: (time: Nanoseconds) => Nanoseconds): ExpectedTime[] {
+  return withoutDurations(due).map((one) => ({ ...one, time: move(one.time) }));
+}
+
+function seekCourse(target: Target, kase: SeekCase, input: TimedInput, due: readonly DuePicture[]): Course {
+  const { after, mode, speed = 1 } = kase;
+  const to = timeAt(due, kase.to);
+  const first = mode === 'accurate' ? Math.floor(kase.to) : kase.to - (kase.to % KEY_INTERVAL);
+  const before: Epoch = { name: 'before the seek', due, atLeast: after };
+  const name = 'after the seek';
+  if (target.framework === 'ffmpeg') {
+    const plan = planAvInput(target, input);
+    plan.input.steps = [
+      { do: 'decode', frames: after },
+      { do: 'seek', to, accurate: mode === 'accurate' },
+      { do: 'decode' },
+    ];
+    return { plan, epochs: [before, { name, due: due.slice(first) }] };
+  }
+  const flags = mode === 'accurate' ? ['flush', 'accurate'] : ['flush', 'key-unit', 'snap-before'];
+  const origin = mode === 'accurate' ? to : timeAt(due, first);
+  const stop = kase.stop === undefined ? undefined : timeAt(due, kase.stop);
+  const shown = speed > 0 ? clipped(due, origin, stop) : clipped(due, 0n, to).reverse();
+  const seek: Step = { do: 'seek', ...(speed > 0 ? { to, stop } : { to: 0n, stop: to }), rate: speed, flags };
+  const steps = [PLAY, { do: 'wait', until: { frames: after } } as const, seek, TO_THE_END];
+  const running = moved(shown, (time) => BigInt(Math.round(Number(time - origin) / speed)));
+  return { plan: { ...planGstInput(target, input), steps }, epochs: [before, { name, due: shown, running }] };
+}
+
+function avEventCourse({ target }: Rig, { event }: EventCase, input: TimedInput, due: readonly DuePicture[]): Course {
+  const plan = planAvInput(target, input);
+  const drains = event === 'drain';
+  plan.input.steps = [{ do: 'decode', frames: PLAYED_FIRST }, { do: drains ? 'drain' : 'flush' }, { do: 'decode' }];
+  const before = { name: `up to the ${event}`, due: due.slice(0, drains ? KEY_INTERVAL : PLAYED_FIRST) };
+  return { plan, epochs: [before, { name: `after the ${event}`, due: due.slice(KEY_INTERVAL) }] };
+}
+
+function gstEventCourse(
+  { target, options }: Rig,
+  kase: EventCase,
+  input: TimedInput,
+  due: readonly DuePicture[],
+): Course {
+  const fed = (from: number, to?: number): Extract<FeedItem, { kind: 'bytes' }>[] =>
+    input.packets.slice(from, to).map(fedPacket);
+  const course = (items: FeedItem[], steps: Step[], epochs: Epoch[]): Course => ({
+    plan: {
+      ...planGstInput(target, input),
+      feeds: { source: [fedCaps(input.clip), ...items] },
+      steps: [PLAY, ...steps, TO_THE_END],
+    },
+    epochs,
+  });
+  const resume = (from: number): Step => ({ do: 'feed', source: 'source', items: [...fed(from), END] });
+  const [oneGroup, twoGroups] = [KEY_INTERVAL, 2 * KEY_INTERVAL];
+  switch (kase.event) {
+    case 'flush':
+      return course(
+        fed(0, twoGroups - 3),
+        [
+          { do: 'wait', until: { frames: PLAYED_FIRST } },
+          { do: 'wait', until: 'fed' },
+          { do: 'flush', element: 'source' },
+          resume(twoGroups),
+        ],
+        [
+          { name: 'before the flush', due, atLeast: PLAYED_FIRST },
+          { name: 'after the flush', due: due.slice(twoGroups) },
+        ],
+      );
+    case 'drain':
+      return course(
+        [...fed(0, oneGroup), STILL_FRAME],
+        [{ do: 'wait', until: { frames: oneGroup }, limitMs: options.timeoutMs / 2 }, { do: 'mark' }, resume(oneGroup)],
+        [
+          { name: 'up to the drain', due: due.slice(0, oneGroup) },
+          { name: 'after the drain', due: due.slice(oneGroup) },
+        ],
+      );
+    case 'segment-base': {
+      const [start, pause] = [timeAt(due, oneGroup), 5n * SECOND];
+      const running = moved(due, (time) => (time < start ? time : time + pause));
+      const segment: FeedItem = { kind: 'segment', start, base: start + pause };
+      return course(
+        [...fed(0, oneGroup), segment, ...fed(oneGroup), END],
+        [],
+        [{ name: 'across the segments', due, running }],
+      );
+    }
+    case 'segment-clip': {
+      const start = timeAt(due, 3.5);
+      const shown = clipped(due, start);
+      const epoch = { name: 'in the segment', due: shown, running: moved(shown, (time) => time - start) };
+      return course([{ kind: 'segment', start }, ...fed(0), END], [], [epoch]);
+    }
+  }
+}
+
+function epochFindings(target: Target, input: TimedInput, track: Track, epoch: Epoch, index: number): Finding[] {
+  const rules = rulesOf(input.wrapping, target);
+  const seenBy = (clock: Clock): ReturnType<typeof seenFrames> => seenFrames(track, clock, index);
+  const seen = seenBy(rules.clock);
+  const due = epoch.atLeast === undefined ? epoch.due : epoch.due.slice(0, Math.max(epoch.atLeast, seen.length));
+  const [actual, expected] = [seen[0]?.stamp, due[0]?.stamp];
+  const first =
+    typeof actual === 'number' && expected !== undefined && actual !== expected
+      ? [mismatch('wrong-first-picture', 0, 'the first picture', { expected, actual })]
+      : [];
+  const times = checkTimes(seen, due, rules);
+  // A running time is the difference of two rounded times, and at half speed counts double.
+  const crossed = Array.from({ length: 4 }, () => rules.crossed).flat();
+  const running =
+    epoch.running && first.length + times.length === 0 ? checkTimes(seenBy('running'), epoch.running, { crossed }) : [];
+  return located(epoch.name, [
+    ...first,
+    ...checkClipPictures(seen, due, input.clip),
+    ...times,
+    ...located('in running time', running),
+  ]);
+}
+
+export async function runEvent(kase: SeekCase | EventCase, rig: Rig): Promise<Outcome> {
+  const { target } = rig;
+  const [clip, due] = [await clipOf(rig, kase), duePictures(kase)];
+  await requireDecodable(rig, clip, due);
+  const input = await wrap(rig, clip, due, kase.wrapping);
+  const eventCourse = target.framework === 'ffmpeg' ? avEventCourse : gstEventCourse;
+  const { plan, epochs } =
+    kase.kind === 'seek' ? seekCourse(target, kase, input, due) : eventCourse(rig, kase, input, due);
+  const { trace, faults } = await runOnTarget(rig, plan, 'decode');
+  const findings = [
+    ...faults,
+    ...epochs.flatMap((epoch, index) => epochFindings(target, input, trackOf(trace), epoch, index)),
+  ];
+  if (findings.length > 0) await confirmInput(rig, input, due);
+  return judged(findings);
+}
