@@ -203,7 +203,8 @@ const Exports kExports([](Napi::Env env, Napi::Object exports) {
                                           Method<&P::WantsData>("wantsData"),
                                           Method<&P::Allocate>("allocate"),
                                           Method<&P::Push>("push"),
-                                          Method<&P::SendEvent>("sendEvent")}));
+                                          Method<&P::SendEvent>("sendEvent"),
+                                          Method<&P::AttachOverlays>("attachOverlays")}));
 });
 
 }  // namespace

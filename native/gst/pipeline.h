@@ -63,6 +63,7 @@ class Pipeline : public Napi::ObjectWrap<Pipeline> {
   Napi::Value Allocate(Call info);
   void Push(Call info);
   void SendEvent(Call info);
+  void AttachOverlays(Call info);
 
  private:
   struct WatchedPad {

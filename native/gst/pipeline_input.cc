@@ -14,6 +14,19 @@ MiniPtr<GstBuffer> BufferOf(Napi::Value content) {
   return MiniPtr<GstBuffer>(gst_buffer_new_memdup(bytes.Data(), bytes.ByteLength()));
 }
 
+MiniPtr<GstVideoOverlayRectangle> RectangleOf(Napi::Value overlay) {
+  const Shape shape = FrameOf(Field(overlay, "frame"))->view;
+  const MiniPtr<GstBuffer> pixels = BufferOf(Field(overlay, "frame"));
+  gst_buffer_add_video_meta(pixels.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_OVERLAY_COMPOSITION_FORMAT_RGB,
+                            shape.width, shape.height);
+  MiniPtr<GstVideoOverlayRectangle> rectangle(gst_video_overlay_rectangle_new_raw(
+      pixels.get(), Int(Field(overlay, "x")), Int(Field(overlay, "y")), Int(Field(overlay, "width")),
+      Int(Field(overlay, "height")), GST_VIDEO_OVERLAY_FORMAT_FLAG_NONE));
+  gst_video_overlay_rectangle_set_global_alpha(rectangle.get(),
+                                               Field(overlay, "alpha").As<Napi::Number>().FloatValue());
+  return rectangle;
+}
+
 GstEvent* EventOf(Napi::Value item) {
   const std::string kind = Text(Field(item, "kind"));
   if (kind == "gap") return gst_event_new_gap(TimeOf(Field(item, "pts")), TimeOf(Field(item, "duration")));
@@ -68,6 +81,23 @@ void Pipeline::SendEvent(Call info) {
   } else {
     gst_element_send_event(source.get(), EventOf(info[1]));
   }
+}
+
+// At a pad rather than at the source, because uploading drops the meta.
+void Pipeline::AttachOverlays(Call info) {
+  const ObjectPtr<GstPad> pad = Pad(Text(info[0]));
+  const Napi::Array overlays = info[1].As<Napi::Array>();
+  MiniPtr<GstVideoOverlayComposition> composition(gst_video_overlay_composition_new(nullptr));
+  for (uint32_t index = 0; index < overlays.Length(); index++)
+    gst_video_overlay_composition_add_rectangle(composition.get(), RectangleOf(overlays.Get(index)).get());
+  const auto on_buffer = [](GstPad*, GstPadProbeInfo* probe, gpointer attached) {
+    probe->data = gst_buffer_make_writable(GST_PAD_PROBE_INFO_BUFFER(probe));
+    gst_buffer_add_video_overlay_composition_meta(GST_PAD_PROBE_INFO_BUFFER(probe),
+                                                  static_cast<GstVideoOverlayComposition*>(attached));
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_BUFFER, on_buffer, composition.release(),
+                    [](gpointer attached) { MiniObjectReleaser()(attached); });
 }
 
 }  // namespace frameproof

@@ -18,8 +18,8 @@ import { didYouMean } from '../system/suggest.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { configuredTarget } from '../targets/configured.ts';
 import { probeTimeoutMs, stacksOf } from '../targets/discover.ts';
-import { FRAMEWORKS, softwareTargets } from '../targets/software.ts';
-import { HARDWARE_PLUGINS, surveyFramework } from '../targets/survey.ts';
+import { FRAMEWORKS, softwareTarget, softwareTargets } from '../targets/software.ts';
+import { HARDWARE_PLUGINS } from '../targets/survey.ts';
 import type { Try } from './judge.ts';
 import { fingerprints, loaderLogging } from './libraries.ts';
 import { type Placement, placeCommand, placeStack } from './placement.ts';
@@ -173,7 +173,7 @@ export class Subject {
       if (id !== 'sw-ffmpeg')
         await this.#renewRegistry(engine, registryOf(base, false), registry, id.startsWith('sw-'));
       const framework = FRAMEWORKS.find((name) => id === `sw-${name}`);
-      if (framework) return { id, api: 'software', framework, stack, ...(await surveyFramework(engine, framework)) };
+      if (framework) return await softwareTarget(engine, framework);
       if (entry) return await asConfigured(entry);
       const { targets, problems } = await discoverGpus(stack, { timeoutMs: probeTimeoutMs(this.config) });
       const hint = didYouMean(

@@ -10,7 +10,7 @@ function sizeOf({ width, height }: Size): string {
   return `${width}x${height}`;
 }
 
-function countFindings(expected: number, actual: number): Finding[] {
+export function countFindings(expected: number, actual: number): Finding[] {
   if (actual === expected) return [];
   const kind = actual < expected ? 'frames-dropped' : 'frames-extra';
   const message = `${actual} frames came out, where there are ${expected}`;

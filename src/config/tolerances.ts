@@ -24,6 +24,15 @@ export const tolerancesSchema = z.strictObject({
   encodeShortBitratePercent: limit(25, 'As above, over the 4 s on either side of a change of bitrate'),
   encodeStepPercent: limit(5, 'The least change in size that counts as one. Six QP halve the size, in theory'),
   encodeStepDb: limit(0.3, 'The least change in PSNR that counts as one. Six QP cost 3 to 6 dB, in theory'),
+  compositeScaling: limit(1, 'Levels, in flat areas of a scaled layer. Filter coefficients are rounded'),
+  compositeConversion: limit(
+    3,
+    'Levels, for each conversion. 8-bit coefficients cost up to 3; the nearest wrong matrix, 10',
+  ),
+  compositeBlending: limit(
+    2,
+    'Levels, for each translucent layer. Alpha is rounded to 8 bits, and 256 may stand for 255',
+  ),
 });
 
 export type Tolerances = z.output<typeof tolerancesSchema>;

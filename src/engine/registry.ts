@@ -5,14 +5,15 @@ import type { Stack } from '../model/stack.ts';
 import { cachePath } from '../system/paths.ts';
 
 const DECIDES_ELEMENTS = /^(GST_|LIBVA_|VK_|ANV_|RADV_|MESA_|CUDA_|NV|LD_|DRI_PRIME$|XDG_DATA_)/;
-const ONLY_LOGS = /^(GST_DEBUG|GST_TRACERS|LIBVA_TRACE|LIBVA_MESSAGING|VK_LOADER_DEBUG|VK_APIDUMP|VK_KHRONOS_)/;
+const DECIDES_NONE =
+  /^(GST_DEBUG|GST_GL_|GST_TRACERS|LIBVA_TRACE|LIBVA_MESSAGING|VK_LOADER_DEBUG|VK_APIDUMP|VK_KHRONOS_)/;
 const UNUSED_MS = 7 * 24 * 3600 * 1000;
 
 /** GStreamer's own cache ignores ANV_DEBUG, RADV_* and CUDA altogether, so each environment gets a registry. */
 export function registryOf(stack: Stack, fresh: boolean): string {
   if (stack.env.GST_REGISTRY) return stack.env.GST_REGISTRY;
   const settings = Object.entries({ ...process.env, ...stack.env })
-    .filter(([name]) => DECIDES_ELEMENTS.test(name) && !ONLY_LOGS.test(name))
+    .filter(([name]) => DECIDES_ELEMENTS.test(name) && !DECIDES_NONE.test(name))
     .sort();
   const key = createHash('sha256')
     .update(JSON.stringify([stack.launcher, settings]))

@@ -52,6 +52,12 @@ export interface FedTiming {
   timecode?: ReportedTimecode;
 }
 
+/** An RGB picture, to be drawn at the rectangle. */
+export interface Overlay extends Rectangle {
+  picture: Picture;
+  alpha: number;
+}
+
 /** What goes into an `appsrc`, in order. */
 export type FeedItem =
   | { kind: 'caps'; caps: string }
@@ -106,6 +112,8 @@ export interface GstPlan {
   sinks?: Record<string, Observation>;
   /** Pads, as `element.pad`, whose buffers are recorded as packets, without their pixels. */
   watch?: string[];
+  /** By `element.pad`: put on each buffer there, as GStreamer's overlay composition meta. */
+  overlays?: Record<string, Overlay[]>;
   /** By default: play, and wait for the end. */
   steps?: Step[];
   graph?: boolean;

@@ -1,8 +1,9 @@
 import { CODEC_LABELS, type Codec } from '../model/codec.ts';
-import type { AvInput, Observation, Plan } from '../model/plan.ts';
+import type { AvInput, FeedItem, Observation, Plan } from '../model/plan.ts';
 import type { Bitstream, Container } from '../model/stream.ts';
 import type { Target } from '../model/target.ts';
 import { demuxerOf } from '../streams/bitstream.ts';
+import { temporalUnitsOf } from '../streams/temporal-units.ts';
 import { decoderOf, whyNoDecoder } from './decoders.ts';
 import { elementOf, Unsupported } from './unsupported.ts';
 
@@ -70,6 +71,14 @@ export function planDecode(target: Target, bitstream: Bitstream, observe: Observ
   switch (target.framework) {
     case 'gstreamer': {
       const chain = [...gstParseChain(target, bitstream), ...gstDecodeChain(target, codec)];
+      // av1parse takes each buffer of an Annex B stream for one temporal unit, and no element cuts a file into those.
+      if (bitstream.container === 'obu-annexb') {
+        const units = temporalUnitsOf(file).map((data): FeedItem => ({ kind: 'bytes', data }));
+        const [caps = '', ...rest] = chain;
+        const pipeline = ['appsrc name=source', ...rest, 'appsink name=out sync=false'].join(' ! ');
+        const source: FeedItem[] = [{ kind: 'caps', caps }, ...units, { kind: 'eos' }];
+        return { framework: 'gstreamer', pipeline, feeds: { source }, sinks: { out: observe } };
+      }
       const pipeline = ['filesrc name=source', ...chain, 'appsink name=out sync=false'].join(' ! ');
       return { framework: 'gstreamer', pipeline, properties: { source: { location: file } }, sinks: { out: observe } };
     }

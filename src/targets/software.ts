@@ -12,6 +12,22 @@ export interface Found {
   problems: string[];
 }
 
+/** OpenGL elements need no display and take no GPU. Before 1.24 they can only be given EGL's first device. */
+function withHeadlessGl(stack: Stack, version: string): Stack {
+  if (process.env.GST_GL_WINDOW !== undefined) return stack;
+  const window: Record<string, string> = version.startsWith('1.22.')
+    ? { GST_GL_WINDOW: 'egl-device' }
+    : { GST_GL_WINDOW: 'surfaceless', LIBGL_ALWAYS_SOFTWARE: '1' };
+  return { ...stack, env: { GST_GL_PLATFORM: 'egl', ...window, ...stack.env } };
+}
+
+export async function softwareTarget(engine: Engine, framework: (typeof FRAMEWORKS)[number]): Promise<Target> {
+  const survey = await surveyFramework(engine, framework);
+  const { gstreamer } = survey.versions;
+  const stack = gstreamer ? withHeadlessGl(engine.stack, gstreamer) : engine.stack;
+  return { id: `sw-${framework}`, api: 'software', framework, stack, ...survey };
+}
+
 /** A framework that is missing or crashes is a problem, and the other goes on. */
 export async function softwareTargets(stack: Stack, freshRegistry = false): Promise<Found> {
   const problems: string[] = [];
@@ -19,9 +35,7 @@ export async function softwareTargets(stack: Stack, freshRegistry = false): Prom
     FRAMEWORKS.map(async (framework): Promise<Target[]> => {
       const engine = new Engine(stack, { freshRegistry: freshRegistry && framework === 'gstreamer' });
       try {
-        return [
-          { id: `sw-${framework}`, api: 'software', framework, stack, ...(await surveyFramework(engine, framework)) },
-        ];
+        return [await softwareTarget(engine, framework)];
       } catch (error) {
         problems.push(`no sw-${framework} on the ${stack.id} stack: ${messageOf(error)}`);
         return [];

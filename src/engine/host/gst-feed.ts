@@ -1,4 +1,4 @@
-import type { FedTiming, FeedItem, PictureSource } from '../../model/plan.ts';
+import type { FedTiming, FeedItem, Overlay, PictureSource } from '../../model/plan.ts';
 import { frameTime } from '../../model/time.ts';
 import type { Segment } from '../../model/trace.ts';
 import type { Pipeline } from './gst.ts';
@@ -19,6 +19,15 @@ function* singly(items: readonly FeedItem[]): Generator<SingleItem> {
       yield { kind: 'frame', source, index: first + position, pts: start + from, duration: to - from };
     }
   }
+}
+
+export function attachOverlays(pipeline: Pipeline, pad: string, overlays: readonly Overlay[]): void {
+  const inBgra = overlays.map(({ picture, ...rest }) => {
+    const frame = pipeline.allocate(`video/x-raw,format=BGRA,width=${picture.width},height=${picture.height}`);
+    pixels().pack(native(picture), frame);
+    return { ...rest, frame };
+  });
+  pipeline.attachOverlays(pad, inBgra);
 }
 
 /** Pushes items into one `appsrc`, no faster than it takes them. */

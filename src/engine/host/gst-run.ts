@@ -2,7 +2,7 @@ import type { GstPlan, PropertyValues, Step } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { PipelineFault, tracing } from './faults.ts';
 import { gst, type Pipeline } from './gst.ts';
-import { Feed } from './gst-feed.ts';
+import { attachOverlays, Feed } from './gst-feed.ts';
 import { monotonicMs, Tracks } from './gst-tracks.ts';
 import { measureResources } from './resources.ts';
 
@@ -35,6 +35,7 @@ class Run {
     try {
       this.#set(plan.properties ?? {});
       this.#tracks.attach(plan, this.#trace);
+      for (const [pad, overlays] of Object.entries(plan.overlays ?? {})) attachOverlays(this.#pipeline, pad, overlays);
       for (const [source, items] of Object.entries(plan.feeds ?? {})) this.#step({ do: 'feed', source, items });
       for (const step of plan.steps ?? PLAY_TO_THE_END) if (this.#trace.ending === 'complete') this.#step(step);
       this.#readMessages();

@@ -1,6 +1,6 @@
 // The GStreamer addon's types.
 import fs from 'node:fs';
-import type { Size } from '../../model/picture.ts';
+import type { Rectangle, Size } from '../../model/picture.ts';
 import type { FedTiming, FeedItem } from '../../model/plan.ts';
 import type { ElementRecord, Segment, Timing } from '../../model/trace.ts';
 import { loadAddon } from './addons.ts';
@@ -58,6 +58,7 @@ export interface Pipeline {
   pull(name: string, mapPixels: boolean, keepData: boolean): Passage | undefined;
   watch(pad: string): void;
   watched(pad: string): Passage[];
+  attachOverlays(pad: string, overlays: (Rectangle & { frame: FrameHandle; alpha: number })[]): void;
   attachSource(name: string): void;
   wantsData(name: string, onlyIfEmpty?: boolean): boolean;
   allocate(caps: string): FrameHandle;

@@ -1,0 +1,56 @@
+import type { Rectangle, Size } from './picture.ts';
+import type { Rational } from './time.ts';
+
+export type Matrix = 'bt601' | 'bt709' | 'bt2020';
+
+/** How a picture's samples are to be read. RGB is full range; its `matrix` only names its primaries. */
+export interface Encoding {
+  format: 'yuv420p' | 'yuv444p' | 'gbrap';
+  matrix: Matrix;
+  range: 'limited' | 'full';
+}
+
+export type LayerContent =
+  /** Flat patches of colour. `alphaBands` gives the thirds of an RGB card an alpha of 0, 0.5 and 1. */
+  | { kind: 'card'; seed: number; alphaBands?: boolean; stamped?: boolean }
+  /** A stamped clip of the corpus, decoded by the target. */
+  | { kind: 'clip'; name: string };
+
+export interface Layer extends Size, Encoding {
+  content: LayerContent;
+  /** On the canvas. Another size than the layer's own scales it. */
+  place: Rectangle;
+  /** Higher is nearer. */
+  z: number;
+  alpha: number;
+  rate: Rational;
+  frames: number;
+}
+
+/** Layers in the order in which they are connected. The first is opaque and covers the canvas, and sets the rate. */
+export interface Composition extends Size, Encoding {
+  layers: [Layer, ...Layer[]];
+}
+
+/** `convert` takes one layer to another size or encoding. `gl-mix` mixes with OpenGL, which no device's API does. */
+export type CompositeRole = 'mix' | 'gl-mix' | 'convert';
+
+export function isScaled({ width, height, place }: Layer): boolean {
+  return place.width !== width || place.height !== height;
+}
+
+export function isSameEncoding(a: Encoding, b: Encoding): boolean {
+  return a.format === b.format && (a.format === 'gbrap' || (a.matrix === b.matrix && a.range === b.range));
+}
+
+export function hasPixelAlpha({ content }: Layer): boolean {
+  return content.kind === 'card' && content.alphaBands === true;
+}
+
+export function bottomToTop(layers: readonly Layer[]): Layer[] {
+  return [...layers].sort((a, b) => a.z - b.z);
+}
+
+export function endsBefore(layer: Layer, other: Layer): boolean {
+  return layer.frames * layer.rate.den * other.rate.num < other.frames * other.rate.den * layer.rate.num;
+}

@@ -1,0 +1,60 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import { cardOf } from '../../src/checks/composite/card.ts';
+import { whyUnsupported } from '../../src/devices/support.ts';
+import type { Engine } from '../../src/engine/engine.ts';
+import type { Layer } from '../../src/model/composition.ts';
+import type { Picture } from '../../src/model/picture.ts';
+import type { Plan } from '../../src/model/plan.ts';
+import type { Trace } from '../../src/model/trace.ts';
+import type { LayerInput } from '../../src/plans/composite-gst.ts';
+import { planDecode } from '../../src/plans/decode.ts';
+import { Unsupported } from '../../src/plans/unsupported.ts';
+import { identifyBitstream } from '../../src/streams/bitstream.ts';
+import { describeStream } from '../../src/streams/describe.ts';
+import { corpusCases } from '../../src/vectors/corpus.ts';
+
+export interface Prepared {
+  input: LayerInput;
+  /** Each frame of a stamped layer, or the one picture of any other. */
+  pictures: Picture[];
+  isStamped: boolean;
+}
+
+/** The suite's pictures are few and small. */
+export async function collectPictures(engine: Engine, plan: Plan): Promise<{ trace: Trace; pictures: Picture[] }> {
+  const pictures: Picture[] = [];
+  return { trace: await engine.run(plan, { onPicture: (picture) => pictures.push(picture) > 0 }), pictures };
+}
+
+async function prepareClip(layer: Layer, name: string, rig: Rig): Promise<Prepared> {
+  const clip = corpusCases().find(({ id }) => id.endsWith(`/${name}`));
+  if (!clip) throw new Error(`the corpus has no clip ${name}`);
+  const bitstream = await identifyBitstream(rig.oracle, clip.input);
+  const reason = whyUnsupported(rig.target, await describeStream(rig.oracle, bitstream), clip.input);
+  if (reason) throw new Unsupported(reason);
+  const [reference] = rig.references(bitstream.codec);
+  const { pictures = [] } = reference
+    ? await collectPictures(reference.engine, planDecode(reference.target, bitstream, { send: true }))
+    : {};
+  if (pictures.length !== layer.frames)
+    throw new Error(`no reference decoder gives the ${layer.frames} frames of ${clip.input}`);
+  return { input: { kind: 'file', ...bitstream }, pictures, isStamped: true };
+}
+
+export async function prepareLayer(layer: Layer, rig: Rig): Promise<Prepared> {
+  const { content } = layer;
+  if (content.kind === 'clip') return prepareClip(layer, content.name, rig);
+  const input = {
+    kind: 'pictures',
+    pictures: [cardOf(layer, content.seed, content.alphaBands)],
+    stamped: content.stamped,
+  } as const satisfies LayerInput;
+  if (!content.stamped) return { input, pictures: input.pictures, isStamped: false };
+  const { pictures } = await collectPictures(rig.oracle, {
+    framework: 'none',
+    source: input,
+    count: layer.frames,
+    observe: { send: true },
+  });
+  return { input, pictures, isStamped: true };
+}

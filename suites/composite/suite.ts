@@ -1,0 +1,86 @@
+import type { Rig } from '../../src/cases/rig.ts';
+import type { Suite } from '../../src/cases/suite.ts';
+import { checkComposite, nominalPicture, type Scene } from '../../src/checks/composite/check.ts';
+import type { Liberties } from '../../src/checks/composite/render.ts';
+import { checkSchedule } from '../../src/checks/composite/schedule.ts';
+import { endingFindings } from '../../src/checks/ending.ts';
+import { countFindings } from '../../src/checks/frames.ts';
+import { deviceFindings } from '../../src/devices/proof.ts';
+import { attachPictures } from '../../src/explain/images.ts';
+import type { Composition } from '../../src/model/composition.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import { judged, type Outcome } from '../../src/model/result.ts';
+import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
+import { planAvComposite } from '../../src/plans/composite-av.ts';
+import { type CompositeRequest, planGstComposite } from '../../src/plans/composite-gst.ts';
+import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
+import { type CompositeCase, compositeCases } from './cases.ts';
+import { collectPictures, type Prepared, prepareLayer } from './inputs.ts';
+
+function libertiesOf({ api, worksInRgb = false }: CompositorRow, { options: { tolerances } }: Rig): Liberties {
+  const slack = {
+    scaling: tolerances.compositeScaling,
+    conversion: tolerances.compositeConversion,
+    blending: tolerances.compositeBlending,
+  };
+  return { slack, worksInRgb, resamplesChroma: api !== 'software' };
+}
+
+/** What one output frame must show, going by its stamps, and what is wrong with those. */
+function sceneOf(
+  { layers, ...canvas }: Composition,
+  prepared: readonly Prepared[],
+  record: FrameRecord,
+  frame: number,
+): [Scene, Finding[]] {
+  const findings: Finding[] = [];
+  const shown = layers.flatMap((layer, index) => {
+    const { pictures = [], isStamped } = prepared[index] ?? {};
+    const stamp = isStamped ? (record.stamps?.[index] ?? null) : 0;
+    if (isStamped) findings.push(...checkSchedule(layer, index, layers[0].rate, frame, stamp));
+    const picture = stamp === null ? undefined : pictures[stamp];
+    return picture ? [{ ...layer, picture }] : [];
+  });
+  return [{ canvas, layers: shown }, findings];
+}
+
+async function run({ role, composition }: CompositeCase, rig: Rig): Promise<Outcome> {
+  const { target } = rig;
+  const { layers, format } = composition;
+  const row = requireCompositor(target, role, composition);
+  const prepared: Prepared[] = [];
+  for (const layer of layers) prepared.push(await prepareLayer(layer, rig));
+  const request: CompositeRequest = {
+    row,
+    composition,
+    inputOf: (layer) => (prepared[layers.indexOf(layer)] as Prepared).input,
+    observe: { send: true, conformTo: format === 'gbrap' ? 'gbrp' : format, stamps: layers.map(({ place }) => place) },
+  };
+  const plan = (target.framework === 'ffmpeg' ? planAvComposite : planGstComposite)(target, request);
+  const { trace, pictures } = await collectPictures(rig.engine, plan);
+  const { frames } = trackOf(trace);
+  const findings = [...deviceFindings(target, trace), ...endingFindings(trace)];
+  const liberties = libertiesOf(row, rig);
+  const judgedAlready = new Set<string>();
+  for (const [frame, record] of frames.slice(0, layers[0].frames).entries()) {
+    const [[scene, untimely], picture] = [sceneOf(composition, prepared, record, frame), pictures[frame]];
+    if (!picture) throw new Error(`frame ${frame} came without its picture`);
+    const isNew = !judgedAlready.has(String(record.hashes));
+    judgedAlready.add(String(record.hashes));
+    const wrong = untimely.length > 0 || !isNew ? untimely : checkComposite(scene, picture, liberties);
+    if (wrong.length === 0) continue;
+    findings.push(...wrong.map((finding) => ({ ...finding, frame, message: `frame ${frame}: ${finding.message}` })));
+    attachPictures(rig.attach, nominalPicture(scene, liberties), picture, liberties.slack.conversion);
+    break;
+  }
+  return judged(
+    trace.ending === 'complete' ? [...findings, ...countFindings(layers[0].frames, frames.length)] : findings,
+  );
+}
+
+export const composite: Suite<CompositeCase> = {
+  name: 'composite',
+  cases: compositeCases,
+  serves: (target, { role }) => compositorOf(target, role) !== undefined,
+  run,
+};
