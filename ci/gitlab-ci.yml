@@ -6,6 +6,7 @@ variables:
   GPUS: sw amd intel
   SUITES: decode encode composite timestamps timecodes regressions
   VECTORS: JVT-AVC_V1 JCT-VC-HEVC_V1 VP9-TEST-VECTORS AV1-TEST-VECTORS
+  OPTIONS: --timeout 120
 
 workflow:
   rules:

@@ -80,6 +80,8 @@ const driver = z.object({
       maxMacroblocks: count.optional(),
       interlaced: z.boolean().optional(),
       filmGrain: z.boolean().optional(),
+      bFrames: z.boolean().optional(),
+      qualityLevels: count.optional(),
     }),
   ),
 });
