@@ -27,6 +27,18 @@ MiniPtr<GstVideoOverlayRectangle> RectangleOf(Napi::Value overlay) {
   return rectangle;
 }
 
+// Elements draw overlays only if the caps announce them.
+GstPadProbeReturn AnnounceOverlays(GstPad*, GstPadProbeInfo* probe, gpointer) {
+  if (GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(probe)) != GST_EVENT_CAPS) return GST_PAD_PROBE_OK;
+  const MiniPtr<GstEvent> event(GST_PAD_PROBE_INFO_EVENT(probe));
+  GstCaps* plain = nullptr;
+  gst_event_parse_caps(event.get(), &plain);
+  const MiniPtr<GstCaps> caps(gst_caps_copy(plain));
+  gst_caps_features_add(gst_caps_get_features(caps.get(), 0), GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION);
+  probe->data = gst_event_new_caps(caps.get());
+  return GST_PAD_PROBE_OK;
+}
+
 GstEvent* EventOf(Napi::Value item) {
   const std::string kind = Text(Field(item, "kind"));
   if (kind == "gap") return gst_event_new_gap(TimeOf(Field(item, "pts")), TimeOf(Field(item, "duration")));
@@ -96,6 +108,7 @@ void Pipeline::AttachOverlays(Call info) {
                                                   static_cast<GstVideoOverlayComposition*>(attached));
     return GST_PAD_PROBE_OK;
   };
+  gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, AnnounceOverlays, nullptr, nullptr);
   gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_BUFFER, on_buffer, composition.release(),
                     [](gpointer attached) { MiniObjectReleaser()(attached); });
 }

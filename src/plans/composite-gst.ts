@@ -31,10 +31,11 @@ function fieldsOf(
   { format, matrix, range, width, height }: Encoding & Size,
   rate: Rational,
 ): string {
-  const [coefficients, ...light] = COLOUR_STANDARDS[matrix].gst.split(':');
-  const colorimetry = [...(format === 'gbrap' ? [1, 1] : [range === 'full' ? 1 : 2, coefficients]), ...light].join(':');
+  const numbers = `${range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[matrix].gst}`;
+  // With any other transfer function, Vulkan elements take RGB for linear light.
+  const colorimetry = format === 'gbrap' ? 'sRGB' : (COLORIMETRY_NAMES[numbers] ?? numbers);
   const geometry = `width=${width},height=${height},pixel-aspect-ratio=1/1,interlace-mode=progressive`;
-  return `format=${row.layouts[format]},${geometry},framerate=${rate.num}/${rate.den},colorimetry=(string)${COLORIMETRY_NAMES[colorimetry] ?? colorimetry}`;
+  return `format=${row.layouts[format]},${geometry},framerate=${rate.num}/${rate.den},colorimetry=(string)${colorimetry}`;
 }
 
 /** CUDA elements open device 0 unless they are told. */
@@ -84,11 +85,7 @@ export function planGstComposite(target: Target, request: CompositeRequest): Gst
             'queue',
           ]
         : [`appsrc name=${name}`];
-    // The element draws overlays only if the caps announce them.
-    const announced = `video/x-raw(memory:VulkanImage,meta:GstVideoOverlayComposition),${fieldsOf(row, layer, layer.rate)}`;
-    if (row.takesOverlays) plan.properties.announcer = { caps: announced };
-    const announcer = row.takesOverlays ? ['capssetter name=announcer replace=true join=false'] : [];
-    return [...chain, ...onDevice(target, row.upload), ...announcer, hasPads ? `mixer.sink_${index}` : 'mixer.'].join(
+    return [...chain, ...onDevice(target, row.upload), hasPads ? `mixer.sink_${index}` : 'mixer.'].join(
       ' ! ',
     );
   });
