@@ -22,7 +22,7 @@ function gstSoftware(codec: Codec, name: string, library: string, settings?: Rec
 /** One thread, since threaded decoders have been seen to vary from run to run. */
 function gstLibav(codec: Codec): DecoderRow {
   const name = `avdec_${codec === 'h265' ? codec : AV_CODEC_NAMES[codec]}`;
-  return gstSoftware(codec, name, 'libavcodec', { 'max-threads': '1' });
+  return gstSoftware(codec, name, 'libavcodec', codec === 'jpeg' ? undefined : { 'max-threads': '1' });
 }
 
 function gstHardware(
