@@ -76,9 +76,19 @@ export function gstEncodeChain(target: Target, settings: EncodeSettings, name = 
   return [...uploadOf(target), ...encoderWithCaps(target, settings, name), ...parser];
 }
 
-export function gstRawCaps(target: Target, { shape }: EncodeRequest, input: FedPictures, size: Size = shape): string {
+/** The format of the pictures that are fed. nvjpegenc takes NV12 only where it can compile a kernel for it. */
+export function gstLayoutOf({ api }: Target, { codec, shape }: Pick<EncodeRequest, 'codec' | 'shape'>): string {
+  return layoutOf('gstreamer', api === 'nvcodec' && codec === 'jpeg' ? 'software' : api, shape.format);
+}
+
+export function gstRawCaps(
+  target: Target,
+  request: EncodeRequest,
+  input: FedPictures,
+  size: Size = request.shape,
+): string {
   const { rate, colour } = input;
-  const format = layoutOf('gstreamer', target.api, shape.format);
+  const format = gstLayoutOf(target, request);
   const colorimetry = colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;
   return [
     `video/x-raw,format=${format},width=${size.width},height=${size.height},framerate=${rate.num}/${rate.den}`,

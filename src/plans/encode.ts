@@ -5,8 +5,8 @@ import type { GstPlan } from '../model/plan.ts';
 import type { Target } from '../model/target.ts';
 import { type Trace, type Track, trackOf } from '../model/trace.ts';
 import { avLayoutOf, planAvEncode } from './encode-av.ts';
-import { gstSettingsOf, planGstEncode } from './encode-gst.ts';
-import { type EncodeRequest, layoutOf } from './encode-request.ts';
+import { gstLayoutOf, gstSettingsOf, planGstEncode } from './encode-gst.ts';
+import type { EncodeRequest } from './encode-request.ts';
 import type { EncodeSettings } from './encode-settings.ts';
 import { optionsOf, requireEncoder } from './encoders.ts';
 import { elementOf, Unsupported } from './unsupported.ts';
@@ -55,8 +55,7 @@ export async function requireEncodable(
 ): Promise<void> {
   const { codec, profile, bFrames, effort, shape } = request;
   const row = requireEncoder(target, request);
-  const needs = { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined };
-  const refusal = whyCannotEncode(target, needs);
+  const refusal = whyCannotEncode(target, { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined });
   if (refusal && !ignoresDriver) throw new Unsupported(refusal);
   if (target.framework === 'ffmpeg') {
     const { options, pixelFormats } = await engine.call('avDescribe', { kind: 'encoder', name: row.name });
@@ -71,6 +70,6 @@ export async function requireEncodable(
   const { properties, fields } = gstSettingsOf(target, request);
   const known = Object.entries(described.properties).map(([name, { choices = [] }]) => [name, choices]);
   requireOptions(element, properties, Object.fromEntries(known));
-  requireInCaps(element, described.sinkCaps, 'format', layoutOf('gstreamer', target.api, shape.format));
+  requireInCaps(element, described.sinkCaps, 'format', gstLayoutOf(target, request));
   for (const [field = '', value = ''] of fields) requireInCaps(element, described.sourceCaps, field, value);
 }

@@ -111,7 +111,7 @@ export function nvenc(codec: Codec): Dialect {
     vbr: (kbps, peakKbps) => ({ rc: 'vbr', ...vbr(kbps, peakKbps) }),
     newBitrate: cbr,
     keyInterval: (frames) => ({ g: frames, 'no-scenecut': 1 }),
-    bFrames: (count) => ({ bf: count, b_adapt: 0 }),
+    bFrames: (count) => ({ bf: count, ...(codec !== 'h265' && { b_adapt: 0 }) }),
     ...(codec !== 'av1' && { profile: profileWith('baseline'), level }),
     effort: { low: { preset: 'p1' }, high: { preset: 'p7' } },
   };

@@ -106,6 +106,7 @@ export function vaenc(codec: Codec): Dialect {
   }
   return {
     ...common,
+    base: codec === 'vp9' ? { 'caps.alignment': 'super-frame' } : {},
     cqp: (qp) => ({ 'rate-control': 'cqp', qp: quantiserOf(codec, qp, codec === 'vp8' ? 127 : 255) }),
   };
 }

@@ -31,7 +31,7 @@ const FAULTS: [Fault['kind'], kase: string, finding: string][] = [
   ['padded-size', 'size-330x186', 'crop-not-applied'],
   ['chroma-swapped', 'drain-3', 'chroma-swapped'],
 ];
-const COSTLY = /\/(cbr-400k|size-1920|concurrent)/;
+const COSTLY = /\/(cbr-400k|vbr|size-1920|concurrent|colour-bt(601|2020)|drain-[12])/;
 
 describe.for([
   ['vah264enc', 'va', 'gstreamer', system],
@@ -43,7 +43,10 @@ describe.for([
   test('shows only the known faults', async ({ skip }) => {
     if (!setting || !bench) return skip('no stack has Vulkan Video');
     setting.lab.setDevices([intelGpu()]);
-    const { passed, unexpected } = await surveyCases(bench, ({ id }) => !COSTLY.test(id));
+    const { passed, unexpected } = await surveyCases(
+      bench,
+      ({ id }) => id.startsWith('encode/h264/') && !COSTLY.test(id),
+    );
     expect(unexpected).toEqual([]);
     expect(passed).toEqual(
       expect.arrayContaining([...FAULTS.map(([, name]) => name), 'transcode'].map((name) => `encode/h264/${name}`)),

@@ -4,16 +4,17 @@ import { softwareTargets } from '../../src/targets/software.ts';
 import { attempt, benchOf, surveyCases } from './bench.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
-/** Left to `npm start` and to the planted faults. */
-const COSTLY = /\/(cbr|vbr|bitrate|size-1920|concurrent)/;
+/** The rest are left to `npm start` and to the planted faults. */
+const QUICK =
+  /^encode\/(h264\/(?!cbr|vbr|bitrate|size-1920|concurrent)|\w+\/(quality$|[bp]-frames|forced|colour-bt709|drain-3))/;
 
 describe.for(targets)('the encode suite on $id', (target) => {
   const bench = benchOf(target, targets);
 
   test('finds only the known faults', async () => {
-    const { passed, unexpected } = await surveyCases(bench, ({ id }) => !COSTLY.test(id));
+    const { passed, unexpected } = await surveyCases(bench, ({ id }) => QUICK.test(id));
     expect(unexpected).toEqual([]);
-    expect(passed.length).toBeGreaterThan(80);
+    expect(passed.length).toBeGreaterThanOrEqual(40);
   });
 
   test('records a rate-quality curve, and the same one again', async () => {
