@@ -132,6 +132,13 @@ describe('timecodes in the bitstream', () => {
 });
 
 describe('timecodes in the container', () => {
+  it('reads a transport stream that starts in the middle of a packet', async () => {
+    await ffmpeg([...pattern(12), '-c:v', 'mpeg2video', '-gop_timecode', '04:00:00:00', 'capture.ts'], folder);
+    const bytes = fs.readFileSync(path.join(folder, 'capture.ts'));
+    fs.writeFileSync(path.join(folder, 'capture.ts'), Buffer.concat([bytes.subarray(-100), bytes]));
+    expect(await look('capture.ts')).toMatchObject({ frameCount: 12, startTimecode: '04:00:00:00' });
+  });
+
   it.each([
     ['track.mov', 'prores', 'tmcd', ['-c:v', 'prores', '-pix_fmt', 'yuv422p10le']],
     ['track.mp4', 'h264', 'tmcd', []],
