@@ -1,4 +1,4 @@
-import type { AvGraphPlan } from '../../model/av-graph.ts';
+import type { AvGraphInput, AvGraphPlan } from '../../model/av-graph.ts';
 import type { AvFrameInfo } from './av.ts';
 import { avGraph, type Clock, type FilterGraph } from './av-graph-addon.ts';
 import { type Frames, framesOf, type GraphRun } from './av-graph-inputs.ts';
@@ -13,13 +13,15 @@ export function layoutOf({ width, height, nativeFormat, onDevice }: AvFrameInfo)
 class Inlet {
   readonly #frames: Frames;
   readonly #index: number;
+  readonly #run: GraphRun;
   #next: (AvFrameInfo & Clock) | undefined;
   #layout = '';
   #end: bigint | undefined;
   isOpen = false;
 
-  constructor(frames: Frames, index: number) {
-    this.#frames = frames;
+  constructor(input: AvGraphInput, index: number, run: GraphRun) {
+    this.#frames = framesOf(input, index, run);
+    this.#run = run;
     this.#index = index;
   }
 
@@ -49,22 +51,18 @@ class Inlet {
     }
     this.#end = frame.pts === undefined ? undefined : frame.pts + (frame.duration ?? 0n);
     graph.push(this.#index, frame.handle);
-    this.#drop();
+    this.#next = undefined;
+    this.#run.releaseInput(frame);
   }
 
   close(): void {
-    this.#drop();
+    if (this.#next) pixels().release(this.#next.handle);
     this.#frames.return();
   }
 
   #peek(): (AvFrameInfo & Clock) | undefined {
     this.#next ??= this.#frames.next().value ?? undefined;
     return this.#next;
-  }
-
-  #drop(): void {
-    if (this.#next) pixels().release(this.#next.handle);
-    this.#next = undefined;
   }
 }
 
@@ -83,7 +81,7 @@ function* drain(graph: FilterGraph, inlets: readonly Inlet[]): Frames {
 
 /** The frames that leave the plan's filters. These are set up for one size, so a lone input's next size gets new ones. */
 export function* filteredFrames(plan: AvGraphPlan, run: GraphRun): Frames {
-  const inlets = plan.inputs.map((input, index) => new Inlet(framesOf(input, index, run), index));
+  const inlets = plan.inputs.map((input, index) => new Inlet(input, index, run));
   try {
     for (let isDone = false; !isDone; ) {
       const firsts = inlets.map((inlet) => inlet.open());

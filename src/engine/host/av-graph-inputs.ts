@@ -17,6 +17,8 @@ export interface GraphRun {
   trace: Trace;
   device: Device | undefined;
   elapsedMs(): number;
+  /** For a frame that the filters have been given. */
+  releaseInput(frame: AvFrameInfo): void;
 }
 
 function* singly({ items, timeBase }: AvFeed): Generator<Extract<AvFeedItem, { kind: 'frame' }>> {

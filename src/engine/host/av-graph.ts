@@ -1,7 +1,7 @@
 import type { AvComponentInfo, AvGraphPlan } from '../../model/av-graph.ts';
 import { rescale } from '../../model/time.ts';
 import type { Trace } from '../../model/trace.ts';
-import type { AvPacketInfo } from './av.ts';
+import type { AvFrameInfo, AvPacketInfo } from './av.ts';
 import { avGraph } from './av-graph-addon.ts';
 import { Encoding } from './av-graph-encoder.ts';
 import { filteredFrames } from './av-graph-filters.ts';
@@ -9,6 +9,9 @@ import { observeAvFrame, tracingAv } from './av-run.ts';
 import { PipelineFault } from './faults.ts';
 import { Observer } from './observer.ts';
 import { pixels } from './pixels.ts';
+
+/** FFmpeg's Vulkan upload lets go of a frame while the device still reads it, so the last few of each input are kept. */
+const UPLOADS_IN_FLIGHT = 16;
 
 export function describeComponent({ kind, name }: { kind: 'encoder' | 'filter'; name: string }): AvComponentInfo {
   return avGraph().describeComponent(kind, name);
@@ -24,12 +27,16 @@ export function runAvGraph(plan: AvGraphPlan): Trace {
       track.packets.push({ ...packet, epoch: 0, arrivedMs: elapsedMs() });
     };
     const encoding = plan.encoder && new Encoding(plan.encoder, plan.observe?.packetData ?? false, record);
+    const uploading: AvFrameInfo[] = [];
+    const kept = plan.device?.type === 'vulkan' ? UPLOADS_IN_FLIGHT * plan.inputs.length : 0;
+    const releaseInput = (frame: AvFrameInfo): void => {
+      if (frame.onDevice) pixels().release(frame.handle);
+      else uploading.push(frame);
+      for (const { handle } of uploading.splice(0, uploading.length - kept)) pixels().release(handle);
+    };
     try {
-      for (const { timeBase, frameRate, ...frame } of filteredFrames(plan, {
-        trace,
-        device: openDevice(),
-        elapsedMs,
-      })) {
+      const run = { trace, device: openDevice(), elapsedMs, releaseInput };
+      for (const { timeBase, frameRate, ...frame } of filteredFrames(plan, run)) {
         try {
           if (plan.onDevice && !frame.onDevice)
             throw new PipelineFault(`frame ${track.frames.length} left the filters in system memory`);
@@ -47,6 +54,7 @@ export function runAvGraph(plan: AvGraphPlan): Trace {
     } finally {
       observer.finish();
       encoding?.close();
+      for (const { handle } of uploading) pixels().release(handle);
     }
   });
 }
