@@ -1,4 +1,6 @@
 // The ways in which a decode is held against its answer, one for each kind of expectation.
+import fs from 'node:fs';
+import path from 'node:path';
 import { endingFindings, errorFindings, errorsOf } from '../checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../checks/frames.ts';
 import type { Exchange } from '../engine/engine.ts';
@@ -10,11 +12,13 @@ import type { Observation } from '../model/plan.ts';
 import type { Outcome } from '../model/result.ts';
 import type { Bitstream } from '../model/stream.ts';
 import { type Trace, trackOf } from '../model/trace.ts';
-import { planDecode } from '../plans/decode.ts';
+import { avInputOf, planDecode } from '../plans/decode.ts';
 import { InputError } from '../system/errors.ts';
 import { manifestOf } from './manifest.ts';
 import { libraryOf } from './references.ts';
 import type { Rig } from './rig.ts';
+
+const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 
 /** Runs the case's plan on the target. */
 export type Decode = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
@@ -52,6 +56,25 @@ export async function compareWithChecksums(decode: Decode, expectation: FrameChe
   return { trace, mismatches: checkChecksums(trackOf(trace), expectation), checkedWith: 'frame-checksums' };
 }
 
+/** libmpeg2 holds back the last pictures of a stream with no sequence end code, which FFmpeg does not write. */
+async function withEndCode(rig: Rig, bitstream: Bitstream): Promise<Bitstream> {
+  const demuxer = rig.references('mpeg2').find(({ target }) => target.framework === 'ffmpeg');
+  if (!demuxer) return bitstream;
+  const input = avInputOf(demuxer.target, bitstream);
+  const trace = await demuxer.engine.run({
+    framework: 'ffmpeg',
+    input,
+    packets: true,
+    observe: { skipPixels: true, packetData: true },
+  });
+  const file = path.join(rig.scratch(), 'ended.m2v');
+  fs.writeFileSync(
+    file,
+    Buffer.concat([...trackOf(trace).packets.flatMap(({ data }) => data ?? []), MPEG2_SEQUENCE_END]),
+  );
+  return { file, container: 'mpeg-video', codec: 'mpeg2' };
+}
+
 /** The two decoders run side by side, a picture at a time. */
 export async function compareWithReference(
   decode: Decode,
@@ -66,9 +89,10 @@ export async function compareWithReference(
     throw new InputError(
       `${file}: there is no independent software decoder to compare with; "frameproof setup" installs them`,
     );
+  const source = libraryOf(reference.target, codec) === 'libmpeg2' ? await withEndCode(rig, bitstream) : bitstream;
   const supply = streamPictures(
     reference.engine,
-    planDecode(reference.target, bitstream, { send: true, conformTo: clip.format }),
+    planDecode(reference.target, source, { send: true, conformTo: clip.format }),
   );
   let referenceTrace: Trace | undefined;
   const next = async (): Promise<IteratorResult<Picture>> => {

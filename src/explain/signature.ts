@@ -62,7 +62,9 @@ function gist(message: string, caseId: string | undefined): string {
     .replace(/(["'])\.{0,2}\/.*?\1/g, '<path>')
     .replace(/(?<![\w)])\.{0,2}\/[^:,;"']*?\.\w+(?=$|[\s:,;)])|(?<![\w)])\.{0,2}\/[^\s:,;]+/g, '<path>')
     .replace(/[\w.-]+/g, (word) => (word === vector && /[\d_-]/.test(word) ? '<case>' : word))
-    .replace(/VUID-[\w-]+|(0x[\da-f]+|\b[\da-f]{12,}\b|\d+(?:\.\d+)?)/gi, (all, number) => (number ? 'N' : all))
+    .replace(/VUID-[\w-]+|\b(?:VP\d|AV1|H\.?26\d)\b|(0x[\da-f]+|\b[\da-f]{12,}\b|\d+(?:\.\d+)?)/gi, (all, number) =>
+      number ? 'N' : all,
+    )
     .replace(/\s+/g, ' ')
     .slice(0, 160);
 }

@@ -51,6 +51,9 @@ export function bottomToTop(layers: readonly Layer[]): Layer[] {
   return [...layers].sort((a, b) => a.z - b.z);
 }
 
-export function endsBefore(layer: Layer, other: Layer): boolean {
-  return layer.frames * layer.rate.den * other.rate.num < other.frames * other.rate.den * layer.rate.num;
+/** The layer stops before the base does, or has frames after the base's last begins. */
+export function endsApart(layer: Layer, base: Layer): boolean {
+  const startOf = ({ rate }: Layer, frame: number): number => (frame * rate.den) / rate.num;
+  const stopsEarly = startOf(layer, layer.frames) < startOf(base, base.frames);
+  return stopsEarly || startOf(layer, layer.frames - 1) > startOf(base, base.frames - 1);
 }

@@ -1,5 +1,5 @@
 import type { AvGraphInput, AvGraphPlan } from '../model/av-graph.ts';
-import { bottomToTop, type Encoding, endsBefore, isSameEncoding, isScaled, type Layer } from '../model/composition.ts';
+import { bottomToTop, type Encoding, endsApart, isSameEncoding, isScaled, type Layer } from '../model/composition.ts';
 import type { Size } from '../model/picture.ts';
 import type { Target } from '../model/target.ts';
 import type { CompositeRequest } from './composite-gst.ts';
@@ -92,7 +92,7 @@ export function planAvComposite(target: Target, { row, composition, inputOf, obs
     const [before, options] = overlayOf(row, layer, composition);
     const label = index + 1 < upper.length ? `[below${index + 1}]` : '';
     // With this, the filter shows a layer's last frame at its start only, however long it lasts.
-    const ending = endsBefore(layer, base) ? ':eof_action=pass' : '';
+    const ending = endsApart(layer, base) ? ':eof_action=pass' : '';
     chains.push(
       chain(layer, before, `[above${index}]`),
       `[below${index}][above${index}]${row.name}=${options}${ending}${label}`,

@@ -85,9 +85,7 @@ export function planGstComposite(target: Target, request: CompositeRequest): Gst
             'queue',
           ]
         : [`appsrc name=${name}`];
-    return [...chain, ...onDevice(target, row.upload), hasPads ? `mixer.sink_${index}` : 'mixer.'].join(
-      ' ! ',
-    );
+    return [...chain, ...onDevice(target, row.upload), hasPads ? `mixer.sink_${index}` : 'mixer.'].join(' ! ');
   });
   const blendsApart = row.alphaLayout && composition.format !== 'gbrap' && composition.layers.some(hasPixelAlpha);
   const blended = fieldsOf({ ...row, layouts: { [composition.format]: row.alphaLayout } }, composition, base.rate);

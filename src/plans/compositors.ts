@@ -2,7 +2,7 @@ import {
   type CompositeRole,
   type Composition,
   type Encoding,
-  endsBefore,
+  endsApart,
   hasPixelAlpha,
   isSameEncoding,
   isScaled,
@@ -21,7 +21,7 @@ const FEATURES = {
   'convert between ranges': (canvas) =>
     canvas.layers.some((layer) => layer.format === canvas.format && layer.range !== canvas.range),
   'take layers as streams': ({ layers }) => layers.some(({ content }) => content.kind === 'clip' || content.stamped),
-  'end a layer early': ({ layers }) => layers.some((layer) => endsBefore(layer, layers[0])),
+  'end a layer apart from the base': ({ layers }) => layers.some((layer) => endsApart(layer, layers[0])),
   'place a layer left of or above the canvas': ({ layers }) => layers.some(({ place }) => place.x < 0 || place.y < 0),
 } satisfies Record<string, (composition: Composition) => boolean>;
 
@@ -101,7 +101,7 @@ export const COMPOSITORS: readonly CompositorRow[] = [
     lacks: [
       "set a layer's alpha",
       'convert between formats',
-      'end a layer early',
+      'end a layer apart from the base',
       'place a layer left of or above the canvas',
     ],
   }),

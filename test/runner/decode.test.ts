@@ -125,11 +125,16 @@ test('MPEG-2 is held to a reference within the tolerance, which the config can c
     filtered('sw-off-9', 'lutyuv=v=val+9'),
     filtered('sw-short', 'trim=end_frame=5'),
   ];
-  const vectors = { a: { bytes }, cut: { bytes: bytes.subarray(0, -200) } };
+  const vectors = {
+    a: { bytes: Buffer.concat([bytes, Buffer.of(0, 0, 1, 0xb7)]) },
+    unended: { bytes },
+    cut: { bytes: bytes.subarray(0, -200) },
+  };
   const suite = writeSuite(cwd, vectors, { codec: 'MPEG2_VIDEO', test_method: 'pixel' });
   const { results } = await runFrameproof([...suite, ...SOFTWARE], { cwd, config: { targets } });
   expect(statuses(results)).toMatchObject({
     ...onBoth({ a: 'pass' }),
+    'unended sw-ffmpeg': 'pass',
     'a sw-off-1': 'pass',
     'a sw-off-9': 'fail',
     'a sw-short': 'fail',

@@ -19,7 +19,7 @@ function committed(name: string): object {
 }
 
 describe('the JSON Schemas', () => {
-  it.each(Object.entries(jsonSchemas()))('%s is current (node bin/run-script.js run-schemas)', (name, schema) => {
+  it.each(Object.entries(jsonSchemas()))('%s is current (npm run schemas)', (name, schema) => {
     expect(committed(name)).toEqual(schema);
   });
 
