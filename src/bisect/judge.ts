@@ -8,6 +8,8 @@ import { median, passesNeeded, type Rate } from './statistics.ts';
 
 /** Enough to estimate a rate. A time-out is dear, and gets fewer. */
 const FAILURES_AT_BAD_END = { timeout: 3, other: 8 };
+/** A flake is named only when it happens again while it is being explained, so its signature varies. */
+const STRAYS_OF_FLAKE = 5;
 const MEASUREMENTS = { atEnds: 5, atLeast: 3, atMost: 9 };
 
 export type Try = () => Promise<Outcome>;
@@ -51,18 +53,28 @@ export async function learnFailure(attempt: Try, patience: number, risk: number)
   ];
 }
 
+/** `strays` is how many failures of another sort may come before the step is given up. */
 export async function judgeFailure(
   attempt: Try,
   passes: number,
   isTheFault: (outcome: Outcome) => boolean,
+  strays = 0,
 ): Promise<Judgement> {
-  for (let attempts = 1; attempts <= passes; attempts++) {
+  const others: Outcome[] = [];
+  let attempts = 0;
+  while (
+    attempts - others.length < passes &&
+    others.length <= strays &&
+    others.every(({ status }) => status === 'fail')
+  ) {
     const outcome = await attempt();
+    attempts++;
     if (outcome.status === 'pass') continue;
     if (isTheFault(outcome)) return { mark: 'bad', why: headline(outcome), attempts, evidence: outcome };
-    return { mark: 'skip', why: `fails in another way; ${headline(outcome)}`, attempts };
+    others.push(outcome);
   }
-  return { mark: 'good', why: `passed ${passes} ${passes === 1 ? 'time' : 'times'}`, attempts: passes };
+  if (others[0]) return { mark: 'skip', why: `fails in another way; ${headline(others[0])}`, attempts };
+  return { mark: 'good', why: `passed ${passes} ${passes === 1 ? 'time' : 'times'}`, attempts };
 }
 
 function rounded(value: number): number {
@@ -129,5 +141,11 @@ async function judgeMetric(attempt: Try, name: string, good: number, bad: number
 export function judge(attempt: Try, criterion: Criterion): Promise<Judgement> {
   if (criterion.kind === 'metric')
     return judgeMetric(attempt, criterion.name, median(criterion.good ?? []), median(criterion.bad));
-  return judgeFailure(attempt, criterion.passes, (outcome) => criterion.signatures.includes(signatureOf(outcome)));
+  const isTheFault = (outcome: Outcome): boolean => criterion.signatures.includes(signatureOf(outcome));
+  return judgeFailure(
+    attempt,
+    criterion.passes,
+    isTheFault,
+    criterion.failures < criterion.attempts ? STRAYS_OF_FLAKE : 0,
+  );
 }

@@ -69,7 +69,9 @@ export function planAvComposite(target: Target, { row, composition, inputOf, obs
     const { format, matrix, rate, frames: count } = layer;
     // scale_vulkan takes the matrix of its output from its input.
     const keepsMatrix = format !== 'gbrap' || row.name === 'scale_vulkan';
-    const colour = { ...COLOUR_STANDARDS[matrix].av, ...(!keepsMatrix && { matrix: 'gbr' }), range: rangeOf(layer) };
+    // Of BT.601's two names, `scale` gives its output this one, and `overlay` wants its inputs to agree.
+    const named = matrix === 'bt601' ? 'bt470bg' : COLOUR_STANDARDS[matrix].av.matrix;
+    const colour = { ...COLOUR_STANDARDS[matrix].av, matrix: keepsMatrix ? named : 'gbr', range: rangeOf(layer) };
     const timing = { timeBase: TIME_BASE, frameRate: rate };
     return {
       kind: 'feed',

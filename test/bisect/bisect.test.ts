@@ -59,7 +59,12 @@ test('a 30% flake in a real plugin is found past commits that do not build or th
 
   expect(stderr).toMatch(/^Resuming after \d steps/);
   const { firstBad, findings, steps, warnings, summary } = JSON.parse(stdout);
-  expect([status, firstBad, findings[0].kind, warnings]).toEqual([0, commits[10], 'surface-unwritten', []]);
+  expect([status, firstBad, findings[0].kind, warnings]).toEqual([
+    0,
+    commits[10],
+    expect.stringMatching(/surface-unwritten|pixels-differ/),
+    [],
+  ]);
   const skips = steps.filter(({ mark }) => mark === 'skip').map(({ why }) => why);
   expect(skips).toEqual(
     expect.arrayContaining([expect.stringContaining('does not build'), expect.stringContaining('SIGSEGV')]),

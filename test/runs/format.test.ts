@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
+import { allSchemas } from '../../scripts/schemas/all.ts';
 import { loadBaseline } from '../../src/baselines/baseline.ts';
 import { exitStatusOf } from '../../src/baselines/exit-status.ts';
 import { verdictOf } from '../../src/baselines/verdict.ts';
 import { gapsOf } from '../../src/runs/gaps.ts';
 import { mergeRuns } from '../../src/runs/merge.ts';
 import { readRun } from '../../src/runs/read.ts';
-import { jsonSchemas } from '../../src/runs/schema.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { contentsOf, folderWith, GPU, result, savedRun } from './samples.ts';
 
@@ -19,7 +19,7 @@ function committed(name: string): object {
 }
 
 describe('the JSON Schemas', () => {
-  it.each(Object.entries(jsonSchemas()))('%s is current (npm run schemas)', (name, schema) => {
+  it.each(Object.entries(allSchemas()))('%s is current (npm run schemas)', (name, schema) => {
     expect(committed(name)).toEqual(schema);
   });
 

@@ -30,14 +30,19 @@ function extreme(
   sign: number,
 ): Float32Array {
   if (radius === 0) return values;
-  const result = new Float32Array(values.length);
-  const [step, length] = isAcross ? [1, width] : [width, height];
-  for (let at = 0; at < values.length; at++) {
-    const position = isAcross ? at % width : Math.floor(at / width);
-    let least = Infinity;
-    for (let reach = -Math.min(radius, position); reach <= Math.min(radius, length - 1 - position); reach++)
-      least = Math.min(least, sign * (values[at + reach * step] ?? 0));
-    result[at] = sign * least;
+  const result = values.slice();
+  // Each pass takes in the neighbours at one more distance, on both sides.
+  for (let reach = 1; reach <= radius; reach++) {
+    const [rows, columns, apart] = isAcross ? [height, width - reach, reach] : [height - reach, width, reach * width];
+    for (let y = 0; y < rows; y++) {
+      for (let at = y * width, end = at + columns; at < end; at++) {
+        const near = values[at] ?? 0;
+        const far = values[at + apart] ?? 0;
+        if (near === far) continue;
+        if (sign * far < sign * (result[at] ?? 0)) result[at] = far;
+        if (sign * near < sign * (result[at + apart] ?? 0)) result[at + apart] = near;
+      }
+    }
   }
   return result;
 }
@@ -58,7 +63,8 @@ export function resampled(source: Bounds, size: Size, radius: number): Bounds {
   for (let y = 0; y < size.height; y++) {
     const row = Math.ceil((y + 0.5) * stepY - 1) * source.width;
     for (let x = 0; x < size.width; x++) {
-      const [from, to] = [row + Math.ceil((x + 0.5) * stepX - 1), y * size.width + x];
+      const from = row + Math.ceil((x + 0.5) * stepX - 1);
+      const to = y * size.width + x;
       const overshoot = OVERSHOOT * ((most[from] ?? 0) - (least[from] ?? 0));
       result.low[to] = Math.max(0, (low[from] ?? 0) - overshoot);
       result.high[to] = Math.min(255, (high[from] ?? 0) + overshoot);

@@ -82,12 +82,16 @@ function placed(layer: Shown, canvas: Encoding, chromaRadius: number, { slack, w
 function draw(onto: Bounds, from: Bounds, alphas: Bounds | undefined, { place, alpha }: Layer, slack: number): void {
   for (let y = Math.max(0, place.y); y < Math.min(onto.height, place.y + place.height); y++) {
     for (let x = Math.max(0, place.x); x < Math.min(onto.width, place.x + place.width); x++) {
-      const [at, source] = [y * onto.width + x, (y - place.y) * place.width + x - place.x];
+      const at = y * onto.width + x;
+      const source = (y - place.y) * place.width + x - place.x;
       const least = (alpha * (alphas?.low[source] ?? 255)) / 255;
       const most = (alpha * (alphas?.high[source] ?? 255)) / 255;
       const margin = most > 0 && least < 1 ? slack : 0;
-      const [low, high, nominal] = [onto.low[at] ?? 0, onto.high[at] ?? 0, onto.nominal[at] ?? 0];
-      const [toLow, toHigh] = [(from.low[source] ?? 0) - low, (from.high[source] ?? 0) - high];
+      const low = onto.low[at] ?? 0;
+      const high = onto.high[at] ?? 0;
+      const nominal = onto.nominal[at] ?? 0;
+      const toLow = (from.low[source] ?? 0) - low;
+      const toHigh = (from.high[source] ?? 0) - high;
       onto.low[at] = low + Math.min(least * toLow, most * toLow) - margin;
       onto.high[at] = high + Math.max(least * toHigh, most * toHigh) + margin;
       onto.nominal[at] =
