@@ -6,7 +6,8 @@ import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { elementOf } from '../../src/plans/unsupported.ts';
+import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
+import { messageOf } from '../../src/system/errors.ts';
 import { writeLtc } from '../../src/timecode/ltc.ts';
 import { timecodeOf } from '../../src/timecode/timecode.ts';
 import { clipOf } from '../../src/timing/clips.ts';
@@ -79,7 +80,11 @@ export async function runLtc(kase: LtcCase, rig: Rig): Promise<Outcome> {
     pipeline: `${video.pipeline} async=false appsrc name=audio ! stamper.ltc_sink`,
     feeds: { ...video.feeds, audio: audioItems(audioOf(kase)) },
   };
-  const { trace, faults } = await runOnTarget(rig, plan, 'decode');
+  const { trace, faults } = await runOnTarget(rig, plan, 'decode').catch((error: unknown) => {
+    // Such a build still lists the pad, and refuses it when asked.
+    const lacksLibrary = messageOf(error).includes('could not link audio to stamper');
+    throw lacksLibrary ? new Unsupported('this timecodestamper was built without libltc') : error;
+  });
   const seen = seenFrames(trackOf(trace), 'running');
   const rate = RATES[kase.rate];
   const isSent = ({ stamp }: Stamped): boolean =>
