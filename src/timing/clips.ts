@@ -1,4 +1,5 @@
-// Stamped, coded pictures for the cases that decode. The reference stack makes them, once for each worker.
+// Stamped, coded pictures for the cases that decode. The reference stack codes them once, and each worker checks them.
+import { createHash } from 'node:crypto';
 import path from 'node:path';
 import type { Rig, Station } from '../cases/rig.ts';
 import { endingFindings } from '../checks/ending.ts';
@@ -7,10 +8,12 @@ import type { TimelineFrame } from '../engine/host/av-timeline.ts';
 import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../model/codec.ts';
 import type { Size } from '../model/picture.ts';
 import type { GeneratedSource } from '../model/plan.ts';
+import type { Trace } from '../model/trace.ts';
 import { encodedTrack, planEncode } from '../plans/encode.ts';
 import { encoderOf } from '../plans/encoders.ts';
 import { X265_BASE } from '../plans/encoders-gst.ts';
 import { Unsupported } from '../plans/unsupported.ts';
+import { cacheEntry } from '../system/cache.ts';
 import { codeAsFields } from './field-pictures.ts';
 import { FRAME_COUNT, RATES, type RateName } from './pacing.ts';
 
@@ -58,6 +61,9 @@ const STRUCTURES: Readonly<Record<Structure, { bFrames: number; delay: number; h
 
 const MPEG2_SEQUENCE_END = Buffer.from([0, 0, 1, 0xb7]);
 
+const CACHE_VERSION = 1;
+type StoredPacket = Omit<ClipPacket, 'data'> & { base64: string };
+
 const made = new WeakMap<Engine, Map<string, Clip>>();
 
 /** By how many frames the DTS must lag for none to pass its PTS. */
@@ -85,6 +91,16 @@ function encoderOptions({ codec, structure }: ClipSpec): Record<string, string> 
   };
 }
 
+function storedPackets(trace: Trace): StoredPacket[] {
+  const [failure] = endingFindings(trace);
+  if (failure) throw new Error(`the reference encoder failed: ${failure.message}`);
+  return encodedTrack(trace).packets.map(({ data = [], keyframe, pts }) => ({
+    base64: Buffer.from(data).toString('base64'),
+    keyframe,
+    stamp: Number(pts),
+  }));
+}
+
 async function encode({ target, engine }: Station, spec: ClipSpec, source: GeneratedSource): Promise<ClipPacket[]> {
   const { codec, structure, count = FRAME_COUNT, first = 0 } = spec;
   const rate = RATES[spec.rate];
@@ -98,23 +114,27 @@ async function encode({ target, engine }: Station, spec: ClipSpec, source: Gener
     }));
   }
   const frames = stamps.map((index) => ({ index, pts: BigInt(index), duration: 1n }));
-  const trace = await engine.run(
-    planEncode(target, {
-      codec,
-      shape: source,
-      keyInterval: KEY_INTERVAL,
-      bFrames: STRUCTURES[structure].bFrames,
-      options: encoderOptions(spec),
-      input: { kind: 'pictures', source, rate, frames, timeBase: { num: rate.den, den: rate.num } },
-    }),
+  const plan = planEncode(target, {
+    codec,
+    shape: source,
+    keyInterval: KEY_INTERVAL,
+    bFrames: STRUCTURES[structure].bFrames,
+    options: encoderOptions(spec),
+    input: { kind: 'pictures', source, rate, frames, timeBase: { num: rate.den, den: rate.num } },
+  });
+  // A picture is part of the key, so that a change to the stamp or the scene is one too.
+  const sample = await engine.call('generate', { source, index: first + 1 });
+  const recipe = JSON.stringify([plan, target.versions], (_, value) =>
+    typeof value === 'bigint' ? String(value) : value,
   );
-  const [failure] = endingFindings(trace);
-  if (failure) throw new Error(`the reference encoder failed: ${failure.message}`);
-  return encodedTrack(trace).packets.map(({ data = new Uint8Array(), keyframe, pts }) => ({
-    data,
-    keyframe,
-    stamp: Number(pts),
-  }));
+  const key = createHash('sha256').update(recipe).update(sample.data).digest('hex');
+  const entry = cacheEntry<StoredPacket[]>(`timing-clips/${key}`, CACHE_VERSION);
+  let stored = entry.read();
+  if (!stored) {
+    stored = storedPackets(await engine.run(plan));
+    entry.write(stored);
+  }
+  return stored.map(({ base64, ...rest }) => ({ ...rest, data: Buffer.from(base64, 'base64') }));
 }
 
 /** Decodes packets on the reference stack. Each frame says which of them it came from. */
