@@ -66,6 +66,9 @@ Napi::Value Describe(const Napi::CallbackInfo& info) {
   // Some elements learn their device only when they open it.
   result.Set("opens", gst_element_set_state(made, GST_STATE_READY) != GST_STATE_CHANGE_FAILURE);
   result.Set("properties", PropertiesOf(info.Env(), G_OBJECT(made)));
+  // An aggregator, such as vacompositor, opens its device a state later.
+  if (g_type_is_a(G_OBJECT_TYPE(made), g_type_from_name("GstAggregator")))
+    gst_element_set_state(made, GST_STATE_PAUSED);
   result.Set("device", DeviceOf(info.Env(), made));
   gst_element_set_state(made, GST_STATE_NULL);
   return result;

@@ -65,7 +65,9 @@ export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind
   if (isFailure(result.status)) {
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
     result.reproduce = { frameproof: reproductionLine(bench, suite.name, kase), plain };
-    result.findings.push(...(await gatherEvidence(bench, suite, kase, result, artifacts)));
+    // A listed fault has had its bug report, and would otherwise cost its logs every night.
+    if (result.verdict.kind !== 'known')
+      result.findings.push(...(await gatherEvidence(bench, suite, kase, result, artifacts)));
   }
   if (artifacts.length > 0) result.artifacts = artifacts;
   return result;

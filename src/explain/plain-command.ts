@@ -114,7 +114,7 @@ function avCommand(stack: Stack, plan: AvDecodePlan, [frame]: readonly FrameReco
     ...(input.hardware && device ? avDeviceOptions(device) : []),
     ...['-noautorotate', '-f', input.demuxer, ...avOptions(input.demuxerOptions)],
     ...['-c:v', input.decoder, ...avOptions(input.decoderOptions), '-i', `file:${input.file}`],
-    ...['-map', '0:V:0', '-fps_mode', 'passthrough', '-autoscale', '0'],
+    ...['-map', '0:V:0', '-fps_mode', 'passthrough', '-noautoscale'],
     ...(filters.length > 0 ? ['-vf', filters.join(',')] : []),
     ...['-f', ...(method ? AV_CHECKSUM_MUXERS[method.algorithm] : ['md5']), '-'],
   ]);

@@ -25,6 +25,8 @@ const FEATURES = {
   'place a layer left of or above the canvas': ({ layers }) => layers.some(({ place }) => place.x < 0 || place.y < 0),
 } satisfies Record<string, (composition: Composition) => boolean>;
 
+type Feature = keyof typeof FEATURES;
+
 export interface CompositorRow {
   framework: 'gstreamer' | 'ffmpeg';
   api: Api;
@@ -44,7 +46,9 @@ export interface CompositorRow {
   worksInRgb?: boolean;
   /** It blends in its output's format, so for the pixels' alpha on a YUV canvas it must be given this one. */
   alphaLayout?: string;
-  lacks?: (keyof typeof FEATURES)[];
+  lacks?: Feature[];
+  /** What it lacks before a major release of its framework. */
+  lacksBefore?: { release: number; features: Feature[] };
 }
 
 type Rest = Omit<CompositorRow, 'framework' | 'api' | 'role' | 'name'>;
@@ -93,7 +97,13 @@ export const COMPOSITORS: readonly CompositorRow[] = [
   }),
   row('ffmpeg', 'software', 'mix', 'overlay', { layouts: AV_PLANAR, scaler: 'scale' }),
   row('ffmpeg', 'software', 'convert', 'scale', { layouts: AV_PLANAR }),
-  row('ffmpeg', 'va', 'mix', 'overlay_vaapi', { layouts: AV_DEVICE }),
+  row('ffmpeg', 'va', 'mix', 'overlay_vaapi', {
+    layouts: AV_DEVICE,
+    lacksBefore: {
+      release: 6,
+      features: ['end a layer apart from the base', 'place a layer left of or above the canvas'],
+    },
+  }),
   row('ffmpeg', 'va', 'convert', 'scale_vaapi', { layouts: AV_DEVICE }),
   row('ffmpeg', 'vulkan', 'mix', 'overlay_vulkan', {
     layouts: { ...AV_DEVICE, gbrap: 'rgba' },
@@ -130,7 +140,10 @@ export function requireCompositor(target: Target, role: CompositeRole, compositi
   if (!found) throw new Unsupported(`this target has nothing for the role ${role}`);
   if (!target.offers[target.framework === 'ffmpeg' ? `filter:${found.name}` : found.name])
     throw new Unsupported(`this target has no ${found.name}`);
-  const lacked = found.lacks?.find((feature) => FEATURES[feature](composition));
+  const isOld = Number.parseInt(target.versions[target.framework] ?? '', 10) < (found.lacksBefore?.release ?? 0);
+  const lacked = [...(found.lacks ?? []), ...((isOld && found.lacksBefore?.features) || [])].find((feature) =>
+    FEATURES[feature](composition),
+  );
   if (lacked) throw new Unsupported(`${found.name} has no way to ${lacked}`);
   const foreign = [composition, ...composition.layers].find(({ format }) => !found.layouts[format]);
   if (foreign)

@@ -57,7 +57,11 @@ class ProcessPipeline : public Pipeline {
     Check(asked.num_filters == 0 && !asked.rotation_state && !asked.mirror_state, VA_STATUS_ERROR_UNSUPPORTED_FILTER);
     Picture picture = driver_.surfaces[asked.surface].Read();
     if (const VARectangle* part = asked.surface_region; part && part->width > 0 && part->height > 0) {
-      picture = Cropped(picture, part->x, part->y, {part->width, part->height});
+      // FFmpeg's overlay_vaapi gives every layer the lowest one's region, and counts on the driver to clip it.
+      const Size whole = picture.size();
+      picture = Cropped(
+          picture, part->x, part->y,
+          {std::min<int>(part->width, whole.width - part->x), std::min<int>(part->height, whole.height - part->y)});
     }
     layers_.push_back({std::move(picture),
                        asked.output_region ? std::optional(*asked.output_region) : std::nullopt,
