@@ -38,7 +38,7 @@ const LIBAVCODEC: Witness = {
   name: 'libavcodec',
   decode(clip, output, recipe) {
     const luma = comparedFormatOf(recipe) === 'gray' ? ['-vf', 'extractplanes=y'] : [];
-    return $`${FFMPEG} -flags unaligned -i ${clip} ${luma} -fps_mode passthrough -autoscale 0 -f rawvideo ${output}`;
+    return $`${FFMPEG} -flags unaligned -i ${clip} ${luma} -fps_mode passthrough -noautoscale -f rawvideo ${output}`;
   },
 };
 
