@@ -24,6 +24,27 @@ std::string TextOf(GstMessage* message) {
   return error->message + (line_end == std::string::npos ? "" : " (" + details.substr(line_end + 1) + ")");
 }
 
+// The parser links a pad that appears later only once, and demuxers and decodebin make new ones after READY.
+void KeepLinked(GstElement* element) {
+  struct Peers {
+    std::mutex mutex;
+    std::vector<ObjectPtr<GstPad>> pads;
+  };
+  const auto on_pad = +[](GstElement*, GstPad* pad, gpointer data) {
+    if (!GST_PAD_IS_SRC(pad)) return;
+    auto* peers = static_cast<Peers*>(data);
+    const std::lock_guard lock(peers->mutex);
+    if (GstPad* peer = gst_pad_get_peer(pad)) {
+      peers->pads.emplace_back(peer);
+      return;
+    }
+    for (const ObjectPtr<GstPad>& peer : peers->pads)
+      if (!gst_pad_is_linked(peer.get()) && gst_pad_link(pad, peer.get()) == GST_PAD_LINK_OK) return;
+  };
+  const auto release = [](gpointer data, GClosure*) { delete static_cast<Peers*>(data); };
+  g_signal_connect_data(element, "pad-added", G_CALLBACK(on_pad), new Peers, release, G_CONNECT_AFTER);
+}
+
 }  // namespace
 
 Pipeline::Pipeline(Call info) : ObjectWrap(info) {
@@ -33,6 +54,8 @@ Pipeline::Pipeline(Call info) : ObjectWrap(info) {
   if (!parsed) throw std::invalid_argument(error ? error->message : "the pipeline is empty");
   top_.reset(GST_ELEMENT(gst_object_ref_sink(GST_IS_PIPELINE(parsed) ? parsed : gst_pipeline_new(nullptr))));
   if (top_.get() != parsed) gst_bin_add(GST_BIN(top_.get()), parsed);
+  for (const auto& element : Collect<GstElement>(gst_bin_iterate_elements(GST_BIN(top_.get()))))
+    KeepLinked(element.get());
   bus_.reset(gst_element_get_bus(top_.get()));
   const auto on_message = [](GstBus*, GstMessage* message, gpointer data) {
     auto* self = static_cast<Pipeline*>(data);

@@ -87,6 +87,18 @@ void Rescan(const Napi::CallbackInfo& info) {
   if (!gst_update_registry()) throw std::runtime_error("GStreamer cannot update its registry");
 }
 
+// Returns the rank that it had.
+Napi::Value SetRank(const Napi::CallbackInfo& info) {
+  const ObjectPtr<GstElementFactory> factory(gst_element_factory_find(Text(info[0]).c_str()));
+  if (!factory) throw std::invalid_argument("GStreamer has no element \"" + Text(info[0]) + "\"");
+  // Loading a plugin puts new features, with their own ranks, in the place of the cached ones.
+  const ObjectPtr<GstPluginFeature> loaded(gst_plugin_feature_load(GST_PLUGIN_FEATURE(factory.get())));
+  GstPluginFeature* feature = loaded ? loaded.get() : GST_PLUGIN_FEATURE(factory.get());
+  const guint before = gst_plugin_feature_get_rank(feature);
+  gst_plugin_feature_set_rank(feature, Int(info[1]));
+  return Napi::Number::New(info.Env(), before);
+}
+
 Napi::Value CapsAreSubset(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(),
                             gst_caps_is_subset(ParseCaps(Text(info[0])).get(), ParseCaps(Text(info[1])).get()));
@@ -102,6 +114,7 @@ const Exports kExports([](Napi::Env, Napi::Object exports) {
   Export<Factories>(exports, "factories");
   Export<Rescan>(exports, "rescan");
   Export<Describe>(exports, "describe");
+  Export<SetRank>(exports, "setRank");
   Export<CapsAreSubset>(exports, "capsAreSubset");
 });
 

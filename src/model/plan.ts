@@ -77,6 +77,8 @@ export interface Seek {
   rate?: number;
   /** GStreamer's names for them: `flush`, `accurate`, `key-unit`, `snap-before`, `segment`. */
   flags: string[];
+  /** A refusal is then no error. */
+  mayBeRefused?: boolean;
 }
 
 /** Sinks are read during `wait` steps, and only then. Feeds are also pushed while a change of state is waited for. */
@@ -96,7 +98,13 @@ export type Step =
   | { do: 'set'; properties: PropertyValues }
   | { do: 'mark' }
   /** Records resources, and the properties named `element.property`. `element.pad.caps`, `.current-caps` and `.template-caps` give a pad's. */
-  | { do: 'sample'; label: string; properties?: string[] };
+  | {
+      do: 'sample';
+      label: string;
+      properties?: string[];
+      /** Collects the engine's own garbage first, so that it does not pass for the pipeline's. */
+      collect?: boolean;
+    };
 
 /** By element, or `element.pad`; then by property. Values are parsed as `gst-launch-1.0` parses them. */
 export type PropertyValues = Record<string, Record<string, string>>;
@@ -116,6 +124,12 @@ export interface GstPlan {
   overlays?: Record<string, Overlay[]>;
   /** By default: play, and wait for the end. */
   steps?: Step[];
+  /** By factory, for this plan only. */
+  ranks?: Record<string, number>;
+  /** Gives up as `stalled` so long after the first step. */
+  deadlineMs?: number;
+  /** Gives up as `stalled` once nothing has moved and every thread has slept for so long, which load cannot cause. */
+  idleMs?: number;
   graph?: boolean;
 }
 

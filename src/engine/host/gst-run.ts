@@ -1,8 +1,11 @@
+import v8 from 'node:v8';
+import vm from 'node:vm';
 import type { GstPlan, PropertyValues, Step } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { PipelineFault, tracing } from './faults.ts';
 import { gst, type Pipeline } from './gst.ts';
 import { attachOverlays, Feed } from './gst-feed.ts';
+import { Patience } from './gst-patience.ts';
 import { monotonicMs, Tracks } from './gst-tracks.ts';
 import { measureResources } from './resources.ts';
 
@@ -16,6 +19,16 @@ const MAX_MESSAGES = 1000;
 
 type Wait = Extract<Step, { do: 'wait' }>;
 
+let collector: (() => void) | undefined;
+
+function collectGarbage(): void {
+  v8.setFlagsFromString('--expose-gc');
+  collector ??= vm.runInNewContext('gc') as () => void;
+  // Buffers are freed in the background after one collection, and the next waits for that.
+  collector();
+  collector();
+}
+
 /** Takes one pipeline through a plan's steps. */
 class Run {
   readonly #pipeline: Pipeline;
@@ -23,9 +36,11 @@ class Run {
   readonly #tracks: Tracks;
   readonly #feeds = new Map<string, Feed>();
   readonly #seen = new Set<string>();
+  readonly #patience: Patience;
   #isStreaming = false;
 
-  constructor(pipeline: Pipeline, trace: Trace) {
+  constructor(pipeline: Pipeline, trace: Trace, patience: Patience) {
+    this.#patience = patience;
     this.#pipeline = pipeline;
     this.#trace = trace;
     this.#tracks = new Tracks(pipeline);
@@ -39,6 +54,8 @@ class Run {
       for (const [source, items] of Object.entries(plan.feeds ?? {})) this.#step({ do: 'feed', source, items });
       for (const step of plan.steps ?? PLAY_TO_THE_END) if (this.#trace.ending === 'complete') this.#step(step);
       this.#readMessages();
+      // A step that blocks may have passed the deadline.
+      this.#rest(true);
       // Frames that came before an error count, and may still be queued.
       while (this.#trace.ending === 'error' && this.#tracks.pull());
     } finally {
@@ -65,7 +82,10 @@ class Run {
       }
       case 'seek':
         this.#restart();
-        if (!this.#pipeline.seek(step.to, step.stop, step.rate ?? 1, ['none', ...step.flags].join('+')))
+        if (
+          !this.#pipeline.seek(step.to, step.stop, step.rate ?? 1, ['none', ...step.flags].join('+')) &&
+          !step.mayBeRefused
+        )
           throw new PipelineFault(`the seek to ${step.to} ns was refused`);
         return;
       case 'flush':
@@ -79,6 +99,7 @@ class Run {
         this.#tracks.mark();
         return;
       case 'sample':
+        if (step.collect) collectGarbage();
         this.#sample(step.label, step.properties ?? []);
     }
   }
@@ -112,7 +133,7 @@ class Run {
     if (!accepted && this.#trace.ending === 'complete')
       throw new PipelineFault(`the pipeline refuses the state ${state}`);
     while (!async && this.#trace.ending === 'complete' && this.#pipeline.isChangingState()) {
-      if (!this.#feed()) this.#pipeline.wait(POLL_MS);
+      this.#rest(this.#feed());
       this.#readMessages();
     }
   }
@@ -133,8 +154,16 @@ class Run {
       const [pulled, fed] = [this.#tracks.pull(), this.#feed()];
       if (!pulled && (hasCome() || this.#seen.has('eos'))) return;
       if (monotonicMs() - start > limitMs) this.#trace.ending = 'stalled';
-      else if (!pulled && !fed) this.#pipeline.wait(POLL_MS);
+      else this.#rest(pulled || fed, typeof until === 'object' && 'ms' in until);
     }
+  }
+
+  #rest(hasMoved: boolean, isOnPurpose = false): void {
+    const reason = this.#patience.whyGiveUp(hasMoved || isOnPurpose);
+    if (reason && this.#trace.ending === 'complete') {
+      this.#trace.ending = 'stalled';
+      this.#trace.messages.push({ level: 'info', source: 'frameproof', text: reason });
+    } else if (!hasMoved) this.#pipeline.wait(POLL_MS);
   }
 
   #feed(): boolean {
@@ -153,12 +182,19 @@ class Run {
 }
 
 export function runGstreamer(plan: GstPlan): Trace {
-  return tracing('pipeline', (trace) => {
-    const pipeline = new (gst().Pipeline)(plan.pipeline);
-    try {
-      new Run(pipeline, trace).perform(plan);
-    } finally {
-      pipeline.close();
-    }
-  });
+  const formerRanks = new Map<string, number>();
+  try {
+    for (const [factory, rank] of Object.entries(plan.ranks ?? {}))
+      formerRanks.set(factory, gst().setRank(factory, rank));
+    return tracing('pipeline', (trace) => {
+      const pipeline = new (gst().Pipeline)(plan.pipeline);
+      try {
+        new Run(pipeline, trace, new Patience(plan)).perform(plan);
+      } finally {
+        pipeline.close();
+      }
+    });
+  } finally {
+    for (const [factory, rank] of formerRanks) gst().setRank(factory, rank);
+  }
 }

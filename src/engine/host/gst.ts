@@ -78,6 +78,8 @@ interface GstAddon {
   factories(): Factory[];
   rescan(isStale: (plugin: string, file: string) => boolean): void;
   describe(factory: string): ElementDescription;
+  /** Returns the rank that it had. */
+  setRank(factory: string, rank: number): number;
   capsAreSubset(subset: string, superset: string): boolean;
 }
 

@@ -1,0 +1,140 @@
+// Holds one trace against a scenario, asking engines for the answers that arithmetic cannot give.
+import type { Rig } from '../cases/rig.ts';
+import { errorsOf } from '../checks/ending.ts';
+import type { ExpectedFrame } from '../checks/frames.ts';
+import { deviceFindings, hardwareFindings } from '../devices/proof.ts';
+import type { Finding } from '../model/finding.ts';
+import { type Trace, type Track, trackOf } from '../model/trace.ts';
+import { planDecode } from '../plans/decode.ts';
+import { identifyBitstream } from '../streams/bitstream.ts';
+import { InputError } from '../system/errors.ts';
+import type { FedFrame } from './feed.ts';
+import { END, type Scenario } from './load.ts';
+import { factoryOn } from './performance.ts';
+import { inputPath } from './placement.ts';
+import { boundsFindings, endFindings, growthFindings, usesFindings } from './run-checks.ts';
+import type { TrackExpectation } from './schema.ts';
+import { WARM } from './script.ts';
+import { buffersOf, nothingToCheck, sinceEpoch, trackFindings } from './track-checks.ts';
+
+export function prefixed(prefix: string, findings: readonly Finding[]): Finding[] {
+  return findings.map((finding) => ({ ...finding, message: `${prefix}: ${finding.message}` }));
+}
+
+export class Judge {
+  readonly #rig: Rig;
+  readonly #scenario: Scenario;
+  readonly #answers = new Map<string, ExpectedFrame[]>();
+
+  constructor(rig: Rig, scenario: Scenario) {
+    this.#rig = rig;
+    this.#scenario = scenario;
+  }
+
+  async findingsOf(trace: Trace): Promise<Finding[]> {
+    const { expect, tracks, script } = this.#scenario;
+    const findings = endFindings(trace, expect);
+    if (findings.length > 0) return findings;
+    findings.push(...this.#proofFindings(trace));
+    findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#rig, name)) ?? []));
+    for (const [name, wanted] of Object.entries(tracks)) {
+      const found = await this.#trackFindings(this.trackOf(trace, name), wanted);
+      findings.push(...(name === script.sinks[0] ? found : prefixed(`at ${name}`, found)));
+    }
+    const all = Object.values(trace.tracks);
+    const mayBeEmpty = expect.error || script.stops || all.length === 0 || Object.keys(tracks).length > 0;
+    if (!mayBeEmpty && all.every((track) => buffersOf(track).length === 0))
+      findings.push({ kind: 'frames-dropped', message: 'the pipeline ended, and nothing had reached a sink' });
+    findings.push(...(await this.#propertyFindings(trace)));
+    if (script.steps.some((step) => step.do === 'sample' && step.label === WARM)) {
+      const [warm, end] = [WARM, END].map((label) => trace.samples.findLast((sample) => sample.label === label));
+      findings.push(...growthFindings(expect.growth, warm, end));
+    }
+    return findings;
+  }
+
+  /** Only the part that the scenario is about. */
+  trackOf(trace: Trace, name: string): Track {
+    const { tracks, script } = this.#scenario;
+    const restarts = script.steps.filter((step) => ['seek', 'flush', 'mark'].includes(step.do)).length;
+    return sinceEpoch(trackOf(trace, name), tracks[name]?.since === 'restart' ? restarts : 0);
+  }
+
+  #proofFindings(trace: Trace): Finding[] {
+    const { placeholders, hardware } = this.#scenario;
+    if (hardware === 'unable') return [];
+    return (placeholders.some(({ role }) => role === 'decoder') ? hardwareFindings : deviceFindings)(
+      this.#rig.target,
+      trace,
+    );
+  }
+
+  async #trackFindings(track: Track, wanted: TrackExpectation): Promise<Finding[]> {
+    const { fed } = this.#scenario.script;
+    const frames: ExpectedFrame[][] = [];
+    if (wanted.pixels) frames.push(await this.#drawn(fed));
+    if (wanted.decoded) {
+      const decoded: ExpectedFrame[] = [];
+      for (const file of [wanted.decoded].flat()) decoded.push(...(await this.#decoded(file)));
+      frames.push(decoded);
+    }
+    const findings = trackFindings(track, wanted, { fed, frames });
+    if (wanted.caps && track.caps.length === 0 && findings.length === 0) return nothingToCheck('no caps came');
+    for (const caps of track.caps) findings.push(...(await this.#capsFindings('the caps', caps, wanted.caps)));
+    return findings;
+  }
+
+  async #capsFindings(subject: string, actual: string, expected: string | undefined): Promise<Finding[]> {
+    if (expected === undefined) return [];
+    if (['', 'EMPTY'].includes(actual)) return nothingToCheck(`${subject} are empty`);
+    if (await this.#rig.engine.call('gstCapsAreSubset', [actual, expected])) return [];
+    return [
+      { kind: 'caps-wrong', message: `${subject} are ${actual}, which is not within ${expected}`, expected, actual },
+    ];
+  }
+
+  async #propertyFindings({ samples }: Trace): Promise<Finding[]> {
+    const findings: Finding[] = [];
+    for (const [label, checks] of Object.entries(this.#scenario.script.checks)) {
+      const values = samples.find((sample) => sample.label === label)?.properties;
+      if (!values) return [...findings, ...nothingToCheck(`the pipeline failed before ${label}`)];
+      for (const [path, bounds] of Object.entries(checks)) {
+        const [subject, actual] = [`at ${label}, ${path}`, values[path] ?? ''];
+        const within = typeof bounds === 'string' ? undefined : bounds.within;
+        findings.push(...boundsFindings(subject, actual, bounds));
+        findings.push(...(await this.#capsFindings(subject, actual, within && (values[within] ?? within))));
+      }
+    }
+    return findings;
+  }
+
+  async #remembered(key: string, work: () => Promise<Trace>): Promise<ExpectedFrame[]> {
+    const frames = this.#answers.get(key) ?? trackOf(await work()).frames;
+    this.#answers.set(key, frames);
+    return frames;
+  }
+
+  /** The fed pictures, drawn again with no framework in between. */
+  async #drawn(fed: readonly FedFrame[]): Promise<ExpectedFrame[]> {
+    const count = 1 + fed.reduce((last, { index }) => Math.max(last, index), 0);
+    const frames: ExpectedFrame[] = [];
+    for (const { source, index } of fed) {
+      const draw = (): Promise<Trace> => this.#rig.oracle.run({ framework: 'none', source, count, observe: {} });
+      frames.push(...(await this.#remembered(JSON.stringify(source), draw)).slice(index, index + 1));
+    }
+    return frames;
+  }
+
+  #decoded(location: string): Promise<ExpectedFrame[]> {
+    const file = inputPath(this.#scenario, location);
+    return this.#remembered(file, async () => {
+      const bitstream = await identifyBitstream(this.#rig.oracle, file);
+      const [reference] = this.#rig.references(bitstream.codec);
+      if (!reference) throw new InputError(`${file}: there is no software decoder for it`);
+      const trace = await reference.engine.run(planDecode(reference.target, bitstream));
+      const doubt = errorsOf(trace)[0]?.text ?? (trackOf(trace).frames.length === 0 ? 'no frames' : undefined);
+      if (doubt) throw new InputError(`${file}: damaged, or beyond the reference decoder: ${doubt}`);
+      return trace;
+    });
+  }
+}

@@ -1,0 +1,21 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Suite } from '../../src/cases/suite.ts';
+import { loadScenarios, type Scenario } from '../../src/scenarios/load.ts';
+import { serves } from '../../src/scenarios/placement.ts';
+import { runScenario } from '../../src/scenarios/run.ts';
+import { packagePath } from '../../src/system/paths.ts';
+
+function casesIn(file: string): Scenario[] | undefined {
+  return /\.ya?ml$/i.test(file) ? loadScenarios(file) : undefined;
+}
+
+function cases(): Scenario[] {
+  const folder = packagePath('suites', 'regressions');
+  return fs
+    .readdirSync(folder)
+    .sort()
+    .flatMap((name) => casesIn(path.join(folder, name)) ?? []);
+}
+
+export const regressions: Suite<Scenario> = { name: 'regressions', cases, casesIn, serves, run: runScenario };
