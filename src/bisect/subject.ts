@@ -6,7 +6,7 @@ import { Bench } from '../cases/bench.ts';
 import { type Config, loadConfig } from '../config/config.ts';
 import { discoverGpus } from '../devices/discover.ts';
 import { Engine } from '../engine/engine.ts';
-import { registryOf } from '../engine/registry.ts';
+import { HARDWARE_PLUGINS, registryOf } from '../engine/registry.ts';
 import { plainCommand } from '../explain/plain-command.ts';
 import { type Artifact, type Outcome, unsupported } from '../model/result.ts';
 import type { Stack } from '../model/stack.ts';
@@ -19,7 +19,6 @@ import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { configuredTarget } from '../targets/configured.ts';
 import { probeTimeoutMs, stacksOf } from '../targets/discover.ts';
 import { FRAMEWORKS, softwareTarget, softwareTargets } from '../targets/software.ts';
-import { HARDWARE_PLUGINS } from '../targets/survey.ts';
 import type { Try } from './judge.ts';
 import { fingerprints, loaderLogging } from './libraries.ts';
 import { type Placement, placeCommand, placeStack } from './placement.ts';
@@ -170,8 +169,7 @@ export class Subject {
     }
     const engine = new Engine(stack, { freshRegistry: true });
     try {
-      if (id !== 'sw-ffmpeg')
-        await this.#renewRegistry(engine, registryOf(base, false), registry, id.startsWith('sw-'));
+      if (id !== 'sw-ffmpeg') await this.#renewRegistry(engine, registryOf(base), registry, id.startsWith('sw-'));
       const framework = FRAMEWORKS.find((name) => id === `sw-${name}`);
       if (framework) return await softwareTarget(engine, framework);
       if (entry) return await asConfigured(entry);
@@ -195,7 +193,7 @@ export class Subject {
     if (!fs.existsSync(seed)) return;
     fs.copyFileSync(seed, registry);
     await engine.call('gstRescan', {
-      named: isSoftware ? [] : [...HARDWARE_PLUGINS],
+      named: isSoftware ? [] : HARDWARE_PLUGINS,
       changedSinceMs: this.#startedAtMs,
     });
   }

@@ -8,7 +8,7 @@ import { InputError } from '../system/errors.ts';
 import { EngineProcess } from './engine-process.ts';
 import { crashOf, EngineFailure } from './failure.ts';
 import type { Operations } from './host/operations.ts';
-import { registryOf } from './registry.ts';
+import { HARDWARE_PLUGINS, registryOf, withRegistry } from './registry.ts';
 
 export { EngineFailure };
 
@@ -20,7 +20,7 @@ const EXIT_GRACE_MS = 1000;
 export interface EngineOptions {
   /** For each call. Time that the engine spends waiting for the caller does not count. */
   timeoutMs?: number;
-  /** The stack's builds may have changed: scans the plugins again, and checks the addons against the libraries. */
+  /** The stack's builds may have changed: scans the hardware plugins again, and checks the addons against the libraries. */
   freshRegistry?: boolean;
   /** It gives answers, and is not under test: its crash or time-out is a plain error, never an `EngineFailure`. */
   isOracle?: boolean;
@@ -55,11 +55,13 @@ export class Engine {
   readonly #options: EngineOptions;
   readonly #oneAtATime = pLimit(1);
   #life: Life | undefined;
+  #wantsFreshRegistry: boolean;
   #lastProcess: EngineProcess | undefined;
 
   constructor(stack: Stack, options: EngineOptions = {}) {
     this.stack = stack;
     this.#options = options;
+    this.#wantsFreshRegistry = options.freshRegistry ?? false;
   }
 
   /** The end of what the engine printed during and after the last call. */
@@ -88,8 +90,13 @@ export class Engine {
       const needsGstreamer =
         operation === 'run' ? (argument as Plan).framework === 'gstreamer' : /^gst/.test(operation);
       if (needsGstreamer && !life.hasGstreamer) {
-        await this.#converse(life, 'gstVersion', undefined, { timeoutMs: START_TIMEOUT_MS });
+        await withRegistry(this.stack, this.#wantsFreshRegistry, async (isStale) => {
+          // V4L2's plugin has plain sources too, and also makes an element for each codec device.
+          const stale = { named: [...HARDWARE_PLUGINS, 'video4linux2'], changedSinceMs: Infinity };
+          await this.#converse(life, isStale ? 'gstRescan' : 'gstVersion', stale, { timeoutMs: START_TIMEOUT_MS });
+        });
         life.hasGstreamer = true;
+        this.#wantsFreshRegistry = false;
       }
       life.process.forgetOutput();
       return (await this.#converse(life, operation, argument, exchange)) as ReturnType<Operations[Name]>;
@@ -110,7 +117,7 @@ export class Engine {
   async #start(): Promise<Life> {
     const fresh = this.#options.freshRegistry === true && this.#lastProcess === undefined;
     const addons = await (fresh ? buildAddons : addonsOf)(this.stack);
-    const process = new EngineProcess(this.stack, addons, registryOf(this.stack, fresh), this.#options.onOutput);
+    const process = new EngineProcess(this.stack, addons, registryOf(this.stack), this.#options.onOutput);
     this.#lastProcess = process;
     const event = await process.next(START_TIMEOUT_MS);
     if (event?.type !== 'ready') {

@@ -80,7 +80,7 @@ function gstCommand(stack: Stack, plan: GstPlan, frames: readonly FrameRecord[])
   const start = inStack(
     stack,
     ['gst-launch-1.0', '--no-fault', option],
-    isOwnEnvironment ? { GST_REGISTRY: registryOf(stack, false) } : {},
+    isOwnEnvironment ? { GST_REGISTRY: registryOf(stack) } : {},
   );
   return `${start} ${words.map((word) => (word === '!' ? word : shellWord(word))).join(' ')}${rest}`;
 }

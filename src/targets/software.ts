@@ -29,11 +29,11 @@ export async function softwareTarget(engine: Engine, framework: (typeof FRAMEWOR
 }
 
 /** A framework that is missing or crashes is a problem, and the other goes on. */
-export async function softwareTargets(stack: Stack, freshRegistry = false): Promise<Found> {
+export async function softwareTargets(stack: Stack): Promise<Found> {
   const problems: string[] = [];
   const found = await Promise.all(
     FRAMEWORKS.map(async (framework): Promise<Target[]> => {
-      const engine = new Engine(stack, { freshRegistry: freshRegistry && framework === 'gstreamer' });
+      const engine = new Engine(stack);
       try {
         return [await softwareTarget(engine, framework)];
       } catch (error) {

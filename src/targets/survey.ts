@@ -1,18 +1,8 @@
 import type { Engine } from '../engine/engine.ts';
 import type { AvCodecInfo } from '../engine/host/av.ts';
+import { HARDWARE_PLUGINS } from '../engine/registry.ts';
 import type { Target } from '../model/target.ts';
 
-export const HARDWARE_PLUGINS = new Set([
-  'va',
-  'vaapi',
-  'vulkan',
-  'nvcodec',
-  'qsv',
-  'msdk',
-  'amfcodec',
-  'v4l2codecs',
-  'hip',
-]);
 const HARDWARE_SUFFIX = /_(vaapi|vulkan|cuda|npp|nvenc|cuvid|qsv|amf|opencl|v4l2m2m)$/;
 
 export type Survey = Pick<Target, 'versions' | 'offers'>;
@@ -26,7 +16,7 @@ function releaseOf(version: string): string {
 export async function surveyFramework(engine: Engine, framework: 'gstreamer' | 'ffmpeg'): Promise<Survey> {
   if (framework === 'gstreamer') {
     const software = (await engine.call('gstElements')).filter(
-      ({ plugin, classification }) => !HARDWARE_PLUGINS.has(plugin) && !classification.includes('Hardware'),
+      ({ plugin, classification }) => !HARDWARE_PLUGINS.includes(plugin) && !classification.includes('Hardware'),
     );
     const offers = Object.fromEntries(software.map(({ name }) => [name, name]));
     return { versions: { gstreamer: await engine.call('gstVersion') }, offers };

@@ -85,8 +85,9 @@ interface GstAddon {
 
 /** GStreamer takes a file of the same size and second for unchanged, and a hardware plugin for as good as its file. */
 export function rescanPlugins({ named, changedSinceMs }: { named: string[]; changedSinceMs: number }): void {
-  const changedAt = (file: string): number => fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
-  gst().rescan((plugin, file) => named.includes(plugin) || changedAt(file) >= changedSinceMs);
+  const changedAt = (file: string): number => fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  // A plugin that failed to load is listed under its file's name.
+  gst().rescan((plugin, file) => named.includes(plugin) || plugin.endsWith('.so') || changedAt(file) >= changedSinceMs);
 }
 
 export function gst(): GstAddon {
