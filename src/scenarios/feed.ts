@@ -3,7 +3,8 @@ import type { FeedItem, GeneratedSource } from '../model/plan.ts';
 import { frameTime, type Nanoseconds, type Rational } from '../model/time.ts';
 import type { ReportedTimecode, Segment } from '../model/trace.ts';
 import { addFrames, formatTimecode, type Timecode, whyInvalid } from '../timecode/timecode.ts';
-import { type FeedItemText, Mistake } from './schema.ts';
+import { Mistake } from './mistake.ts';
+import type { FeedItemText } from './schema.ts';
 import { parseRate } from './values.ts';
 
 const DEFAULT_FIELDS = { format: 'I420', width: '320', height: '180', framerate: '30/1' };

@@ -10,11 +10,12 @@ import { identifyBitstream } from '../streams/bitstream.ts';
 import { InputError } from '../system/errors.ts';
 import type { FedFrame } from './feed.ts';
 import { END, type Scenario } from './load.ts';
+import { errorAt } from './mistake.ts';
 import { factoryOn } from './performance.ts';
 import { inputPath } from './placement.ts';
-import { boundsFindings, endFindings, growthFindings, usesFindings } from './run-checks.ts';
+import { boundsFindings, endFindings, growthFindings, usesFindings, waitFindings } from './run-checks.ts';
 import type { TrackExpectation } from './schema.ts';
-import { WARM } from './script.ts';
+import { isRestart, mainTrackOf, WARM } from './script.ts';
 import { buffersOf, nothingToCheck, sinceEpoch, trackFindings } from './track-checks.ts';
 
 export function prefixed(prefix: string, findings: readonly Finding[]): Finding[] {
@@ -35,7 +36,7 @@ export class Judge {
     const { expect, tracks, script } = this.#scenario;
     const findings = endFindings(trace, expect);
     if (findings.length > 0) return findings;
-    findings.push(...this.#proofFindings(trace));
+    findings.push(...this.#proofFindings(trace), ...(expect.error ? [] : waitFindings(trace, script.steps)));
     findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#rig, name)) ?? []));
     for (const [name, wanted] of Object.entries(tracks)) {
       const found = await this.#trackFindings(this.trackOf(trace, name), wanted);
@@ -53,11 +54,11 @@ export class Judge {
     return findings;
   }
 
-  /** Only the part that the scenario is about. */
-  trackOf(trace: Trace, name: string): Track {
-    const { tracks, script } = this.#scenario;
-    const restarts = script.steps.filter((step) => ['seek', 'flush', 'mark'].includes(step.do)).length;
-    return sinceEpoch(trackOf(trace, name), tracks[name]?.since === 'restart' ? restarts : 0);
+  /** Only the part that the scenario is about, of a trace of its own script or another. */
+  trackOf(trace: Trace, name: string, script = this.#scenario.script): Track {
+    const own = name === mainTrackOf(script) ? mainTrackOf(this.#scenario.script) : name;
+    const isWhole = this.#scenario.tracks[own ?? name]?.since !== 'restart';
+    return sinceEpoch(trackOf(trace, name), isWhole ? 0 : script.steps.filter(isRestart).length);
   }
 
   #proofFindings(trace: Trace): Finding[] {
@@ -126,9 +127,11 @@ export class Judge {
   }
 
   #decoded(location: string): Promise<ExpectedFrame[]> {
-    const file = inputPath(this.#scenario, location);
+    const file = inputPath(this.#scenario.place, location);
     return this.#remembered(file, async () => {
       const bitstream = await identifyBitstream(this.#rig.oracle, file);
+      if (bitstream.codec === 'jpeg' || bitstream.codec === 'mpeg2')
+        throw errorAt(this.#scenario.place, 'decoders of JPEG and MPEG-2 may differ; run the file itself with --suite');
       const [reference] = this.#rig.references(bitstream.codec);
       if (!reference) throw new InputError(`${file}: there is no software decoder for it`);
       const trace = await reference.engine.run(planDecode(reference.target, bitstream));

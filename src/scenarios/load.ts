@@ -1,12 +1,11 @@
 import path from 'node:path';
 import type { Case } from '../model/case.ts';
 import { readYamlFile } from '../system/yaml-file.ts';
+import { below, Mistake, type Place } from './mistake.ts';
 import { elementsOf } from './pipeline.ts';
 import { checkPlaceholder, type Placeholder, placeholderOf } from './placeholders.ts';
 import {
-  below,
   type Expectation,
-  Mistake,
   type OtherRun,
   type ScenarioText,
   scenarioSchema,
@@ -25,7 +24,8 @@ export const END = 'the end';
 export interface Scenario
   extends Case,
     Pick<ScenarioText, 'apis' | 'gstreamer' | 'hardware' | 'idle-limit' | 'cycles'> {
-  file: string;
+  /** Of its `expect`. */
+  place: Place;
   script: Script;
   expect: Expectation;
   /** By sink or pad. */
@@ -40,11 +40,11 @@ export interface Scenario
 }
 
 /** What the other run leaves unsaid is as in the scenario, except that steps belong to their pipeline. */
-function otherScript(text: ScenarioText, other: OtherRun, main: Script): Script {
+function otherScript(text: ScenarioText, other: OtherRun, main: Script, place: Place): Script {
   const { pipeline = text.pipeline, env } = other;
   const steps = other.steps ?? (other.pipeline ? undefined : text.steps);
   const feed = other.feed ?? (/\bappsrc\b/.test(pipeline ?? '') ? text.feed : undefined);
-  const script = scriptOf({ pipeline, feed, steps, env });
+  const script = scriptOf({ pipeline, feed, steps, env }, other.pipeline ? place : main.place);
   observe(script);
   observe(main);
   return { ...script, env: { ...(other.pipeline ? text.env : main.env), ...script.env } };
@@ -78,11 +78,12 @@ function endTestSources(script: Script, expect: Expectation): void {
   }
 }
 
-function scenarioOf(id: string, file: string, text: ScenarioText): Scenario {
+function scenarioOf(id: string, text: ScenarioText, placeOf: (...path: PropertyKey[]) => Place): Scenario {
   const { expect = {}, ranks = {}, apis, gstreamer, hardware } = text;
   const { 'same-as': twin, throughput, properties, growth, uses = [] } = expect;
-  const script = scriptOf(text);
-  const other = (key: string, run: OtherRun): Script => below(['expect', key], () => otherScript(text, run, script));
+  const script = scriptOf(text, placeOf('pipeline'));
+  const other = (key: string, run: OtherRun): Script =>
+    below(['expect', key], () => otherScript(text, run, script, placeOf('expect', key)));
   const sameAs = twin ? other('same-as', typeof twin === 'string' ? { pipeline: twin } : twin) : undefined;
   const rival = throughput && other('throughput', throughput);
   for (const one of [script, sameAs, rival]) if (one) endTestSources(one, expect);
@@ -96,9 +97,10 @@ function scenarioOf(id: string, file: string, text: ScenarioText): Scenario {
   const placeholders = factories.flatMap((factory) => placeholderOf(factory) ?? []);
   const [input] = Object.values(script.reads);
   return {
-    ...{ id, file, script, expect, sameAs, rival, ranks, factories, placeholders, apis, gstreamer, hardware },
+    ...{ id, script, expect, sameAs, rival, ranks, factories, placeholders, apis, gstreamer, hardware },
+    place: placeOf('expect'),
     codec: placeholders.find(({ codec }) => codec)?.codec,
-    input: input && path.resolve(path.dirname(file), input),
+    input: input && path.resolve(path.dirname(script.place.file), input),
     tracks: below(['expect'], () => trackExpectations(script, expect)),
     cycles: text.cycles ?? (growth && !isMeasured ? GROWTH_CYCLES : undefined),
     'idle-limit': text['idle-limit'],
@@ -133,17 +135,19 @@ export function loadScenarios(given: string): Scenario[] {
   const schema = scenarioSchema.transform(({ version: _, scenarios, ...defaults }, context) => {
     const found = new Map<string, Scenario>();
     for (const [index, own] of (scenarios ?? [undefined]).entries()) {
+      const placeOf = (...keys: PropertyKey[]): Place => {
+        const [key = ''] = keys;
+        const isDefault = !own || (key in defaults && !(key in own));
+        return { file, path: isDefault ? keys : ['scenarios', index, ...keys] };
+      };
       try {
         for (const [id, text] of variantsOf(own ? `${stem}/${own.name}` : stem, { ...defaults, ...own })) {
           if (found.has(id)) throw new Mistake(`there are two cases ${id}`);
-          found.set(id, scenarioOf(id, file, text));
+          found.set(id, scenarioOf(id, text, placeOf));
         }
       } catch (error) {
         if (!(error instanceof Mistake)) throw error;
-        const [key = ''] = error.path;
-        const isDefault = !own || (key in defaults && !(key in own));
-        const place = isDefault ? error.path : ['scenarios', index, ...error.path];
-        context.addIssue({ code: 'custom', message: error.message, path: place });
+        context.addIssue({ code: 'custom', message: error.message, path: placeOf(...error.path).path });
       }
     }
     return [...found.values()];

@@ -4,8 +4,8 @@ import type { Rig } from '../cases/rig.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { GstPlan, Observation } from '../model/plan.ts';
 import type { Trace } from '../model/trace.ts';
-import { InputError, messageOf } from '../system/errors.ts';
 import type { Scenario } from './load.ts';
+import { errorAt } from './mistake.ts';
 import { type Element, elementsOf, formatPipeline, propertyOf, quoted } from './pipeline.ts';
 import { resolve } from './placeholders.ts';
 import { inputPath, requireElements } from './placement.ts';
@@ -42,7 +42,7 @@ async function ranksOf(rig: Rig, engine: Engine, scenario: Scenario, script: Scr
   const isAutoplugged = elementsOf(script.parts).some(({ factory }) => AUTOPLUGGERS.test(factory));
   const keepsRanks = !isAutoplugged || rig.target.device || script.env.GST_PLUGIN_FEATURE_RANK;
   const installed = keepsRanks ? [] : await engine.call('gstElements');
-  const hardware = installed.filter(({ classification }) => classification.includes('Hardware'));
+  const hardware = installed.filter(({ classification, rank }) => rank > 0 && classification.includes('Hardware'));
   return Object.fromEntries([
     ...hardware.map(({ name }) => [name, 0]),
     ...Object.entries(scenario.ranks).map(([factory, rank]) => [factoryOn(rig, factory), rank]),
@@ -55,20 +55,18 @@ function engineFor(rig: Rig, { env }: Script): Engine {
 }
 
 /** In the pipeline's text, since decodebin3 opens its source as soon as the two are linked. */
-function located(rig: Rig, scenario: Scenario, { reads, writes }: Script, element: Element): Element {
+function located(rig: Rig, { reads, writes, place }: Script, element: Element): Element {
   const name = propertyOf(element, 'name') ?? '';
   const [read, written] = [reads[name], writes[name]];
   // Targets run side by side, and would otherwise write the same file.
   const output = written && (path.isAbsolute(written) ? written : path.join(rig.scratch(), path.basename(written)));
-  const file = read ? inputPath(scenario, read) : output;
+  const file = read ? inputPath(place, read) : output;
   return file ? { ...element, properties: { ...element.properties, location: quoted(file) } } : element;
 }
 
 export async function prepare(rig: Rig, scenario: Scenario, script: Script): Promise<Performance> {
   const parts = script.parts.flatMap((part, index) =>
-    typeof part === 'string'
-      ? [part]
-      : resolve(rig.target, located(rig, scenario, script, part), `placed${index}`).parts,
+    typeof part === 'string' ? [part] : resolve(rig.target, located(rig, script, part), `placed${index}`).parts,
   );
   const engine = engineFor(rig, script);
   const ranks = await ranksOf(rig, engine, scenario, script);
@@ -77,6 +75,7 @@ export async function prepare(rig: Rig, scenario: Scenario, script: Script): Pro
     rig,
     engine,
     scenario,
+    script.place,
     needed.map((factory) => factoryOn(rig, factory)),
   );
   const { 'ends-within': deadline, 'same-as': twin } = scenario.expect;
@@ -98,7 +97,7 @@ export async function prepare(rig: Rig, scenario: Scenario, script: Script): Pro
   const run = (variant = plan): Promise<Trace> =>
     engine.run(variant, { timeoutMs }).catch((error: unknown) => {
       const isMistake = error instanceof Error && error.constructor === Error && REFUSALS.test(error.message);
-      throw isMistake ? new InputError(`${scenario.file}: ${messageOf(error)}`) : error;
+      throw isMistake ? errorAt(script.place, error.message) : error;
     });
   return { engine, plan, run };
 }

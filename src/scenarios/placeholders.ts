@@ -7,8 +7,8 @@ import { GST_MEMORIES, gstEncodeChain } from '../plans/encode-gst.ts';
 import { layoutOf } from '../plans/encode-request.ts';
 import { elementOf, Unsupported } from '../plans/unsupported.ts';
 import { didYouMean } from '../system/suggest.ts';
+import { Mistake } from './mistake.ts';
 import { type Element, elementsOf, type Part, parsePipeline } from './pipeline.ts';
-import { Mistake } from './schema.ts';
 
 const KNOWN = [
   ...CODECS.flatMap((codec) => [`{decoder:${codec}}`, `{encoder:${codec}}`]),

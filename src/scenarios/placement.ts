@@ -13,6 +13,7 @@ import { describeStream } from '../streams/describe.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import type { Scenario } from './load.ts';
+import { errorAt, type Place } from './mistake.ts';
 
 const GPU_ELEMENTS: Readonly<Record<GpuApi, RegExp>> = {
   va: /^va(?!lve$|api|lidate|der)/,
@@ -46,7 +47,8 @@ export function requireVersion({ versions }: Target, { gstreamer }: Scenario): v
 export async function requireElements(
   { target }: Rig,
   engine: Engine,
-  scenario: Scenario,
+  { origin }: Scenario,
+  place: Place,
   factories: readonly string[],
 ): Promise<void> {
   const strangers = factories.filter((factory) => !isOffered(target, factory));
@@ -56,25 +58,23 @@ export async function requireElements(
     const found = installed.find(({ name }) => name === factory);
     const isHardware = gpuApiOf(factory) !== undefined || found?.classification.includes('Hardware');
     if (found && (!isHardware || target.api === 'other')) continue;
-    if (isHardware || !scenario.origin) throw new Unsupported(`GStreamer has no ${factory} element for this target`);
+    if (isHardware || !origin) throw new Unsupported(`GStreamer has no ${factory} element for this target`);
     const version = target.versions.gstreamer;
-    throw new InputError(
-      `${scenario.file}: GStreamer ${version} has no element "${factory}"${didYouMean(factory, names)}`,
-    );
+    throw errorAt(place, `GStreamer ${version} has no element "${factory}"${didYouMean(factory, names)}`);
   }
 }
 
 /** A file that the scenario names, which must be there: an error about its absence is not the one that is expected. */
-export function inputPath({ file }: Scenario, location: string): string {
-  const input = path.resolve(path.dirname(file), location);
+export function inputPath(place: Place, location: string): string {
+  const input = path.resolve(path.dirname(place.file), location);
   const isPattern = /%\d*d|[*?]/.test(location);
-  if (!isPattern && !fs.existsSync(input)) throw new InputError(`${file}: there is no file ${input}`);
+  if (!isPattern && !fs.existsSync(input)) throw errorAt(place, `there is no file ${input}`);
   return input;
 }
 
 async function whyCannotDecode({ target, oracle }: Rig, scenario: Scenario): Promise<string | undefined> {
   for (const location of new Set(Object.values(scenario.script.reads))) {
-    const file = inputPath(scenario, location);
+    const file = inputPath(scenario.script.place, location);
     try {
       const reason = whyUnsupported(target, await describeStream(oracle, await identifyBitstream(oracle, file)), file);
       if (reason) return reason;

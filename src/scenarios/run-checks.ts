@@ -1,9 +1,11 @@
 // What must hold of a run as a whole: its ending, its elements' properties and its use of resources.
 import { endingFindings, errorFindings, errorsOf } from '../checks/ending.ts';
 import type { Finding } from '../model/finding.ts';
-import type { Resources, Trace } from '../model/trace.ts';
+import type { Step } from '../model/plan.ts';
+import { type Resources, type Trace, trackOf } from '../model/trace.ts';
 import type { Bounds, Expectation } from './schema.ts';
-import { nothingToCheck } from './track-checks.ts';
+import { isRestart } from './script.ts';
+import { buffersOf, nothingToCheck } from './track-checks.ts';
 import { parseTime } from './values.ts';
 
 /** What is resident beyond the heap swings by this much with the allocator's arenas and Node's own heap. */
@@ -24,6 +26,18 @@ export function endFindings(trace: Trace, { error }: Expectation): Finding[] {
   if (posted.some(({ source, text }) => isIt(`${source}: ${text}`))) return [];
   const wanted = error === true ? 'an element should post an error' : `the error should say "${error}"`;
   return errorFindings(trace, 'error-wrong').map((found) => ({ ...found, message: `${wanted}; ${found.message}` }));
+}
+
+/** A wait for frames also ends with the stream, and the steps after it then test nothing. */
+export function waitFindings(trace: Trace, steps: readonly Step[]): Finding[] {
+  return steps.flatMap((step, position) => {
+    if (step.do !== 'wait' || typeof step.until !== 'object' || !('frames' in step.until)) return [];
+    const { frames: expected, track } = step.until;
+    const epoch = steps.slice(0, position).filter(isRestart).length;
+    const actual = buffersOf(trackOf(trace, track)).filter((buffer) => buffer.epoch === epoch).length;
+    const message = `a step waited for ${expected} frames at ${track}, and the stream ended after ${actual}`;
+    return actual < expected ? [{ kind: 'frames-dropped', message, expected, actual }] : [];
+  });
 }
 
 /** Whole numbers and times keep all their 64 bits. */

@@ -41,18 +41,17 @@ async function sameAsFindings(
   twin: Script,
 ): Promise<Finding[]> {
   const other = await (await prepare(rig, scenario, twin)).run();
-  const ending = endFindings(other, twin.parts.length === scenario.script.parts.length ? scenario.expect : {});
+  const ending = endFindings(other, other.ending === 'error' ? scenario.expect : {});
   if (ending.length > 0) return prefixed('the pipeline to compare with', ending);
   const [main, otherMain] = [observe(scenario.script), observe(twin)];
   const shared = scenario.script.sinks.filter(
     (name) => name !== main && name !== otherMain && twin.sinks.includes(name),
   );
-  const restarts = (script: Script): number => script.steps.filter((step) => step.do !== 'wait').length;
-  const compare = (name: string, otherName = name): Finding[] => {
-    const theirs =
-      restarts(twin) === restarts(scenario.script) ? judge.trackOf(other, otherName) : trackOf(other, otherName);
-    return prefixed(`${name}, against the other pipeline`, sameFindings(judge.trackOf(trace, name), theirs));
-  };
+  const compare = (name: string, otherName = name): Finding[] =>
+    prefixed(
+      `${name}, against the other pipeline`,
+      sameFindings(judge.trackOf(trace, name), judge.trackOf(other, otherName, twin)),
+    );
   return [...compare(main, otherMain), ...shared.flatMap((name) => compare(name))];
 }
 
@@ -87,8 +86,8 @@ async function throughputOutcome(rig: Rig, scenario: Scenario, main: Performance
 
 /** Builds, runs and judges the pipeline anew in each cycle, and stops at the first that fails. */
 async function runCycles(scenario: Scenario, main: Performance, judge: Judge): Promise<Outcome & { trace: Trace }> {
-  const { count = 1, 'warm-up': warmUp = scenario.expect.growth && scenario.cycles ? 1 : 0 } = scenario.cycles ?? {};
   const limits = scenario.cycles && scenario.expect.growth;
+  const { count = 1, 'warm-up': warmUp = limits ? 1 : 0 } = scenario.cycles ?? {};
   const measure = async (): Promise<Resources | undefined> => (await main.engine.run(MEASURE)).samples[0];
   let warm: Resources | undefined;
   for (let cycle = 0; ; cycle++) {

@@ -1,7 +1,7 @@
 import semver from 'semver';
 import { z } from 'zod';
 import { GPU_APIS } from '../model/device.ts';
-import { count, frameRate, md5, pictureRange, size, text, time, timecode } from './values.ts';
+import { count, frameRate, md5, pictureRange, size, text, time, timecode, word } from './values.ts';
 
 const FORMAT_VERSION = 1;
 
@@ -37,11 +37,11 @@ const isStated = (given: object): boolean => Object.keys(given).length > 0;
 const EMPTY = { error: 'it states nothing' };
 const words = z.string().trim().min(1);
 const env = z.record(z.string().regex(/^[A-Za-z_]\w*$/), text);
-const fed = z.literal('fed');
+const fed = word('fed');
 const name = z.string().regex(/^[\w.+-]+$/, 'a name has only letters, digits and . _ + -');
 
 const feedItem = z.union([
-  z.literal('end'),
+  word('end'),
   oneOf(
     z
       .strictObject({
@@ -83,14 +83,14 @@ const state = z.enum(['null', 'ready', 'paused', 'playing']);
 const SEEK_FLAGS = ['flush', 'accurate', 'key-unit', 'segment', 'trickmode', 'snap-before', 'snap-after'] as const;
 
 const step = z.union([
-  z.enum(['measure', 'stop']),
+  word('measure', 'stop'),
   oneOf(
     z
       .strictObject({
         wait: z.union([
           z.strictObject({ frames: count.min(1), at: words.optional() }),
+          word('end', 'fed', 'segment-done'),
           time,
-          z.enum(['end', 'fed', 'segment-done']),
         ]),
         seek: z.union([
           time,
@@ -182,22 +182,3 @@ export type FeedText = z.output<typeof feed>;
 export type FeedItemText = z.output<typeof feedItem>;
 export type StepText = z.output<typeof step>;
 export type OtherRun = z.output<typeof otherRun>;
-
-/** A scenario that cannot be meant. `path` leads to the key at fault. */
-export class Mistake extends Error {
-  readonly path: PropertyKey[];
-
-  constructor(message: string, ...path: PropertyKey[]) {
-    super(message);
-    this.path = path;
-  }
-}
-
-/** Runs `work`, and places any mistake that it finds below `path`. */
-export function below<Value>(path: PropertyKey[], work: () => Value): Value {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof Mistake ? new Mistake(error.message, ...path, ...error.path) : error;
-  }
-}

@@ -3,9 +3,10 @@ import type { FeedItem, PropertyValues, Step } from '../model/plan.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { type FedFrame, FeedWriter } from './feed.ts';
 import { parseLaunchLine } from './launch-line.ts';
+import { below, Mistake, type Place } from './mistake.ts';
 import { elementsOf, parsePipeline, propertyOf } from './pipeline.ts';
 import { checkPlaceholder } from './placeholders.ts';
-import { type Bounds, below, type FeedText, Mistake, type OtherRun, type StepText } from './schema.ts';
+import type { Bounds, FeedText, OtherRun, StepText } from './schema.ts';
 import { millisecondsOf } from './values.ts';
 import { type Wiring, wire } from './wiring.ts';
 
@@ -14,6 +15,8 @@ const PLAY: Step = { do: 'state', state: 'playing', async: true };
 export const WARM = 'warm';
 
 export interface Script extends Wiring {
+  /** Of the pipeline's text. */
+  place: Place;
   env: Record<string, string>;
   feeds: Record<string, FeedItem[]>;
   /** What goes into the first appsrc. */
@@ -37,9 +40,13 @@ function requireElement({ parts }: Wiring, path: string): void {
   requireName(path.split('.')[0] ?? '', names, 'element');
 }
 
+export function mainTrackOf({ sinks, pads }: Wiring): string | undefined {
+  return sinks[0] ?? pads[0];
+}
+
 /** The sink or pad that `name` stands for, by default the main one. A pad is watched from then on. */
 export function observe(wiring: Wiring, name?: string): string {
-  const track = name ?? wiring.sinks[0] ?? wiring.pads[0];
+  const track = name ?? mainTrackOf(wiring);
   if (!track) throw new Mistake('the pipeline has no sink to look at; end it in fakesink, or name a pad under "at"');
   if (!track.includes('.')) requireName(track, wiring.sinks, 'sink');
   else requireElement(wiring, track);
@@ -81,8 +88,8 @@ function stepsOf(script: Script, step: StepText, label: string, writeFeeds: Writ
   if (wait !== undefined) return [waitStep(script, wait)];
   if (seek !== undefined) {
     const full: Exclude<typeof seek, bigint> = typeof seek === 'bigint' ? { to: seek } : seek;
-    const { flags = ['flush', 'accurate'], 'may-be-refused': mayBeRefused, ...place } = full;
-    return [{ do: 'seek', ...place, flags, mayBeRefused }];
+    const { flags = ['flush', 'accurate'], 'may-be-refused': mayBeRefused, ...span } = full;
+    return [{ do: 'seek', ...span, flags, mayBeRefused }];
   }
   if (flush) requireElement(script, flush);
   if (flush) return [{ do: 'flush', element: flush }];
@@ -108,7 +115,7 @@ function wiringOf(pipeline: string | undefined): Wiring & Pick<Script, 'env'> {
   return { ...wire(parts), env };
 }
 
-export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun): Script {
+export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun, place: Place): Script {
   const wiring = below(['pipeline'], () => wiringOf(pipeline));
   const writers = new Map(Object.entries(wiring.sources).map(([name, caps]) => [name, new FeedWriter(caps)]));
   const names = [...writers.keys()];
@@ -120,8 +127,8 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun): Script 
       );
     return Object.entries(Array.isArray(given) ? { [names.join()]: given } : given).map(([name, texts]) => {
       requireName(name, names, 'appsrc');
-      const place = Array.isArray(given) ? [] : [name];
-      const items = texts.flatMap((text, at) => below([...place, at], () => writers.get(name)?.write(text) ?? []));
+      const path = Array.isArray(given) ? [] : [name];
+      const items = texts.flatMap((text, at) => below([...path, at], () => writers.get(name)?.write(text) ?? []));
       lastFeeds.set(name, items);
       return [name, items];
     });
@@ -130,6 +137,7 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun): Script 
   if (early >= 0) throw new Mistake('nothing may come after stop', 'steps', early);
   const script: Script = {
     ...wiring,
+    place,
     env: { ...wiring.env, ...env },
     feeds: Object.fromEntries(feed ? below(['feed'], () => writeFeeds(feed)) : []),
     fed: [...writers.values()][0]?.fed ?? [],
@@ -138,8 +146,8 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun): Script 
     stops: steps.at(-1) === 'stop',
   };
   const middle = steps.flatMap((step, at) => {
-    const place = typeof step === 'object' ? ['steps', at, ...Object.keys(step)] : [];
-    return below(place, () => stepsOf(script, step, `step ${at + 1}`, writeFeeds));
+    const path = typeof step === 'object' ? ['steps', at, ...Object.keys(step)] : [];
+    return below(path, () => stepsOf(script, step, `step ${at + 1}`, writeFeeds));
   });
   script.steps = [...openingOf(middle), ...middle];
   if (script.stops) return script;
@@ -149,4 +157,9 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun): Script 
   const lastState = script.steps.findLast((step) => step.do === 'state')?.state;
   script.steps.push(...(lastState === 'playing' ? [] : [PLAY]), { do: 'wait', until: 'eos' });
   return script;
+}
+
+/** Each of these starts an epoch. */
+export function isRestart(step: Step): boolean {
+  return step.do === 'seek' || step.do === 'flush' || step.do === 'mark';
 }

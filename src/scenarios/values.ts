@@ -37,12 +37,19 @@ function parseRange(text: string): number[] | undefined {
   return Array.from({ length: Math.abs(span) + 1 }, (_, step) => first + step * Math.sign(span));
 }
 
-/** Any scalar, as text. */
-export const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+/** Any scalar, as text. Not a union, so that a map in its place is taken for the wrong type and nothing more. */
+export const text = z
+  .preprocess((given) => (['number', 'boolean', 'bigint'].includes(typeof given) ? String(given) : given), z.string())
+  .meta({ type: ['string', 'number', 'boolean'] });
 
-function written<Value>(parse: (text: string) => Value | undefined, what: string): z.ZodType<Value, string | number> {
-  return z.union([z.string(), z.number()], { error: `it should be ${what}` }).transform((given, context) => {
-    const value = parse(String(given).trim());
+/** One of these words, where a map or a list may stand instead. */
+export function word<const Word extends string>(...words: Word[]): z.ZodType<Word> {
+  return z.string().pipe(z.enum(words)).meta({ enum: words });
+}
+
+function written<Value>(parse: (text: string) => Value | undefined, what: string): z.ZodType<Value> {
+  return text.transform((given, context) => {
+    const value = parse(given.trim());
     if (value === undefined) context.addIssue({ code: 'custom', message: `"${given}" is not ${what}` });
     return value ?? z.NEVER;
   });

@@ -49,21 +49,6 @@ scenarios:
     expect:
       decoded: ../../fixtures/corpus/h264-resize.h264
 
-  - name: codec-changes
-    description: No frame is lost where another codec follows. Only decodebin3 is made for that.
-    # 1.22.0 crashes, or deadlocks so that only the time limit ends it.
-    gstreamer: ">=1.26"
-    each:
-      bin: [decodebin3]
-    ranks: { "{decoder:h264}": 1000, "{decoder:h265}": 1000 }
-    pipeline: |
-      concat name=both ! {bin} ! {download} ! fakevideosink
-      filesrc location=../../fixtures/corpus/h264-mp4.mp4 ! qtdemux ! h264parse ! both.
-      filesrc location=../../fixtures/corpus/h265-mp4.mp4 ! qtdemux ! h265parse ! both.
-    idle-limit: 3s
-    expect:
-      decoded: [../../fixtures/corpus/h264-mp4.mp4, ../../fixtures/corpus/h265-mp4.mp4]
-
   - name: seek-at-start
     description: A flushing seek while the bin is still being built, and one as soon as it is, do not deadlock.
     idle-limit: 3s

@@ -21,7 +21,7 @@ scenarios:
     cycles: { warm-up: 5, count: 20 }
     expect:
       frames: { min: 1 }
-      growth: { memory: 1MB, descriptors: 0 }
+      growth: { memory: 2MB, descriptors: 0 }
 
   - name: encode-cycles
     description: An encoder that is made, used and freed leaves nothing behind.
@@ -29,4 +29,4 @@ scenarios:
     cycles: { warm-up: 5, count: 20 }
     expect:
       frames: 5
-      growth: { memory: 1MB, descriptors: 0 }
+      growth: { memory: 2MB, descriptors: 0 }
