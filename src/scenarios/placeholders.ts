@@ -3,6 +3,7 @@ import { CODECS, type Codec } from '../model/codec.ts';
 import type { Api, Target } from '../model/target.ts';
 import { compositorOf } from '../plans/compositors.ts';
 import { gstDecodeChain } from '../plans/decode.ts';
+import { DECODERS } from '../plans/decoders.ts';
 import { GST_MEMORIES, gstEncodeChain } from '../plans/encode-gst.ts';
 import { layoutOf } from '../plans/encode-request.ts';
 import { elementOf, Unsupported } from '../plans/unsupported.ts';
@@ -12,7 +13,7 @@ import { type Element, elementsOf, type Part, parsePipeline } from './pipeline.t
 
 const KNOWN = [
   ...CODECS.flatMap((codec) => [`{decoder:${codec}}`, `{encoder:${codec}}`]),
-  ...['{compositor}', '{upload}', '{download}'],
+  ...['{compositor}', '{upload}', '{download}', '{after-decoder}'],
 ];
 
 /** Elements that take raw video to each API's memory, and back. */
@@ -23,7 +24,7 @@ const TRANSFERS: Readonly<Partial<Record<Api, { upload: string; download: string
 };
 
 export interface Placeholder {
-  role: 'decoder' | 'encoder' | 'compositor' | 'upload' | 'download';
+  role: 'decoder' | 'encoder' | 'compositor' | 'upload' | 'download' | 'after-decoder';
   codec?: Codec;
 }
 
@@ -53,6 +54,10 @@ function chainOf(target: Target, { role, codec = 'h264' }: Placeholder, name: st
       const row = compositorOf(target, 'mix');
       if (!row || row.takesOverlays) throw new Unsupported('GStreamer has no compositor of streams for this target');
       return [elementOf(target, row.name)];
+    }
+    case 'after-decoder': {
+      const download = DECODERS.find((row) => row.api === target.api && row.download)?.download;
+      return [download ? elementOf(target, download) : 'identity'];
     }
     case 'upload':
       return transfer ? [elementOf(target, transfer.upload), GST_MEMORIES[target.api].caps] : ['identity'];

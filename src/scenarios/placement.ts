@@ -33,7 +33,7 @@ function isOffered({ offers }: Target, factory: string): boolean {
 export function serves(target: Target, { apis, placeholders, factories }: Scenario): boolean {
   if (target.framework !== 'gstreamer' || (apis && !apis.includes(target.api))) return false;
   if (target.api === 'software') return true;
-  if (target.api === 'other') return placeholders.every(({ role }) => role === 'decoder' || role === 'download');
+  if (target.api === 'other') return placeholders.every(({ role }) => role === 'decoder' || role === 'after-decoder');
   if (placeholders.length > 0) return hasCodecs(target) || placeholders.every(({ codec }) => !codec);
   return factories.some((factory) => gpuApiOf(factory) === target.api && isOffered(target, factory));
 }

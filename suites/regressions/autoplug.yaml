@@ -2,7 +2,7 @@ version: 1
 each:
   bin: [decodebin, decodebin3]
 ranks: { "{decoder:h264}": 1000 }
-pipeline: filesrc location=../../fixtures/corpus/h264-mp4.mp4 ! {bin} ! {download} ! fakevideosink
+pipeline: filesrc location=../../fixtures/corpus/h264-mp4.mp4 ! {bin} ! {after-decoder} ! fakevideosink
 scenarios:
   - name: picks-ranked
     description: The target's own decoder is picked once it ranks highest.
@@ -35,7 +35,7 @@ scenarios:
 
   - name: after-ready
     description: It decodes the whole file again after READY.
-    pipeline: filesrc location=../../fixtures/corpus/h264-mp4.mp4 ! qtdemux ! {bin} ! {download} ! fakevideosink
+    pipeline: filesrc location=../../fixtures/corpus/h264-mp4.mp4 ! qtdemux ! {bin} ! {after-decoder} ! fakevideosink
     idle-limit: 3s
     steps:
       - wait: end
@@ -45,7 +45,7 @@ scenarios:
 
   - name: size-changes
     description: No frame is lost where the stream changes its size.
-    pipeline: filesrc location=../../fixtures/corpus/h264-resize.h264 ! {bin} ! {download} ! fakevideosink
+    pipeline: filesrc location=../../fixtures/corpus/h264-resize.h264 ! {bin} ! {after-decoder} ! fakevideosink
     expect:
       decoded: ../../fixtures/corpus/h264-resize.h264
 

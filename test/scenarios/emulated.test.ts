@@ -30,12 +30,9 @@ test('the suite passes on VA', async () => {
 
 test.skipIf(!vulkanVideoStack())('decoders are picked and passed over on Vulkan', async () => {
   const { benchFor } = vulkanVideoStack() === SYSTEM_STACK ? system : await labOn(vulkanVideoStack());
-  const { passed, unexpected } = await survey(
-    benchFor('vulkan'),
-    process.env.ALL ? /./ : /picks-ranked|falls-back|padded/,
-  );
+  const { passed, unexpected } = await survey(benchFor('vulkan'), /picks-ranked|falls-back|padded/);
   expect(unexpected).toEqual([]);
-  expect(passed).toEqual(expect.arrayContaining(['autoplug/picks-ranked/decodebin', 'layouts/padded/NV12']));
+  expect(passed).toEqual(expect.arrayContaining(['autoplug/picks-ranked/decodebin', 'layouts/padded/BGRA']));
 });
 
 test("software in the place of the GPU's decoder fails, even with the right frames", async () => {
