@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import semver from 'semver';
 import type { Rig } from '../cases/rig.ts';
+import { errorsOf } from '../checks/ending.ts';
 import { hasCodecs, whyCannotEncode, whyUnsupported } from '../devices/support.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { GpuApi } from '../model/device.ts';
@@ -62,6 +63,14 @@ export async function requireElements(
     const version = target.versions.gstreamer;
     throw errorAt(place, `GStreamer ${version} has no element "${factory}"${didYouMean(factory, names)}`);
   }
+}
+
+/** Asked after a failure, since a context takes long to make. */
+export async function requireOpenGl(engine: Engine, { factories }: Scenario): Promise<void> {
+  if (!factories.some((factory) => /^gl(?!ib)/.test(factory))) return;
+  const trace = await engine.run({ framework: 'gstreamer', pipeline: 'gltestsrc num-buffers=1 ! fakesink' });
+  const [error] = errorsOf(trace);
+  if (error) throw new Unsupported(`OpenGL does not work on this target: ${error.text}`);
 }
 
 /** A file that the scenario names, which must be there: an error about its absence is not the one that is expected. */

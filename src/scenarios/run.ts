@@ -8,7 +8,7 @@ import { messageOf } from '../system/errors.ts';
 import { Judge, prefixed } from './judge.ts';
 import type { Scenario } from './load.ts';
 import { type Performance, prepare, withoutPixels } from './performance.ts';
-import { requireCapabilities, requireVersion } from './placement.ts';
+import { requireCapabilities, requireOpenGl, requireVersion } from './placement.ts';
 import { endFindings, growthFindings } from './run-checks.ts';
 import { observe, type Script } from './script.ts';
 import { buffersOf, needsPixels, nothingToCheck, sameFindings } from './track-checks.ts';
@@ -110,6 +110,7 @@ export async function runScenario(scenario: Scenario, rig: Rig): Promise<Outcome
   await requireCapabilities(rig, scenario);
   const judge = new Judge(rig, scenario);
   const { trace, findings, metrics } = await runCycles(scenario, main, judge);
+  if (trace.ending === 'error') await requireOpenGl(main.engine, scenario);
   if (sameAs && findings.length === 0) findings.push(...(await sameAsFindings(rig, scenario, judge, trace, sameAs)));
   const race = rival && findings.length === 0 ? await throughputOutcome(rig, scenario, main, rival) : undefined;
   findings.push(...(race?.findings ?? []));

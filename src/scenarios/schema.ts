@@ -79,7 +79,11 @@ const bounds = z.union([
   text,
   z.strictObject({ min: text, max: text, within: words }).partial().refine(isStated, EMPTY),
 ]);
-const state = z.enum(['null', 'ready', 'paused', 'playing']);
+/** An editor takes a bare `null` for no word. */
+const state = z
+  .enum(['null', 'ready', 'paused', 'playing'])
+  .meta({ type: ['string', 'null'], enum: [null, 'null', 'ready', 'paused', 'playing'] });
+const lowState = z.enum(['null', 'ready']).meta({ type: ['string', 'null'], enum: [null, 'null', 'ready'] });
 const SEEK_FLAGS = ['flush', 'accurate', 'key-unit', 'segment', 'trickmode', 'snap-before', 'snap-after'] as const;
 
 const step = z.union([
@@ -105,7 +109,7 @@ const step = z.union([
         check: byProperty(bounds).refine(isStated, EMPTY),
         state,
         'begin-state': state,
-        cycle: state.extract(['null', 'ready']),
+        cycle: lowState,
         feed,
       })
       .partial(),
@@ -166,7 +170,9 @@ const body = z
   .partial();
 
 export const scenarioSchema = body.extend({
-  version: z.literal(FORMAT_VERSION, `this Frameproof reads version ${FORMAT_VERSION} of the format`).optional(),
+  version: z
+    .literal([FORMAT_VERSION, `${FORMAT_VERSION}`], `this Frameproof reads version ${FORMAT_VERSION} of the format`)
+    .optional(),
   scenarios: z
     .array(body.extend({ name }))
     .min(1)

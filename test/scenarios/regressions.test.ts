@@ -10,7 +10,7 @@ import { softwareTargets } from '../../src/targets/software.ts';
 import { regressions } from '../../suites/regressions/suite.ts';
 import { otherStack } from '../emulated/other-stack.ts';
 import { scratchFolder } from '../support/cli.ts';
-import { attempt, benchOf, builtIn, kindsOf, survey } from './bench.ts';
+import { attempt, benchOf, builtIn, kindsOf, scenarioOf, survey } from './bench.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const target = targets.find(({ framework }) => framework === 'gstreamer');
@@ -32,6 +32,9 @@ const DAMAGE = 'videoconvert ! videobalance brightness=0.02 ! videoconvert';
 const edit = (pattern, replacement) => (plan) => ({ ...plan, pipeline: plan.pipeline.replace(pattern, replacement) });
 const beforeSink = (element) => edit(/appsink(?![\s\S]*appsink)/, `${element} ! appsink`);
 const mainOnly = (mark, change) => (plan) => (plan.pipeline.includes(mark) ? change(plan) : plan);
+const slowAyuv = edit('format=AYUV', 'format=AYUV ! identity sleep-time=40000 eos-after=12');
+/** So that the other pipeline is fast on any machine. */
+const tiny = edit('width=640,height=360', 'width=32,height=18');
 const losesTheEnd = beforeSink('identity eos-after=3');
 
 /** Each row: the cases, a fault like the one that they are there for, and what they must then find. */
@@ -42,11 +45,7 @@ const PLANTED = [
   [/autoplug\/(after-ready|size-changes)/, losesTheEnd, /frames-dropped/],
   [/autoplug\/seek-at-start/, (plan) => ({ ...beforeSink('valve drop=true')(plan), idleMs: 300 }), /stalled/],
   [/ayuv-live/, edit('format=AYUV', 'format=AYUV ! identity sleep-time=140000'), /falls-behind property-wrong/],
-  [
-    /ayuv-throughput/,
-    mainOnly('AYUV', edit('format=AYUV', 'format=AYUV ! identity sleep-time=60000 eos-after=12')),
-    /too-slow/,
-  ],
+  [/ayuv-throughput/, (plan) => slowAyuv(tiny(plan)), /too-slow/],
   [
     /compositor\/late-segment/,
     edit(
@@ -131,4 +130,11 @@ test.for(planted)('%s finds a planted fault', async ([name, plant, kinds], { ski
   } finally {
     Reflect.deleteProperty(engine, 'run');
   }
+});
+
+test('growth is measured over cycles of its own where a scenario names none', async () => {
+  const growth = { descriptors: 9, threads: 50 };
+  const scenario = scenarioOf({ pipeline: 'videotestsrc num-buffers=1 ! leak ! fakesink', expect: { growth } });
+  // Each of ten cycles loses one, and the two of the pool that the leaked buffer keeps alive.
+  expect((await attempt(bench, scenario)).findings).toMatchObject([{ kind: 'descriptors-grow', actual: 30 }]);
 });

@@ -255,3 +255,9 @@ test('a scenario for other versions is unsupported', async () => {
   expect((await run({ pipeline: made(), gstreamer: '>=1.22' })).status).toBe('pass');
   expect((await run({ pipeline: made(), gstreamer: '<1.22' })).status).toBe('unsupported');
 });
+
+test('OpenGL that cannot start is unsupported, and an error beside OpenGL that can is a failure', async () => {
+  const pipeline = made('glupload ! gldownload ! identity error-after=1');
+  expect(kindsOf(await run({ pipeline }))).toBe('fail pipeline-error');
+  expect((await run({ pipeline, env: { GST_GL_PLATFORM: 'none' } })).status).toBe('unsupported');
+});
