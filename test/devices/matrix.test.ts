@@ -15,11 +15,11 @@ const APIS = [
 ];
 
 for (const { api, stack, codecs } of APIS) {
-  describe.skipIf(!stack)(`${api} on the emulated lab`, () => {
+  describe.skipIf(!stack)(`${api} on the emulated lab`, LONG, () => {
     const targets = ['--target', `emulated-*-${api}-*`];
     const idsOf = (device: string): string[] => FRAMEWORKS.map((framework) => `emulated-${device}-${api}-${framework}`);
 
-    test('the decode suite runs on a first and a second device', LONG, async () => {
+    test('the decode suite runs on a first and a second device', async () => {
       const { status, printed, results } = await runOnLab(
         [intelGpu(), amdGpu()],
         ['--suite', 'decode', ...targets],
@@ -74,7 +74,7 @@ for (const { api, stack, codecs } of APIS) {
       expect(culprit?.artifacts?.map(({ name }) => name)).toContain('kernel.log');
     });
 
-    test.skipIf(!thirdPartyVectors)('JVT-AVC_V1 passes, but for known faults', LONG, async () => {
+    test.skipIf(!thirdPartyVectors)('JVT-AVC_V1 passes, but for known faults', async () => {
       const folder = thirdPartyVectors ?? '';
       const suite = [
         '--suite',
