@@ -3,6 +3,7 @@
 #include <csetjmp>
 #include <cstdio>
 // After cstdio, which it needs.
+#include <jerror.h>
 #include <jpeglib.h>
 
 #include <bit>
@@ -23,9 +24,9 @@ class Reader {
     decoder_.err = jpeg_std_error(&errors_);
     decoder_.client_data = this;
     errors_.error_exit = Fail;
-    // libjpeg only warns of damaged data, and makes up the rest of the picture.
+    // libjpeg only warns of damaged data, and makes up the rest of the picture. Cameras do pad between segments.
     errors_.emit_message = [](j_common_ptr common, int level) {
-      if (level < 0) Fail(common);
+      if (level < 0 && common->err->msg_code != JWRN_EXTRANEOUS_DATA) Fail(common);
     };
   }
   Reader(const Reader&) = delete;

@@ -26,6 +26,7 @@ export const packages: readonly string[] = [
   'libswscale-dev',
 
   'libxxhash-dev',
+  'libjpeg-dev',
   'libva-dev',
   'libdrm-dev',
   'libvulkan-dev',

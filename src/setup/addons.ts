@@ -48,15 +48,15 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
   );
   const read = (file: string): string => fs.readFileSync(packagePath(file), 'utf8');
   const headers = files.filter((file) => !file.endsWith('.cc')).map(read);
-  const inputs = [toolchain.compilerVersion, libraries.versions, ...bindings.identity, ...headers];
+  const shared = productPath('inputs', [toolchain.compilerVersion, libraries.versions, bindings.identity, headers]);
   const compileJob = (source: string): Job => {
     const [before, after] = [
       [...toolchain.compiler, ...FLAGS, ...flagsOf(source)],
       [...libraries.compileFlags, '-c', source],
     ];
     const product = productPath(`${path.basename(source)}.o`, [
-      [...before, '-isystem', '-isystem', ...after],
-      [...inputs, read(source)],
+      [...before, ...after],
+      [path.basename(shared), read(source)],
     ]);
     const isGlue = !source.startsWith('native/pixels/');
     const words = [...before, ...bindings.includes, ...(isGlue ? ['-include', bindings.header] : []), ...after];

@@ -121,8 +121,8 @@ test('MPEG-2 is held to a reference within the tolerance, which the config can c
     command: ['ffmpeg', '-v', 'error', '-i', '{input}', '-vf', filter, '{output}'],
   });
   const targets = [
-    filtered('sw-off-1', 'lutyuv=v=val+1'),
-    filtered('sw-off-9', 'lutyuv=v=val+9'),
+    filtered('sw-off-1', 'lutyuv=y=val:u=val:v=val+1'),
+    filtered('sw-off-9', 'lutyuv=y=val:u=val:v=val+9'),
     filtered('sw-short', 'trim=end_frame=5'),
   ];
   const vectors = {
