@@ -4,7 +4,7 @@ name: Nightly video tests
 
 on:
   schedule:
-    - cron: '17 1 * * *'
+    - cron: "17 1 * * *"
   workflow_dispatch:
 
 permissions:
@@ -27,7 +27,7 @@ jobs:
       matrix:
         gpu: [sw, amd, intel]
         shard: [1/2, 2/2]
-    runs-on: [self-hosted, 'frameproof-${{ matrix.gpu }}']
+    runs-on: [self-hosted, "frameproof-${{ matrix.gpu }}"]
     timeout-minutes: 180
     # The merged run decides the night: it also knows of shards that never reported.
     continue-on-error: true

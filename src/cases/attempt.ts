@@ -1,5 +1,6 @@
 import { onDevice } from '../devices/guard.ts';
 import { EngineFailure } from '../engine/engine.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Case } from '../model/case.ts';
 import type { Plan } from '../model/plan.ts';
 import { type Artifact, type Outcome, unsupported } from '../model/result.ts';
@@ -8,7 +9,6 @@ import { Unsupported } from '../plans/unsupported.ts';
 import { InputError, messageOf } from '../system/errors.ts';
 import type { Bench } from './bench.ts';
 import { outputHashOf } from './output-hash.ts';
-import type { Rig } from './rig.ts';
 import type { Suite } from './suite.ts';
 
 export interface Attempt extends Outcome {

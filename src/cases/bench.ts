@@ -1,5 +1,6 @@
 import type { Baseline } from '../baselines/baseline.ts';
 import { Engine, type EngineOptions } from '../engine/engine.ts';
+import type { CaseOptions, Rig } from '../engine/rig.ts';
 import { type Backtraces, backtracesOf } from '../explain/hang.ts';
 import type { Layer } from '../explain/layers.ts';
 import type { Case } from '../model/case.ts';
@@ -8,7 +9,6 @@ import type { Target } from '../model/target.ts';
 import { type ArtifactStore, artifactStore } from '../runs/artifacts.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { referencesFor } from './references.ts';
-import type { CaseOptions, Rig } from './rig.ts';
 
 /** A reference decodes in software and on one thread what the target may decode on a GPU. */
 const REFERENCE_TIMEOUT_FACTOR = 10;

@@ -5,6 +5,7 @@ import { endingFindings, errorFindings, errorsOf } from '../checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../checks/frames.ts';
 import type { Exchange } from '../engine/engine.ts';
 import { streamPictures } from '../engine/picture-stream.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { DecodeCase, FrameChecksums } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Picture } from '../model/picture.ts';
@@ -16,7 +17,6 @@ import { avInputOf, planDecode } from '../plans/decode.ts';
 import { InputError } from '../system/errors.ts';
 import { manifestOf } from './manifest.ts';
 import { libraryOf } from './references.ts';
-import type { Rig } from './rig.ts';
 
 const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 

@@ -3,6 +3,7 @@ import { endingFindings, errorFindings } from '../checks/ending.ts';
 import { checkArrangement } from '../checks/frames.ts';
 import { hardwareFindings } from '../devices/proof.ts';
 import { whyUnsupported } from '../devices/support.ts';
+import type { Rig } from '../engine/rig.ts';
 import { explainDecode, type Mismatch } from '../explain/decode.ts';
 import { voucherOf } from '../explain/voucher.ts';
 import type { DecodeCase } from '../model/case.ts';
@@ -28,7 +29,6 @@ import {
   type Decode,
 } from './decode-answers.ts';
 import { outputHashOf } from './output-hash.ts';
-import type { Rig } from './rig.ts';
 
 interface Facts {
   stream?: StreamInfo;

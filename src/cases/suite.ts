@@ -1,7 +1,7 @@
+import type { Rig } from '../engine/rig.ts';
 import type { Case } from '../model/case.ts';
 import type { Outcome } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
-import type { Rig } from './rig.ts';
 
 /** A kind of case, and how one is run. */
 export interface Suite<Kind extends Case = Case> {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig } from '../cases/rig.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Device, Driver, GpuApi } from '../model/device.ts';
 import type { Finding } from '../model/finding.ts';
 import type { KernelLog } from '../model/probe.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Rig } from '../cases/rig.ts';
 import type { Engine } from '../engine/engine.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Driver, GpuApi } from '../model/device.ts';
 import { failureText, probed } from './probing.ts';
 

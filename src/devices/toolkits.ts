@@ -1,8 +1,8 @@
 import { Engine } from '../engine/engine.ts';
+import { surveyFramework } from '../engine/survey.ts';
 import type { GpuApi } from '../model/device.ts';
 import type { Stack } from '../model/stack.ts';
 import type { AvDevice, Target } from '../model/target.ts';
-import { surveyFramework } from '../targets/survey.ts';
 import type { Evidence } from './evidence.ts';
 import { type Failure, type Probed, type ProbeOptions, probed, withEnv } from './probing.ts';
 

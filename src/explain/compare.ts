@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Engine, EngineFailure } from '../engine/engine.ts';
+import { surveyFramework } from '../engine/survey.ts';
 import type { DecodeExpectation } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import { pictureBytes } from '../model/picture.ts';
@@ -13,7 +14,6 @@ import { Unsupported } from '../plans/unsupported.ts';
 import { identifyBitstream } from '../streams/bitstream.ts';
 import { readHead, recognise } from '../streams/container.ts';
 import { fileError, InputError } from '../system/errors.ts';
-import { surveyFramework } from '../targets/survey.ts';
 import { looksLikeChecksumFile, readChecksumFile } from '../vectors/checksum-file.ts';
 import { explainFootage, type Footage } from './footage.ts';
 import type { Attach } from './images.ts';

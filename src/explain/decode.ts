@@ -1,4 +1,4 @@
-import type { Rig, Station } from '../cases/rig.ts';
+import type { Rig, Station } from '../engine/rig.ts';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Observation, Plan } from '../model/plan.ts';

@@ -1,7 +1,7 @@
 import { outcomeOfError } from '../cases/attempt.ts';
-import type { Rig } from '../cases/rig.ts';
 import { hardwareFindings } from '../devices/proof.ts';
 import { whyUnsupported } from '../devices/support.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Codec } from '../model/codec.ts';
 import type { GstPlan, Observation } from '../model/plan.ts';
 import type { Outcome } from '../model/result.ts';

@@ -1,8 +1,9 @@
 // Holds one trace against a scenario, asking engines for the answers that arithmetic cannot give.
-import type { Rig } from '../cases/rig.ts';
+
 import { errorsOf } from '../checks/ending.ts';
 import type { ExpectedFrame } from '../checks/frames.ts';
 import { deviceFindings, hardwareFindings } from '../devices/proof.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Finding } from '../model/finding.ts';
 import { type Trace, type Track, trackOf } from '../model/trace.ts';
 import { planDecode } from '../plans/decode.ts';

@@ -1,7 +1,7 @@
 // A script, made into a plan for one target and given an engine.
 import path from 'node:path';
-import type { Rig } from '../cases/rig.ts';
 import type { Engine } from '../engine/engine.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { GstPlan, Observation } from '../model/plan.ts';
 import type { Trace } from '../model/trace.ts';
 import type { Scenario } from './load.ts';

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import semver from 'semver';
-import type { Rig } from '../cases/rig.ts';
 import { errorsOf } from '../checks/ending.ts';
 import { hasCodecs, whyCannotEncode, whyUnsupported } from '../devices/support.ts';
 import type { Engine } from '../engine/engine.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { GpuApi } from '../model/device.ts';
 import type { Target } from '../model/target.ts';
 import { Unsupported } from '../plans/unsupported.ts';

@@ -1,5 +1,5 @@
 import { outputHashOf } from '../cases/output-hash.ts';
-import type { Rig } from '../cases/rig.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Finding } from '../model/finding.ts';
 import type { GstPlan } from '../model/plan.ts';
 import { judged, type Outcome } from '../model/result.ts';

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import type { Config } from '../config/config.ts';
 import { Engine } from '../engine/engine.ts';
+import { surveyFramework } from '../engine/survey.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
-import { surveyFramework } from './survey.ts';
 
 type Entry = Config['targets'][number];
 

@@ -1,8 +1,8 @@
 import { Engine } from '../engine/engine.ts';
+import { surveyFramework } from '../engine/survey.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import { messageOf } from '../system/errors.ts';
-import { surveyFramework } from './survey.ts';
 
 export const FRAMEWORKS = ['gstreamer', 'ffmpeg'] as const;
 

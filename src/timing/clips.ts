@@ -1,10 +1,10 @@
 // Stamped, coded pictures for the cases that decode. The reference stack codes them once, and each worker checks them.
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { Rig, Station } from '../cases/rig.ts';
 import { endingFindings } from '../checks/ending.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { TimelineFrame } from '../engine/host/av-timeline.ts';
+import type { Rig, Station } from '../engine/rig.ts';
 import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../model/codec.ts';
 import type { Size } from '../model/picture.ts';
 import type { GeneratedSource } from '../model/plan.ts';

@@ -1,8 +1,8 @@
 // Encodes on the target, and finds out which picture went into which packet.
 import path from 'node:path';
-import type { Rig } from '../cases/rig.ts';
 import { timesOf } from '../checks/timing/times.ts';
 import type { Timeline } from '../engine/host/av-timeline.ts';
+import type { Rig } from '../engine/rig.ts';
 import type { Codec } from '../model/codec.ts';
 import type { Bitstream } from '../model/stream.ts';
 import type { Trace } from '../model/trace.ts';

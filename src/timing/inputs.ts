@@ -1,10 +1,10 @@
 // A clip with times, in a container or as packets, and the plan that decodes it.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig } from '../cases/rig.ts';
 import type { Clock, TimeRules } from '../checks/timing/times.ts';
 import { whyUnsupported } from '../devices/support.ts';
 import type { TimedPacket } from '../engine/host/av-timeline.ts';
+import type { Rig } from '../engine/rig.ts';
 import { AV_CODEC_NAMES, type Codec } from '../model/codec.ts';
 import type { AvDecodePlan, FeedItem, GstPlan } from '../model/plan.ts';
 import type { Bitstream, Container } from '../model/stream.ts';

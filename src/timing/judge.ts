@@ -1,13 +1,13 @@
 // What the two suites share in coming to a verdict.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig, Station } from '../cases/rig.ts';
 import { endingFindings } from '../checks/ending.ts';
 import { checkPictures, type Stamped, stampOf } from '../checks/timing/pictures.ts';
 import type { Labelled } from '../checks/timing/timecodes.ts';
 import { type Clock, checkTimes, type ExpectedTime, type Times, timesOf } from '../checks/timing/times.ts';
 import { deviceFindings, hardwareFindings } from '../devices/proof.ts';
 import type { Timeline } from '../engine/host/av-timeline.ts';
+import type { Rig, Station } from '../engine/rig.ts';
 import type { Codec } from '../model/codec.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Plan } from '../model/plan.ts';

@@ -1,7 +1,7 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { cardOf } from '../../src/checks/composite/card.ts';
 import { whyUnsupported } from '../../src/devices/support.ts';
 import type { Engine } from '../../src/engine/engine.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Layer } from '../../src/model/composition.ts';
 import type { Picture } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';

@@ -1,4 +1,3 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import type { Suite } from '../../src/cases/suite.ts';
 import { checkComposite, nominalPicture, type Scene } from '../../src/checks/composite/check.ts';
 import type { Liberties } from '../../src/checks/composite/render.ts';
@@ -6,6 +5,7 @@ import { checkSchedule } from '../../src/checks/composite/schedule.ts';
 import { endingFindings } from '../../src/checks/ending.ts';
 import { countFindings } from '../../src/checks/frames.ts';
 import { deviceFindings } from '../../src/devices/proof.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import { attachPictures } from '../../src/explain/images.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';

@@ -1,10 +1,11 @@
 // How each kind of claim is put to the test.
-import type { Rig } from '../../src/cases/rig.ts';
+
 import { checkHeaders } from '../../src/checks/encode/headers.ts';
 import { checkDecodes, checkTail } from '../../src/checks/encode/pictures.ts';
 import { checkLadder, checkLevels } from '../../src/checks/encode/quality.ts';
 import { checkBitrate, checkBucket, checkPeak } from '../../src/checks/encode/rate.ts';
 import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from '../../src/checks/encode/structure.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';

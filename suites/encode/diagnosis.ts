@@ -1,6 +1,6 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { psnrOf } from '../../src/checks/encode/quality.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import { attachPictures } from '../../src/explain/images.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { type Picture, planeLayouts, samplingOf } from '../../src/model/picture.ts';

@@ -1,10 +1,10 @@
 // From a case to the encode that it asks for.
 import path from 'node:path';
-import type { Rig } from '../../src/cases/rig.ts';
 import type { Floors } from '../../src/checks/encode/quality.ts';
 import { errorFindings } from '../../src/checks/ending.ts';
 import type { Tolerances } from '../../src/config/tolerances.ts';
 import { whyUnsupported } from '../../src/devices/support.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import { CODEC_LABELS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';

@@ -1,9 +1,9 @@
 // The software decoder that judges a stream.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig, Station } from '../../src/cases/rig.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { AvDecoderInfo } from '../../src/engine/host/av.ts';
+import type { Rig, Station } from '../../src/engine/rig.ts';
 import { CODEC_LABELS, type Codec } from '../../src/model/codec.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Observation } from '../../src/model/plan.ts';

@@ -1,13 +1,13 @@
 // One encode on the target, decoded by the reference, and held to what every stream must be.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkCount, checkDecodes, checkShapes, checkStamps } from '../../src/checks/encode/pictures.ts';
 import { checkQuality, type Floors, qualityOf, worstPsnrOf } from '../../src/checks/encode/quality.ts';
 import { kbpsOf } from '../../src/checks/encode/rate.ts';
 import { endingFindings } from '../../src/checks/ending.ts';
 import { deviceFindings, hardwareFindings } from '../../src/devices/proof.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Shape } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';

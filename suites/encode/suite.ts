@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Rig } from '../../src/cases/rig.ts';
 import type { Suite } from '../../src/cases/suite.ts';
 import { hasCodecs } from '../../src/devices/support.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
 import { encoderOf, requireEncoder } from '../../src/plans/encoders.ts';

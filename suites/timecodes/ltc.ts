@@ -1,7 +1,8 @@
 // Decoded video and audio both go into timecodestamper, which is to label each picture from the LTC.
-import type { Rig } from '../../src/cases/rig.ts';
+
 import type { Stamped } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes, checkValidity } from '../../src/checks/timing/timecodes.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';

@@ -1,6 +1,6 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';

@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/cases/rig.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import { readMovTimecodes } from '../../src/timecode/mov.ts';
 import { readMxfTimecodes } from '../../src/timecode/mxf.ts';
 import { addFrames, canDropFrames } from '../../src/timecode/timecode.ts';

@@ -1,5 +1,5 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkTimecodes, type ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { demuxerOf } from '../../src/streams/bitstream.ts';

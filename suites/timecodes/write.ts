@@ -1,6 +1,6 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';

@@ -1,5 +1,5 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkDecodeTimes, checkTimes, type ExpectedTime, timesOf } from '../../src/checks/timing/times.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';

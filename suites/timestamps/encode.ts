@@ -1,4 +1,3 @@
-import type { Rig } from '../../src/cases/rig.ts';
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import {
   checkDecodeTimes,
@@ -8,6 +7,7 @@ import {
   timesOf,
 } from '../../src/checks/timing/times.ts';
 import type { Timeline } from '../../src/engine/host/av-timeline.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';

@@ -1,7 +1,8 @@
 // Seeks, flushes, drains and new segments. Each divides a run into epochs, and what is due in each is worked out here.
-import type { Rig } from '../../src/cases/rig.ts';
+
 import { mismatch } from '../../src/checks/timing/pictures.ts';
 import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, Plan, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';

@@ -2,10 +2,10 @@
 // buffer holds a whole one, so no load on the machine can lose a packet.
 import dgram from 'node:dgram';
 import { once } from 'node:events';
-import type { Rig } from '../../src/cases/rig.ts';
 import { endingFindings } from '../../src/checks/ending.ts';
 import { checkPictures, firstOfEachKind } from '../../src/checks/timing/pictures.ts';
 import { checkTimes } from '../../src/checks/timing/times.ts';
+import type { Rig } from '../../src/engine/rig.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GeneratedSource, GstPlan, PictureSource, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';

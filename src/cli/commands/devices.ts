@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .action(async (options: { config?: string; json?: boolean }) => {
       const { loadConfig } = await import('../../config/config.ts');
       const { discoverTargets } = await import('../../targets/discover.ts');
-      const { matrixJson, matrixText } = await import('../../devices/listing.ts');
+      const { matrixJson, matrixText } = await import('../../targets/listing.ts');
       const matrix = await discoverTargets(loadConfig(options.config));
       console.log(options.json ? JSON.stringify(matrixJson(matrix), null, 2) : matrixText(matrix));
     });

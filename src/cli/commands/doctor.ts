@@ -9,7 +9,7 @@ export function register(program: Command): void {
     .action(async (options: { config?: string }) => {
       const { loadConfig } = await import('../../config/config.ts');
       const { probeTimeoutMs, stacksOf } = await import('../../targets/discover.ts');
-      const { checkUp, checkUpText, summaryOf } = await import('../../devices/doctor/check-up.ts');
+      const { checkUp, checkUpText, summaryOf } = await import('../../targets/check-up.ts');
       const config = loadConfig(options.config);
       const diagnoses = [];
       for (const stack of stacksOf(config)) {

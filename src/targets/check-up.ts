@@ -1,14 +1,14 @@
-import { GPU_API_LABELS } from '../../model/device.ts';
-import type { Stack } from '../../model/stack.ts';
-import type { Target } from '../../model/target.ts';
-import { softwareTargets } from '../../targets/software.ts';
-import { discoverGpus, type GpuDiscovery } from '../discover.ts';
-import { isGpuApi } from '../driver-of.ts';
-import { titleOf } from '../listing.ts';
-import { probed } from '../probing.ts';
-import { hasCodecs } from '../support.ts';
-import { FRAMEWORK_LABELS } from '../toolkits.ts';
-import { type Diagnosis, problem } from './diagnosis.ts';
+import { discoverGpus, type GpuDiscovery } from '../devices/discover.ts';
+import { type Diagnosis, problem } from '../devices/doctor/diagnosis.ts';
+import { isGpuApi } from '../devices/driver-of.ts';
+import { probed } from '../devices/probing.ts';
+import { hasCodecs } from '../devices/support.ts';
+import { FRAMEWORK_LABELS } from '../devices/toolkits.ts';
+import { GPU_API_LABELS } from '../model/device.ts';
+import type { Stack } from '../model/stack.ts';
+import type { Target } from '../model/target.ts';
+import { titleOf } from './listing.ts';
+import { softwareTargets } from './software.ts';
 
 export interface CheckUp extends Omit<GpuDiscovery, 'problems'> {
   stack: Stack;

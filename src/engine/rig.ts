@@ -1,8 +1,8 @@
 import type { Config } from '../config/config.ts';
-import type { Engine } from '../engine/engine.ts';
 import type { Codec } from '../model/codec.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
+import type { Engine } from './engine.ts';
 
 export interface CaseOptions {
   timeoutMs: number;
