@@ -1,7 +1,7 @@
 // The ways in which a decode is held against its answer, one for each kind of expectation.
 import fs from 'node:fs';
 import path from 'node:path';
-import { endingFindings, errorFindings, errorsOf } from '../checks/ending.ts';
+import { errorFindings, errorsOf } from '../checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../checks/frames.ts';
 import type { Exchange } from '../engine/engine.ts';
 import { streamPictures } from '../engine/picture-stream.ts';
@@ -46,7 +46,7 @@ export async function compareWithMd5(
   if (manifest && track.md5 === undefined)
     return { trace, manifest, mismatches: checkHashes(track, manifest), checkedWith: 'manifest' };
   const frames = track.frames.map(({ width, height, format, hashes }) => ({ width, height, format, hashes }));
-  const certify = frames.length > 0 ? () => entry.write(frames) : undefined;
+  const certify = frames.length > 0 && errorsOf(trace).length === 0 ? () => entry.write(frames) : undefined;
   return { trace, mismatches: checkMd5(track, md5), checkedWith: 'md5', certify };
 }
 
@@ -125,14 +125,4 @@ function complaintsOf(trace: Trace): Finding[] {
   const flagged =
     frame < 0 ? [] : [{ kind: 'decoder-error', frame, message: `the decoder marks frame ${frame} as corrupt` }];
   return [...errorFindings(trace, 'decoder-error'), ...flagged];
-}
-
-/** A broken stream: any report of the damage will do, and a crash or a hang never gets here. */
-export function checkRefusal(trace: Trace): Finding[] {
-  if (trace.ending === 'stalled') return endingFindings(trace);
-  const frames = trace.tracks.out?.frames ?? [];
-  if (errorsOf(trace).length > 0 || frames.some(({ corrupt }) => corrupt)) return [];
-  // GStreamer's decoders only warn of the errors that they can go on from.
-  if (trace.messages.some(({ level, source }) => level === 'warning' && source === 'decoder')) return [];
-  return [{ kind: 'not-refused', message: `the broken stream gave ${frames.length} frames and no error` }];
 }

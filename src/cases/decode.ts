@@ -22,13 +22,13 @@ import { InputError } from '../system/errors.ts';
 import { hashFile } from '../system/file-hash.ts';
 import {
   type Comparison,
-  checkRefusal,
   compareWithChecksums,
   compareWithMd5,
   compareWithReference,
   type Decode,
 } from './decode-answers.ts';
 import { outputHashOf } from './output-hash.ts';
+import { checkRefusal, controlFindings } from './refusal.ts';
 
 interface Facts {
   stream?: StreamInfo;
@@ -95,7 +95,8 @@ async function findingsOf(
   rig: Rig,
 ): Promise<Finding[]> {
   const { trace, mismatches, checkedWith, manifest } = comparison;
-  if (checkedWith === 'refusal') return mismatches;
+  if (checkedWith === 'refusal')
+    return mismatches.length > 0 || rig.target.command ? mismatches : controlFindings(bitstream.codec, rig);
   const ending = endingFindings(trace, 'decoder-error').map((one) => ({
     ...one,
     message: `${one.message} (${clip.input})`,
@@ -151,6 +152,9 @@ export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome
     return { status: 'error', findings: [{ kind: 'input-missing', message }] };
   }
   if (clip.foreignCodec) return runForeign(clip, rig);
+  // With no published answer, nothing else would show that this is not the stream that was meant.
+  const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
+  if (damage.length > 0) return { status: 'error', findings: damage };
   const bitstream = await identify(clip, rig);
   const facts = await factsOf(bitstream, rig);
   const summary = (shape?: Shape): Outcome['stream'] =>
@@ -167,7 +171,8 @@ export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome
   const comparison = await compare(decoderFor(planFor, rig), clip, bitstream, rig);
   const { trace, checkedWith } = comparison;
   const track = trackOf(trace);
-  if (comparison.mismatches.length === 0) comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
+  if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')
+    comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
   const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
   const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, rig))];
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.

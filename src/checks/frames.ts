@@ -1,7 +1,7 @@
 // Whether decoded frames are the right ones. These say that they are not, and where; src/explain says how and why.
 import type { FrameChecksums } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
-import { PLANES, type Shape, type Size } from '../model/picture.ts';
+import { PLANES, type Shape, type Size, samplingOf } from '../model/picture.ts';
 import type { FrameRecord, Track } from '../model/trace.ts';
 
 export type ExpectedFrame = Shape & Pick<FrameRecord, 'hashes'>;
@@ -95,12 +95,16 @@ export function checkWithin({ frames }: Track, count: number, maxError: number):
   });
 }
 
-/** An MD5 covers the bytes and not their arrangement: 144x176 hashes like 176x144. */
+/** An MD5 covers the bytes and not their arrangement: 144x176 hashes like 176x144, and 12 bits like 10. */
 export function checkArrangement({ frames }: Track, expected: readonly Shape[]): Finding[] {
   if (frames.length !== expected.length) return [];
   return firstDeparture(frames, frames.length, (frame, index) => {
     const wanted = expected[index];
     const isSameArea = wanted && wanted.width * wanted.height === frame.width * frame.height;
-    return isSameArea ? sizeFinding(wanted, frame) : undefined;
+    if (!isSameArea) return undefined;
+    const formats = { expected: wanted.format, actual: frame.format };
+    const isOtherDepth = samplingOf(wanted.format).depth !== samplingOf(frame.format).depth;
+    const message = ` is declared ${frame.format}, not ${wanted.format}`;
+    return sizeFinding(wanted, frame) ?? (isOtherDepth ? { kind: 'format-mismatch', message, ...formats } : undefined);
   });
 }

@@ -50,7 +50,7 @@ export const configSchema = z.strictObject({
   require: z.array(z.string()).default([]).describe('Globs of target ids; a run fails if one matches nothing'),
   resources: z.string().optional().describe('The folder with downloaded vectors'),
   baseline: z.string().optional().describe('The folder with the lists of fails, flakes and skips'),
-  timeout: z.number().positive().max(1e6).optional().describe('Seconds for each pipeline'),
+  timeout: z.number().positive().max(1e5).optional().describe('Seconds for each pipeline'),
   deviceConcurrency: z.int().positive().default(2).describe('Cases at once on one GPU'),
   artifactMegabytes: z.number().nonnegative().default(500).describe('The most that a run stores of artifacts'),
   tolerances: tolerancesSchema.prefault({}),

@@ -6,15 +6,17 @@ import { failureText, probed } from './probing.ts';
 
 /** The kernel takes a few seconds to reset a GPU, during which it does not answer. */
 const PAUSES_MS = [500, 2500];
+/** Not the case's own limit, which may be shorter than a reset. */
+const PATIENCE = { timeoutMs: 30_000 };
 
 const EXERCISES: Readonly<Record<GpuApi, (engine: Engine, driver: Driver) => Promise<unknown>>> = {
-  va: (engine, { address = '' }) => engine.call('exerciseVa', address),
-  nvcodec: (engine, { address }) => engine.call('exerciseCuda', Number(address)),
+  va: (engine, { address = '' }) => engine.call('exerciseVa', address, PATIENCE),
+  nvcodec: (engine, { address }) => engine.call('exerciseCuda', Number(address), PATIENCE),
   async vulkan(engine, { uuid }) {
     // When a device drops out, its index passes to the next one.
-    const index = (await engine.call('listVulkan')).findIndex((device) => device.uuid === uuid);
+    const index = (await engine.call('listVulkan', undefined, PATIENCE)).findIndex((device) => device.uuid === uuid);
     if (index < 0) throw new Error('Vulkan no longer lists the device');
-    await engine.call('exerciseVulkan', index);
+    await engine.call('exerciseVulkan', index, PATIENCE);
   },
 };
 

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { cachePath, compiledPath, packagePath } from '../system/paths.ts';
+import { TEMPORARY_VARIABLE } from '../system/temporary.ts';
 import { type RunSettings, SETTINGS_VARIABLE, saveSettings } from './settings.ts';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -15,6 +16,7 @@ export async function runPlaywright(
   const env = {
     ...process.env,
     [SETTINGS_VARIABLE]: saveSettings(settings),
+    [TEMPORARY_VARIABLE]: settings.stateFolder,
     PWTEST_CACHE_DIR: cachePath('playwright'),
     // Everything is compiled already, and the loader costs each worker a thread.
     PW_DISABLE_TS_ESM: '1',

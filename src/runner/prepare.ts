@@ -13,7 +13,7 @@ import { inShard } from '../runs/shard.ts';
 import { knownAddons } from '../setup/addons.ts';
 import { InputError, messageOf } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
-import { discoverTargets, matchesGlob } from '../targets/discover.ts';
+import { discoverTargets } from '../targets/discover.ts';
 import { defaultResources } from '../vectors/resources.ts';
 import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
 import type { RunSettings } from './settings.ts';
@@ -125,7 +125,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
   const config = loadConfig(request.config);
   const resources = resourcesOf(request, config);
   const chosen = chooseCases(request.suites, resources);
-  const { targets, problems, references } = await discoverTargets(config, request.targets);
+  const { targets, problems, references, missing } = await discoverTargets(config, request.targets);
   if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
   const bench = benchSettings(request, config, references, stateFolder);
   await requireLayers(targets, bench.layers ?? [], stateFolder);
@@ -134,9 +134,6 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
   const { grep, strict = false, shard } = request;
-  const isAskedFor = (id: string): boolean =>
-    request.targets.length === 0 || request.targets.some((glob) => matchesGlob(id, glob));
-  const required = config.require.filter(isAskedFor);
   const info: RunInfo = {
     commandLine: process.argv.slice(2),
     selection: {
@@ -151,7 +148,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     shard,
     targets,
     problems,
-    missingTargets: required.filter((glob) => !targets.some(({ id }) => matchesGlob(id, glob))),
+    missingTargets: missing,
     plan: { suites: {}, cases: {} },
   };
   const settings: RunSettings = {

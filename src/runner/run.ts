@@ -17,6 +17,16 @@ function resumed(folder: string, request: RunRequest): RunRequest {
   return { ...request, ...part.selection, shard: part.shard, out: folder };
 }
 
+/** The flags that a run folder does not keep. */
+function mannerOf({ timeoutSeconds, tryUnsupported, validation, repeat }: RunRequest): string[] {
+  return [
+    ...(timeoutSeconds ? ['--timeout', String(timeoutSeconds)] : []),
+    ...(tryUnsupported ? ['--try-unsupported'] : []),
+    ...(validation ? ['--validation'] : []),
+    ...(!repeat ? [] : 'times' in repeat ? ['--repeat', String(repeat.times)] : ['--soak', `${repeat.soakMs}ms`]),
+  ];
+}
+
 function open(settings: RunSettings, isResumed: boolean): RunSettings {
   if (!isResumed) {
     startRun(settings.runFolder, settings.info);
@@ -40,7 +50,7 @@ export async function run(request: RunRequest, report: ReportRequest | undefined
     const exitStatus = await concludeRun(settings.runFolder, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(
-        `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder])}`,
+        `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder, ...mannerOf(request)])}`,
       );
     return exitStatus;
   } finally {

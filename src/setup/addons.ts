@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import semver from 'semver';
 import { type Stack, SYSTEM_STACK } from '../model/stack.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { InputError, messageOf } from '../system/errors.ts';
@@ -15,6 +16,11 @@ const FLAGS = [
   ...['-std=c++20', '-fPIC', '-fvisibility=hidden', '-pthread', '-g1', '-Wall', '-Wextra'],
   ...['-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS', '-DNODE_ADDON_API_CPP_EXCEPTIONS_ALL'],
 ];
+/** The version of an addon's first package. */
+const OLDEST: Partial<Record<AddonName, { version: string; release: string }>> = {
+  gst: { version: '1.22.0', release: 'GStreamer 1.22' },
+  av: { version: '59.37.0', release: 'FFmpeg 5.1' },
+};
 const HOW_TO_INSTALL = '"frameproof setup" installs or lists what is needed';
 
 /** node-addon-api's headers. Parsing them is half the time that a file takes, so they are precompiled. */
@@ -52,14 +58,20 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
   const compileJob = (source: string): Job => {
     const [before, after] = [
       [...toolchain.compiler, ...FLAGS, ...flagsOf(source)],
-      [...libraries.compileFlags, '-c', source],
+      [...libraries.compileFlags, '-c'],
     ];
     const product = productPath(`${path.basename(source)}.o`, [
-      [...before, ...after],
+      [...before, ...after, source],
       [path.basename(shared), read(source)],
     ]);
     const isGlue = !source.startsWith('native/pixels/');
-    const words = [...before, ...bindings.includes, ...(isGlue ? ['-include', bindings.header] : []), ...after];
+    const words = [
+      ...before,
+      ...bindings.includes,
+      ...(isGlue ? ['-include', bindings.header] : []),
+      ...after,
+      packagePath(source),
+    ];
     return { product, words, needs: isGlue ? [bindings.precompiled] : [] };
   };
   const objects = files.filter((file) => file.endsWith('.cc')).map(compileJob);
@@ -103,6 +115,9 @@ export async function buildAddons(stack: Stack): Promise<Addons> {
     const libraries = toolchain.libraries[addon];
     const packages = packagesOf(addon).join(', ');
     if (!libraries) return [addon, { problem: `pkg-config does not find all of ${packages}; ${HOW_TO_INSTALL}` }];
+    const oldest = OLDEST[addon];
+    if (oldest && semver.lt(semver.coerce(libraries.versions) ?? oldest.version, oldest.version))
+      return [addon, { problem: `Frameproof needs ${oldest.release} or later, and this one is older` }];
     const link = linkJob(addon, toolchain, libraries, bindings);
     jobs.push(link);
     return [addon, { file: link.product }];

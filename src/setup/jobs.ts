@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import type { Stack } from '../model/stack.ts';
-import { buildFolder, packagePath } from '../system/paths.ts';
+import { buildFolder } from '../system/paths.ts';
 import { runIn } from '../system/stack-command.ts';
 
 const compilers = pLimit(os.availableParallelism());
@@ -35,7 +35,7 @@ async function execute(stack: Stack, { product, words }: Job): Promise<void> {
   if (fs.existsSync(product)) return;
   const partial = `${product}.${randomUUID()}`;
   try {
-    await runIn(stack, [...words, '-o', partial], packagePath());
+    await runIn(stack, [...words, '-o', partial]);
     fs.renameSync(partial, product);
   } finally {
     fs.rmSync(partial, { force: true });

@@ -76,6 +76,20 @@ async function mayInstall(assumeYes: boolean): Promise<boolean> {
   return /^y/i.test(answer.trim());
 }
 
+/** Ubuntu has no `chromium`, for one, and apt would refuse the whole list for it. */
+function withoutCandidate(names: readonly string[]): string[] {
+  const { stdout } = spawnSync('apt-cache', ['policy', ...names], {
+    encoding: 'utf8',
+    env: { ...process.env, LC_ALL: 'C' },
+  });
+  return stdout
+    ? names.filter(
+        (name) =>
+          !stdout.includes(`${name}:\n`) || stdout.includes(`${name}:\n  Installed: (none)\n  Candidate: (none)`),
+      )
+    : [];
+}
+
 function aptGet(...args: string[]): boolean {
   const words = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q', '-o', 'DPkg::Lock::Timeout=300', ...args];
   const [program = '', ...rest] = process.getuid?.() === 0 ? words : ['sudo', ...words];
@@ -107,5 +121,9 @@ export async function installSystemPackages({ forTests = false, assumeYes = fals
   }
   // One unreachable source of several fails the update, and need not stop the installation.
   aptGet('update');
-  if (!aptGet('--yes', ...install)) throw new InputError(`apt-get could not install ${missing.join(' ')}`);
+  const absent = withoutCandidate(missing);
+  if (absent.length > 0) console.log(`This distribution has no ${absent.join(', ')}; what needs that will not work.`);
+  const wanted = install.filter((word) => !absent.includes(word));
+  if (absent.length < missing.length && !aptGet('--yes', ...wanted))
+    throw new InputError(`apt-get could not install ${missing.join(' ')}`);
 }

@@ -13,10 +13,10 @@ export function commandIn(stack: Stack, words: readonly string[], env: Record<st
 }
 
 /** Runs a short command inside a stack and gives its standard output. */
-export function runIn(stack: Stack, words: readonly string[], cwd?: string): Promise<string> {
+export function runIn(stack: Stack, words: readonly string[]): Promise<string> {
   const { file, args, env } = commandIn(stack, words);
   return new Promise((resolve, reject) => {
-    const child = execFile(file, args, { env, cwd, maxBuffer: 2 ** 26 }, (error, output, complaints) => {
+    const child = execFile(file, args, { env, maxBuffer: 2 ** 26 }, (error, output, complaints) => {
       if (!error) resolve(output);
       else reject(new Error(error.code === 'ENOENT' ? `${file}: no such program` : complaints.trim() || error.message));
     });

@@ -7,6 +7,9 @@ import { cachePath } from './paths.ts';
 /** Longer than any run or soak. */
 const ABANDONED_MS = 14 * 24 * 3600 * 1000;
 
+/** Set for a run's workers, so that what they leave when killed goes with the run's own folder. */
+export const TEMPORARY_VARIABLE = 'FRAMEPROOF_TEMPORARY';
+
 let parent: string | undefined;
 
 function openParent(): string {
@@ -26,7 +29,7 @@ function openParent(): string {
 
 /** A name that nothing has yet. It is in the cache, since /tmp is often memory and often private to a sandbox. */
 export function temporaryPath(): string {
-  parent ??= openParent();
+  parent ??= process.env[TEMPORARY_VARIABLE] ?? openParent();
   return path.join(parent, `frameproof-${randomUUID()}`);
 }
 

@@ -17,6 +17,8 @@ export interface Matrix extends Found {
   devices: Record<string, Device[]>;
   /** The software targets of the system stack, selected or not: where answers come from. */
   references: Target[];
+  /** Of the config's `require`: those that match nothing, and that the globs do not plainly leave out. */
+  missing: string[];
 }
 
 /** The system stack first. */
@@ -27,6 +29,13 @@ export function stacksOf(config: Config): [Stack, ...Stack[]] {
 
 export function matchesGlob(id: string, glob: string): boolean {
   return id === glob || (glob !== '' && picomatch.isMatch(id, glob));
+}
+
+/** False only where no id can match both. */
+function mayOverlap(a: string, b: string): boolean {
+  const [startOfA = '', startOfB = ''] = [a, b].map((glob) => glob.split(/[*?[{(!]/)[0]);
+  if (startOfA === a || startOfB === b) return matchesGlob(a, b) || matchesGlob(b, a);
+  return startOfA.startsWith(startOfB) || startOfB.startsWith(startOfA);
 }
 
 function idOnStack(id: string, stack: Stack): string {
@@ -76,7 +85,7 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
   const stacks = stacksOf(config);
   await addonsOf(stacks[0]);
   const reference = await softwareTargets(stacks[0]);
-  const matrix: Matrix = { targets: [], problems: [], devices: {}, references: reference.targets };
+  const matrix: Matrix = { targets: [], problems: [], devices: {}, references: reference.targets, missing: [] };
   for (const stack of stacks) {
     const scope = scopeOf(stack, globs, config);
     if (scope === 'nothing') continue;
@@ -105,5 +114,9 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
     const lines = [`no target matches "${unmatched}"${hint} ("frameproof devices" lists them)`, ...matrix.problems];
     throw new InputError(lines.join('\n'));
   }
-  return { ...matrix, targets: matrix.targets.filter(isWanted) };
+  const found = [...matrix.targets, ...config.targets];
+  const missing = config.require
+    .filter((required) => globs.length === 0 || globs.some((glob) => mayOverlap(glob, required)))
+    .filter((required) => !found.some(({ id }) => matchesGlob(id, required)));
+  return { ...matrix, targets: matrix.targets.filter(isWanted), missing };
 }

@@ -64,16 +64,29 @@ test('containers are told by content, any path is a path, and bad input is named
   expect(status).toBe(2);
 });
 
-test('a negative suite passes a clean refusal, and neither a crash, an acceptance nor an empty file', async () => {
+test('a negative suite passes a clean refusal by a working decoder, and nothing else', async () => {
   const garbage = { bytes: Buffer.concat([Buffer.from([0, 0, 1, 0x65]), Buffer.alloc(500, 0x5a)]) };
   const vectors = { garbage, valid: { bytes: clip.bytes }, empty: { bytes: Buffer.alloc(0) } };
-  const config = { targets: [{ id: 'sw-crash', command: ['sh', '-c', 'kill -ABRT $$', '{input}'] }] };
-  const { results } = await runFrameproof(
-    [...writeSuite(scratchFolder(), vectors, { negative_test: true }), ...SOFTWARE],
-    { config },
-  );
-  const crashes = { 'garbage sw-crash': 'crash', 'valid sw-crash': 'crash', 'empty sw-crash': 'error' };
-  expect(statuses(results)).toEqual({ ...onBoth({ garbage: 'pass', valid: 'fail', empty: 'error' }), ...crashes });
+  const shell = (id, script) => ({ id, command: ['sh', '-c', script, '{input}'] });
+  const dead = { id: 'sw-dead', decoders: { h264: 'identity error-after=1 ! avdec_h264' } };
+  const targets = [
+    shell('sw-crash', 'kill -ABRT $$'),
+    shell('sw-trap', 'exit 133'),
+    shell('sw-refuse', 'exit 1'),
+    shell('sw-babble', 'echo hello'),
+    dead,
+  ];
+  const suite = writeSuite(scratchFolder(), vectors, { negative_test: true });
+  const { results } = await runFrameproof([...suite, ...SOFTWARE], { config: { targets, artifactMegabytes: 0 } });
+  expect(statuses(results)).toMatchObject({
+    ...onBoth({ garbage: 'pass', valid: 'fail', empty: 'error' }),
+    'garbage sw-crash': 'crash',
+    'garbage sw-trap': 'crash',
+    'garbage sw-refuse': 'pass',
+    'empty sw-refuse': 'error',
+    'garbage sw-babble': 'fail',
+    'garbage sw-dead': 'fail',
+  });
 });
 
 test('an outside command passes only with the right frames and a clean exit', async () => {

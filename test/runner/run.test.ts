@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { configSchema } from '../../src/config/config.ts';
 import { packagePath } from '../../src/system/paths.ts';
+import { discoverTargets } from '../../src/targets/discover.ts';
 import { frameproof, resultsIn, runFrameproof, scratchFolder, start, startFrameproof } from '../support/cli.ts';
 import { byName, makeClip, writeSuite } from '../support/clips.ts';
 import { processesMarked, until } from '../support/processes.ts';
@@ -155,4 +157,10 @@ test('every command has an example in its help', async () => {
   expect(commands).toContain('run');
   for (const name of commands)
     expect((await frameproof([name, '--help'])).stdout).toMatch(new RegExp(`Examples?:[\\s\\S]*frameproof ${name}`));
+});
+
+test('a required target is missed unless --target plainly leaves it out', async () => {
+  const config = configSchema.parse({ require: ['amd-*', 'sw-g*'] });
+  const missingUnder = async (glob) => (await discoverTargets(config, [glob])).missing;
+  expect([await missingUnder('*-ffmpeg'), await missingUnder('sw-*')]).toEqual([['amd-*'], []]);
 });

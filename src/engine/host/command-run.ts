@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CommandPlan } from '../../model/plan.ts';
-import type { Trace } from '../../model/trace.ts';
+import { type Trace, trackOf } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
 import { engineSettings } from './addons.ts';
@@ -13,11 +13,14 @@ import { PictureFile } from './picture-file.ts';
 /** A wrapper script turns its child's signal into 128 plus the number. */
 const SIGNALS_BEHIND_SHELL: Readonly<Record<number, string>> = {
   132: 'SIGILL',
+  133: 'SIGTRAP',
   134: 'SIGABRT',
   135: 'SIGBUS',
   136: 'SIGFPE',
   137: 'SIGKILL',
   139: 'SIGSEGV',
+  143: 'SIGTERM',
+  159: 'SIGSYS',
 };
 
 /** Gives the exit status. */
@@ -46,15 +49,15 @@ function observeOutput(trace: Trace, { command, shapes, observe }: CommandPlan, 
     if (fs.statSync(output).size > 0) observer.track.md5 = hashFile(output, 'md5');
     return;
   }
-  const file = new PictureFile(output, command.output === 'raw' ? shapes : undefined, 'its output');
-  const at = (index: number): ReturnType<PictureFile['at']> => {
-    try {
-      return file.at(index);
-    } catch (error) {
-      throw error instanceof InputError ? new PipelineFault(error.message) : error;
-    }
-  };
-  observeAll(trace, { at, close: () => file.close() }, observe);
+  try {
+    observeAll(trace, new PictureFile(output, command.output === 'raw' ? shapes : undefined, 'its output'), observe);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    trace.messages.push({ level: 'error', source: 'output', text: error.message });
+    // Raw output is cut where FFmpeg's frames end, and FFmpeg may know only a lower layer. The MD5 needs no cuts.
+    if (command.output === 'raw' && observe.md5) trackOf(trace).md5 = hashFile(output, 'md5');
+    else trace.ending = 'error';
+  }
 }
 
 export function runCommand(plan: CommandPlan): Trace {
