@@ -106,7 +106,7 @@ export async function compareWithReference(
     const { frames } = trackOf(referenceTrace);
     // Two decoders that conceal the same damage alike would otherwise agree.
     const doubt =
-      errorsOf(referenceTrace)[0]?.text ??
+      complaintsOf(referenceTrace)[0]?.message ??
       (frames.length === 0 || frames.length !== (frameCount ?? frames.length) ? `${frames.length} frames` : undefined);
     if (doubt)
       throw new InputError(`${file}: damaged, or beyond the reference decoder ${reference.target.id}: ${doubt}`);

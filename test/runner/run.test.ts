@@ -20,7 +20,7 @@ const troubled = (trouble) => ({
 });
 
 test.each([
-  ['crash', 'echo about to die; kill -SEGV $PPID; sleep 9', /SIGSEGV[\s\S]*about to die/],
+  ['crash', 'echo about to die >&2; kill -SEGV $PPID; sleep 9', /SIGSEGV[\s\S]*about to die/],
   ['timeout', 'trap "" TERM; sleep 999', /within 4 s/],
 ])('a %s costs one case', async (status, trouble, message) => {
   const run = await runFrameproof([...suite, '--target', 't', '--workers', '1', '--timeout', '4'], {
