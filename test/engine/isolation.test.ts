@@ -97,7 +97,9 @@ test.each(['gstreamer', 'ffmpeg'])(
     };
     const [warm, late] = [await least(400), await least(1600)];
     await fresh.stop();
-    expect([late('descriptors'), late('threads')]).toEqual([warm('descriptors'), warm('threads')]);
+    expect(late('descriptors')).toBe(warm('descriptors'));
+    // GLib keeps a few idle threads for a while.
+    expect(late('threads') - warm('threads')).toBeLessThan(4);
     // One leaked frame a case would be 60 MB, and one leaked pipeline 50.
     expect(late('heapBytes') - warm('heapBytes')).toBeLessThan(2 * 2 ** 20);
     expect(late('residentBytes') - warm('residentBytes')).toBeLessThan(16 * 2 ** 20);

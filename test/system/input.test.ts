@@ -27,8 +27,9 @@ test('text reads the same in any encoding and with any line ending', () => {
     (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
     (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   ];
-  const holds = (lines, ending, encode) =>
+  const holds = (lines, ending, encode) => {
     expect(readTextFile(saved(encode(['#', ...lines].join(ending))))).toBe(['#', ...lines].join('\n'));
+  };
   const lines = fc.array(fc.string({ unit: 'grapheme' }));
   fc.assert(fc.property(lines, fc.constantFrom('\n', '\r\n', '\r'), fc.constantFrom(...encodings), holds), SEEDED);
 });
@@ -63,10 +64,11 @@ test('an empty config is the defaults, and values in an environment are text', (
 
 test('any word survives a shell line', () => {
   const words = fc.array(fc.string({ unit: fc.constantFrom(...'a -\'"\\$`!*?;&|<>(){}~#%:=\né') }), { minLength: 1 });
-  const holds = (given) =>
+  const holds = (given) => {
     expect(execFileSync('sh', ['-c', shellLine(['printf', '%s\\0', ...given])]).toString()).toBe(
       `${given.join('\0')}\0`,
     );
+  };
   fc.assert(fc.property(words, holds), { ...SEEDED, numRuns: 40 });
 });
 
