@@ -60,6 +60,8 @@ Napi::Value TakeChannel(const Napi::CallbackInfo& info) {
       dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
     throw std::runtime_error(std::string("cannot set up the engine's channel: ") + strerror(errno));
   close(nothing);
+  // Node closes it on exec. GStreamer's plugin scanner would then get its own pipe in its place, and hang on a log line.
+  fcntl(STDERR_FILENO, F_SETFD, 0);
   for (int descriptor : {input, output}) fcntl(descriptor, F_SETFL, fcntl(descriptor, F_GETFL) & ~O_NONBLOCK);
   // Lets a debugger that the supervisor starts attach under Yama.
   prctl(PR_SET_PTRACER, Int(info[0]), 0, 0, 0);

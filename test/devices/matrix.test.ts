@@ -7,6 +7,8 @@ import { thirdPartyVectors } from '../support/cli.ts';
 import { only, outcomesOn, runOnLab, vectorOf } from './on-lab.ts';
 
 const FRAMEWORKS = ['gstreamer', 'ffmpeg'];
+/** Each codec and each thing that differs on a GPU. `npm run demo` runs the whole suite. */
+const SAMPLE = '/h26.-(b-frames|crop-left-top)|h264-1080p|h265-10bit|jpeg-baseline|vp.-inter|vp9-resize';
 const LONG = { timeout: 900_000 };
 
 const APIS = [
@@ -22,7 +24,7 @@ for (const { api, stack, codecs } of APIS) {
     test('the decode suite runs on a first and a second device', async () => {
       const { status, printed, results } = await runOnLab(
         [intelGpu(), amdGpu()],
-        ['--suite', 'decode', ...targets],
+        ['--suite', 'decode', '--grep', SAMPLE, ...targets],
         stack,
       );
       expect(status, printed).toBe(0);

@@ -116,3 +116,19 @@ test('a file cannot make FFmpeg open another', async () => {
     expect(trace.tracks.out.frames).toEqual([]);
   }
 });
+
+test("what GStreamer's plugin scanner prints reaches the engine's output", async () => {
+  const env = {
+    GST_REGISTRY: path.join(scratchFolder(), 'registry'),
+    GST_DEBUG: 'GST_PLUGIN_LOADING:DEBUG',
+    GST_DEBUG_NO_COLOR: '1',
+  };
+  let output = '';
+  const onOutput = (text) => {
+    output += text;
+  };
+  const scanning = new Engine({ ...SYSTEM_STACK, env }, { onOutput });
+  await scanning.call('gstVersion');
+  await scanning.stop();
+  expect(new Set([...output.matchAll(/^\d:\S+ +(\d+) /gm)].map(([, pid]) => pid)).size).toBeGreaterThan(1);
+});

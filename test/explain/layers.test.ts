@@ -4,7 +4,7 @@ import type { Target } from '../../src/model/target.ts';
 import { createLab, intelGpu } from '../emulated/lab.ts';
 import { vulkanVideoStack } from '../emulated/other-stack.ts';
 import { runFrameproof, scratchFolder } from '../support/cli.ts';
-import { artifactsOf, makeSuite } from './runs.ts';
+import { artifactsOf } from './runs.ts';
 
 describe("the validation layer's output", () => {
   it('gives one finding for each broken rule, in the forms of old and new releases, and none for a warning', () => {
@@ -31,14 +31,27 @@ describe('layers for a whole run', () => {
     const lab = await createLab({ devices: [intelGpu()], stack });
     onTestFinished(() => lab.dispose());
     const target = `*-vulkan-gstreamer${stack?.id === 'system' ? '' : `@${stack?.id}`}`;
-    const args = [...makeSuite({ clip: '96x80' }).args, '--target', target, '--validation'];
+    const args = [
+      '--suite',
+      'decode',
+      '--grep',
+      'h264-(main|resize)$',
+      '--target',
+      target,
+      '--validation',
+      '--timeout',
+      '20',
+    ];
     const { out, results } = await runFrameproof(args, { config: { stacks: [lab.stack] } });
-    // GStreamer 1.26 gives the right pictures, but asks for a chroma siting that lavapipe does not offer.
-    expect(results).toMatchObject([
-      { status: 'fail', reproduce: { frameproof: expect.stringContaining('--validation') } },
-    ]);
-    expect(results[0].findings[0]).toEqual({ kind: 'validation-error', message: expect.stringMatching(/^VUID-/) });
-    expect(artifactsOf(out, results[0])['validation.log']).toContain('Validation Error');
+    const [clean, resized] = ['main', 'resize'].map((name) => results.find((result) => result.case.endsWith(name)));
+    expect(clean).toMatchObject({ status: 'pass', findings: [] });
+    // When the picture grows, GStreamer 1.26's vulkandownload copies it into a buffer that is too small.
+    expect(resized.findings).toContainEqual({
+      kind: 'validation-error',
+      message: expect.stringMatching(/^VUID-vkCmdCopyImageToBuffer/),
+    });
+    expect(resized.reproduce.frameproof).toContain('--validation');
+    expect(artifactsOf(out, resized)['validation.log']).toContain('Validation Error');
   });
 
   it('are refused where they do not load, or no target uses Vulkan', async () => {
