@@ -13,6 +13,8 @@ namespace {
 
 // Rows are repacked and hashed in batches that stay in the first-level cache.
 constexpr size_t kBatchBytes = 8192;
+// From this length on, a row that needs no repacking is hashed faster where it lies.
+constexpr size_t kDirectRowBytes = 1024;
 
 // Bits above the depth are cleared only where they belong to a neighbour. Elsewhere they are a fault, and must show.
 unsigned MaskOf(const View& frame, const Component& component) {
@@ -102,6 +104,12 @@ void HashGroup(const View& frame, Group& group, std::array<HashState, 4>& states
   const int first = group.planes[0];
   if (group.IsCanonical() && frame.components[first].stride == static_cast<ptrdiff_t>(frame.RowBytes(first))) {
     kernels.hash_add(&states[first], frame.components[first].data, frame.PlaneBytes(first));
+    return;
+  }
+  if (group.IsCanonical() && frame.RowBytes(first) >= kDirectRowBytes) {
+    const Component& rows = frame.components[first];
+    for (int y = 0; y < group.Height(); y++)
+      kernels.hash_add(&states[first], rows.data + y * rows.stride, frame.RowBytes(first));
     return;
   }
   const int batch = static_cast<int>(std::max<size_t>(1, kBatchBytes / frame.RowBytes(first)));

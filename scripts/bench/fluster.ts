@@ -52,7 +52,7 @@ export async function besideFluster(folder: string): Promise<Row[]> {
       out,
     ];
     let said = '';
-    const [theirs, cached, strict] = await sideBySide(5, [
+    const [theirs, cached, strict] = await sideBySide(3, [
       async () => {
         said = await runQuietly([...fluster, 'run', '-j', '2', '-q', '-d', ...names]);
       },

@@ -1,4 +1,5 @@
 // What the harness itself costs: to start, for each case, and for each step of a bisection.
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { $ } from 'zx';
@@ -7,7 +8,7 @@ import { packagePath } from '../../src/system/paths.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
 import { FRAMEPROOF, inSeconds, type Row, runQuietly, sideBySide } from './measure.ts';
 
-const CASES = 500;
+const CASES = 300;
 const COMMITS = 32;
 
 function writeSuite(folder: string, count: number): string[] {
@@ -56,8 +57,8 @@ export async function manyCases(folder: string): Promise<Row[]> {
 
 export async function starting(): Promise<Row[]> {
   const [help, node] = await sideBySide(15, [
-    () => runQuietly([...FRAMEPROOF, '--help']),
-    () => runQuietly([process.execPath, '-e', '0']),
+    () => execFileSync(process.execPath, [packagePath('bin/frameproof.js'), '--help']),
+    () => execFileSync(process.execPath, ['-e', '0']),
   ]);
   const inMs = (seconds: number): string => `${Math.round(1000 * seconds)} ms`;
   return [{ work: 'frameproof --help', ours: inMs(help), beside: `empty Node ${inMs(node)}`, figure: help / node }];

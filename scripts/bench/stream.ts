@@ -11,7 +11,7 @@ import { planDecode } from '../../src/plans/decode.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
 import { inSeconds, type Row, sideBySide } from './measure.ts';
 
-const FRAMES = 300;
+const FRAMES = 150;
 
 async function rowsOf(target: Target, short: string, long: string): Promise<Row[]> {
   const [forShort, forLong, forPlain] = [new Engine(SYSTEM_STACK), new Engine(SYSTEM_STACK), new Engine(SYSTEM_STACK)];
@@ -19,7 +19,7 @@ async function rowsOf(target: Target, short: string, long: string): Promise<Row[
     const trace = await engine.run(planDecode(target, { file, container: 'annexb', codec: 'h264' }, observe));
     if (trackOf(trace).frames.length !== frames) throw new Error(`${file} did not give ${frames} frames`);
   };
-  const [once, verified, alone] = await sideBySide(3, [
+  const [once, verified, alone] = await sideBySide(2, [
     decode(forShort, short, FRAMES, {}),
     decode(forLong, long, 10 * FRAMES, {}),
     decode(forPlain, long, 10 * FRAMES, { skipPixels: true }),

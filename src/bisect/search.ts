@@ -26,7 +26,7 @@ export function linearHistory(points: readonly string[]): History {
 }
 
 /** Nothing when only the bad point and skipped ones are left. */
-export function nextPoint(suspects: readonly Suspect[], marks: ReadonlyMap<string, Mark>): string | undefined {
+function nextPoint(suspects: readonly Suspect[], marks: ReadonlyMap<string, Mark>): string | undefined {
   const skipped = suspects.flatMap(({ point }, index) => (marks.get(point) === 'skip' ? [index] : []));
   let best: { point: string; score: number } | undefined;
   for (const [index, { point, clears }] of suspects.entries()) {

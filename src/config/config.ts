@@ -7,7 +7,7 @@ import { tolerancesSchema } from './tolerances.ts';
 
 const CONFIG_NAME = 'frameproof.yaml';
 
-const id = z.string().regex(/^\w[\w.+@-]*$/, 'an id is letters, digits and . _ + @ -');
+const id = z.string().regex(/^\w[\w.+-]*$/, 'an id is letters, digits and . _ + -');
 const word = z.union([z.string(), z.number(), z.boolean()]).transform(String);
 const env = z.record(z.string().regex(/^[A-Za-z_]\w*$/, 'not a variable name'), word);
 

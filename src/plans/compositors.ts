@@ -70,7 +70,7 @@ const AV_DEVICE = { yuv420p: 'nv12', gbrap: 'bgra' };
 const CUDA = { upload: 'cudaupload', download: 'cudadownload', layouts: { ...GST_DEVICE, yuv444p: 'Y444' } };
 const VULKAN = { upload: 'vulkanupload', download: 'vulkandownload' };
 
-export const COMPOSITORS: readonly CompositorRow[] = [
+const COMPOSITORS: readonly CompositorRow[] = [
   row('gstreamer', 'software', 'mix', 'compositor', { layouts: GST_PLANAR, alphaLayout: 'AYUV' }),
   row('gstreamer', 'software', 'gl-mix', 'glvideomixer', {
     layouts: { ...GST_PLANAR, gbrap: 'RGBA' },

@@ -81,12 +81,7 @@ export function gstLayoutOf({ api }: Target, { codec, shape }: Pick<EncodeReques
   return layoutOf('gstreamer', api === 'nvcodec' && codec === 'jpeg' ? 'software' : api, shape.format);
 }
 
-export function gstRawCaps(
-  target: Target,
-  request: EncodeRequest,
-  input: FedPictures,
-  size: Size = request.shape,
-): string {
+function gstRawCaps(target: Target, request: EncodeRequest, input: FedPictures, size: Size = request.shape): string {
   const { rate, colour } = input;
   const format = gstLayoutOf(target, request);
   const colorimetry = colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;

@@ -24,7 +24,7 @@ export interface Chosen {
   notices: string[];
 }
 
-export function suiteNamed(name: string): Suite {
+function suiteNamed(name: string): Suite {
   const suite = SUITES.find((candidate) => candidate.name === name);
   if (!suite) throw new Error(`there is no built-in suite "${name}"`);
   return suite;

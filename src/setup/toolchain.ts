@@ -2,7 +2,7 @@ import type { Stack } from '../model/stack.ts';
 import { runIn } from '../system/stack-command.ts';
 
 /** The pkg-config packages of each folder of `native/`. Those after `headers` are loaded at run time, not linked. */
-export const ADDONS = {
+const ADDONS = {
   guard: { linked: [], headers: [] },
   pixels: { linked: [], headers: ['libxxhash'] },
   gst: { linked: ['gstreamer-1.0', 'gstreamer-app-1.0', 'gstreamer-video-1.0'], headers: [] },

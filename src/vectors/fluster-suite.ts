@@ -115,7 +115,7 @@ export function inputLocator(suite: FlusterSuite, resourcesFolder: string): (vec
 }
 
 /** The MD5 of the bitstream itself, which a suite gives only where that is what is downloaded. */
-export function publishedInputMd5({ source, source_checksum, input_file }: FlusterVector): string | undefined {
+function publishedInputMd5({ source, source_checksum, input_file }: FlusterVector): string | undefined {
   const isBitstream = !packingOf(source) && downloadName(source) === path.posix.basename(input_file);
   return isBitstream && MD5.test(source_checksum) ? source_checksum : undefined;
 }

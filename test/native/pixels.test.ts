@@ -125,6 +125,12 @@ test('a change of any one sample changes the hash of its plane and no other', ()
   fc.assert(fc.property(surfaces, holds), SEEDED);
 });
 
+test('long rows, which are hashed in place, give the same hash', () => {
+  const picture = randomPicture({ width: 1921, height: 5, format: 'yuv420p' }, 3);
+  const frame = onSurface(picture, LAYOUTS.NV12.slice(1), { left: 1, top: 1, padding: 7, seed: 1 });
+  expect(pixels().hash(frame)).toEqual(pixels().hash(native(picture)));
+});
+
 test('the hash is XXH3-128', () => {
   // xxh128sum of the four bytes "abcd".
   const picture = { width: 2, height: 2, format: 'gray', data: Buffer.from('abcd') };

@@ -97,7 +97,7 @@ function opaque(layer: Shown): Shown {
 }
 
 /** Every mistake that can be named, as the scene that it would draw. */
-export function* mistakesIn(scene: Scene): Generator<Mistake> {
+function* mistakesIn(scene: Scene): Generator<Mistake> {
   const { canvas, layers } = scene;
   const withLayers = (kind: string, what: string, changed: Shown[]): Mistake => ({
     kind,

@@ -54,7 +54,7 @@ export function timesOf(
 }
 
 /** A tick of each base, since frameworks round down as well as to the nearest, and with any, 1 ns for our own rounding. */
-export function toleranceOf(crossed: readonly Rational[]): Nanoseconds {
+function toleranceOf(crossed: readonly Rational[]): Nanoseconds {
   return crossed.reduce(
     (sum, { num, den }) => sum + (BigInt(num) * SECOND + BigInt(den) - 1n) / BigInt(den),
     crossed.length > 0 ? 1n : 0n,

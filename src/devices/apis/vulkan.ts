@@ -132,6 +132,6 @@ export function vulkanDriver(device: VulkanDevice, index: number, answers: reado
   };
 }
 
-export function vulkanVersion({ apiVersion }: VulkanDevice): string {
+function vulkanVersion({ apiVersion }: VulkanDevice): string {
   return [(apiVersion >>> 22) & 0x7f, (apiVersion >>> 12) & 0x3ff, apiVersion & 0xfff].join('.');
 }

@@ -63,7 +63,7 @@ export function gridsOf(picture: Picture): Grid[] {
   });
 }
 
-export function pairPlanes(
+function pairPlanes(
   { plane, width, height, samples: expected }: Grid,
   actual: Uint16Array,
   tolerance: number,

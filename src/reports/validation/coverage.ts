@@ -30,7 +30,7 @@ export function topicKey({ operation, codec, name }: Topic): string {
   return `${operation}\n${codec}\n${name.toLowerCase()}`;
 }
 
-export function topicOfCapability({ operation, codec, profile }: Capability): Topic {
+function topicOfCapability({ operation, codec, profile }: Capability): Topic {
   return { operation, codec, name: profile };
 }
 

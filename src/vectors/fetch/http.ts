@@ -11,7 +11,7 @@ function setting(name: string): string | undefined {
 }
 
 /** By curl's rules: a name in `no_proxy` covers its subdomains too. */
-export function proxyFor({ protocol, hostname, host }: URL): string | undefined {
+function proxyFor({ protocol, hostname, host }: URL): string | undefined {
   const isExempt = (setting('no_proxy') ?? '')
     .toLowerCase()
     .split(/[,\s]+/)
