@@ -133,7 +133,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     if (notice) console.error(notice);
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
-  const { grep, strict = false, shard } = request;
+  const { grep, strict = false, shard, timeoutSeconds, tryUnsupported, validation, repeat } = request;
   const info: RunInfo = {
     commandLine: process.argv.slice(2),
     selection: {
@@ -144,6 +144,10 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
       config: config.file,
       baseline: request.baseline && path.resolve(request.baseline),
       strict,
+      timeoutSeconds,
+      tryUnsupported,
+      validation,
+      repeat,
     },
     shard,
     targets,

@@ -10,21 +10,11 @@ import { runPlaywright } from './playwright-process.ts';
 import { prepareRun, type RunRequest, withPending } from './prepare.ts';
 import type { RunSettings } from './settings.ts';
 
-/** What the run was first asked for stands; only how it is run may change. */
+/** What the run was first asked for stands; only the workers and the report may change. */
 function resumed(folder: string, request: RunRequest): RunRequest {
   const [part] = readRecord(folder).parts;
   if (!part) throw new InputError(`${folder}: there is no run to resume`);
   return { ...request, ...part.selection, shard: part.shard, out: folder };
-}
-
-/** The flags that a run folder does not keep. */
-function mannerOf({ timeoutSeconds, tryUnsupported, validation, repeat }: RunRequest): string[] {
-  return [
-    ...(timeoutSeconds ? ['--timeout', String(timeoutSeconds)] : []),
-    ...(tryUnsupported ? ['--try-unsupported'] : []),
-    ...(validation ? ['--validation'] : []),
-    ...(!repeat ? [] : 'times' in repeat ? ['--repeat', String(repeat.times)] : ['--soak', `${repeat.soakMs}ms`]),
-  ];
 }
 
 function open(settings: RunSettings, isResumed: boolean): RunSettings {
@@ -50,7 +40,7 @@ export async function run(request: RunRequest, report: ReportRequest | undefined
     const exitStatus = await concludeRun(settings.runFolder, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(
-        `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder, ...mannerOf(request)])}`,
+        `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder])}`,
       );
     return exitStatus;
   } finally {

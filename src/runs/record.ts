@@ -34,6 +34,10 @@ export interface Selection {
   config?: string;
   baseline?: string;
   strict: boolean;
+  timeoutSeconds?: number;
+  tryUnsupported?: boolean;
+  validation?: boolean;
+  repeat?: { times: number } | { soakMs: number };
 }
 
 /** `index` counts from 1. */

@@ -40,10 +40,13 @@ test.each(['SIGINT', 'SIGKILL'])(
       JSON.stringify(troubled('test -e hung || { touch hung; sleep 999; }')),
     );
     const env = { FRAMEPROOF_TEST_MARK: signal };
-    const { child, done } = startFrameproof(['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out'], {
-      cwd,
-      env,
-    });
+    const { child, done } = startFrameproof(
+      ['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out', '--repeat', '2'],
+      {
+        cwd,
+        env,
+      },
+    );
     await until(() => fs.existsSync(path.join(cwd, 'hung')) && resultsIn(path.join(cwd, 'out')).length > 0);
     expect(processesMarked(signal).length).toBeGreaterThan(3);
     child.kill(signal);
@@ -53,6 +56,7 @@ test.each(['SIGINT', 'SIGKILL'])(
     await frameproof(['run', '--resume', 'out', '--no-report'], { cwd });
     const results = byName(resultsIn(path.join(cwd, 'out')));
     expect(Object.keys(results).sort()).toEqual(['a t', 'b t', 'c t']);
+    expect(results['c t'].metrics.repeats).toBe(2);
     expect(results['b t'].status === 'pass').toBe(signal === 'SIGINT');
   },
 );
