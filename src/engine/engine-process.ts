@@ -36,6 +36,8 @@ export class EngineProcess {
     const settings: EngineSettings = { addons, supervisor: process.pid, scratch: this.#scratch };
     const words = [stack.node ?? process.execPath, compiledPath('src/engine/host/main.js')];
     const { file, args, env } = commandIn(stack, words, { GST_REGISTRY: registry });
+    // Node reads these certificates as it starts, which takes longer than all the rest, and an engine has no use for them.
+    if (stack.env.NODE_EXTRA_CA_CERTS === undefined) delete env.NODE_EXTRA_CA_CERTS;
     // Its own process group, so that a kill reaches the launcher and every child, and Ctrl-C does not look like a crash.
     this.#child = spawn(file, args, { env, detached: true });
     const reader = new MessageReader<FromEngine>();

@@ -17,6 +17,8 @@ export async function runPlaywright(
     ...process.env,
     [SETTINGS_VARIABLE]: saveSettings(settings),
     [TEMPORARY_VARIABLE]: settings.stateFolder,
+    // Loading them slows the start of every worker, and only a user's spec could need them.
+    NODE_EXTRA_CA_CERTS: settings.specs.length > 0 ? process.env.NODE_EXTRA_CA_CERTS : undefined,
     PWTEST_CACHE_DIR: cachePath('playwright'),
     // Everything is compiled already, and the loader costs each worker a thread.
     PW_DISABLE_TS_ESM: '1',
