@@ -8,7 +8,7 @@ import { tolerancesSchema } from './tolerances.ts';
 const CONFIG_NAME = 'frameproof.yaml';
 
 const id = z.string().regex(/^\w[\w.+-]*$/, 'an id is letters, digits and . _ + -');
-const word = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+const word = z.union([z.string(), z.number(), z.boolean()], 'it must be text; write "" for none').transform(String);
 const env = z.record(z.string().regex(/^[A-Za-z_]\w*$/, 'not a variable name'), word);
 
 function hasUniqueIds(items: readonly { id: string }[], context: z.RefinementCtx): void {
@@ -44,7 +44,7 @@ const target = z
   });
 
 export const configSchema = z.strictObject({
-  version: z.literal(1, 'this Frameproof reads config version 1').default(1),
+  version: z.literal([1, '1'], 'this Frameproof reads config version 1').default(1),
   stacks: z.array(stack).superRefine(hasUniqueIds).default([]),
   targets: z.array(target).superRefine(hasUniqueIds).default([]),
   require: z.array(z.string()).default([]).describe('Globs of target ids; a run fails if one matches nothing'),
