@@ -103,10 +103,6 @@ export function compilePattern(pattern: string): RegExp {
   return new RegExp(source, pattern.startsWith('(?i)') ? 'i' : '');
 }
 
-export function literalPattern(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-}
-
 function unquoted(field: string): string {
   return field
     .trim()

@@ -1,8 +1,9 @@
 import picomatch from 'picomatch';
 import type { Case } from '../model/case.ts';
 import type { TargetRecord } from '../model/target.ts';
+import { literalPattern } from '../system/pattern.ts';
 import type { Baseline, List } from './baseline.ts';
-import { compilePattern, type Entry, literalPattern } from './entries.ts';
+import { compilePattern, type Entry } from './entries.ts';
 import { flusterNames, plainName } from './fluster-names.ts';
 import { isInRanges } from './versions.ts';
 

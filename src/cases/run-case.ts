@@ -4,6 +4,7 @@ import { plainCommand } from '../explain/plain-command.ts';
 import type { Case } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import { isFailure, type Result } from '../model/result.ts';
+import { literalPattern } from '../system/pattern.ts';
 import { shellLine } from '../system/shell.ts';
 import type { Attempt } from './attempt.ts';
 import type { Bench } from './bench.ts';
@@ -11,7 +12,7 @@ import { attemptUnderLayers, gatherEvidence } from './evidence.ts';
 import type { Suite } from './suite.ts';
 
 function reproductionLine({ target, settings }: Bench, suite: string, kase: Case): string {
-  const exactly = `^${kase.id.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`;
+  const exactly = `^${literalPattern(kase.id)}$`;
   const selection = ['--suite', kase.origin ?? suite, '--target', target.id, '--grep', exactly];
   return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
 }

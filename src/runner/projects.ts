@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { PlaywrightTestConfig } from '@playwright/test';
+import { literalPattern } from '../system/pattern.ts';
 import type { RunSettings } from './settings.ts';
 
 export interface TargetOption {
@@ -13,7 +14,7 @@ export interface Layout {
 }
 
 function exactly(file: string): RegExp {
-  return new RegExp(`${file.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`);
+  return new RegExp(`${literalPattern(file)}$`);
 }
 
 /** A project for each target. Users' specs lie in another folder, and so take a second one of the same name. */

@@ -5,6 +5,7 @@ import type { Artifact, Result } from '../../model/result.ts';
 import { factsOf } from '../../runs/environment.ts';
 import { nameOfPart } from '../../runs/gaps.ts';
 import type { Run } from '../../runs/record.ts';
+import { literalPattern } from '../../system/pattern.ts';
 import { COMPARED, type Evidence, pictureOf, type Redact, readEvidence } from '../artifacts.ts';
 import { runFaults, shardCaveat } from '../caveats.ts';
 import { kindOf, plural } from '../labels.ts';
@@ -96,7 +97,7 @@ function environmentOf(run: Run, remarks: readonly string[]): string {
 }
 
 function categoryNamed(name: string): { name: string; traceRegex: string } {
-  const literal = name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const literal = literalPattern(name);
   return { name, traceRegex: `(?s).*\\n\\[${literal}\\]` };
 }
 
