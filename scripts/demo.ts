@@ -4,7 +4,7 @@ import path from 'node:path';
 import { $, fs } from 'zx';
 import { isFailure } from '../src/model/result.ts';
 import { SYSTEM_STACK } from '../src/model/stack.ts';
-import { readRun } from '../src/runs/read.ts';
+import { readRun } from '../src/results/runs/read.ts';
 import { packagePath } from '../src/system/paths.ts';
 import { amdGpu, createLab, type Fault, intelGpu, nvidiaGpu } from '../test/emulated/lab.ts';
 import { vulkanVideoStack } from '../test/emulated/other-stack.ts';

@@ -1,8 +1,8 @@
 // `npm run sanitize`: the native tests again, on addons built with AddressSanitizer and UBSan.
 import { $ } from 'zx';
 import { SYSTEM_STACK } from '../src/model/stack.ts';
-import { buildAddons } from '../src/setup/addons.ts';
 import { packagePath } from '../src/system/paths.ts';
+import { buildAddons } from '../src/system/setup/addons.ts';
 
 process.env.CXXFLAGS = `${process.env.CXXFLAGS ?? ''} -fsanitize=address,undefined -fno-sanitize-recover=all`;
 await buildAddons(SYSTEM_STACK);

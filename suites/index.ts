@@ -1,4 +1,4 @@
-import type { Suite } from '../src/cases/suite.ts';
+import type { Suite } from '../src/engine/suite.ts';
 import { composite } from './composite/suite.ts';
 import { decode } from './decode/suite.ts';
 import { encode } from './encode/suite.ts';

@@ -23,7 +23,7 @@ void AddTimecode(AVFrame& frame, Napi::Value timecode, AVRational rate) {
               sizeof words);
 }
 
-// `NewFrame` in src/engine/host/av-graph-addon.ts.
+// `NewFrame` in src/engine/host/av/graph/addon.ts.
 Napi::Value NewFrame(const Napi::CallbackInfo& info) {
   const Napi::Value spec = info[0], colour = Field(spec, "colour"), timecode = Field(spec, "timecode");
   const AVRational rate = RationalOf(Field(spec, "rate"));

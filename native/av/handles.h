@@ -77,7 +77,7 @@ struct AvFrame : Frame {
   AvFramePtr downloaded;
 };
 
-// The frame's handle with what is known of it: `AvFrameInfo` in src/engine/host/av.ts.
+// The frame's handle with what is known of it: `AvFrameInfo` in src/engine/host/av/addon.ts.
 Napi::Object FrameObject(Napi::Env env, AvFramePtr frame, AVRational rate);
 // `AvPacketInfo` there.
 Napi::Object PacketObject(Napi::Env env, const AVPacket& packet, bool keep_data);

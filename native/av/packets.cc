@@ -63,7 +63,7 @@ PacketPtr PacketOf(Napi::Env env, Napi::Value spec) {
   return packet;
 }
 
-// Takes a `PacketFile` of src/engine/host/av-timeline.ts.
+// Takes a `PacketFile` of src/engine/host/av/timeline.ts.
 void WritePackets(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   const std::string file = Text(Field(info[0], "file")), muxer = Text(Field(info[0], "muxer"));

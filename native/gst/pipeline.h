@@ -1,4 +1,4 @@
-// One pipeline, driven step by step from src/engine/host/gst-run.ts. gst.ts there has the types.
+// One pipeline, driven step by step from src/engine/host/gst/run.ts. gst.ts there has the types.
 #pragma once
 
 #include <condition_variable>

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { which } from 'zx';
-import { readRun } from '../../src/runs/read.ts';
+import { readRun } from '../../src/results/runs/read.ts';
 import { FRAMEPROOF, inSeconds, type Row, runQuietly, sideBySide } from './measure.ts';
 
 const SUITES = ['JVT-AVC_V1', 'VP8-TEST-VECTORS'];

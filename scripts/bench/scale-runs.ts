@@ -5,9 +5,9 @@ import type { Capability, Device } from '../../src/model/device.ts';
 import type { Result } from '../../src/model/result.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { TargetRecord } from '../../src/model/target.ts';
-import { artifactStore } from '../../src/runs/artifacts.ts';
-import { finishRun, startRun, writeResults } from '../../src/runs/folder.ts';
-import { inShard } from '../../src/runs/shard.ts';
+import { artifactStore } from '../../src/results/runs/artifacts.ts';
+import { finishRun, startRun, writeResults } from '../../src/results/runs/folder.ts';
+import { inShard } from '../../src/results/runs/shard.ts';
 
 export const SHARDS = 4;
 const CASES_IN_SUITE = 625;

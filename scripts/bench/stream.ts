@@ -7,7 +7,7 @@ import type { Observation } from '../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { Target } from '../../src/model/target.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { planDecode } from '../../src/plans/decode.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
 import { inSeconds, type Row, sideBySide } from './measure.ts';
 

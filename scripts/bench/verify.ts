@@ -4,7 +4,7 @@ import { configure } from '../../src/engine/host/addons.ts';
 import { pixels } from '../../src/engine/host/pixels.ts';
 import { samplingOf } from '../../src/model/picture.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { addonsOf } from '../../src/setup/addons.ts';
+import { addonsOf } from '../../src/system/setup/addons.ts';
 import { type Row, sideBySide } from './measure.ts';
 
 const [WIDTH, HEIGHT, PADDED_WIDTH, PADDED_HEIGHT] = [1920, 1080, 2048, 1088];

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { configSchema } from '../../src/config/config.ts';
-import { jsonSchemas } from '../../src/runs/schema.ts';
-import { scenarioSchema } from '../../src/scenarios/schema.ts';
+import { jsonSchemas } from '../../src/results/runs/schema.ts';
+import { configSchema } from '../../src/system/config/config.ts';
+import { scenarioSchema } from '../../suites/regressions/scenarios/schema.ts';
 
 /** By file name in `schemas/`. */
 export function allSchemas(): Record<string, unknown> {

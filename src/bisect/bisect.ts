@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { loadConfig } from '../config/config.ts';
+import { loadConfig } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
 import { build } from './build.ts';
 import { Repository } from './git.ts';

@@ -1,6 +1,7 @@
 // From attempts at a case to a step's mark. What "bad" means is learnt at the two ends.
-import { signatureOf } from '../explain/signature.ts';
+
 import type { Outcome } from '../model/result.ts';
+import { signatureOf } from '../results/triage/signature.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import type { Mark } from './search.ts';

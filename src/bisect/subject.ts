@@ -1,22 +1,22 @@
 // The case and the target of a bisection, and how they are run on one build.
 import fs from 'node:fs';
 import path from 'node:path';
-import { attemptCase } from '../cases/attempt.ts';
-import { Bench } from '../cases/bench.ts';
-import { type Config, loadConfig } from '../config/config.ts';
-import { discoverGpus } from '../devices/discover.ts';
 import { Engine } from '../engine/engine.ts';
 import { HARDWARE_PLUGINS, registryOf } from '../engine/registry.ts';
-import { plainCommand } from '../explain/plain-command.ts';
 import { type Artifact, type Outcome, unsupported } from '../model/result.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
+import { attemptCase } from '../runner/cases/attempt.ts';
+import { Bench } from '../runner/cases/case-runner.ts';
+import { plainCommand } from '../runner/evidence/plain-command.ts';
 import { benchSettings, type RunRequest, resourcesOf } from '../runner/prepare.ts';
 import { chooseCases, type Selected } from '../runner/selection.ts';
+import { type Config, loadConfig } from '../system/config/config.ts';
 import { InputError, messageOf } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { configuredTarget } from '../targets/configured.ts';
+import { discoverGpus } from '../targets/devices/discover.ts';
 import { probeTimeoutMs, stacksOf } from '../targets/discover.ts';
 import { FRAMEWORKS, softwareTarget, softwareTargets } from '../targets/software.ts';
 import type { Try } from './judge.ts';

@@ -1,4 +1,4 @@
-import { printable } from '../reports/text.ts';
+import { printable } from '../results/reports/text.ts';
 import type { Bisection, BisectRequest } from './bisect.ts';
 import type { Step } from './journal.ts';
 

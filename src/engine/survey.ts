@@ -1,6 +1,6 @@
 import type { Target } from '../model/target.ts';
 import type { Engine } from './engine.ts';
-import type { AvCodecInfo } from './host/av.ts';
+import type { AvCodecInfo } from './host/av/addon.ts';
 import { HARDWARE_PLUGINS } from './registry.ts';
 
 const HARDWARE_SUFFIX = /_(vaapi|vulkan|cuda|npp|nvenc|cuvid|qsv|amf|opencl|v4l2m2m)$/;

@@ -1,6 +1,6 @@
-import { standingOf } from '../baselines/exit-status.ts';
-import { closingSummary } from '../reports/terminal.ts';
-import { finishRun } from '../runs/folder.ts';
+import { standingOf } from '../results/baselines/exit-status.ts';
+import { closingSummary } from '../results/reports/terminal.ts';
+import { finishRun } from '../results/runs/folder.ts';
 import { messageOf } from '../system/errors.ts';
 
 export interface ReportRequest {
@@ -16,7 +16,7 @@ export async function concludeRun(folder: string, report: ReportRequest | undefi
   console.log(`Run:    ${run.folder}`);
   if (report) {
     // The results stand, with or without a report.
-    const made = await import('../reports/allure.ts')
+    const made = await import('../results/reports/allure/allure.ts')
       .then(({ writeAllureReport }) => writeAllureReport(run, report))
       .catch((error: unknown) => ({ notice: `There is no Allure report: ${messageOf(error)}` }));
     console.log('page' in made ? `Report: ${made.page}` : made.notice);

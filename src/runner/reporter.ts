@@ -9,10 +9,10 @@ import type {
   TestError,
   TestResult,
 } from '@playwright/test/reporter';
-import { verdictOf } from '../baselines/verdict.ts';
 import { suiteOf } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
-import { appendResult, type RunInfo, startRun } from '../runs/folder.ts';
+import { verdictOf } from '../results/baselines/verdict.ts';
+import { appendResult, type RunInfo, startRun } from '../results/runs/folder.ts';
 import { messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
 import { Progress } from './progress.ts';

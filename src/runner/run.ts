@@ -1,7 +1,7 @@
-import { startRun } from '../runs/folder.ts';
-import { pendingOf } from '../runs/gaps.ts';
-import { readRecord } from '../runs/read.ts';
-import { resumeRun } from '../runs/resume.ts';
+import { startRun } from '../results/runs/folder.ts';
+import { pendingOf } from '../results/runs/gaps.ts';
+import { readRecord } from '../results/runs/read.ts';
+import { resumeRun } from '../results/runs/resume.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { SUITES } from '../../suites/index.ts';
-import type { Suite } from '../cases/suite.ts';
+import type { Suite } from '../engine/suite.ts';
+import { readHead, recognise } from '../media/container.ts';
 import type { Case } from '../model/case.ts';
-import { readHead, recognise } from '../streams/container.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { clipCase } from '../vectors/clip.ts';

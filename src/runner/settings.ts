@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
-import type { BenchSettings } from '../cases/bench.ts';
 import type { Case } from '../model/case.ts';
 import type { Target } from '../model/target.ts';
-import type { RunInfo } from '../runs/folder.ts';
-import type { KnownAddons } from '../setup/addons.ts';
+import type { RunInfo } from '../results/runs/folder.ts';
+import type { KnownAddons } from '../system/setup/addons.ts';
+import type { BenchSettings } from './cases/case-runner.ts';
 
 export const SETTINGS_VARIABLE = 'FRAMEPROOF_RUN_SETTINGS';
 

@@ -1,16 +1,16 @@
-import { outcomeOfError } from '../cases/attempt.ts';
-import { hardwareFindings } from '../devices/proof.ts';
-import { whyUnsupported } from '../devices/support.ts';
-import type { Rig } from '../engine/rig.ts';
+import type { Rig } from '../engine/case-context.ts';
+import { identifyBitstream } from '../engine/streams/bitstream.ts';
+import { describeStream, frameShapes } from '../engine/streams/describe.ts';
 import type { Codec } from '../model/codec.ts';
 import type { GstPlan, Observation } from '../model/plan.ts';
 import type { Outcome } from '../model/result.ts';
 import type { Api, Framework } from '../model/target.ts';
 import type { Trace } from '../model/trace.ts';
-import { gstDecodeChain, planDecode } from '../plans/decode.ts';
+import { gstDecodeChain, planDecode } from '../plans/decode/decode.ts';
 import { Unsupported } from '../plans/unsupported.ts';
-import { identifyBitstream } from '../streams/bitstream.ts';
-import { describeStream, frameShapes } from '../streams/describe.ts';
+import { hardwareFindings } from '../targets/proof/proof.ts';
+import { whyUnsupported } from '../targets/support/support.ts';
+import { outcomeOfError } from './cases/attempt.ts';
 
 /** A user's spec's view of the target under test. */
 export interface TargetHandle {

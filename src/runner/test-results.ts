@@ -2,8 +2,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { TestInfo } from '@playwright/test';
 import type { TestResult } from '@playwright/test/reporter';
-import { isUnexpected } from '../baselines/exit-status.ts';
 import type { Outcome, Result } from '../model/result.ts';
+import { isUnexpected } from '../results/baselines/exit-status.ts';
 import type { RunSettings } from './settings.ts';
 import { specCaseId } from './user-specs.ts';
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import type { Config } from '../config/config.ts';
 import { Engine } from '../engine/engine.ts';
 import { surveyFramework } from '../engine/survey.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
+import type { Config } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 

@@ -1,13 +1,13 @@
 import picomatch from 'picomatch';
-import type { Config } from '../config/config.ts';
-import { discoverGpus } from '../devices/discover.ts';
 import type { Device } from '../model/device.ts';
 import { type Stack, SYSTEM_STACK } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
-import { addonsOf } from '../setup/addons.ts';
+import type { Config } from '../system/config/config.ts';
 import { InputError, messageOf } from '../system/errors.ts';
+import { addonsOf } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
+import { discoverGpus } from './devices/discover.ts';
 import { type Found, FRAMEWORKS, softwareTargets } from './software.ts';
 
 const PROBE_SECONDS = 30;

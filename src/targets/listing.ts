@@ -1,9 +1,9 @@
 import Table from 'cli-table3';
-import { hasCodecs } from '../devices/support.ts';
 import { CODEC_LABELS, CODECS, type Codec } from '../model/codec.ts';
 import { type Capability, type Device, type Driver, GPU_API_LABELS, GPU_APIS } from '../model/device.ts';
 import type { Target } from '../model/target.ts';
 import type { Matrix } from './discover.ts';
+import { hasCodecs } from './support/support.ts';
 
 function tableOf(head: string[], rows: string[][]): string {
   const table = new Table({ head, style: { head: [], border: [], compact: true } });

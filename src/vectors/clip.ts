@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { readHead, recognise } from '../media/container.ts';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
-import { readHead, recognise } from '../streams/container.ts';
 import { InputError } from '../system/errors.ts';
 import { hashFile } from '../system/file-hash.ts';
 import { shellLine } from '../system/shell.ts';

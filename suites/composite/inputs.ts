@@ -1,17 +1,17 @@
-import { cardOf } from '../../src/checks/composite/card.ts';
-import { whyUnsupported } from '../../src/devices/support.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Engine } from '../../src/engine/engine.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import { identifyBitstream } from '../../src/engine/streams/bitstream.ts';
+import { describeStream } from '../../src/engine/streams/describe.ts';
 import type { Layer } from '../../src/model/composition.ts';
 import type { Picture } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import type { Trace } from '../../src/model/trace.ts';
-import type { LayerInput } from '../../src/plans/composite-gst.ts';
-import { planDecode } from '../../src/plans/decode.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { identifyBitstream } from '../../src/streams/bitstream.ts';
-import { describeStream } from '../../src/streams/describe.ts';
+import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
+import { cardOf } from './checks/card.ts';
+import type { LayerInput } from './plan-gst.ts';
 
 export interface Prepared {
   input: LayerInput;

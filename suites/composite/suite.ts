@@ -1,21 +1,21 @@
-import type { Suite } from '../../src/cases/suite.ts';
-import { checkComposite, nominalPicture, type Scene } from '../../src/checks/composite/check.ts';
-import type { Liberties } from '../../src/checks/composite/render.ts';
-import { checkSchedule } from '../../src/checks/composite/schedule.ts';
 import { endingFindings } from '../../src/checks/ending.ts';
+import { attachPictures } from '../../src/checks/explain/images.ts';
 import { countFindings } from '../../src/checks/frames.ts';
-import { deviceFindings } from '../../src/devices/proof.ts';
-import type { Rig } from '../../src/engine/rig.ts';
-import { attachPictures } from '../../src/explain/images.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
-import { planAvComposite } from '../../src/plans/composite-av.ts';
-import { type CompositeRequest, planGstComposite } from '../../src/plans/composite-gst.ts';
 import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
+import { deviceFindings } from '../../src/targets/proof/proof.ts';
 import { type CompositeCase, compositeCases } from './cases.ts';
+import { checkComposite, nominalPicture, type Scene } from './checks/check.ts';
+import type { Liberties } from './checks/render.ts';
+import { checkSchedule } from './checks/schedule.ts';
 import { collectPictures, type Prepared, prepareLayer } from './inputs.ts';
+import { planAvComposite } from './plan-av.ts';
+import { type CompositeRequest, planGstComposite } from './plan-gst.ts';
 
 function libertiesOf({ api, worksInRgb = false }: CompositorRow, { options: { tolerances } }: Rig): Liberties {
   const slack = {

@@ -1,7 +1,7 @@
-import { runDecodeCase } from '../../src/cases/decode.ts';
-import type { Suite } from '../../src/cases/suite.ts';
-import { hasCodecs } from '../../src/devices/support.ts';
+import type { Suite } from '../../src/engine/suite.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
+import { hasCodecs } from '../../src/targets/support/support.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
+import { runDecodeCase } from './run.ts';
 
 export const decode: Suite<DecodeCase> = { name: 'decode', cases: corpusCases, serves: hasCodecs, run: runDecodeCase };

@@ -3,8 +3,8 @@ import type { Codec } from '../../src/model/codec.ts';
 import type { Shape } from '../../src/model/picture.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
 import type { Rational } from '../../src/model/time.ts';
-import type { Colour } from '../../src/plans/encode-request.ts';
-import type { EncodeSettings } from '../../src/plans/encode-settings.ts';
+import type { Colour } from '../../src/plans/encode/request.ts';
+import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
 
 export type Footage =
   | { source: GeneratedSource; rate: Rational; frames: number; colour?: Colour }

@@ -1,8 +1,8 @@
 import type { Codec } from '../../src/model/codec.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
-import type { Colour } from '../../src/plans/encode-request.ts';
-import type { EncodeSettings } from '../../src/plans/encode-settings.ts';
-import { ENCODERS } from '../../src/plans/encoders.ts';
+import { ENCODERS } from '../../src/plans/encode/encoders.ts';
+import type { Colour } from '../../src/plans/encode/request.ts';
+import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
 import type { Claim, EncodeCase } from './case.ts';
 
 const VIDEO: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9', 'vp8'];

@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Picture } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';

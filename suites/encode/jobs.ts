@@ -1,19 +1,19 @@
 // From a case to the encode that it asks for.
 import path from 'node:path';
-import type { Floors } from '../../src/checks/encode/quality.ts';
 import { errorFindings } from '../../src/checks/ending.ts';
-import type { Tolerances } from '../../src/config/tolerances.ts';
-import { whyUnsupported } from '../../src/devices/support.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import { CODEC_LABELS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { planEncode } from '../../src/plans/encode.ts';
-import type { EncodeRequest } from '../../src/plans/encode-request.ts';
+import { planEncode } from '../../src/plans/encode/encode.ts';
+import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
+import type { Tolerances } from '../../src/system/config/tolerances.ts';
 import { InputError } from '../../src/system/errors.ts';
+import { whyUnsupported } from '../../src/targets/support/support.ts';
 import type { EncodeCase, Footage } from './case.ts';
+import type { Floors } from './checks/quality.ts';
 import { referenceFor } from './reference.ts';
 import type { Job } from './round-trip.ts';
 

@@ -1,18 +1,18 @@
 // The software decoder that judges a stream.
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Rig, Station } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
-import type { AvDecoderInfo } from '../../src/engine/host/av.ts';
-import type { Rig, Station } from '../../src/engine/rig.ts';
+import type { AvDecoderInfo } from '../../src/engine/host/av/addon.ts';
+import { type CodedFrame, streamOf } from '../../src/media/coded-stream.ts';
 import { CODEC_LABELS, type Codec } from '../../src/model/codec.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Observation } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Rational } from '../../src/model/time.ts';
 import type { Trace } from '../../src/model/trace.ts';
-import { avInputOf, planDecode } from '../../src/plans/decode.ts';
+import { avInputOf, planDecode } from '../../src/plans/decode/decode.ts';
 import { InputError } from '../../src/system/errors.ts';
-import { type CodedFrame, streamOf } from './coded-stream.ts';
 
 /** FFmpeg's, which gives frame types and headers, and shares no code with x264, x265, libvpx, libaom or libjpeg. */
 export function referenceFor(rig: Rig, codec: Codec): Station {

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Suite } from '../../src/cases/suite.ts';
-import { hasCodecs } from '../../src/devices/support.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
-import { encoderOf, requireEncoder } from '../../src/plans/encoders.ts';
+import { encoderOf, requireEncoder } from '../../src/plans/encode/encoders.ts';
+import { hasCodecs } from '../../src/targets/support/support.ts';
 import type { EncodeCase } from './case.ts';
 import { builtInCases } from './cases.ts';
-import { testClaim } from './claims.ts';
 import { Busy } from './refusals.ts';
+import { testClaim } from './requirements.ts';
 import { y4mCases } from './y4m.ts';
 
 /** Long enough for the run's other workers to give their sessions back. */

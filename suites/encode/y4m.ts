@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { parseY4mHeader, type Y4mHeader } from '../../src/engine/host/picture-file.ts';
-import { readHead } from '../../src/streams/container.ts';
+import { readHead } from '../../src/media/container.ts';
 import { InputError, messageOf } from '../../src/system/errors.ts';
 import type { Claim, EncodeCase } from './case.ts';
 import { encoderChoices, QP_LADDER } from './cases.ts';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Suite } from '../../src/cases/suite.ts';
-import { loadScenarios, type Scenario } from '../../src/scenarios/load.ts';
-import { serves } from '../../src/scenarios/placement.ts';
-import { runScenario } from '../../src/scenarios/run.ts';
+import type { Suite } from '../../src/engine/suite.ts';
 import { packagePath } from '../../src/system/paths.ts';
+import { loadScenarios, type Scenario } from './scenarios/load.ts';
+import { serves } from './scenarios/placement.ts';
+import { runScenario } from './scenarios/run.ts';
 
 function casesIn(file: string): Scenario[] | undefined {
   return /\.ya?ml$/i.test(file) ? loadScenarios(file) : undefined;

@@ -1,12 +1,12 @@
 // Puts labels into a clip's bitstream, with our own writers.
 import type { ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
-import type { ClockTimestamp } from '../../src/timecode/clock-timestamp.ts';
-import { pictureTimingUnit, withPictureTiming } from '../../src/timecode/h264.ts';
-import { withTimeCode } from '../../src/timecode/h265.ts';
-import { withGroupTimecode } from '../../src/timecode/mpeg2.ts';
-import type { Timecode } from '../../src/timecode/timecode.ts';
-import type { Clip, ClipPacket } from '../../src/timing/clips.ts';
-import { RATES } from '../../src/timing/pacing.ts';
+import type { ClockTimestamp } from '../../src/media/timecode/clock-timestamp.ts';
+import { pictureTimingUnit, withPictureTiming } from '../../src/media/timecode/h264.ts';
+import { withTimeCode } from '../../src/media/timecode/h265.ts';
+import { withGroupTimecode } from '../../src/media/timecode/mpeg2.ts';
+import type { Timecode } from '../../src/media/timecode/timecode.ts';
+import type { Clip, ClipPacket } from '../timing/clips.ts';
+import { RATES } from '../timing/pacing.ts';
 import type { ReadCase } from './case.ts';
 
 const [FRAME, TOP_THEN_BOTTOM] = [0, 3];

@@ -1,10 +1,10 @@
 import type { ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
+import { addFrames, timecodeOf } from '../../src/media/timecode/timecode.ts';
 import type { Case } from '../../src/model/case.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import type { ReportedTimecode } from '../../src/model/trace.ts';
-import { addFrames, timecodeOf } from '../../src/timecode/timecode.ts';
-import type { Structure } from '../../src/timing/clips.ts';
-import { FRAME_COUNT, RATES, type RateName } from '../../src/timing/pacing.ts';
+import type { Structure } from '../timing/clips.ts';
+import { FRAME_COUNT, RATES, type RateName } from '../timing/pacing.ts';
 
 export type Carrier = 'sei' | 'gop' | 'tmcd' | 'mxf';
 

@@ -2,19 +2,19 @@
 
 import type { Stamped } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes, checkValidity } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import { writeLtc } from '../../src/media/timecode/ltc.ts';
+import { timecodeOf } from '../../src/media/timecode/timecode.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
 import { messageOf } from '../../src/system/errors.ts';
-import { writeLtc } from '../../src/timecode/ltc.ts';
-import { timecodeOf } from '../../src/timecode/timecode.ts';
-import { clipOf } from '../../src/timing/clips.ts';
-import { planGstInput, requireDecodable, wrap } from '../../src/timing/inputs.ts';
-import { checkClipPictures, runOnTarget, type Seen, seenFrames } from '../../src/timing/judge.ts';
-import { duePictures, FRAME_COUNT, RATES } from '../../src/timing/pacing.ts';
+import { clipOf } from '../timing/clips.ts';
+import { planGstInput, requireDecodable, wrap } from '../timing/inputs.ts';
+import { checkClipPictures, runOnTarget, type Seen, seenFrames } from '../timing/judge.ts';
+import { duePictures, FRAME_COUNT, RATES } from '../timing/pacing.ts';
 import { dueTimecodes, type LtcCase } from './case.ts';
 
 const SAMPLE_RATE = 48_000;

@@ -1,18 +1,18 @@
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Api } from '../../src/model/target.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { planEncode } from '../../src/plans/encode.ts';
+import { planEncode } from '../../src/plans/encode/encode.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
-import { clipOf, SOURCE } from '../../src/timing/clips.ts';
-import { decodeEncoded, encodeSettings, seenAtEncoder } from '../../src/timing/encoding.ts';
-import { fedCaps, fedPacket, planGstInput, requireDecodable, wrap } from '../../src/timing/inputs.ts';
-import { runOnTarget, type Seen, seenFrames } from '../../src/timing/judge.ts';
-import { duePictures, RATES } from '../../src/timing/pacing.ts';
+import { clipOf, SOURCE } from '../timing/clips.ts';
+import { decodeEncoded, encodeSettings, seenAtEncoder } from '../timing/encoding.ts';
+import { fedCaps, fedPacket, planGstInput, requireDecodable, wrap } from '../timing/inputs.ts';
+import { runOnTarget, type Seen, seenFrames } from '../timing/judge.ts';
+import { duePictures, RATES } from '../timing/pacing.ts';
 import { dueTimecodes, hasNoTimecodes, type MetaCase } from './case.ts';
 import { labelledPictures } from './write.ts';
 

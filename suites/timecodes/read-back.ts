@@ -1,10 +1,10 @@
-import type { Rig } from '../../src/engine/rig.ts';
-import { readMovTimecodes } from '../../src/timecode/mov.ts';
-import { readMxfTimecodes } from '../../src/timecode/mxf.ts';
-import { addFrames, canDropFrames } from '../../src/timecode/timecode.ts';
-import type { TimedInput } from '../../src/timing/inputs.ts';
-import { type Seen, seenInFile, timelineOf } from '../../src/timing/judge.ts';
-import { RATES } from '../../src/timing/pacing.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import { readMovTimecodes } from '../../src/media/timecode/mov.ts';
+import { readMxfTimecodes } from '../../src/media/timecode/mxf.ts';
+import { addFrames, canDropFrames } from '../../src/media/timecode/timecode.ts';
+import type { TimedInput } from '../timing/inputs.ts';
+import { type Seen, seenInFile, timelineOf } from '../timing/judge.ts';
+import { RATES } from '../timing/pacing.ts';
 import type { ReadCase, WriteCase } from './case.ts';
 
 /** The pictures of a file, with the labels that our own readers find for them in one carrier. */

@@ -1,8 +1,8 @@
-import type { Suite } from '../../src/cases/suite.ts';
-import { hasCodecs } from '../../src/devices/support.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
+import { hasCodecs } from '../../src/targets/support/support.ts';
 import type { TimecodeCase } from './case.ts';
 import { timecodeCases } from './cases.ts';
 import { runLtc } from './ltc.ts';

@@ -1,17 +1,17 @@
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
 import { frameTime, NANOSECOND_BASE } from '../../src/model/time.ts';
-import { planEncode } from '../../src/plans/encode.ts';
-import type { EncodeOutput, EncodeRequest, FedPictures } from '../../src/plans/encode-request.ts';
-import { requireEncoder } from '../../src/plans/encoders.ts';
-import { SOURCE } from '../../src/timing/clips.ts';
-import { encodeSettings, outputOf } from '../../src/timing/encoding.ts';
-import { attachFile, runOnTarget } from '../../src/timing/judge.ts';
-import { RATES } from '../../src/timing/pacing.ts';
+import { planEncode } from '../../src/plans/encode/encode.ts';
+import { requireEncoder } from '../../src/plans/encode/encoders.ts';
+import type { EncodeOutput, EncodeRequest, FedPictures } from '../../src/plans/encode/request.ts';
+import { SOURCE } from '../timing/clips.ts';
+import { encodeSettings, outputOf } from '../timing/encoding.ts';
+import { attachFile, runOnTarget } from '../timing/judge.ts';
+import { RATES } from '../timing/pacing.ts';
 import { type Carrier, dueTimecodes, hasNoTimecodes, type Labelling, onlyRequiredOf, type WriteCase } from './case.ts';
 import { readBack } from './read-back.ts';
 

@@ -1,9 +1,9 @@
 import type { Case } from '../../src/model/case.ts';
 import type { Codec } from '../../src/model/codec.ts';
-import type { Structure } from '../../src/timing/clips.ts';
-import type { Reordering } from '../../src/timing/encoding.ts';
-import type { Wrapping } from '../../src/timing/inputs.ts';
-import type { Pacing } from '../../src/timing/pacing.ts';
+import type { Structure } from '../timing/clips.ts';
+import type { Reordering } from '../timing/encoding.ts';
+import type { Wrapping } from '../timing/inputs.ts';
+import type { Pacing } from '../timing/pacing.ts';
 
 interface Decoding extends Case, Pacing {
   codec: Codec;

@@ -1,5 +1,5 @@
 import type { Codec } from '../../src/model/codec.ts';
-import type { Pacing } from '../../src/timing/pacing.ts';
+import type { Pacing } from '../timing/pacing.ts';
 import type { DecodeTimesCase, EncodeTimesCase, EventCase, RtpCase, SeekCase, TimestampCase } from './case.ts';
 
 type Row<Kind extends TimestampCase> = Omit<Kind, 'id' | 'kind'>;

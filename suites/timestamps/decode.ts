@@ -1,13 +1,13 @@
 import { checkDecodeTimes, checkTimes, type ExpectedTime, timesOf } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
-import { type Clip, clipOf, delayOf, KEY_INTERVAL } from '../../src/timing/clips.ts';
-import { dueIn, planInput, requireDecodable, rulesOf, WRAPPINGS, wrap } from '../../src/timing/inputs.ts';
-import { checkClipPictures, confirmInput, located, runOnTarget, seenFrames } from '../../src/timing/judge.ts';
-import { type DuePicture, RATES, withoutDurations } from '../../src/timing/pacing.ts';
+import { type Clip, clipOf, delayOf, KEY_INTERVAL } from '../timing/clips.ts';
+import { dueIn, planInput, requireDecodable, rulesOf, WRAPPINGS, wrap } from '../timing/inputs.ts';
+import { checkClipPictures, confirmInput, located, runOnTarget, seenFrames } from '../timing/judge.ts';
+import { type DuePicture, RATES, withoutDurations } from '../timing/pacing.ts';
 import type { DecodeTimesCase } from './case.ts';
 
 const LARGER = { width: 320, height: 192 };

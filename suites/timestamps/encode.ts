@@ -6,20 +6,20 @@ import {
   type TimeRules,
   timesOf,
 } from '../../src/checks/timing/times.ts';
-import type { Timeline } from '../../src/engine/host/av-timeline.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale, SECOND } from '../../src/model/time.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
-import { planDecode } from '../../src/plans/decode.ts';
-import { encodedTrack, planEncode } from '../../src/plans/encode.ts';
-import type { FedPictures } from '../../src/plans/encode-request.ts';
-import { clipOf, SOURCE } from '../../src/timing/clips.ts';
-import { decodeEncoded, encodeSettings, outputOf, seenAtEncoder } from '../../src/timing/encoding.ts';
-import { dueIn, requireDecodable, rulesOf, type TimedInput, WRAPPINGS, wrap } from '../../src/timing/inputs.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
+import { encodedTrack, planEncode } from '../../src/plans/encode/encode.ts';
+import type { FedPictures } from '../../src/plans/encode/request.ts';
+import { clipOf, SOURCE } from '../timing/clips.ts';
+import { decodeEncoded, encodeSettings, outputOf, seenAtEncoder } from '../timing/encoding.ts';
+import { dueIn, requireDecodable, rulesOf, type TimedInput, WRAPPINGS, wrap } from '../timing/inputs.ts';
 import {
   attachFile,
   confirmInput,
@@ -30,8 +30,8 @@ import {
   seenFrames,
   seenInFile,
   timelineOf,
-} from '../../src/timing/judge.ts';
-import { type DuePicture, MPEG_CLOCK, RATES, withoutDurations } from '../../src/timing/pacing.ts';
+} from '../timing/judge.ts';
+import { type DuePicture, MPEG_CLOCK, RATES, withoutDurations } from '../timing/pacing.ts';
 import type { EncodeTimesCase } from './case.ts';
 
 /** Inside a group of pictures, so that the encoder holds frames of both segments. */

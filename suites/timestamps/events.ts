@@ -2,14 +2,14 @@
 
 import { mismatch } from '../../src/checks/timing/pictures.ts';
 import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/rig.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, Plan, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
 import { type Nanoseconds, SECOND } from '../../src/model/time.ts';
 import { type Track, trackOf } from '../../src/model/trace.ts';
-import { clipOf, KEY_INTERVAL } from '../../src/timing/clips.ts';
+import { clipOf, KEY_INTERVAL } from '../timing/clips.ts';
 import {
   fedCaps,
   fedPacket,
@@ -19,9 +19,9 @@ import {
   rulesOf,
   type TimedInput,
   wrap,
-} from '../../src/timing/inputs.ts';
-import { checkClipPictures, confirmInput, located, runOnTarget, seenFrames } from '../../src/timing/judge.ts';
-import { type DuePicture, duePictures, withoutDurations } from '../../src/timing/pacing.ts';
+} from '../timing/inputs.ts';
+import { checkClipPictures, confirmInput, located, runOnTarget, seenFrames } from '../timing/judge.ts';
+import { type DuePicture, duePictures, withoutDurations } from '../timing/pacing.ts';
 import type { EventCase, SeekCase } from './case.ts';
 
 const PLAY: Step = { do: 'state', state: 'playing', async: true };

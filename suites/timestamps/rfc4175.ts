@@ -1,8 +1,8 @@
 // Progressive 10-bit 4:2:2 video in RTP, as SMPTE ST 2110-20 takes it from RFC 4175. Two pixels are five bytes: Cb, Y, Cr, Y.
 import { mismatch } from '../../src/checks/timing/pictures.ts';
+import { asBuffer } from '../../src/media/nal.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { type Picture, pictureBytes, type Shape } from '../../src/model/picture.ts';
-import { asBuffer } from '../../src/timecode/nal.ts';
 
 export const PAYLOAD_TYPE = 96;
 const [RTP_VERSION_2, MARKER, CONTINUES] = [0x80, 0x80, 0x8000];

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { loadBaseline } from '../../src/baselines/baseline.ts';
-import { type Listing, listingOf, unusedBaselineWarning } from '../../src/baselines/listing.ts';
-import { verdictOf } from '../../src/baselines/verdict.ts';
 import type { Case } from '../../src/model/case.ts';
 import type { TargetRecord } from '../../src/model/target.ts';
+import { loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { type Listing, listingOf, unusedBaselineWarning } from '../../src/results/baselines/listing.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { folderWith, GPU, gpu, result } from '../runs/samples.ts';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { loadBaseline } from '../../src/baselines/baseline.ts';
-import { updateBaseline } from '../../src/baselines/update.ts';
-import { verdictOf } from '../../src/baselines/verdict.ts';
 import type { Result, Status } from '../../src/model/result.ts';
+import { loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { updateBaseline } from '../../src/results/baselines/update.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
 import { contentsOf, folderWith, GPU, result, savedRun } from '../runs/samples.ts';
 
 const [FAILS, FLAKES, PASSES] = [`${GPU.id}-fails.txt`, `${GPU.id}-flakes.txt`, `${GPU.id}-passes.txt`];

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { type Baseline, loadBaseline } from '../../src/baselines/baseline.ts';
-import { exitStatusOf } from '../../src/baselines/exit-status.ts';
-import { skipReason } from '../../src/baselines/listing.ts';
-import { type Attempt, verdictOf, wantsRerun } from '../../src/baselines/verdict.ts';
 import { isFailure, type Result, STATUSES, type Status } from '../../src/model/result.ts';
+import { type Baseline, loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { exitStatusOf } from '../../src/results/baselines/exit-status.ts';
+import { skipReason } from '../../src/results/baselines/listing.ts';
+import { type Attempt, verdictOf, wantsRerun } from '../../src/results/baselines/verdict.ts';
 import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
 
 const CASE = { id: 'decode/s/a', codec: 'h264' } as const;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { cardOf } from '../../src/checks/composite/card.ts';
-import { checkComposite } from '../../src/checks/composite/check.ts';
 import { compositeCases } from '../../suites/composite/cases.ts';
+import { cardOf } from '../../suites/composite/checks/card.ts';
+import { checkComposite } from '../../suites/composite/checks/check.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { ffmpeg } from '../support/clips.ts';
 

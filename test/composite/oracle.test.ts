@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { cardOf } from '../../src/checks/composite/card.ts';
-import { checkComposite, nominalPicture } from '../../src/checks/composite/check.ts';
-import { fromRgb, toRgb } from '../../src/checks/composite/colour.ts';
-import { admissibleFrames, checkSchedule } from '../../src/checks/composite/schedule.ts';
 import { compositeCases } from '../../suites/composite/cases.ts';
+import { cardOf } from '../../suites/composite/checks/card.ts';
+import { checkComposite, nominalPicture } from '../../suites/composite/checks/check.ts';
+import { fromRgb, toRgb } from '../../suites/composite/checks/colour.ts';
+import { admissibleFrames, checkSchedule } from '../../suites/composite/checks/schedule.ts';
 
 const slack = { scaling: 1, conversion: 3, blending: 2 };
 const STRICT = { slack, resamplesChroma: false, worksInRgb: false };

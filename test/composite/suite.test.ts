@@ -1,10 +1,10 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { loadBaseline } from '../../src/baselines/baseline.ts';
-import { verdictOf } from '../../src/baselines/verdict.ts';
-import { attemptCase } from '../../src/cases/attempt.ts';
-import { Bench } from '../../src/cases/bench.ts';
-import { configSchema } from '../../src/config/config.ts';
+import { loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
+import { attemptCase } from '../../src/runner/cases/attempt.ts';
+import { Bench } from '../../src/runner/cases/case-runner.ts';
 import { benchSettings } from '../../src/runner/prepare.ts';
+import { configSchema } from '../../src/system/config/config.ts';
 import { discoverTargets } from '../../src/targets/discover.ts';
 import { composite } from '../../suites/composite/suite.ts';
 import { createLab, intelGpu } from '../emulated/lab.ts';

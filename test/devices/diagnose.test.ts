@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { vaDriver } from '../../src/devices/apis/va.ts';
-import { vulkanDriver, vulkanQueries } from '../../src/devices/apis/vulkan.ts';
-import type { Cell } from '../../src/devices/cells.ts';
-import { diagnose } from '../../src/devices/doctor/diagnose.ts';
-import type { Inventory } from '../../src/devices/inventory.ts';
-import { type Gpu, joinGpus } from '../../src/devices/join.ts';
-import type { Probed } from '../../src/devices/probing.ts';
-import type { GpuFramework } from '../../src/devices/toolkits.ts';
 import type { SystemProbe, VaProbe } from '../../src/model/probe.ts';
+import { vaDriver } from '../../src/targets/devices/apis/va.ts';
+import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
+import type { Cell } from '../../src/targets/devices/cells.ts';
+import type { Inventory } from '../../src/targets/devices/inventory.ts';
+import { type Gpu, joinGpus } from '../../src/targets/devices/join.ts';
+import type { Probed } from '../../src/targets/devices/probing.ts';
+import type { GpuFramework } from '../../src/targets/devices/toolkits.ts';
+import { diagnose } from '../../src/targets/doctor/diagnose.ts';
 import { card, inventoryOf, LIMITS, targetWith, vaProbe, vulkanDevice } from './records.ts';
 
 const pciAddress = '0000:03:00.0';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { vaDriver } from '../../src/devices/apis/va.ts';
-import { vulkanDriver, vulkanQueries } from '../../src/devices/apis/vulkan.ts';
-import type { Inventory } from '../../src/devices/inventory.ts';
-import { joinGpus } from '../../src/devices/join.ts';
-import { videoSwitches } from '../../src/devices/switches.ts';
 import type { Device } from '../../src/model/device.ts';
+import { vaDriver } from '../../src/targets/devices/apis/va.ts';
+import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
+import type { Inventory } from '../../src/targets/devices/inventory.ts';
+import { joinGpus } from '../../src/targets/devices/join.ts';
+import { videoSwitches } from '../../src/targets/devices/switches.ts';
 import { card, inventoryOf, LIMITS, vaProbe, vulkanDevice } from './records.ts';
 
 const devicesOf = (inventory: Inventory): Device[] => joinGpus(inventory).map(({ device }) => device);

@@ -1,10 +1,11 @@
 // Hand-made probe answers and targets, for hardware that the emulated lab cannot stand in for.
-import type { Inventory } from '../../src/devices/inventory.ts';
+
 import type { Driver, GpuApi } from '../../src/model/device.ts';
 import type { KernelGpu, SystemProbe, VaProbe, VulkanDevice } from '../../src/model/probe.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { StreamInfo } from '../../src/model/stream.ts';
 import type { Target } from '../../src/model/target.ts';
+import type { Inventory } from '../../src/targets/devices/inventory.ts';
 
 export const LIMITS = { minWidth: 16, minHeight: 16, maxWidth: 4096, maxHeight: 2304 };
 

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { vaDriver } from '../../src/devices/apis/va.ts';
-import { vulkanDriver, vulkanQueries } from '../../src/devices/apis/vulkan.ts';
-import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../src/devices/support.ts';
 import type { Driver } from '../../src/model/device.ts';
 import type { VulkanQuery } from '../../src/model/probe.ts';
+import { vaDriver } from '../../src/targets/devices/apis/va.ts';
+import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
+import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../src/targets/support/support.ts';
 import { LIMITS, streamOf, targetWith, vaProbe, vulkanDevice } from './records.ts';
 
 const va = targetWith(

@@ -1,9 +1,9 @@
 // The edges of the pure checks, which real encoders cannot be steered to.
 import { describe, expect, test } from 'vitest';
-import { checkLadder, checkLevels, checkQuality } from '../../src/checks/encode/quality.ts';
-import { checkBitrate, checkBucket } from '../../src/checks/encode/rate.ts';
-import { checkPattern } from '../../src/checks/encode/structure.ts';
 import type { FrameRecord } from '../../src/model/trace.ts';
+import { checkLadder, checkLevels, checkQuality } from '../../suites/encode/checks/quality.ts';
+import { checkBitrate, checkBucket } from '../../suites/encode/checks/rate.ts';
+import { checkPattern } from '../../suites/encode/checks/structure.ts';
 
 const RATE = { num: 10, den: 1 };
 const SHAPE = { width: 16, height: 16, format: 'yuv420p' };

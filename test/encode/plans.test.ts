@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
+import { identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { planDecode } from '../../src/plans/decode.ts';
-import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode.ts';
-import type { EncodeRequest } from '../../src/plans/encode-request.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
+import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode/encode.ts';
+import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { identifyBitstream } from '../../src/streams/bitstream.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';
 
 const engine = sharedEngine();

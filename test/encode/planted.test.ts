@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import type { AvEncoder, AvFeed, AvGraphPlan } from '../../src/model/av-graph.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { encodedTrack } from '../../src/plans/encode.ts';
+import { encodedTrack } from '../../src/plans/encode/encode.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
 import { attempt, benchOf, kindsOf, type Sabotage } from './bench.ts';
 

@@ -1,9 +1,9 @@
 // A misspelt option would make every case of an encoder `unsupported`, and no run would fail for it.
 import { expect, test } from 'vitest';
 import type { Api, Target } from '../../src/model/target.ts';
-import { requireEncodable } from '../../src/plans/encode.ts';
-import { gstEncodeChain } from '../../src/plans/encode-gst.ts';
-import { ENCODERS, encoderOf } from '../../src/plans/encoders.ts';
+import { requireEncodable } from '../../src/plans/encode/encode.ts';
+import { ENCODERS, encoderOf } from '../../src/plans/encode/encoders.ts';
+import { gstEncodeChain } from '../../src/plans/encode/plan-gst.ts';
 import { messageOf } from '../../src/system/errors.ts';
 import { builtInCases } from '../../suites/encode/cases.ts';
 import { encode } from '../../suites/encode/suite.ts';

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { codedFramesOf, streamOf } from '../../src/media/coded-stream.ts';
 import type { Shape } from '../../src/model/picture.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { encodedTrack } from '../../src/plans/encode.ts';
+import { encodedTrack } from '../../src/plans/encode/encode.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
 import type { EncodeCase } from '../../suites/encode/case.ts';
-import { codedFramesOf, streamOf } from '../../suites/encode/coded-stream.ts';
 import { encode } from '../../suites/encode/suite.ts';
 import { attempt, benchOf, folder, kindsOf } from './bench.ts';
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { Engine, EngineFailure } from '../../src/engine/engine.ts';
 import { streamPictures } from '../../src/engine/picture-stream.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { planDecode } from '../../src/plans/decode.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { makeClip } from '../support/clips.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';

@@ -3,8 +3,8 @@ import fs from 'node:fs';
 
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { compareFiles } from '../../src/explain/compare.ts';
-import { parseRawLayout } from '../../src/explain/raw-file.ts';
+import { compareFiles } from '../../src/cli/compare/compare.ts';
+import { parseRawLayout } from '../../src/cli/compare/raw-file.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { packagePath } from '../../src/system/paths.ts';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Footage, keyOf } from '../../src/explain/footage.ts';
+import { type Footage, keyOf } from '../../src/checks/explain/footage.ts';
 import { type Picture, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 
 /** A whole number from `low` to `high`, both included. */

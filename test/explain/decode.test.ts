@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { blameFailures } from '../../src/explain/blame.ts';
 import type { Result } from '../../src/model/result.ts';
-import { readRun } from '../../src/runs/read.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import { blameFailures } from '../../src/results/triage/blame.ts';
 import { runFrameproof, scratchFolder, thirdPartyVectors } from '../support/cli.ts';
 import { artifactsOf, kindsOf, makeSuite, paste } from './runs.ts';
 

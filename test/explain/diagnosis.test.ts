@@ -1,9 +1,9 @@
 import { PNG } from 'pngjs';
 import { describe, expect, it } from 'vitest';
-import { explainFootage } from '../../src/explain/footage.ts';
-import { attachPictures } from '../../src/explain/images.ts';
-import { diagnosePictures } from '../../src/explain/pictures.ts';
-import { alignFrames, sequenceFindings } from '../../src/explain/sequence.ts';
+import { explainFootage } from '../../src/checks/explain/footage.ts';
+import { attachPictures } from '../../src/checks/explain/images.ts';
+import { diagnosePictures } from '../../src/checks/explain/pictures.ts';
+import { alignFrames, sequenceFindings } from '../../src/checks/explain/sequence.ts';
 import type { Picture } from '../../src/model/picture.ts';
 import { diceOf, footageOf, paint, reader } from './content.ts';
 

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { blameFailures } from '../../src/explain/blame.ts';
-import { signatureOf } from '../../src/explain/signature.ts';
 import type { Result } from '../../src/model/result.ts';
-import { readRun } from '../../src/runs/read.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import { blameFailures } from '../../src/results/triage/blame.ts';
+import { signatureOf } from '../../src/results/triage/signature.ts';
 import { createLab, type Fault, intelGpu, type Lab } from '../emulated/lab.ts';
 import { runFrameproof } from '../support/cli.ts';
 import { artifactsOf, kindsOf, makeSuite, paste } from './runs.ts';

@@ -1,4 +1,4 @@
-import { gridsOf } from '../../src/explain/pixels/pair.ts';
+import { gridsOf } from '../../src/checks/explain/pixels/pair.ts';
 import { type Picture, samplingOf } from '../../src/model/picture.ts';
 import { type Dice, type PlaneView, paint, pick, reader } from './content.ts';
 

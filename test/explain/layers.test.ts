@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { requireLayers, validationFindings } from '../../src/explain/layers.ts';
 import type { Target } from '../../src/model/target.ts';
+import { requireLayers, validationFindings } from '../../src/runner/evidence/layers.ts';
 import { createLab, intelGpu } from '../emulated/lab.ts';
 import { vulkanVideoStack } from '../emulated/other-stack.ts';
 import { runFrameproof, scratchFolder } from '../support/cli.ts';

@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { plainCommand } from '../../src/explain/plain-command.ts';
+import { identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import type { Observation, Plan } from '../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { Target } from '../../src/model/target.ts';
-import { planDecode } from '../../src/plans/decode.ts';
-import { identifyBitstream } from '../../src/streams/bitstream.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
+import { plainCommand } from '../../src/runner/evidence/plain-command.ts';
 import { makeTemporaryFolder, removeFolder } from '../../src/system/temporary.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';
 

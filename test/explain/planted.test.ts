@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { explainFootage } from '../../src/explain/footage.ts';
+import { explainFootage } from '../../src/checks/explain/footage.ts';
 import { type Picture, pictureBytes, samplingOf } from '../../src/model/picture.ts';
 import { type Dice, diceOf, footageOf, generatedClip, paint, pick, reader } from './content.ts';
 import { pictureFaults, SEQUENCE_FAULTS } from './faults.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { groupBySignature, signatureOf } from '../../src/explain/signature.ts';
 import type { Outcome, Status } from '../../src/model/result.ts';
+import { groupBySignature, signatureOf } from '../../src/results/triage/signature.ts';
 
 function outcome(status: Status, kind: string, message: string): Outcome {
   return { status, findings: [{ kind, message }] };

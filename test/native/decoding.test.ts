@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { planDecode } from '../../src/plans/decode.ts';
-import { bitstreamOf } from '../../src/streams/bitstream.ts';
+import { bitstreamOf } from '../../src/engine/streams/bitstream.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';

@@ -5,7 +5,7 @@ import { blankPicture, native, pixels, shapeOf, takePicture } from '../../src/en
 import { generate } from '../../src/engine/host/sources.ts';
 import { planeLayouts, samplingOf } from '../../src/model/picture.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { addonsOf } from '../../src/setup/addons.ts';
+import { addonsOf } from '../../src/system/setup/addons.ts';
 
 // The pixels addon has no driver code, so it can be loaded here.
 configure({ addons: await addonsOf(SYSTEM_STACK), supervisor: 0, scratch: '' });

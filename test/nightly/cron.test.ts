@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { parse } from 'yaml';
-import { readRun } from '../../src/runs/read.ts';
+import { readRun } from '../../src/results/runs/read.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { folderWith } from '../runs/samples.ts';
 import { frameproof, start } from '../support/cli.ts';

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Browser, Page } from '@playwright/test';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
-import { writeAllureReport } from '../../src/reports/allure.ts';
-import { junitOf } from '../../src/reports/junit.ts';
-import { type ReportRequest, writeReport } from '../../src/reports/report.ts';
-import type { Run } from '../../src/runs/record.ts';
+import { writeAllureReport } from '../../src/results/reports/allure/allure.ts';
+import { junitOf } from '../../src/results/reports/junit.ts';
+import { type ReportRequest, writeReport } from '../../src/results/reports/report.ts';
+import type { Run } from '../../src/results/runs/record.ts';
 import { launchBrowser, type Visit, visit } from './browser.ts';
 import { BUG, makeRun, mixedRun, removeScratch, result, scratchFolder, targetsOn } from './runs.ts';
 

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, describe, expect, test } from 'vitest';
-import type { ReportFormat } from '../../src/reports/formats.ts';
-import { redactorFor } from '../../src/reports/redact.ts';
-import { type ReportRequest, writeReport } from '../../src/reports/report.ts';
-import { readRun } from '../../src/runs/read.ts';
-import type { Run, RunPart } from '../../src/runs/record.ts';
+import type { ReportFormat } from '../../src/results/reports/formats.ts';
+import { redactorFor } from '../../src/results/reports/redact.ts';
+import { type ReportRequest, writeReport } from '../../src/results/reports/report.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import type { Run, RunPart } from '../../src/results/runs/record.ts';
 import { shellLine } from '../../src/system/shell.ts';
 import { gpu, HOST, makeRun, mixedRun, removeScratch, result, scratchFolder, targetsOn } from './runs.ts';
 

@@ -7,10 +7,10 @@ import type { Device } from '../../src/model/device.ts';
 import type { Artifact, Result } from '../../src/model/result.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { TargetRecord } from '../../src/model/target.ts';
-import { artifactStore } from '../../src/runs/artifacts.ts';
-import { writeRecord, writeResults } from '../../src/runs/folder.ts';
-import { readRun } from '../../src/runs/read.ts';
-import { RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from '../../src/runs/record.ts';
+import { artifactStore } from '../../src/results/runs/artifacts.ts';
+import { writeRecord, writeResults } from '../../src/results/runs/folder.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import { RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from '../../src/results/runs/record.ts';
 
 const root = fs.mkdtempSync(path.join(os.tmpdir(), 'frameproof-reports-'));
 

@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from 'vitest';
-import { tally } from '../../src/reports/tally.ts';
-import { closingSummary } from '../../src/reports/terminal.ts';
+import { tally } from '../../src/results/reports/tally.ts';
+import { closingSummary } from '../../src/results/reports/terminal.ts';
 import { BUG, gpu, makeRun, mixedRun, removeScratch, result, targetsOn } from './runs.ts';
 
 afterAll(removeScratch);

@@ -1,8 +1,8 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import type { Result } from '../../src/model/result.ts';
-import { subjectsOf } from '../../src/reports/allure/subjects.ts';
-import { type Validation, validationOf } from '../../src/reports/validation/data.ts';
-import type { RunPart, RunRecord } from '../../src/runs/record.ts';
+import { subjectsOf } from '../../src/results/reports/allure/subjects.ts';
+import { type Validation, validationOf } from '../../src/results/reports/validation/data.ts';
+import type { RunPart, RunRecord } from '../../src/results/runs/record.ts';
 import { gpu, makeRun, mixedRun, removeScratch, result, targetsOn } from './runs.ts';
 
 afterAll(removeScratch);

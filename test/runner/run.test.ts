@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { configSchema } from '../../src/config/config.ts';
+import { configSchema } from '../../src/system/config/config.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { discoverTargets } from '../../src/targets/discover.ts';
 import { frameproof, resultsIn, runFrameproof, scratchFolder, start, startFrameproof } from '../support/cli.ts';

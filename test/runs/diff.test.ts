@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { CHANGE_KINDS, diffRuns, type RunDiff } from '../../src/diff/diff.ts';
-import { type Pair, rateShifts, speedShifts } from '../../src/diff/shifts.ts';
-import { diffText } from '../../src/diff/text.ts';
 import type { Result, Status } from '../../src/model/result.ts';
+import { CHANGE_KINDS, diffRuns, type RunDiff } from '../../src/results/diff/diff.ts';
+import { type Pair, rateShifts, speedShifts } from '../../src/results/diff/shifts.ts';
+import { diffText } from '../../src/results/diff/text.ts';
 import { GPU, gpu, result, SOFTWARE, savedRun } from './samples.ts';
 
 type State = Status | 'flake' | 'absent';

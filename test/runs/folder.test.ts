@@ -6,12 +6,12 @@ import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { compiled } from '../../bin/compile.js';
-import { artifactStore } from '../../src/runs/artifacts.ts';
-import { appendResult, finishRun, startRun } from '../../src/runs/folder.ts';
-import { gapsOf, pendingOf } from '../../src/runs/gaps.ts';
-import { readRun } from '../../src/runs/read.ts';
-import { markRunning, resumeRun } from '../../src/runs/resume.ts';
-import { inShard, parseShard } from '../../src/runs/shard.ts';
+import { artifactStore } from '../../src/results/runs/artifacts.ts';
+import { appendResult, finishRun, startRun } from '../../src/results/runs/folder.ts';
+import { gapsOf, pendingOf } from '../../src/results/runs/gaps.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import { markRunning, resumeRun } from '../../src/results/runs/resume.ts';
+import { inShard, parseShard } from '../../src/results/runs/shard.ts';
 import { contentsOf, folderWith, GPU, gpu, infoFor, result, savedRun } from './samples.ts';
 
 const execute = promisify(execFile);

@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import { allSchemas } from '../../scripts/schemas/all.ts';
-import { loadBaseline } from '../../src/baselines/baseline.ts';
-import { exitStatusOf } from '../../src/baselines/exit-status.ts';
-import { verdictOf } from '../../src/baselines/verdict.ts';
-import { gapsOf } from '../../src/runs/gaps.ts';
-import { mergeRuns } from '../../src/runs/merge.ts';
-import { readRun } from '../../src/runs/read.ts';
+import { loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { exitStatusOf } from '../../src/results/baselines/exit-status.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
+import { gapsOf } from '../../src/results/runs/gaps.ts';
+import { mergeRuns } from '../../src/results/runs/merge.ts';
+import { readRun } from '../../src/results/runs/read.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { contentsOf, folderWith, GPU, result, savedRun } from './samples.ts';
 

@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { exitStatusOf } from '../../src/baselines/exit-status.ts';
-import { blameFailures } from '../../src/explain/blame.ts';
-import { artifactStore } from '../../src/runs/artifacts.ts';
-import { appendResult, finishRun, startRun, writeResults } from '../../src/runs/folder.ts';
-import { gapsOf } from '../../src/runs/gaps.ts';
-import { mergeRuns } from '../../src/runs/merge.ts';
-import { readRun } from '../../src/runs/read.ts';
-import type { Run } from '../../src/runs/record.ts';
-import { resumeRun } from '../../src/runs/resume.ts';
+import { exitStatusOf } from '../../src/results/baselines/exit-status.ts';
+import { artifactStore } from '../../src/results/runs/artifacts.ts';
+import { appendResult, finishRun, startRun, writeResults } from '../../src/results/runs/folder.ts';
+import { gapsOf } from '../../src/results/runs/gaps.ts';
+import { mergeRuns } from '../../src/results/runs/merge.ts';
+import { readRun } from '../../src/results/runs/read.ts';
+import type { Run } from '../../src/results/runs/record.ts';
+import { resumeRun } from '../../src/results/runs/resume.ts';
+import { blameFailures } from '../../src/results/triage/blame.ts';
 import { contentsOf, folderWith, GPU, gpu, infoFor, result, SOFTWARE, savedRun } from './samples.ts';
 
 function merged(runs: readonly Pick<Run, 'folder'>[], required?: string[]): Run {

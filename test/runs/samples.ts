@@ -5,9 +5,9 @@ import { onTestFinished } from 'vitest';
 import type { Result, Status } from '../../src/model/result.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { TargetRecord } from '../../src/model/target.ts';
-import { appendResult, finishRun, type RunInfo, startRun, writeRecord } from '../../src/runs/folder.ts';
-import { readRecord, readRun } from '../../src/runs/read.ts';
-import type { Run } from '../../src/runs/record.ts';
+import { appendResult, finishRun, type RunInfo, startRun, writeRecord } from '../../src/results/runs/folder.ts';
+import { readRecord, readRun } from '../../src/results/runs/read.ts';
+import type { Run } from '../../src/results/runs/record.ts';
 
 /** Holds the given files, and goes when the test ends. */
 export function folderWith(files: Record<string, string | Uint8Array> = {}): string {

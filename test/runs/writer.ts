@@ -1,7 +1,7 @@
 // Another process at work in a run folder: writer.js FOLDER ROLE
-import { artifactStore } from '../../src/runs/artifacts.ts';
-import { appendResult } from '../../src/runs/folder.ts';
-import { markRunning, resumeRun } from '../../src/runs/resume.ts';
+import { artifactStore } from '../../src/results/runs/artifacts.ts';
+import { appendResult } from '../../src/results/runs/folder.ts';
+import { markRunning, resumeRun } from '../../src/results/runs/resume.ts';
 import { messageOf } from '../../src/system/errors.ts';
 
 const [folder = '', role] = process.argv.slice(2);

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll } from 'vitest';
-import { loadBaseline } from '../../src/baselines/baseline.ts';
-import { verdictOf } from '../../src/baselines/verdict.ts';
-import { type Attempt, attemptCase } from '../../src/cases/attempt.ts';
-import { Bench } from '../../src/cases/bench.ts';
-import { tolerancesSchema } from '../../src/config/tolerances.ts';
 import type { Target } from '../../src/model/target.ts';
-import { loadScenarios, type Scenario } from '../../src/scenarios/load.ts';
+import { loadBaseline } from '../../src/results/baselines/baseline.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
+import { type Attempt, attemptCase } from '../../src/runner/cases/attempt.ts';
+import { Bench } from '../../src/runner/cases/case-runner.ts';
+import { tolerancesSchema } from '../../src/system/config/tolerances.ts';
+import { loadScenarios, type Scenario } from '../../suites/regressions/scenarios/load.ts';
 import { regressions } from '../../suites/regressions/suite.ts';
 import { scratchFolder } from '../support/cli.ts';
 

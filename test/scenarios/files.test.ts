@@ -1,14 +1,20 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseLaunchLine } from '../../src/scenarios/launch-line.ts';
-import { Mistake } from '../../src/scenarios/mistake.ts';
-import { elementsOf, formatPipeline, parsePipeline, propertyOf, quoted } from '../../src/scenarios/pipeline.ts';
-import { serves } from '../../src/scenarios/placement.ts';
-import { parseTime } from '../../src/scenarios/values.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { shellWord } from '../../src/system/shell.ts';
+import { parseLaunchLine } from '../../suites/regressions/scenarios/launch-line.ts';
+import { Mistake } from '../../suites/regressions/scenarios/mistake.ts';
+import {
+  elementsOf,
+  formatPipeline,
+  parsePipeline,
+  propertyOf,
+  quoted,
+} from '../../suites/regressions/scenarios/pipeline.ts';
+import { serves } from '../../suites/regressions/scenarios/placement.ts';
+import { parseTime } from '../../suites/regressions/scenarios/values.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { scenarioOf, scenariosOf } from './bench.ts';
 

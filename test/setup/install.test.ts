@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { buildAddons } from '../../src/setup/addons.ts';
 import { buildFolder, packagePath } from '../../src/system/paths.ts';
+import { buildAddons } from '../../src/system/setup/addons.ts';
 import { resultsIn, scratchFolder, start } from '../support/cli.ts';
 
 const isRoot = process.getuid() === 0;

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { installSystemPackages } from '../../src/setup/system-packages.ts';
+import { installSystemPackages } from '../../src/system/setup/system-packages.ts';
 import { scratchFolder } from '../support/cli.ts';
 
 afterEach(() => {

@@ -1,9 +1,9 @@
-import { verdictOf } from '../../src/baselines/verdict.ts';
-import { type Attempt, attemptCase } from '../../src/cases/attempt.ts';
-import { Bench } from '../../src/cases/bench.ts';
-import { loadConfig } from '../../src/config/config.ts';
 import type { Target } from '../../src/model/target.ts';
+import { verdictOf } from '../../src/results/baselines/verdict.ts';
+import { type Attempt, attemptCase } from '../../src/runner/cases/attempt.ts';
+import { Bench } from '../../src/runner/cases/case-runner.ts';
 import { benchSettings } from '../../src/runner/prepare.ts';
+import { loadConfig } from '../../src/system/config/config.ts';
 import { timecodes } from '../../suites/timecodes/suite.ts';
 import { timestamps } from '../../suites/timestamps/suite.ts';
 import { scratchFolder } from '../support/cli.ts';

@@ -2,9 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
 import { checkDecodeTimes, checkTimes, timesOf } from '../../src/checks/timing/times.ts';
+import { addFrames, timecodeOf } from '../../src/media/timecode/timecode.ts';
 import { frameTime, NANOSECOND_BASE, rescale, SECOND } from '../../src/model/time.ts';
-import { addFrames, timecodeOf } from '../../src/timecode/timecode.ts';
-import { duePictures, MPEG_CLOCK, MPEG_TURN, RATES } from '../../src/timing/pacing.ts';
+import { duePictures, MPEG_CLOCK, MPEG_TURN, RATES } from '../../suites/timing/pacing.ts';
 
 const RATE = RATES['29.97'];
 const MILLISECOND = { num: 1, den: 1000 };

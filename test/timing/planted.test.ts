@@ -1,12 +1,12 @@
 // Faults are planted between a real pipeline and the checks, or in the pipeline itself, and whole cases must find them.
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import type { Bench } from '../../src/cases/bench.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import { frameTime, SECOND } from '../../src/model/time.ts';
 import type { Track } from '../../src/model/trace.ts';
+import type { Bench } from '../../src/runner/cases/case-runner.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
-import { RATES } from '../../src/timing/pacing.ts';
+import { RATES } from '../../suites/timing/pacing.ts';
 import { benchFor, type Judged, runMatching } from './benches.ts';
 
 interface Plant {

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import type { Rational } from '../../src/model/time.ts';
 import {
   addFields,
   addFrames,
@@ -15,8 +14,9 @@ import {
   timecodeAt,
   timecodeOf,
   whyInvalid,
-} from '../../src/timecode/timecode.ts';
-import { RATES } from '../../src/timing/pacing.ts';
+} from '../../src/media/timecode/timecode.ts';
+import type { Rational } from '../../src/model/time.ts';
+import { RATES } from '../../suites/timing/pacing.ts';
 import { sharedEngine } from '../support/engines.ts';
 
 const SEEDED = { seed: 12, numRuns: 500 };

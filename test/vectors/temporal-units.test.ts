@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { temporalUnitsOf } from '../../src/streams/temporal-units.ts';
+import { temporalUnitsOf } from '../../src/media/temporal-units.ts';
 import { fileWith } from './files.ts';
 
 test.each([

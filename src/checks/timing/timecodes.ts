@@ -1,7 +1,13 @@
+import {
+  formatTimecode,
+  framesBetween,
+  nominalRate,
+  type Timecode,
+  whyInvalid,
+} from '../../media/timecode/timecode.ts';
 import type { Finding } from '../../model/finding.ts';
 import { frameTime, type Rational } from '../../model/time.ts';
 import type { ReportedTimecode } from '../../model/trace.ts';
-import { formatTimecode, framesBetween, nominalRate, type Timecode, whyInvalid } from '../../timecode/timecode.ts';
 import { firstOf, firstOfEachKind, mismatch, type Stamped } from './pictures.ts';
 import { formatTime, type Times } from './times.ts';
 

@@ -10,11 +10,11 @@ interface Options {
 const LINES_SHOWN = 20;
 
 async function update(runFolder: string, options: Options): Promise<void> {
-  const { loadConfig } = await import('../../config/config.ts');
-  const { readRun } = await import('../../runs/read.ts');
-  const { gapsOf } = await import('../../runs/gaps.ts');
-  const { updateBaseline } = await import('../../baselines/update.ts');
-  const { plainLine } = await import('../../diff/text.ts');
+  const { loadConfig } = await import('../../system/config/config.ts');
+  const { readRun } = await import('../../results/runs/read.ts');
+  const { gapsOf } = await import('../../results/runs/gaps.ts');
+  const { updateBaseline } = await import('../../results/baselines/update.ts');
+  const { plainLine } = await import('../../results/diff/text.ts');
   const folder = options.baseline ?? loadConfig(options.config).baseline;
   if (!folder) throw new InputError('name the folder with --baseline DIR, or set "baseline" in the config');
   const run = readRun(runFolder);

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import type { RawLayout } from '../../explain/raw-file.ts';
 import { SYSTEM_STACK } from '../../model/stack.ts';
 import { writeFileAtomically } from '../../system/atomic-file.ts';
+import type { RawLayout } from '../compare/raw-file.ts';
 
 interface Options {
   size?: string;
@@ -14,8 +14,8 @@ interface Options {
 }
 
 async function compare(expected: string, actual: string, options: Options): Promise<void> {
-  const { compareFiles } = await import('../../explain/compare.ts');
-  const { parseRawLayout } = await import('../../explain/raw-file.ts');
+  const { compareFiles } = await import('../compare/compare.ts');
+  const { parseRawLayout } = await import('../compare/raw-file.ts');
   const layoutOf = (size = options.size, format = options.format): RawLayout | undefined =>
     size === undefined ? undefined : parseRawLayout(size, format);
   const drawn = new Map<string, string | Uint8Array>();

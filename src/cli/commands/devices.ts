@@ -8,7 +8,7 @@ export function register(program: Command): void {
     .option('--json', 'print everything as JSON, with profiles, formats and size limits')
     .addHelpText('after', "\nExample:\n  frameproof devices --json | jq -r '.targets[].id'")
     .action(async (options: { config?: string; json?: boolean }) => {
-      const { loadConfig } = await import('../../config/config.ts');
+      const { loadConfig } = await import('../../system/config/config.ts');
       const { discoverTargets } = await import('../../targets/discover.ts');
       const { matrixJson, matrixText } = await import('../../targets/listing.ts');
       const matrix = await discoverTargets(loadConfig(options.config));

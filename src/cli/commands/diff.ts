@@ -9,9 +9,9 @@ export function register(program: Command): void {
     .option('--json', 'print every change as JSON')
     .addHelpText('after', '\nExample:\n  frameproof diff nights/monday nights/tuesday')
     .action(async (earlier: string, later: string, options: { json?: boolean }) => {
-      const { readRun } = await import('../../runs/read.ts');
-      const { diffRuns } = await import('../../diff/diff.ts');
-      const { diffText } = await import('../../diff/text.ts');
+      const { readRun } = await import('../../results/runs/read.ts');
+      const { diffRuns } = await import('../../results/diff/diff.ts');
+      const { diffText } = await import('../../results/diff/text.ts');
       const diff = diffRuns(readRun(earlier), readRun(later));
       console.log(options.json ? JSON.stringify(diff, null, 2) : diffText(diff));
       const isInconclusive = diff.after.gaps.length > 0 || diff.compared === 0;

@@ -7,9 +7,9 @@ export function register(program: Command): void {
     .option('--config <file>', 'the config, in place of ./frameproof.yaml')
     .addHelpText('after', '\nExample:\n  frameproof doctor')
     .action(async (options: { config?: string }) => {
-      const { loadConfig } = await import('../../config/config.ts');
+      const { loadConfig } = await import('../../system/config/config.ts');
       const { probeTimeoutMs, stacksOf } = await import('../../targets/discover.ts');
-      const { checkUp, checkUpText, summaryOf } = await import('../../targets/check-up.ts');
+      const { checkUp, checkUpText, summaryOf } = await import('../../targets/doctor/check-up.ts');
       const config = loadConfig(options.config);
       const diagnoses = [];
       for (const stack of stacksOf(config)) {

@@ -21,8 +21,8 @@ export function register(program: Command): void {
     )
     .action(async (file: string, { json, frames, sampleRate }: Options) => {
       const [{ inspect }, { inspectionText }] = await Promise.all([
-        import('../../inspect/inspect.ts'),
-        import('../../inspect/text.ts'),
+        import('../inspect/inspect.ts'),
+        import('../inspect/text.ts'),
       ]);
       const found = await inspect(file, { sampleRate });
       console.log(json ? JSON.stringify(found, null, 2) : inspectionText(found, frames));

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import type { Run } from '../../runs/record.ts';
+import type { Run } from '../../results/runs/record.ts';
 
 const GROUPS_SHOWN = 20;
 
 /** No shard could blame across hosts, so this is the first place where the whole matrix speaks. */
 async function blameLines(run: Run): Promise<string[]> {
-  const { isUnexpected } = await import('../../baselines/exit-status.ts');
-  const { blameFailures } = await import('../../explain/blame.ts');
-  const { groupBySignature } = await import('../../explain/signature.ts');
+  const { isUnexpected } = await import('../../results/baselines/exit-status.ts');
+  const { blameFailures } = await import('../../results/triage/blame.ts');
+  const { groupBySignature } = await import('../../results/triage/signature.ts');
   const blames = blameFailures(run.results, run.targets);
   const groups = groupBySignature(run.results.filter(isUnexpected));
   const lines = groups.slice(0, GROUPS_SHOWN).flatMap(({ signature, results }) => {
@@ -34,10 +34,10 @@ export function register(program: Command): void {
     .option('--config <file>', 'also require what this config requires')
     .addHelpText('after', "\nExample:\n  frameproof merge shards/* --require 'amd-*' --require 'intel-*' --out night")
     .action(async (folders: string[], options: { out: string; require?: string[]; config?: string }) => {
-      const { mergeRuns } = await import('../../runs/merge.ts');
-      const { standingOf } = await import('../../baselines/exit-status.ts');
-      const { plainLine } = await import('../../diff/text.ts');
-      const { loadConfig } = await import('../../config/config.ts');
+      const { mergeRuns } = await import('../../results/runs/merge.ts');
+      const { standingOf } = await import('../../results/baselines/exit-status.ts');
+      const { plainLine } = await import('../../results/diff/text.ts');
+      const { loadConfig } = await import('../../system/config/config.ts');
       const configured = options.config === undefined ? [] : loadConfig(options.config).require;
       const run = mergeRuns(folders, options.out, [...(options.require ?? []), ...configured].filter(Boolean));
       const { exitStatus, reasons } = standingOf(run);

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { REPORT_FORMATS } from '../../reports/formats.ts';
-import type { ReportRequest } from '../../reports/report.ts';
+import { REPORT_FORMATS } from '../../results/reports/formats.ts';
+import type { ReportRequest } from '../../results/reports/report.ts';
 
 const HELP = `
 Formats:
@@ -31,7 +31,7 @@ export function register(program: Command): void {
     .option('--target <glob>', 'report only these targets; repeatable', (glob, all: string[] = []) => [...all, glob])
     .addHelpText('after', HELP)
     .action(async (run: string, request: ReportRequest) => {
-      const { writeReport } = await import('../../reports/report.ts');
+      const { writeReport } = await import('../../results/reports/report.ts');
       const delivery = await writeReport(run, request);
       if ('text' in delivery) process.stdout.write(delivery.text);
       else console.error([`Wrote ${delivery.file}`, delivery.remark].filter(Boolean).join('\n'));

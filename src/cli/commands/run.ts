@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { LayerFlags } from '../../explain/layers.ts';
+import type { LayerFlags } from '../../runner/evidence/layers.ts';
 import { collect, durationMs, positiveInteger, seconds } from '../arguments.ts';
 
 interface Flags extends LayerFlags {
@@ -25,7 +25,10 @@ interface Flags extends LayerFlags {
 async function action(flags: Flags, command: Command): Promise<void> {
   const { suite = [], target = [], shard, timeout, repeat, soak, resume, history, report, ...rest } = flags;
   if (resume === true && !flags.out) command.error('error: --resume needs the run folder, after it or as --out');
-  const [{ run }, { parseShard }] = await Promise.all([import('../../runner/run.ts'), import('../../runs/shard.ts')]);
+  const [{ run }, { parseShard }] = await Promise.all([
+    import('../../runner/run.ts'),
+    import('../../results/runs/shard.ts'),
+  ]);
   const request = {
     ...rest,
     suites: suite,

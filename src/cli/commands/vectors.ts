@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { AddRequest } from '../../cases/add-clip.ts';
 import { shellLine } from '../../system/shell.ts';
+import type { AddRequest } from '../../vectors/add/add-clip.ts';
 
 interface Place {
   resources?: string;
@@ -24,7 +24,7 @@ function wholeNumber(least: number): (text: string) => number {
 }
 
 async function resourcesOf({ resources, config }: Place): Promise<string> {
-  const { loadConfig } = await import('../../config/config.ts');
+  const { loadConfig } = await import('../../system/config/config.ts');
   const { defaultResources } = await import('../../vectors/resources.ts');
   return resources ?? loadConfig(config).resources ?? defaultResources();
 }
@@ -42,8 +42,8 @@ async function fetch(selectors: string[], flags: FetchFlags): Promise<void> {
 }
 
 async function add(files: string[], flags: Place & Omit<AddRequest, 'resources'>): Promise<void> {
-  const { addClips } = await import('../../cases/add-clip.ts');
-  const { loadConfig } = await import('../../config/config.ts');
+  const { addClips } = await import('../../vectors/add/add-clip.ts');
+  const { loadConfig } = await import('../../system/config/config.ts');
   const { stacksOf } = await import('../../targets/discover.ts');
   const [stack] = stacksOf(loadConfig(flags.config));
   const request = { ...flags, resources: await resourcesOf(flags) };

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import type { AddonName } from '../../setup/toolchain.ts';
 import { InputError } from '../../system/errors.ts';
+import type { AddonName } from '../../system/setup/toolchain.ts';
 import type { EngineSettings } from '../engine-process.ts';
 
 let settings: EngineSettings | undefined;

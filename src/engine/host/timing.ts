@@ -1,7 +1,7 @@
+import type { Timecode } from '../../media/timecode/timecode.ts';
 import type { Rational } from '../../model/time.ts';
-import type { Timecode } from '../../timecode/timecode.ts';
 import { loadAddon } from './addons.ts';
-import { readTimeline, writePackets } from './av-timeline.ts';
+import { readTimeline, writePackets } from './av/timeline.ts';
 
 interface LabelRequest {
   rate: Rational;

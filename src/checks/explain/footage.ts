@@ -1,0 +1,172 @@
+import type { Finding } from '../../model/finding.ts';
+import { type Picture, PLANES, type Shape } from '../../model/picture.ts';
+import { messageOf } from '../../system/errors.ts';
+import { type Attach, attachPictures, attachTimeline } from './images.ts';
+import { diagnosePictures } from './pictures.ts';
+import { claimByChecksum } from './pixels/mend.ts';
+import { isSameShape, pairOf, planesText, psnrOf, shapeText } from './pixels/pair.ts';
+import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from './sequence.ts';
+
+export interface HashedFrame extends Shape {
+  hashes: string[];
+  keyframe?: boolean;
+}
+
+/** A sequence of frames, of which only the few pictures that an explanation needs are ever in memory. */
+export interface Footage {
+  /** Equal for equal frames. */
+  keys: readonly string[];
+  frames?: readonly HashedFrame[];
+  /** Throws, with the reason, where they cannot be had. May leave out any but the first. */
+  pictures(indices: number[]): Promise<ReadonlyMap<number, Picture>>;
+  /** For footage known only by checksums: whether a picture is its frame `index`. */
+  recognises?(index: number, picture: Picture): boolean;
+  /** A picture without its film grain, where the stream has any. */
+  grainFree?(index: number): Promise<Picture | undefined>;
+}
+
+interface Shown {
+  frame: number;
+  expectedAt: number;
+  expected: Picture;
+  actual: Picture;
+}
+
+const DRIFT_SAMPLES = 4;
+/** How far the PSNR must fall to count as growth, and how far it may rise on the way. */
+const DRIFT_DB = { fall: 2, wobble: 0.5 };
+const RANGES_SHOWN = 4;
+
+export function keyOf(frame: HashedFrame): string {
+  return `${shapeText(frame)} ${frame.hashes.join(' ')}`;
+}
+
+/** The keyframe after `frame`. A decoder that calls every frame a keyframe is not telling. */
+function nextKeyframe({ frames = [] }: Footage, frame: number): number | undefined {
+  if (frames.every(({ keyframe }) => keyframe !== false)) return undefined;
+  const found = frames.findIndex(({ keyframe }, index) => index > frame && keyframe);
+  return found < 0 ? undefined : found;
+}
+
+async function fetchPairs(expected: Footage, actual: Footage, places: [number, number][]): Promise<Shown[]> {
+  const wanted = await expected.pictures([...new Set(places.map(([at]) => at))]);
+  const found = await actual.pictures([...new Set(places.map(([, at]) => at))]);
+  return places.flatMap(([expectedAt, frame]) => {
+    const [one, other] = [wanted.get(expectedAt), found.get(frame)];
+    return one && other ? [{ frame, expectedAt, expected: one, actual: other }] : [];
+  });
+}
+
+function driftText(shown: readonly Shown[], stretch: Stretch, keyframe: number | undefined): string[] {
+  const end = stretch.expectedAt + stretch.length;
+  const points = shown
+    .filter(
+      ({ expectedAt, expected, actual }) =>
+        expectedAt < Math.min(end, keyframe ?? end) && isSameShape(expected, actual),
+    )
+    .map(({ frame, expected, actual }) => ({ frame, psnr: psnrOf(pairOf(expected, actual, 0)) }));
+  const [first, last] = [points[0], points.at(-1)];
+  const isSteady = points.every(({ psnr }, index) => psnr <= (points[index - 1]?.psnr ?? psnr) + DRIFT_DB.wobble);
+  const grows = first && last && isSteady && first.psnr - last.psnr >= DRIFT_DB.fall;
+  const recovers = keyframe === end;
+  if (!grows) return recovers && stretch.length > 1 ? [`the error lasts until the keyframe at frame ${end}`] : [];
+  const until = recovers ? ` until the keyframe at frame ${end}, as with a damaged reference picture` : '';
+  return [`the error grows (PSNR ${last.psnr.toFixed(1)} dB by frame ${last.frame})${until}`];
+}
+
+export function extentText(stretches: readonly Stretch[], total: number): string[] {
+  const damaged = stretches.filter(({ fate }) => fate === 'damaged');
+  const ranges = damaged
+    .slice(0, RANGES_SHOWN)
+    .map(({ actualAt, length }) => framesText(actualAt, length).split(' ')[1]);
+  const [opening] = stretches;
+  const count = countOf(stretches, 'damaged');
+  return [
+    ...(opening?.fate === 'right' ? [`${framesText(0, opening.length)} match${opening.length > 1 ? '' : 'es'}`] : []),
+    `${count} of ${total} frames ${count > 1 ? 'are' : 'is'} wrong (${ranges.join(', ')}${damaged.length > RANGES_SHOWN ? ', ...' : ''})`,
+  ];
+}
+
+/** What the shapes and plane hashes alone can say of a wrong frame. */
+function diagnoseHashes(frame: number, expected?: HashedFrame, actual?: HashedFrame): Finding {
+  if (!expected || !actual) return { kind: 'pixels-differ', message: `frame ${frame}: the checksum differs`, frame };
+  if (!isSameShape(expected, actual)) {
+    const kind =
+      expected.width === actual.width && expected.height === actual.height ? 'format-mismatch' : 'size-mismatch';
+    const [wanted, found] = [shapeText(expected), shapeText(actual)];
+    return { kind, message: `frame ${frame}: ${found} instead of ${wanted}`, frame, expected: wanted, actual: found };
+  }
+  const planes = PLANES.filter((_, index) => expected.hashes[index] !== actual.hashes[index]).map((plane) => ({
+    plane,
+  }));
+  const [y, u, v, ...rest] = actual.hashes;
+  const isSwapped = [y, v, u, ...rest].join() === expected.hashes.join();
+  const message = `frame ${frame}, ${planesText(planes)}: ${isSwapped ? 'U and V are exchanged' : 'the hashes differ'}`;
+  return { kind: isSwapped ? 'chroma-swapped' : 'pixels-differ', message, frame, ...planes[0] };
+}
+
+async function explainDamage(
+  expected: Footage,
+  actual: Footage,
+  stretches: readonly Stretch[],
+  stretch: Stretch,
+  attach?: Attach,
+): Promise<Finding> {
+  const { expectedAt, actualAt: frame, length } = stretch;
+  const keyframe = nextKeyframe(expected, expectedAt);
+  const reach = Math.min(length, (keyframe ?? Infinity) - expectedAt) - 1;
+  const offsets = new Set(
+    Array.from({ length: DRIFT_SAMPLES }, (_, index) => Math.round((index * reach) / (DRIFT_SAMPLES - 1))),
+  );
+  const places = [...offsets].map((offset): [number, number] => [expectedAt + offset, frame + offset]);
+  const final = stretches.findLast(({ fate }) => fate === 'damaged') ?? stretch;
+  if (final.actualAt + final.length - 1 > frame + reach)
+    places.push([final.expectedAt + final.length - 1, final.actualAt + final.length - 1]);
+
+  let finding = diagnoseHashes(frame, expected.frames?.[expectedAt], actual.frames?.[frame]);
+  const notes = extentText(stretches, actual.keys.length);
+  try {
+    if (expected.recognises) {
+      const picture = (await actual.pictures([frame])).get(frame);
+      const claim = picture && claimByChecksum(picture, (mended) => expected.recognises?.(expectedAt, mended) ?? false);
+      if (claim) finding = { ...finding, kind: claim.kind, message: `frame ${frame}: ${claim.text}` };
+    }
+    const shown = await fetchPairs(expected, actual, places);
+    const [first, ...witnesses] = shown;
+    if (first?.frame !== frame) throw new Error(`frame ${frame} could not be had again`);
+    const grainFree = await expected.grainFree?.(expectedAt);
+    finding = diagnosePictures(first.expected, first.actual, { frame, witnesses, grainFree })[0] ?? finding;
+    notes.push(...driftText(shown, stretch, keyframe));
+    if (attach) attachPictures(attach, first.expected, first.actual);
+  } catch (error) {
+    notes.push(`the pictures were not compared: ${messageOf(error).split('\n')[0]}`);
+  }
+  return { ...finding, message: [finding.message, ...notes].join('; ') };
+}
+
+async function showDeparture(
+  expected: Footage,
+  actual: Footage,
+  { expectedAt, actualAt }: Stretch,
+  attach: Attach,
+): Promise<void> {
+  if (expectedAt >= expected.keys.length || actualAt >= actual.keys.length) return;
+  // The hashes have already said what happened; the pictures only illustrate it.
+  const [shown] = await fetchPairs(expected, actual, [[expectedAt, actualAt]]).catch(() => []);
+  if (shown) attachPictures(attach, shown.expected, shown.actual);
+}
+
+/** How one sequence of frames departs from another, the earliest departure first. Nothing where they are equal. */
+export async function explainFootage(expected: Footage, actual: Footage, attach?: Attach): Promise<Finding[]> {
+  const stretches = alignFrames(expected.keys, actual.keys);
+  const departure = stretches.find(({ fate }) => fate !== 'right');
+  if (!departure) return [];
+  if (attach) attachTimeline(attach, stretches);
+  const findings = sequenceFindings(stretches, expected.keys, actual.keys);
+  const damage = stretches.find(({ fate }) => fate === 'damaged');
+  if (damage) findings.push(await explainDamage(expected, actual, stretches, damage, attach));
+  else if (attach) await showDeparture(expected, actual, departure, attach);
+  // At one frame, a named picture fault says more than a wrong count, and a wrong count more than a bare difference.
+  const rank = ({ kind }: Finding): number => (kind === 'pixels-differ' ? 2 : kind.startsWith('frames-') ? 1 : 0);
+  return findings.sort((a, b) => (a.frame ?? 0) - (b.frame ?? 0) || rank(a) - rank(b));
+}

@@ -1,0 +1,190 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { explainFootage, type Footage } from '../../checks/explain/footage.ts';
+import type { Attach } from '../../checks/explain/images.ts';
+import {
+  againstChecksums,
+  framesOf,
+  grainFreeOf,
+  methodsOf,
+  observedFootage,
+  type Playback,
+  playbackOf,
+} from '../../checks/explain/observed.ts';
+import { shapeText } from '../../checks/explain/pixels/pair.ts';
+import { Engine, EngineFailure } from '../../engine/engine.ts';
+import { identifyBitstream } from '../../engine/streams/bitstream.ts';
+import { surveyFramework } from '../../engine/survey.ts';
+import { readHead, recognise } from '../../media/container.ts';
+import type { DecodeExpectation } from '../../model/case.ts';
+import type { Finding } from '../../model/finding.ts';
+import { pictureBytes } from '../../model/picture.ts';
+import type { Observation, Plan } from '../../model/plan.ts';
+import type { Stack } from '../../model/stack.ts';
+import type { Target } from '../../model/target.ts';
+import type { Trace } from '../../model/trace.ts';
+import { planDecode } from '../../plans/decode/decode.ts';
+import { Unsupported } from '../../plans/unsupported.ts';
+import { fileError, InputError } from '../../system/errors.ts';
+import { looksLikeChecksumFile, readChecksumFile } from '../../vectors/checksum-file.ts';
+import { type RawLayout, readRawFile } from './raw-file.ts';
+
+export interface CompareInput {
+  file: string;
+  /** Used only if the file turns out to be raw. */
+  raw?: RawLayout;
+}
+
+export interface Comparison {
+  findings: Finding[];
+  /** Of the actual file. */
+  frames: number;
+}
+
+interface Observed {
+  trace: Trace;
+  footage: Footage;
+  /** Why the frames cannot be trusted to be all that the file was meant to hold. */
+  damage?: string;
+}
+
+const RAW_EXTENSION = /\.(yuv|raw|nv\d\d|p[02]1\d|i420|gray)$/i;
+/** libavformat only logs that a file ends within a packet, and passes on what there is. */
+const CUT_SHORT = /packet corrupt|ended prematurely|partial file|truncat|overread/i;
+/** Whole files are decoded in software, and nothing else waits. */
+const TIMEOUT_MS = 24 * 3600 * 1000;
+
+function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' | RawLayout {
+  let stats: fs.Stats;
+  try {
+    stats = fs.statSync(file);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+  if (stats.isDirectory()) throw new InputError(`${file}: is a folder, not a file`);
+  if (!stats.isFile()) throw new InputError(`${file}: is a pipe or a device; it is read twice, so save it to a file`);
+  if (stats.size === 0) throw new InputError(`${file}: is empty`);
+  const head = readHead(file);
+  if (head.toString('latin1', 0, 9) === 'YUV4MPEG2') return 'y4m';
+  const isNamedRaw = RAW_EXTENSION.test(file);
+  if (!isNamedRaw && looksLikeChecksumFile(file)) return 'checksums';
+  // Raw samples may begin like any header.
+  if (raw && stats.size % pictureBytes(raw) === 0) return raw;
+  if (!isNamedRaw && recognise(head)) return 'bitstream';
+  if (!raw)
+    throw new InputError(`${file}: not a bitstream, Y4M or checksum file; for raw YUV, give --size and --format`);
+  const [bytes, shape] = [pictureBytes(raw), shapeText(raw)];
+  throw new InputError(
+    `${file}: frame ${Math.floor(stats.size / bytes)} is cut short: ${stats.size % bytes} of the ${bytes} bytes of ${shape}; check --size and --format`,
+  );
+}
+
+async function open(
+  engine: Engine,
+  input: CompareInput,
+): Promise<{ play: Playback; grainFree?: Footage['grainFree'] }> {
+  const { file } = input;
+  const kind = kindOf(input);
+  if (kind === 'checksums') throw new InputError(`${file}: a checksum file can only be EXPECTED, the first of the two`);
+  if (kind === 'y4m')
+    return {
+      play: playbackOf(engine, (observe) => ({
+        framework: 'none',
+        source: { kind: 'file', file: path.resolve(file) },
+        observe,
+      })),
+    };
+  if (kind !== 'bitstream') {
+    return {
+      play: (observe, exchange) =>
+        engine.run(
+          { framework: 'none', source: { kind: 'supplied' }, observe },
+          { ...exchange, supply: readRawFile(file, kind) },
+        ),
+    };
+  }
+  const bitstream = await identifyBitstream(engine, file);
+  const target: Target = {
+    id: 'sw-ffmpeg',
+    api: 'software',
+    framework: 'ffmpeg',
+    stack: engine.stack,
+    ...(await surveyFramework(engine, 'ffmpeg')),
+  };
+  const planFor = (observe: Observation): Plan => planDecode(target, bitstream, observe);
+  return {
+    play: playbackOf(engine, planFor),
+    grainFree: bitstream.codec === 'av1' ? grainFreeOf(engine, planFor) : undefined,
+  };
+}
+
+async function observe(engine: Engine, input: CompareInput, observation: Observation): Promise<Observed> {
+  try {
+    const { play, grainFree } = await open(engine, input);
+    const trace = await play(observation);
+    const error = trace.messages.find(({ level, text }) => level === 'error' || CUT_SHORT.test(text))?.text;
+    const frames = framesOf(trace);
+    if (frames.length === 0) throw new InputError(`${input.file}: has no frames${error ? ` (${error})` : ''}`);
+    const corrupt = frames.findIndex((frame) => frame.corrupt);
+    const damage = error ?? (corrupt >= 0 ? `the decoder marks frame ${corrupt} as corrupt` : undefined);
+    return { trace, footage: { ...observedFootage(play, trace), grainFree }, damage };
+  } catch (error) {
+    if (!(error instanceof EngineFailure || error instanceof Unsupported)) throw error;
+    throw new InputError(`${input.file}: cannot be decoded: ${error.message}`);
+  }
+}
+
+async function compareWithChecksums(
+  engine: Engine,
+  list: DecodeExpectation,
+  input: CompareInput,
+  attach?: Attach,
+): Promise<[Finding[], Observed]> {
+  const perFrame = list.kind === 'frame-checksums' ? list : undefined;
+  const whole = list.kind === 'md5' ? list.md5 : perFrame?.orWholeStream ? perFrame.checksums[0] : undefined;
+  const actual = await observe(engine, input, { md5: whole !== undefined, checksum: perFrame && methodsOf(perFrame) });
+  const md5 = actual.trace.tracks.out?.md5;
+  if (whole !== undefined && md5 === whole) return [[], actual];
+  if (perFrame && (whole === undefined || actual.footage.keys.length === 1)) {
+    return [
+      await explainFootage(...againstChecksums(perFrame, actual.footage, actual.trace, 'checksums hold none'), attach),
+      actual,
+    ];
+  }
+  const message = `the MD5 of all frames is ${md5}, not ${whole}; one checksum cannot tell which frame is wrong, so compare with the bitstream`;
+  return [[{ kind: 'pixels-differ', message, expected: whole, actual: md5 }], actual];
+}
+
+async function compareWithPictures(
+  engine: Engine,
+  expectedInput: CompareInput,
+  input: CompareInput,
+  attach?: Attach,
+): Promise<[Finding[], Observed]> {
+  const expected = await observe(engine, expectedInput, {});
+  if (expected.damage)
+    throw new InputError(`${expectedInput.file}: is damaged, so cannot be the answer: ${expected.damage}`);
+  const actual = await observe(engine, input, {});
+  return [await explainFootage(expected.footage, actual.footage, attach), actual];
+}
+
+/** Bitstreams are decoded by FFmpeg, in software, on the given stack. */
+export async function compareFiles(
+  stack: Stack,
+  expected: CompareInput,
+  actual: CompareInput,
+  attach?: Attach,
+): Promise<Comparison> {
+  const [expectedKind] = [expected, actual].map(kindOf);
+  const engine = new Engine(stack, { timeoutMs: TIMEOUT_MS });
+  try {
+    const [findings, { damage, footage }] =
+      expectedKind === 'checksums'
+        ? await compareWithChecksums(engine, readChecksumFile(expected.file), actual, attach)
+        : await compareWithPictures(engine, expected, actual, attach);
+    if (damage) findings.push({ kind: 'decoder-error', message: `${actual.file}: ${damage}` });
+    return { findings, frames: footage.keys.length };
+  } finally {
+    await engine.stop();
+  }
+}

@@ -1,0 +1,64 @@
+import { CODEC_LABELS } from '../../model/codec.ts';
+import { CARRIER_LABELS, type Inspection } from './inspection.ts';
+
+/** Of a longer file, only the frames near its ends and its first breaks are listed, unless all are asked for. */
+const MAX_FRAMES = 120;
+const FRAMES_AT_EACH_END = 10;
+const MAX_BREAKS = 20;
+
+function summaryLines(found: Inspection): string[] {
+  const labels: Readonly<Record<string, string>> = CODEC_LABELS;
+  const timecodes = found.timecodes.map(
+    ({ carrier, start, end, rate }) => `${start} to ${end} at ${rate} fps (${CARRIER_LABELS[carrier]})`,
+  );
+  const rows = {
+    Container: found.container,
+    Codec: found.codec && (labels[found.codec] ?? found.codec),
+    Profile: found.profile,
+    Level: found.level,
+    Pictures: found.shapes.map(({ width, height, format }) => `${width}x${height} ${format}`).join(', then '),
+    Frames: found.frameCount && `${found.frameCount}${found.frameRate ? ` at ${found.frameRate} fps` : ''}`,
+    Tools: [found.interlaced && 'interlace', found.filmGrain && 'film grain'].filter(Boolean).join(', '),
+    Times: found.areTimesCounted && 'none in the file; counted from the frame rate',
+    Timecode: timecodes.join(`\n${' '.repeat(11)}`) || 'none',
+    Breaks: String(found.breaks.length || 'none'),
+  };
+  return Object.entries(rows).flatMap(([name, value]) => (value ? `${name.padEnd(10)} ${value}` : []));
+}
+
+function tableLines({ frames, breaks }: Inspection, isListed: (frame: number) => boolean): string[] {
+  const flags = new Map<number | undefined, string[]>();
+  for (const { frame, kind } of breaks) flags.set(frame, [...(flags.get(frame) ?? []), kind]);
+  const header = ['Frame', 'Type', 'PTS', 'DTS', 'Duration', 'Timecode', 'In stream', 'Break'];
+  const rows = frames.flatMap(({ pictureType, keyframe, pts, dts, duration, timecode, streamTimecode }, frame) => {
+    if (!isListed(frame)) return isListed(frame - 1) ? [['...']] : [];
+    const type = pictureType && `${pictureType}${keyframe ? ' key' : ''}`;
+    return [[String(frame), type, pts, dts, duration, timecode, streamTimecode, flags.get(frame)?.join(', ')]];
+  });
+  const columns = header.flatMap((title, column) => {
+    const width = rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
+    return width > 0 ? [{ column, width: Math.max(width, title.length) }] : [];
+  });
+  return [header, ...rows].map((row) =>
+    columns
+      .map(({ column, width }) => (row[column] ?? '').padEnd(width))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function inspectionText(found: Inspection, listsAll = false): string {
+  const count = found.frames.length;
+  const breaks = listsAll ? found.breaks : found.breaks.slice(0, MAX_BREAKS);
+  const isWhole = listsAll || count <= MAX_FRAMES;
+  const isListed = (frame: number): boolean =>
+    isWhole ||
+    Math.min(frame, count - 1 - frame) < FRAMES_AT_EACH_END ||
+    breaks.some((one) => Math.abs((one.frame ?? Infinity) - frame) <= 1);
+  const sections = [
+    [...summaryLines(found), ...breaks.map(({ kind, message }) => `  ${message} [${kind}]`)],
+    count > 0 ? tableLines(found, isListed) : [],
+    isWhole && breaks.length === found.breaks.length ? [] : ['--frames lists every frame and every break.'],
+  ];
+  return sections.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n');
+}

@@ -1,0 +1,160 @@
+import { checkDecodeTimes, formatTime, type Times, timesOf } from '../../checks/timing/times.ts';
+import type { Engine } from '../../engine/engine.ts';
+import type { AvFileInfo } from '../../engine/host/av/addon.ts';
+import type { Timeline, TimelinePacket } from '../../engine/host/av/timeline.ts';
+import { demuxerOf } from '../../engine/streams/bitstream.ts';
+import type { Recognised } from '../../media/container.ts';
+import type { TimecodeRun } from '../../media/file-window.ts';
+import { readMovTimecodes } from '../../media/timecode/mov.ts';
+import { readMxfTimecodes } from '../../media/timecode/mxf.ts';
+import { formatTimecode, parseTimecode } from '../../media/timecode/timecode.ts';
+import { AV_CODEC_NAMES, CODECS } from '../../model/codec.ts';
+import type { Finding } from '../../model/finding.ts';
+import type { Container } from '../../model/stream.ts';
+import { frameTime, NANOSECOND_BASE, type Nanoseconds, type Rational } from '../../model/time.ts';
+import { InputError } from '../../system/errors.ts';
+import { type LabelAt, timeBreaks } from './breaks.ts';
+import { type Carrier, type InspectedFrame, type Inspection, rateText, WITHOUT_VIDEO } from './inspection.ts';
+import { type Labelling, labelByRuns, labelByStream, labelRateOf } from './labels.ts';
+
+/** The whole file is decoded. */
+const TIMEOUT_MS = 6 * 3600 * 1000;
+/** libavformat makes up times and a rate for these. */
+const BARE = new Set<Container>(['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg']);
+/** Elsewhere the DTS is libavformat's guess. */
+const STORES_DTS = new Set<Container>(['mp4', 'mpegts', 'mpegps']);
+const STREAM_CARRIERS: Readonly<Record<string, Carrier>> = { h264: 'h264-sei', h265: 'h265-sei', mpeg2: 'gop' };
+const MPEG2_LEVELS: Readonly<Record<number, string>> = {
+  2: 'High',
+  4: 'High',
+  5: 'Main',
+  6: 'High 1440',
+  8: 'Main',
+  10: 'Low',
+};
+
+function levelName(codec: string, level: number | undefined): string | null {
+  if (level === undefined) return null;
+  if (codec === 'h264') return level === 9 ? '1b' : (level / 10).toFixed(1);
+  if (codec === 'h265') return (level / 30).toFixed(1);
+  if (codec === 'av1') return level === 31 ? 'unconstrained' : `${2 + (level >> 2)}.${level & 3}`;
+  return codec === 'mpeg2' ? (MPEG2_LEVELS[level] ?? null) : null;
+}
+
+function codecName(avName: string): string {
+  return avName === 'mpeg1video' ? 'mpeg2' : (CODECS.find((codec) => AV_CODEC_NAMES[codec] === avName) ?? avName);
+}
+
+function trackOf(file: string, container: Container): [Carrier, TimecodeRun[]] {
+  if (container === 'mxf') return ['mxf', readMxfTimecodes(file)];
+  return ['tmcd', container === 'mp4' ? readMovTimecodes(file) : []];
+}
+
+/** Matroska has no timecode track, and by convention a tag. libavformat also makes one of a fragmented file's track. */
+function tagRuns({ video, metadata, streams }: AvFileInfo, rates: readonly Rational[], at: Nanoseconds): TimecodeRun[] {
+  const tags = [video?.metadata ?? {}, metadata, ...streams.map((stream) => stream.metadata)].flatMap(Object.entries);
+  const [start] = tags.flatMap(([name, text]) => (/^timecode(-\w+)?$/i.test(name) && parseTimecode(text)) || []);
+  return start ? [{ start, rate: labelRateOf([{ frame: 0, label: start }], rates), at, frameCount: 0 }] : [];
+}
+
+function damageBreaks(packets: readonly (TimelinePacket | undefined)[]): Finding[] {
+  return packets.flatMap((packet, frame) =>
+    packet?.isDamaged ? [{ kind: 'timecode-unreadable', message: `frame ${frame}: its headers end early`, frame }] : [],
+  );
+}
+
+function frameRows({ frames }: Timeline, times: readonly Times[], labellings: readonly Labelling[]): InspectedFrame[] {
+  const text = (time: Nanoseconds | undefined): string | null => (time === undefined ? null : formatTime(time));
+  return frames.map(({ keyframe, pictureType }, frame) => {
+    const [timecode = null, streamTimecode] = labellings.map(({ labels }) =>
+      labels[frame] ? formatTimecode(labels[frame]) : null,
+    );
+    const { time, decodeTime, duration } = times[frame] ?? {};
+    const type = pictureType === '?' ? null : pictureType;
+    return {
+      pts: text(time),
+      dts: text(decodeTime),
+      duration: text(duration),
+      keyframe,
+      pictureType: type,
+      timecode,
+      streamTimecode,
+    };
+  });
+}
+
+function describe(file: string, container: Container, timeline: Timeline, info: AvFileInfo): Inspection {
+  const { frames, decoder } = timeline;
+  const codec = codecName(info.video?.codec ?? '');
+  const isBare = BARE.has(container);
+  const stated = [isBare ? undefined : info.video?.averageRate, decoder?.frameRate];
+  const rates = stated.flatMap((one) => (one && one.num > 0 && one.den > 0 ? [one] : []));
+  const [rate] = rates;
+  const timeBase = info.video?.timeBase ?? NANOSECOND_BASE;
+  const stored = (packet: TimelinePacket): Times => timesOf(packet, { timeBase });
+  const packets = frames.map(({ packet }) => timeline.packets[packet ?? -1]);
+  const times = packets.map((packet, frame): Times => {
+    if (!isBare) return packet ? stored(packet) : {};
+    return rate ? { time: frameTime(frame, rate), duration: frameTime(1, rate) } : {};
+  });
+  const shown = times.map(({ time }) => time);
+  const carried = packets.flatMap((packet, frame): LabelAt[] =>
+    packet?.labels[0] ? [{ frame, time: isBare ? undefined : shown[frame], label: packet.labels[0] }] : [],
+  );
+  const [carrier, runs] = trackOf(file, container);
+  const origin = shown[0] ?? 0n;
+  const onTrack = shown.map((time, frame) => time ?? (rate && origin + frameTime(frame, rate)));
+  // Without an edit list, reordering delays every picture, though the track is meant to start with the first.
+  const isDelayed = carrier === 'mxf' || (times[0]?.decodeTime === 0n && runs[0]?.at === 0n);
+  const placed = isDelayed ? runs.map((run) => ({ ...run, at: run.at + origin })) : runs;
+  const labellings = [
+    labelByRuns(carrier, placed, onTrack) ?? labelByRuns('tag', tagRuns(info, rates, origin), onTrack),
+    labelByStream(STREAM_CARRIERS[codec] ?? 'tag', carried, frames.length, rates.toReversed()),
+  ].filter((one) => one !== undefined);
+  const shapes = new Map(
+    frames.map(({ width, height, format }) => [`${width}x${height} ${format}`, { width, height, format }]),
+  );
+  const breaks = [
+    ...timeBreaks(shown),
+    ...(STORES_DTS.has(container) ? checkDecodeTimes(timeline.packets.map(stored)) : []),
+    ...labellings.flatMap((labelling) => labelling.breaks),
+    ...damageBreaks(packets),
+  ];
+  return {
+    container,
+    ...WITHOUT_VIDEO,
+    codec,
+    profile: decoder?.profile ?? null,
+    level: levelName(codec, decoder?.level),
+    ...shapes.values().next().value,
+    shapes: [...shapes.values()],
+    frameCount: frames.length,
+    frameRate: rate ? rateText(rate) : null,
+    interlaced: frames.some(({ interlaced }) => interlaced),
+    filmGrain: codec === 'av1' && (frames.some(({ filmGrain }) => filmGrain) || (decoder?.filmGrain ?? false)),
+    startTimecode: labellings[0]?.summary.start ?? null,
+    timecodes: labellings.map(({ summary }) => summary),
+    areTimesCounted: isBare && rate !== undefined,
+    breaks: breaks.sort((a, b) => (a.frame ?? 0) - (b.frame ?? 0)),
+    frames: frameRows(timeline, times, labellings),
+  };
+}
+
+export async function inspectVideo(engine: Engine, file: string, found: Recognised): Promise<Inspection> {
+  const { container } = found;
+  const input = { file, demuxer: demuxerOf(found) };
+  const info = await engine.call('avDescribeFile', input);
+  if (!info.video && !BARE.has(container)) {
+    const rates = info.streams.map(({ averageRate }) => averageRate).filter(({ num, den }) => num > 0 && den > 0);
+    const labelling = labelByRuns(...trackOf(file, container), []) ?? labelByRuns('tag', tagRuns(info, rates, 0n), []);
+    if (!labelling) throw new InputError(`${file}: has no video and no timecode`);
+    const { summary, breaks } = labelling;
+    return { container, ...WITHOUT_VIDEO, startTimecode: summary.start, timecodes: [summary], breaks };
+  }
+  const timeline = await engine.call('avTimeline', input, { timeoutMs: TIMEOUT_MS });
+  if (timeline.frames.length === 0) {
+    const cause = timeline.messages[0]?.text;
+    throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
+  }
+  return describe(file, container, timeline, timeline.file ?? info);
+}

@@ -1,0 +1,110 @@
+// The libav addon's types.
+import type { Size } from '../../../model/picture.ts';
+import type { AvDevice } from '../../../model/target.ts';
+import type { Rational } from '../../../model/time.ts';
+import type { Trace } from '../../../model/trace.ts';
+import { loadAddon } from '../addons.ts';
+import type { FrameHandle } from '../pixels.ts';
+
+type Options = Record<string, string> | undefined;
+
+export interface AvCodecInfo {
+  name: string;
+  codec: string;
+  hardware: boolean;
+  deviceTypes: string[];
+}
+
+export interface AvComponents {
+  version: string;
+  codecLibraryMajor: number;
+  decoders: AvCodecInfo[];
+  encoders: AvCodecInfo[];
+  filters: string[];
+  deviceTypes: string[];
+}
+
+export interface AvPacketInfo {
+  pts?: bigint;
+  dts?: bigint;
+  duration?: bigint;
+  keyframe: boolean;
+  bytes: number;
+  data?: Uint8Array;
+}
+
+export interface AvFrameInfo extends Size {
+  /** The pixels addon can read it after `map`. */
+  handle: FrameHandle;
+  nativeFormat: string;
+  onDevice: boolean;
+  keyframe: boolean;
+  interlaced: boolean;
+  corrupt: boolean;
+  pictureType: string;
+  filmGrain: boolean;
+  timecodes: string[];
+  pts?: bigint;
+  duration?: bigint;
+}
+
+export interface AvStreamInfo {
+  codec: string;
+  timeBase: Rational;
+  averageRate: Rational;
+  metadata: Record<string, string>;
+}
+
+export interface AvFileInfo {
+  metadata: Record<string, string>;
+  streams: AvStreamInfo[];
+  video?: AvStreamInfo;
+}
+
+export interface AvDecoderInfo {
+  profile?: string;
+  level?: number;
+  frameRate: Rational;
+  filmGrain: boolean;
+  range: string;
+  matrix: string;
+  primaries: string;
+  transfer: string;
+  hardwareRefusal?: Trace['hardwareRefusal'];
+}
+
+export interface Demuxer {
+  describe(): AvFileInfo;
+  read(keepData: boolean): AvPacketInfo | undefined;
+  seek(ticks: bigint): void;
+  close(): void;
+}
+
+export interface Decoder {
+  /** The packet that the demuxer read last, or without one, the end. False: receive frames first. */
+  send(from: Demuxer | undefined): boolean;
+  receive(): AvFrameInfo | undefined;
+  reset(): void;
+  describe(): AvDecoderInfo;
+  close(): void;
+}
+
+export interface Device {
+  vulkanUuid(): string;
+  close(): void;
+}
+
+interface AvAddon {
+  Device: new (device: AvDevice) => Device;
+  Demuxer: new (file: string, demuxer: string, options: Options, analyse: boolean) => Demuxer;
+  Decoder: new (demuxer: Demuxer, name: string, options: Options, device: Device | undefined) => Decoder;
+  /** Downloads a frame that is on a device. */
+  map(frame: FrameHandle): void;
+  components(): AvComponents;
+  takeLog(): { source: string; text: string; isError: boolean }[];
+  setLogLevel(level: number): void;
+}
+
+export function av(): AvAddon {
+  return loadAddon<AvAddon>('av');
+}

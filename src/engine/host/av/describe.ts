@@ -1,0 +1,54 @@
+import type { Shape } from '../../../model/picture.ts';
+import type { AvInput } from '../../../model/plan.ts';
+import type { Message } from '../../../model/trace.ts';
+import { InputError } from '../../../system/errors.ts';
+import { isAvRefusal } from '../faults.ts';
+import { isSameShape, pixels, shapeOf } from '../pixels.ts';
+import { type AvDecoderInfo, type AvFileInfo, av } from './addon.ts';
+import { Input, openDemuxer } from './input.ts';
+import { tracingAv } from './run.ts';
+
+export function describeFile(input: Omit<AvInput, 'decoder'>): AvFileInfo {
+  try {
+    const demuxer = openDemuxer(input);
+    const info = demuxer.describe();
+    demuxer.close();
+    return info;
+  } catch (error) {
+    throw isAvRefusal(error) ? new InputError(error.message) : error;
+  }
+}
+
+export interface Survey {
+  decoder?: AvDecoderInfo;
+  file?: AvFileInfo;
+  /** The frames in display order, as runs of one shape. */
+  runs: (Shape & { count: number })[];
+  interlaced: boolean;
+  filmGrain: boolean;
+  messages: Message[];
+}
+
+/** Decodes a stream for its facts, without reading its pixels. */
+export function surveyStream(spec: AvInput): Survey {
+  const survey: Survey = { runs: [], interlaced: false, filmGrain: false, messages: [] };
+  survey.messages = tracingAv(undefined, (trace) => {
+    const input = new Input(spec, undefined, trace);
+    try {
+      for (const frame of input.frames()) {
+        av().map(frame.handle);
+        const [shape, last] = [shapeOf(frame.handle), survey.runs.at(-1)];
+        pixels().release(frame.handle);
+        if (last && isSameShape(last, shape)) last.count++;
+        else survey.runs.push({ ...shape, count: 1 });
+        survey.interlaced ||= frame.interlaced;
+        survey.filmGrain ||= frame.filmGrain;
+      }
+    } finally {
+      survey.decoder = input.decoder.describe();
+      survey.file = input.demuxer.describe();
+      input.close();
+    }
+  }).messages;
+  return survey;
+}

@@ -1,0 +1,63 @@
+import { AV_CODEC_NAMES } from '../../model/codec.ts';
+import type { Shape } from '../../model/picture.ts';
+import type { Bitstream, StreamInfo } from '../../model/stream.ts';
+import { cacheEntry } from '../../system/cache.ts';
+import { InputError } from '../../system/errors.ts';
+import { hashFile } from '../../system/file-hash.ts';
+import type { Engine } from '../engine.ts';
+import type { Survey } from '../host/av/describe.ts';
+import { demuxerOf } from './bitstream.ts';
+
+const CACHE_VERSION = 1;
+/** libavcodec's own AV1 decoder needs a GPU. */
+const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
+/** A whole stream is decoded in software, which can take far longer than on the GPU under test. */
+const SURVEY_TIMEOUT_MS = 600_000;
+
+async function survey(engine: Engine, bitstream: Bitstream): Promise<Survey> {
+  const { file, codec } = bitstream;
+  const entry = cacheEntry<Survey>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
+  const cached = entry.read();
+  if (cached) return cached;
+  const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];
+  const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? AV_CODEC_NAMES[codec];
+  const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
+  const input = { file, demuxer: demuxerOf(bitstream), decoder, decoderOptions };
+  const found = await engine.call('avSurvey', input, { timeoutMs: SURVEY_TIMEOUT_MS });
+  if (found.runs.length === 0) {
+    const cause = found.messages[0]?.text;
+    throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
+  }
+  entry.write(found);
+  return found;
+}
+
+function shapeOnly({ width, height, format }: Shape): Shape {
+  return { width, height, format };
+}
+
+/** `engine` is one on the reference stack. */
+export async function describeStream(engine: Engine, bitstream: Bitstream): Promise<StreamInfo> {
+  const { decoder, file, runs, interlaced, filmGrain } = await survey(engine, bitstream);
+  const rates = [file?.video?.averageRate, decoder?.frameRate];
+  // libavformat makes up 25 fps for a bare stream.
+  const stated = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'].includes(bitstream.container)
+    ? rates.slice(1)
+    : rates;
+  return {
+    container: bitstream.container,
+    codec: bitstream.codec,
+    profile: decoder?.profile ?? null,
+    level: decoder?.level ?? null,
+    shapes: [...new Map(runs.map(shapeOnly).map((shape) => [JSON.stringify(shape), shape])).values()],
+    frameCount: runs.reduce((sum, { count }) => sum + count, 0),
+    frameRate: stated.find((rate) => rate && rate.num > 0 && rate.den > 0) ?? null,
+    interlaced,
+    filmGrain: bitstream.codec === 'av1' && (filmGrain || (decoder?.filmGrain ?? false)),
+  };
+}
+
+/** Of each frame in turn. */
+export async function frameShapes(engine: Engine, bitstream: Bitstream): Promise<Shape[]> {
+  return (await survey(engine, bitstream)).runs.flatMap((run) => Array<Shape>(run.count).fill(shapeOnly(run)));
+}

@@ -1,0 +1,109 @@
+// Timecodes in H.264's picture timing SEI.
+import type { Rational } from '../../model/time.ts';
+import { BitReader, BitWriter, Truncated } from '../bits.ts';
+import { asBuffer, joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitOf } from '../nal.ts';
+import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
+import { DEFAULT_OFFSET_BITS, readTimingSyntax, type TimingSyntax } from './h264-sps.ts';
+
+const [SEI, SPS, PPS] = [6, 7, 8];
+const PICTURE_TIMING = 1;
+const FRAME_BITS = 8;
+/** Enough for the numbers at the start of a slice header. */
+const SLICE_START_BYTES = 16;
+/** By `pic_struct`, the field that each clock timestamp labels: 1 is the top one, and 0 the whole frame. */
+const FIELDS = [[0], [1], [2], [1, 2], [2, 1], [1, 2, 1], [2, 1, 2], [0, 0], [0, 0, 0]];
+
+const typeOf = (unit: Uint8Array): number => (unit[0] ?? 0) & 31;
+const isSlice = (unit: Uint8Array): boolean => [1, 2, 5].includes(typeOf(unit));
+
+function readPictureTiming(payload: Uint8Array, syntax: TimingSyntax, previous?: CarriedLabel): CarriedLabel[] {
+  const reader = new BitReader(payload);
+  const labels: CarriedLabel[] = [];
+  reader.bits(syntax.delayBits);
+  try {
+    for (const field of FIELDS[reader.bits(4)] ?? []) {
+      if (!reader.flag()) continue;
+      reader.bits(2);
+      labels.push({ ...readClock(reader, FRAME_BITS, labels.at(-1) ?? previous), ...(field > 0 && { field }) });
+      reader.bits(syntax.offsetBits);
+    }
+  } catch (error) {
+    // Some writers leave the offset out where its length is only inferred.
+    if (!(error instanceof Truncated) || syntax.delayBits > 0 || syntax.offsetBits === 0) throw error;
+    return readPictureTiming(payload, { ...syntax, offsetBits: 0 }, previous);
+  }
+  return labels;
+}
+
+/** The parameter sets of an `avcC` record. */
+function unitsOfRecord(record: Buffer): Buffer[] {
+  const units: Buffer[] = [];
+  let at = 5;
+  for (const countMask of [31, 255]) {
+    for (let left = (record[at++] ?? 0) & countMask; left > 0 && at + 2 <= record.length; left--) {
+      const start = at + 2;
+      at = start + record.readUInt16BE(at);
+      units.push(record.subarray(start, at));
+    }
+  }
+  return units;
+}
+
+/** `extradata` is the container's: an `avcC` record, parameter sets after start codes, or nothing. */
+export function h264LabelReader(extradata: Uint8Array = new Uint8Array()): LabelReader {
+  const lengthBytes = extradata[0] === 1 ? ((extradata[4] ?? 3) & 3) + 1 : undefined;
+  const sequences = new Map<number | undefined, TimingSyntax>();
+  const sequenceOfPictureSet = new Map<number, number>();
+  let initial = lengthBytes ? unitsOfRecord(asBuffer(extradata)) : splitUnits(extradata);
+  let previous: CarriedLabel | undefined;
+
+  const syntaxOf = (slice: Buffer): TimingSyntax | undefined => {
+    const header = new BitReader(unescaped(slice.subarray(1, SLICE_START_BYTES)));
+    const [, , pictureSet] = [header.unsigned(), header.unsigned(), header.unsigned()];
+    return sequences.get(sequenceOfPictureSet.get(pictureSet));
+  };
+  return (packet) => {
+    const units = [...initial, ...splitUnits(packet, lengthBytes)];
+    initial = [];
+    const labels: CarriedLabel[] = [];
+    // The message comes before the slice that says which parameter set it is spelt by.
+    const waiting: Uint8Array[] = [];
+    for (const unit of units) {
+      if (typeOf(unit) === SPS) {
+        const syntax = readTimingSyntax(unescaped(unit.subarray(1)));
+        sequences.set(syntax.id, syntax);
+      } else if (typeOf(unit) === PPS) {
+        const reader = new BitReader(unescaped(unit.subarray(1)));
+        sequenceOfPictureSet.set(reader.unsigned(), reader.unsigned());
+      } else if (typeOf(unit) === SEI) {
+        waiting.push(...seiPayloads(unit.subarray(1), PICTURE_TIMING));
+      } else if (isSlice(unit) && waiting.length > 0) {
+        const syntax = syntaxOf(unit);
+        for (const payload of waiting.splice(0)) {
+          if (syntax?.hasPicStruct) labels.push(...readPictureTiming(payload, syntax, previous));
+          previous = labels.at(-1) ?? previous;
+        }
+      }
+    }
+    return labels;
+  };
+}
+
+/** For a stream with `pic_struct_present_flag` and no HRD parameters. Clock timestamps beyond `clocks` are absent. */
+export function pictureTimingUnit(picStruct: number, clocks: readonly ClockTimestamp[], rate: Rational): Buffer {
+  const payload = new BitWriter().bits(4, picStruct);
+  for (const [index, field] of (FIELDS[picStruct] ?? []).entries()) {
+    const clock = clocks[index];
+    payload.flag(clock !== undefined);
+    if (!clock) continue;
+    writeClock(payload.bits(2, field > 0), FRAME_BITS, clock, rate);
+    payload.bits(DEFAULT_OFFSET_BITS, clock.offset ?? 0);
+  }
+  return unitOf([SEI], seiBody(new BitWriter(), PICTURE_TIMING, payload));
+}
+
+/** A byte-stream access unit with `timing` in place of its own picture timing, which must be a unit by itself. */
+export function withPictureTiming(accessUnit: Uint8Array, timing: Buffer): Buffer {
+  const units = splitUnits(accessUnit).filter((unit) => typeOf(unit) !== SEI || unit[1] !== PICTURE_TIMING);
+  return joinUnits(units.toSpliced(units.findIndex(isSlice), 0, timing));
+}

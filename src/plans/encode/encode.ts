@@ -1,0 +1,75 @@
+import type { Engine } from '../../engine/engine.ts';
+import type { AvGraphPlan } from '../../model/av-graph.ts';
+import type { GstPlan } from '../../model/plan.ts';
+import type { Target } from '../../model/target.ts';
+import { type Trace, type Track, trackOf } from '../../model/trace.ts';
+import { whyCannotEncode } from '../../targets/support/support.ts';
+import { elementOf, Unsupported } from '../unsupported.ts';
+import { optionsOf, requireEncoder } from './encoders.ts';
+import { avLayoutOf, planAvEncode } from './plan-av.ts';
+import { gstLayoutOf, gstSettingsOf, planGstEncode } from './plan-gst.ts';
+import type { EncodeRequest } from './request.ts';
+import type { EncodeSettings } from './settings.ts';
+
+/**
+ * In GStreamer the elements are named `source`, `decoder`, `encoder`, `parser` and `muxer`, and the pads `encoder.sink`
+ * and `encoder.src` are watched. Throws `Unsupported` for what the tables lack; `requireEncodable` asks the build.
+ */
+export function planEncode(target: Target, request: EncodeRequest): GstPlan | AvGraphPlan {
+  return target.framework === 'ffmpeg' ? planAvEncode(target, request) : planGstEncode(target, request);
+}
+
+/** The encoder's packets, before any parser or muxer. They have their bytes if the request had no `output`. */
+export function encodedTrack(trace: Trace): Track {
+  return trackOf(trace, 'out' in trace.tracks ? 'out' : 'encoder.src');
+}
+
+/** By name, each with its named values. */
+function requireOptions(
+  encoder: string,
+  asked: readonly string[][],
+  known: Record<string, string[] | undefined>,
+): void {
+  for (const [name = '', value = ''] of asked) {
+    const choices = known[name];
+    if (!choices) throw new Unsupported(`${encoder} has no "${name}" setting on this target`);
+    const isNamed = choices.length > 0 && /^[a-z]/i.test(value);
+    if (isNamed && !choices.includes(value))
+      throw new Unsupported(`${encoder} has no ${name}=${value} on this target, only ${choices.join(', ')}`);
+  }
+}
+
+/** Caps as text list a field's values in every structure that has it. */
+function requireInCaps(element: string, caps: string | undefined, field: string, value: string): void {
+  const lists = [...(caps ?? '').matchAll(new RegExp(`[ ,]${field}=(?:\\(string\\))?(\\{[^}]*\\}|[^,;]+)`, 'g'))];
+  const values = lists.flatMap(([, list = '']) => list.replace(/\(string\)|[{}"\\ ]/g, '').split(','));
+  if (values.length > 0 && !values.includes(value))
+    throw new Unsupported(`${element} does not offer ${field} ${value} on this target`);
+}
+
+/** Throws `Unsupported` unless the driver and this build of the encoder have all that the request needs. */
+export async function requireEncodable(
+  { target, engine }: { target: Target; engine: Engine },
+  request: EncodeSettings & Pick<EncodeRequest, 'shape'>,
+  ignoresDriver = false,
+): Promise<void> {
+  const { codec, profile, bFrames, effort, shape } = request;
+  const row = requireEncoder(target, request);
+  const refusal = whyCannotEncode(target, { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined });
+  if (refusal && !ignoresDriver) throw new Unsupported(refusal);
+  if (target.framework === 'ffmpeg') {
+    const { options, pixelFormats } = await engine.call('avDescribe', { kind: 'encoder', name: row.name });
+    requireOptions(row.name, Object.entries(optionsOf(row, request)), options);
+    const layout = avLayoutOf(target, request);
+    if (!target.avDevice && !pixelFormats.includes(layout))
+      throw new Unsupported(`${row.name} does not take ${layout}`);
+    return;
+  }
+  const element = elementOf(target, row.name);
+  const described = await engine.call('gstDescribe', element);
+  const { properties, fields } = gstSettingsOf(target, request);
+  const known = Object.entries(described.properties).map(([name, { choices = [] }]) => [name, choices]);
+  requireOptions(element, properties, Object.fromEntries(known));
+  requireInCaps(element, described.sinkCaps, 'format', gstLayoutOf(target, request));
+  for (const [field = '', value = ''] of fields) requireInCaps(element, described.sourceCaps, field, value);
+}

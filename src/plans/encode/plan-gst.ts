@@ -1,0 +1,174 @@
+import type { Codec } from '../../model/codec.ts';
+import type { Size } from '../../model/picture.ts';
+import type { FeedItem, GstPlan, PropertyValues, Step } from '../../model/plan.ts';
+import type { Api, Target } from '../../model/target.ts';
+import { NANOSECOND_BASE, rescale } from '../../model/time.ts';
+import { GST_PARSERS, gstDecodeChain, gstParseChain } from '../decode/decode.ts';
+import { elementOf, Unsupported } from '../unsupported.ts';
+import { newBitrateOptions, optionsOf, requireEncoder } from './encoders.ts';
+import {
+  COLOUR_STANDARDS,
+  type EncodeOutput,
+  type EncodeRequest,
+  type FedPictures,
+  layoutOf,
+  scheduleOf,
+} from './request.ts';
+import type { EncodeSettings } from './settings.ts';
+
+const MEDIA_TYPES: Readonly<Record<Codec, string>> = {
+  h264: 'video/x-h264',
+  h265: 'video/x-h265',
+  vp8: 'video/x-vp8',
+  vp9: 'video/x-vp9',
+  av1: 'video/x-av1',
+  mpeg2: 'video/mpeg',
+  jpeg: 'image/jpeg',
+};
+
+const MUXERS: Readonly<Partial<Record<EncodeOutput['container'], string>>> = {
+  ivf: 'avmux_ivf',
+  mp4: 'mp4mux',
+  mov: 'qtmux',
+  matroska: 'matroskamux',
+  mpegts: 'mpegtsmux',
+  mxf: 'mxfmux',
+};
+
+/** Raw video in each API's own memory, and what scales it there. */
+export const GST_MEMORIES: Readonly<Record<Api, { caps: string; scaler?: string; upload?: string }>> = {
+  software: { caps: 'video/x-raw', scaler: 'videoscale' },
+  other: { caps: 'video/x-raw' },
+  va: { caps: 'video/x-raw(memory:VAMemory)', scaler: 'vapostproc' },
+  vulkan: { caps: 'video/x-raw(memory:VulkanImage)', upload: 'vulkanupload' },
+  nvcodec: { caps: 'video/x-raw(memory:CUDAMemory)', scaler: 'cudascale' },
+};
+
+/** An encoder's properties, apart from the fields of its output caps. */
+export function gstSettingsOf(target: Target, settings: EncodeSettings): Record<'properties' | 'fields', string[][]> {
+  const all = Object.entries(optionsOf(requireEncoder(target, settings), settings));
+  const fields = all.filter(([name]) => name.startsWith('caps.')).map(([name, value]) => [name.slice(5), value]);
+  return { properties: all.filter(([name]) => !name.startsWith('caps.')), fields };
+}
+
+function encoderWithCaps(target: Target, settings: EncodeSettings, name: string): string[] {
+  const { codec } = settings;
+  const { properties, fields } = gstSettingsOf(target, settings);
+  const words = properties.map(([property, value = '']) => `${property}=${value.includes('=') ? `"${value}"` : value}`);
+  const framing = codec === 'h264' || codec === 'h265' ? ['stream-format=byte-stream'] : [];
+  const caps = [MEDIA_TYPES[codec], ...framing, ...fields.map(([field, value]) => `${field}=(string)${value}`)];
+  return [[elementOf(target, requireEncoder(target, settings).name), `name=${name}`, ...words].join(' '), caps.join()];
+}
+
+function uploadOf(target: Target): string[] {
+  const { upload } = GST_MEMORIES[target.api];
+  return upload ? [elementOf(target, upload)] : [];
+}
+
+function parserOf(target: Target, codec: Codec, name: string): string[] {
+  const parser = GST_PARSERS[codec];
+  return parser && codec !== 'jpeg' ? [`${elementOf(target, parser)} name=${name}`] : [];
+}
+
+/** From raw frames in system memory, in the layout that `layoutOf` names, to parsed ones. Throws `Unsupported`. */
+export function gstEncodeChain(target: Target, settings: EncodeSettings, name = 'encoder'): string[] {
+  const parser = parserOf(target, settings.codec, name === 'encoder' ? 'parser' : `${name}-parser`);
+  return [...uploadOf(target), ...encoderWithCaps(target, settings, name), ...parser];
+}
+
+/** The format of the pictures that are fed. nvjpegenc takes NV12 only where it can compile a kernel for it. */
+export function gstLayoutOf({ api }: Target, { codec, shape }: Pick<EncodeRequest, 'codec' | 'shape'>): string {
+  return layoutOf('gstreamer', api === 'nvcodec' && codec === 'jpeg' ? 'software' : api, shape.format);
+}
+
+function gstRawCaps(target: Target, request: EncodeRequest, input: FedPictures, size: Size = request.shape): string {
+  const { rate, colour } = input;
+  const format = gstLayoutOf(target, request);
+  const colorimetry = colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;
+  return [
+    `video/x-raw,format=${format},width=${size.width},height=${size.height},framerate=${rate.num}/${rate.den}`,
+    'pixel-aspect-ratio=1/1,interlace-mode=progressive',
+    ...(colorimetry ? [`colorimetry=(string)${colorimetry}`] : []),
+  ].join();
+}
+
+/** Each frame, after the caps and events that go before it. */
+function feedOf(target: Target, request: EncodeRequest, input: FedPictures): FeedItem[][] {
+  const { timeBase, frames } = scheduleOf(input);
+  const inNanoseconds = (ticks: bigint): bigint => rescale(ticks, timeBase, NANOSECOND_BASE);
+  let lastCaps = '';
+  return frames.map(({ source, index, pts, duration, timecode }, position) => {
+    const items: FeedItem[] = [];
+    const caps = gstRawCaps(target, request, input, source.kind === 'generated' ? source : request.shape);
+    if (caps !== lastCaps) items.push({ kind: 'caps', caps });
+    lastCaps = caps;
+    if (request.keyframes?.includes(position))
+      items.push({ kind: 'event', structure: 'GstForceKeyUnit, all-headers=true' });
+    const start = pts ?? 0n;
+    const times = {
+      pts: pts && inNanoseconds(pts),
+      duration: duration && inNanoseconds(start + duration) - inNanoseconds(start),
+    };
+    return [...items, { kind: 'frame', source, index, ...times, timecode }];
+  });
+}
+
+type Front = Pick<GstPlan, 'feeds' | 'steps' | 'properties'> & { chain: string[]; watch: string[] };
+
+function fedFront(target: Target, request: EncodeRequest, input: FedPictures): Front {
+  const { change } = request;
+  const frames = feedOf(target, request, input);
+  const [source, end] = ['appsrc name=source', { kind: 'eos' } as const];
+  if (!change) return { chain: [source, ...uploadOf(target)], watch: [], feeds: { source: [...frames.flat(), end] } };
+  // The gate drops this marker, which reaches it only once the encoder has taken the frame before.
+  const marker: FeedItem = { kind: 'bytes', data: new Uint8Array(1), delta: true };
+  const steps: Step[] = [
+    { do: 'state', state: 'playing', async: true },
+    { do: 'wait', until: { frames: change.atFrame + 1, track: 'gate.sink' } },
+    { do: 'set', properties: { encoder: newBitrateOptions(requireEncoder(target, request), change.kbps) } },
+    { do: 'feed', source: 'source', items: [...frames.slice(change.atFrame).flat(), end] },
+    { do: 'wait', until: 'eos' },
+  ];
+  const chain = [source, 'identity name=gate drop-buffer-flags=delta-unit', ...uploadOf(target)];
+  return { chain, watch: ['gate.sink'], feeds: { source: [...frames.slice(0, change.atFrame).flat(), marker] }, steps };
+}
+
+function decodingFront(
+  target: Target,
+  request: EncodeRequest,
+  input: Exclude<EncodeRequest['input'], FedPictures>,
+): Front {
+  if (request.change || request.keyframes) throw new Error('a transcode takes no forced keyframe or new bitrate');
+  const { bitstream, scale } = input;
+  const { caps, scaler } = GST_MEMORIES[target.api];
+  const chain = ['filesrc name=source', ...gstParseChain(target, bitstream)];
+  chain.push(...gstDecodeChain(target, bitstream.codec, 'decoder', true), caps);
+  if (scale && !scaler) throw new Unsupported("GStreamer has no element that scales in this API's memory");
+  if (scale && scaler)
+    chain.push(elementOf(target, scaler), `${caps},width=${request.shape.width},height=${request.shape.height}`);
+  return { chain, watch: [], properties: { source: { location: bitstream.file } } };
+}
+
+export function planGstEncode(target: Target, request: EncodeRequest): GstPlan {
+  const { input, output, codec, options = {} } = request;
+  const { chain, watch, ...front } =
+    input.kind === 'pictures' ? fedFront(target, request, input) : decodingFront(target, request, input);
+  const properties: PropertyValues = { ...front.properties, encoder: options };
+  chain.push(...encoderWithCaps(target, request, 'encoder'));
+  if (output) {
+    const muxer = MUXERS[output.container];
+    chain.push(...parserOf(target, codec, 'parser'));
+    if (muxer) chain.push(`${elementOf(target, muxer)} name=muxer`);
+    if (muxer) properties.muxer = output.options ?? {};
+    properties.file = { location: output.file };
+  }
+  chain.push(output ? 'filesink name=file' : 'appsink name=out sync=false');
+  return {
+    framework: 'gstreamer',
+    pipeline: chain.join(' ! '),
+    ...front,
+    properties,
+    sinks: output ? {} : { out: { packetData: true } },
+    watch: [...watch, 'encoder.sink', 'encoder.src'],
+  };
+}

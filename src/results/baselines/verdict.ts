@@ -1,0 +1,109 @@
+import type { Case } from '../../model/case.ts';
+import { isFailure, type Outcome, type Result, type Verdict } from '../../model/result.ts';
+import type { TargetRecord } from '../../model/target.ts';
+import type { Baseline } from './baseline.ts';
+import type { Entry } from './entries.ts';
+import { type Listing, listingOf } from './listing.ts';
+
+export type Attempt = Pick<Outcome, 'status' | 'findings'>;
+
+/** Whether the case both passed and failed in one run. */
+export function isFlake({ attempts = [] }: Result): boolean {
+  return attempts.includes('pass') && attempts.some(isFailure);
+}
+
+const ATTEMPTS_WHEN_UNEXPECTED = 2;
+const ATTEMPTS_OF_LISTED_FLAKE = 3;
+
+export function coversFindings({ kinds }: Entry, { findings }: Attempt): boolean {
+  return kinds === undefined || (findings.length > 0 && findings.every(({ kind }) => kinds.includes(kind)));
+}
+
+function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
+  const { reason, link } = entry ?? {};
+  return { kind, ...(reason && { reason }), ...(link && { link }), ...(note && { note }) };
+}
+
+/** Two known faults may meet in one case, so each finding may be covered by another entry. */
+export function entryCovering(entries: readonly Entry[], attempt: Attempt): Entry | undefined {
+  const fitting = entries.filter(({ statuses }) => statuses.includes(attempt.status));
+  const isCovered = (kind: string): boolean => fitting.some(({ kinds }) => kinds?.includes(kind));
+  return (
+    fitting.find((entry) => coversFindings(entry, attempt)) ??
+    (attempt.findings.every(({ kind }) => isCovered(kind))
+      ? fitting.find(({ kinds }) => kinds?.some((kind) => kind === attempt.findings[0]?.kind))
+      : undefined)
+  );
+}
+
+function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, attempt: Attempt): Verdict {
+  const listed = fails.find(({ statuses }) => statuses.length > 0);
+  switch (attempt.status) {
+    case 'pass': {
+      if (listed) return citing('fixed', listed, `passes, but is listed as failing in ${listed.place}`);
+      const [fault] = knownFaults;
+      return citing('expected', fault, fault && 'passes despite a known upstream fault; this build may carry the fix');
+    }
+    case 'fail':
+    case 'crash':
+    case 'timeout': {
+      // A build that once passed has the fix for a known fault, so there the fault's return is news.
+      const entry = entryCovering(usedToPass ? fails : [...fails, ...knownFaults], attempt);
+      if (entry) return citing('known', entry);
+      return citing('regressed', undefined, listed && `fails in another way than is listed in ${listed.place}`);
+    }
+    case 'unsupported':
+      return usedToPass ? citing('regressed', undefined, 'used to pass, and is now unsupported') : citing('expected');
+    case 'skipped':
+      return usedToPass && !skip
+        ? citing('regressed', undefined, 'used to pass, and was not run')
+        : citing('expected', skip);
+    case 'blocked':
+    case 'error':
+      // Nothing was learnt of the target. The status alone keeps the run from succeeding.
+      return citing('expected');
+  }
+}
+
+/** The baseline rule. `attempts` are in the order in which they ran. */
+function verdictFor(listing: Listing, attempts: readonly Attempt[]): Verdict {
+  const reported = attempts.find(({ status }) => status !== 'pass') ?? attempts[0];
+  if (!reported) throw new Error('a verdict needs at least one attempt');
+  const failures = attempts.filter(({ status }) => isFailure(status));
+  const passes = attempts.filter(({ status }) => status === 'pass');
+  const verdict = verdictOfAttempt(listing, reported);
+  const flake = listing.flakes.find((entry) => failures.every((failure) => coversFindings(entry, failure)));
+  if (flake && passes.length === attempts.length) return citing('expected');
+  if (flake && isFailure(reported.status)) {
+    const isSteady = failures.length === attempts.length && attempts.length > 1;
+    const note = `listed as a flake in ${flake.place}, but failed all ${attempts.length} attempts`;
+    return citing('known', flake, isSteady ? note : undefined);
+  }
+  if (failures.length === 0 || passes.length === 0) return verdict;
+  // An upstream race is no news to the user, whichever way it falls.
+  if (verdict.kind === 'known' && listing.fails.length === 0) return verdict;
+  return citing('flaky', undefined, `failed ${failures.length} of ${attempts.length} attempts`);
+}
+
+export function verdictOf(
+  baseline: Baseline,
+  target: TargetRecord,
+  caseInfo: Case,
+  attempts: readonly Attempt[],
+): Verdict {
+  return verdictFor(listingOf(baseline, target, caseInfo), attempts);
+}
+
+/** Whether to run a case once more, given all its attempts so far. */
+export function wantsRerun(
+  baseline: Baseline,
+  target: TargetRecord,
+  caseInfo: Case,
+  attempts: readonly Attempt[],
+): boolean {
+  const listing = listingOf(baseline, target, caseInfo);
+  const isAllFailures = attempts.every(({ status }) => isFailure(status));
+  if (listing.flakes.length > 0) return isAllFailures && attempts.length < ATTEMPTS_OF_LISTED_FLAKE;
+  const { kind } = verdictFor(listing, attempts);
+  return attempts.length < ATTEMPTS_WHEN_UNEXPECTED && (kind === 'fixed' || (kind === 'regressed' && isAllFailures));
+}

@@ -1,0 +1,41 @@
+import { suiteOf } from '../../../model/case.ts';
+import type { Run } from '../../runs/record.ts';
+import { blameFailures } from '../../triage/blame.ts';
+import { plural } from '../labels.ts';
+import { entriesOf, groupBy, STANDING_LABELS, type Standing } from '../tally.ts';
+import type { Subject } from './test-result.ts';
+
+/** Each costs 5 kB of a page that a browser must load whole. */
+const MOST_TESTS = 15_000;
+const ROUTINE: readonly Standing[] = ['passed', 'unsupported', 'skipped'];
+
+function foldedInto(all: Subject[]): Subject {
+  const { result, standing, target } = all[0] as Subject;
+  return {
+    result: {
+      case: `${suiteOf(result.case)}/(${plural(all.length, 'case')}: ${STANDING_LABELS[standing]})`,
+      target: result.target,
+      status: result.status,
+      seconds: all.reduce((sum, one) => sum + one.result.seconds, 0),
+      findings: standing === 'passed' ? [] : [{ kind: standing, message: `${result.case} and others` }],
+    },
+    standing,
+    target,
+    blame: undefined,
+  };
+}
+
+/** What Allure shows as tests, failures first: they have the first claim on the room for attachments. */
+export function subjectsOf(run: Run): { subjects: Subject[]; folded: number } {
+  const targets = new Map(run.targets.map((target) => [target.id, target]));
+  const blames = blameFailures(run.results, run.targets);
+  const all = entriesOf(run)
+    .map((entry): Subject => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }))
+    .sort((a, b) => Number(b.standing === 'failed') - Number(a.standing === 'failed'));
+  if (all.length <= MOST_TESTS) return { subjects: all, folded: 0 };
+
+  const kept = new Set(all.filter(({ standing }) => !ROUTINE.includes(standing)).slice(0, MOST_TESTS));
+  const rest = all.filter((subject) => !kept.has(subject));
+  const groups = groupBy(rest, ({ result, standing }) => `${result.target}\n${suiteOf(result.case)}\n${standing}`);
+  return { subjects: [...kept, ...[...groups.values()].map(foldedInto)], folded: rest.length };
+}

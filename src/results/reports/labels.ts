@@ -1,0 +1,63 @@
+import { CODEC_LABELS } from '../../model/codec.ts';
+import type { Result, Verdict } from '../../model/result.ts';
+import type { Api, Framework, TargetRecord } from '../../model/target.ts';
+
+export const API_LABELS: Readonly<Record<Api, string>> = {
+  software: 'Software',
+  va: 'VA-API',
+  vulkan: 'Vulkan',
+  nvcodec: 'NVCodec',
+  other: 'Other',
+};
+
+export const FRAMEWORK_LABELS: Readonly<Record<Framework, string>> = {
+  gstreamer: 'GStreamer',
+  ffmpeg: 'FFmpeg',
+  command: 'outside command',
+};
+
+export const CHECK_LABELS: Readonly<Record<NonNullable<Result['checkedWith']>, string>> = {
+  md5: 'published MD5',
+  manifest: 'manifest',
+  'frame-checksums': 'per-frame checksums',
+  'reference-decode': 'reference decode',
+  refusal: 'clean refusal',
+};
+
+/** `unidentified` is a command or an element from the config, which may or may not use a GPU. */
+export const TARGET_KINDS = ['hardware', 'emulated', 'software', 'unidentified'] as const;
+export type TargetKind = (typeof TARGET_KINDS)[number];
+
+export function kindOf(target: TargetRecord | undefined): TargetKind {
+  return target?.api === 'software' ? 'software' : (target?.device?.kind ?? 'unidentified');
+}
+
+/** Says so wherever the device is not real hardware. */
+export function deviceLabel(target: TargetRecord | undefined): string {
+  const kind = kindOf(target);
+  if (!target?.device || target.api === 'software') return kind === 'software' ? 'Software' : 'Unidentified device';
+  return `${target.device.name} (${kind === 'hardware' ? '' : `${kind}, `}${target.device.id})`;
+}
+
+export function codecLabel({ codec }: Pick<Result, 'codec'>): string {
+  return codec ? CODEC_LABELS[codec] : 'No codec';
+}
+
+/** The stream's own profile comes first: it is spelt as drivers' capabilities are. */
+export function profileOf({ stream, profile }: Pick<Result, 'stream' | 'profile'>): string | undefined {
+  return stream?.profile ?? profile;
+}
+
+/** What the baseline says of a result, or nothing. */
+export function describeVerdict(verdict: Verdict | undefined): string {
+  return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** `a, b, c and 4 more`. */
+export function someOf(names: readonly string[], most: number): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

@@ -1,0 +1,129 @@
+import type { Chroma, Size } from '../../../model/picture.ts';
+import { shellLine } from '../../../system/shell.ts';
+import { CHECK_LABELS, FRAMEWORK_LABELS } from '../labels.ts';
+import { type Markup, markup } from '../markup.ts';
+import { groupBy, STANDINGS, type Standing } from '../tally.ts';
+import { firstLine } from '../text.ts';
+import { CLAIM_LABELS, type Claim, topicLabel } from './coverage.ts';
+import type { DeviceReport, SuiteRow } from './devices.ts';
+import {
+  countsText,
+  facts,
+  kindTag,
+  number,
+  passTone,
+  pill,
+  shortList,
+  type Tone,
+  table,
+  verdictPill,
+} from './parts.ts';
+
+const HEADINGS: Readonly<Record<Standing, string>> = {
+  passed: 'Passed',
+  failed: 'Failed',
+  lost: 'Lost',
+  fixed: 'Passed, unexpected',
+  known: 'Known fault',
+  flaky: 'Flaky',
+  error: 'Error',
+  blocked: 'Blocked',
+  unsupported: 'Unsup\u00adported',
+  skipped: 'Skipped',
+  absent: 'Absent',
+  pending: 'Not run',
+};
+const ALWAYS_SHOWN: readonly Standing[] = ['passed', 'failed', 'unsupported', 'skipped', 'absent'];
+
+function targetFact({ id, framework, versions }: DeviceReport['targets'][number]): [string, string] {
+  const others = Object.entries(versions).flatMap(([name, value]) => (name === framework ? [] : `${name} ${value}`));
+  return [FRAMEWORK_LABELS[framework], [versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')];
+}
+
+function environmentFacts(targets: DeviceReport['targets']): [string, Markup][] {
+  const lines = [...groupBy(targets, ({ stack }) => shellLine(stack.launcher, stack.env))];
+  return lines
+    .filter(([line]) => line !== '')
+    .map(([line, all]) => {
+      const owners = lines.length > 1 && `${all.map(({ id }) => id).join(', ')}: `;
+      return ['Environment', markup`<small>${owners}<code>${line}</code></small>`];
+    });
+}
+
+function identity({ identity: device, driver, hosts, kernels, targets, verdict }: DeviceReport): Markup {
+  const remarks = [...verdict.failures, ...verdict.gaps, ...verdict.reservations];
+  const firmware = Object.entries(device?.firmware ?? {}).map((entry) => entry.join(' '));
+  const address = [device?.pciId && `PCI id ${device.pciId}`, device?.pciAddress, device?.renderNode];
+  return facts([
+    ['Device', device ? [device.vendor, device.id, ...address].filter(Boolean).join(', ') : undefined],
+    ['Driver', driver ? `${driver.name} ${driver.version}` : undefined],
+    ['Firmware', device ? firmware.join(', ') || 'not reported' : undefined],
+    ['Kernel', [...kernels, device?.kernelDriver && `module ${device.kernelDriver}`].filter(Boolean).join(', ')],
+    ['Host', hosts.join(', ')],
+    ...targets.map(targetFact),
+    ...environmentFacts(targets),
+    ['Verdict', remarks.length > 0 ? shortList(remarks, 15, firstLine) : undefined],
+  ]);
+}
+
+function formats({ chromas, depths }: { chromas: Chroma[]; depths: number[] }): string[] {
+  return [...chromas.map((chroma) => [...chroma].join(':')), ...depths.map((depth) => `${depth}-bit`)];
+}
+
+function size({ width, height }: Size): string {
+  return `${width}×${height}`;
+}
+
+function claimRow(claim: Claim, { kind }: DeviceReport): Markup {
+  const { topic, advertised, state, counts, blamedElsewhere, unproven, largestProven } = claim;
+  const tones: Record<Claim['state'], Tone> = {
+    proven: passTone(kind),
+    partly: 'mixed',
+    failed: 'bad',
+    unjudged: 'none',
+    uncovered: 'none',
+  };
+  const offer = advertised && [
+    ...formats(advertised),
+    ...(advertised.maxSize ? [`up to ${size(advertised.maxSize)}`] : []),
+  ];
+  const notes = [
+    blamedElsewhere > 0 && `${blamedElsewhere} likely not the driver's fault`,
+    largestProven && `passed up to ${size(largestProven)}`,
+    largestProven && formats(unproven).length > 0 && `no pass at ${formats(unproven).join(', ')}`,
+  ];
+  return markup`<tr><th scope="row">${topicLabel(topic)} <span class="muted">${topic.operation}</span></th>
+<td>${offer?.join(', ') ?? markup`<span class="muted">${topic.name.startsWith('(') ? '–' : 'not advertised'}</span>`}</td>
+<td>${pill(tones[state], CLAIM_LABELS[state])}</td>
+<td>${counts.total > 0 && countsText(counts)}<small>${notes.filter(Boolean).join('; ')}</small></td></tr>`;
+}
+
+function suiteRow(row: SuiteRow, standings: readonly Standing[], { targets }: DeviceReport): Markup {
+  const { suite, counts, suiteSize, covered, partial, checkedWith } = row;
+  const framework = targets.length > 1 && targets.find(({ id }) => id === row.target)?.framework;
+  const checks = Object.entries(CHECK_LABELS).flatMap(([how, label]) => {
+    const count = checkedWith[how as keyof typeof CHECK_LABELS];
+    return count ? `${label}\u00a0${number(count)}` : [];
+  });
+  const cells = standings.map((standing) => {
+    const look = counts[standing] === 0 ? 'muted' : standing === 'failed' || standing === 'lost' ? 'alarm' : '';
+    return markup`<td class="count ${look}">${number(counts[standing])}</td>`;
+  });
+  const share = `partial: ${number(covered)} of ${number(suiteSize)}`;
+  return markup`<tr><th scope="row">${suite} <span class="muted">${framework && FRAMEWORK_LABELS[framework]}</span>
+${partial && pill('mixed', share)}</th>${cells}<td><small>${checks.join(', ')}</small></td></tr>`;
+}
+
+export function deviceSection(device: DeviceReport, index: number): Markup {
+  const { name, detail, kind, verdict, counts, claims, suites } = device;
+  const standings = STANDINGS.filter((standing) => ALWAYS_SHOWN.includes(standing) || counts[standing] > 0);
+  const headings = ['Suite', ...standings.map((standing) => HEADINGS[standing]), 'Checked with'];
+  const claimRows = claims.map((claim) => claimRow(claim, device));
+  const suiteRows = suites.map((row) => suiteRow(row, standings, device));
+  return markup`<article id="device-${index}" class="device">
+<div class="together"><h3>${name} <span class="muted">${detail}</span> ${kindTag(kind)} ${verdictPill(verdict)}</h3>
+${identity(device)}</div>
+${claims.length > 0 && markup`<h4>Advertised against proven</h4>${table('claims', ['Profile', 'The driver advertises', 'State', 'Evidence'], claimRows)}`}
+<h4>Suites</h4>
+${suites.length > 0 ? table('suites', headings, suiteRows) : markup`<p class="muted">No case was run here.</p>`}</article>`;
+}

@@ -1,0 +1,35 @@
+import type { TargetRecord } from '../../model/target.ts';
+
+export interface Change {
+  /** Such as `driver`, `firmware huc` or `gstreamer`. */
+  what: string;
+  before: string | null;
+  after: string | null;
+}
+
+export type Facts = Record<string, string | undefined>;
+
+/** What may decide a target's results. Addresses and node numbers are left out, since they move between boots. */
+export function factsOf({ api, framework, device, versions }: TargetRecord): Facts {
+  const driver = api === 'software' || api === 'other' ? undefined : device?.drivers[api];
+  return {
+    ...versions,
+    api,
+    framework,
+    device: device && [device.name, device.pciId && `[${device.pciId}]`, `(${device.kind})`].filter(Boolean).join(' '),
+    driver: driver ? `${driver.name} ${driver.version}` : versions.driver,
+    'kernel driver': device?.kernelDriver,
+    kernel: device?.kernelVersion ?? versions.kernel,
+    ...Object.fromEntries(Object.entries(device?.firmware ?? {}).map(([name, value]) => [`firmware ${name}`, value])),
+  };
+}
+
+export function changesBetween(before: Facts, after: Facts): Change[] {
+  return Object.keys({ ...before, ...after })
+    .filter((what) => before[what] !== after[what])
+    .map((what) => ({ what, before: before[what] ?? null, after: after[what] ?? null }));
+}
+
+export function describeChange({ what, before, after }: Change): string {
+  return `${what}: ${before ?? 'none'} -> ${after ?? 'none'}`;
+}

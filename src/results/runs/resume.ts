@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { z } from 'zod';
+import type { Result } from '../../model/result.ts';
+import type { TargetRecord } from '../../model/target.ts';
+import { fileError, InputError } from '../../system/errors.ts';
+import { Cells } from './cells.ts';
+import { changesBetween, describeChange, factsOf } from './environment.ts';
+import { flush, writeResults } from './folder.ts';
+import { bootId } from './host.ts';
+import { lockFolder } from './lock.ts';
+import { intactLines, readRecord, readRun } from './read.ts';
+import { isMerged, RUN_FILES, type Run, type RunRecord } from './record.ts';
+
+const markSchema = z.object({ case: z.string(), target: z.string(), pid: z.int(), boot: z.string(), at: z.string() });
+type Mark = z.output<typeof markSchema>;
+
+let ownBoot: string | undefined;
+
+/**
+ * Called by the process that is about to run a case. `durable` first puts the mark and all results so far on the disk,
+ * for a case that may take the machine down.
+ */
+export function markRunning(folder: string, caseId: string, targetId: string, durable = false): void {
+  ownBoot ??= bootId();
+  const mark: Mark = { case: caseId, target: targetId, pid: process.pid, boot: ownBoot, at: new Date().toISOString() };
+  const file = path.join(folder, RUN_FILES.running);
+  try {
+    fs.appendFileSync(file, `${JSON.stringify(mark)}\n`);
+    if (durable) for (const name of [RUN_FILES.results, RUN_FILES.running]) flush(path.join(folder, name));
+  } catch (error) {
+    throw fileError(file, error);
+  }
+}
+
+function markIn(line: string): Mark[] {
+  try {
+    return [markSchema.parse(JSON.parse(line))];
+  } catch {
+    return [];
+  }
+}
+
+/** A worker's earlier cases had ended, even if their results were lost on the way: those are run again. */
+function lastMarks(folder: string): Mark[] {
+  const marks = [...intactLines(path.join(folder, RUN_FILES.running))].flatMap(([line]) => markIn(line));
+  return [...new Map(marks.map((mark) => [mark.pid, mark])).values()];
+}
+
+/** A machine that went down points at the driver. A kill does not. */
+function interrupted(mark: Mark, others: number): Result {
+  const wentDown = mark.boot !== bootId();
+  const event = wentDown ? 'the machine went down' : 'the run was killed';
+  const company = others > 0 ? `, along with ${others} more` : '';
+  return {
+    case: mark.case,
+    target: mark.target,
+    status: wentDown ? 'crash' : 'error',
+    seconds: 0,
+    startedAt: mark.at,
+    findings: [{ kind: 'interrupted', message: `${event} while this case was running${company}` }],
+  };
+}
+
+function refuseIfChanged(folder: string, record: RunRecord, targets: readonly TargetRecord[]): void {
+  if (isMerged(record)) {
+    throw new InputError(`${folder}: a merged run cannot be resumed; resume its shards and merge again`);
+  }
+  for (const before of record.targets) {
+    const now = targets.find(({ id }) => id === before.id);
+    const changes = now ? changesBetween(factsOf(before), factsOf(now)) : [];
+    if (changes.length === 0) continue;
+    const what = changes.map(describeChange).join('; ');
+    throw new InputError(`${folder}: cannot resume, because ${before.id} has changed (${what}); start a new run`);
+  }
+}
+
+/**
+ * Takes over a run that was cut short, as `startRun` does a new one, and gives a result to the cases that were running.
+ * `pendingOf` then tells what is left. `targets` are today's, which must not have changed.
+ */
+export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run {
+  refuseIfChanged(folder, readRecord(folder), targets);
+  return lockFolder(folder, () => {
+    const run = readRun(folder);
+    const done = Cells.of(run.results);
+    const marks = lastMarks(folder).filter((mark) => !done.get(mark));
+    const results = [...run.results, ...marks.map((mark) => interrupted(mark, marks.length - 1))];
+    writeResults(folder, results);
+    fs.rmSync(path.join(folder, RUN_FILES.running), { force: true });
+    return { ...run, results };
+  });
+}

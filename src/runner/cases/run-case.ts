@@ -1,0 +1,75 @@
+import type { Suite } from '../../engine/suite.ts';
+import type { Case } from '../../model/case.ts';
+import type { Finding } from '../../model/finding.ts';
+import { isFailure, type Result } from '../../model/result.ts';
+import { skipReason } from '../../results/baselines/listing.ts';
+import { verdictOf, wantsRerun } from '../../results/baselines/verdict.ts';
+import { literalPattern } from '../../system/pattern.ts';
+import { shellLine } from '../../system/shell.ts';
+import { attemptUnderLayers, gatherEvidence } from '../evidence/gather.ts';
+import { plainCommand } from '../evidence/plain-command.ts';
+import type { Attempt } from './attempt.ts';
+import type { Bench } from './case-runner.ts';
+
+function reproductionLine({ target, settings }: Bench, suite: string, kase: Case): string {
+  const exactly = `^${literalPattern(kase.id)}$`;
+  const selection = ['--suite', kase.origin ?? suite, '--target', target.id, '--grep', exactly];
+  return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
+}
+
+function wantsAnother(
+  { target, settings }: Bench,
+  kase: Case,
+  attempts: readonly Attempt[],
+  elapsedMs: number,
+): boolean {
+  const { repeat, baseline } = settings;
+  const last = attempts.at(-1)?.status ?? 'pass';
+  if (last !== 'pass' && !isFailure(last)) return false;
+  const isRepeating = repeat && ('times' in repeat ? attempts.length < repeat.times : elapsedMs < repeat.soakMs);
+  return isRepeating || wantsRerun(baseline, target, kase, attempts);
+}
+
+/** Encoders and live pipelines may vary. A decoder may not, even within a tolerance. */
+function variationFindings(attempts: readonly Attempt[], distinct: number): Finding[] {
+  if (distinct < 2 || !attempts[0]?.checkedWith || attempts[0].checkedWith === 'refusal') return [];
+  const message = `${attempts.length} decodes of the same stream gave ${distinct} different outputs`;
+  return [{ kind: 'nondeterministic', message, expected: 1, actual: distinct }];
+}
+
+/** Runs a case as often as the baseline and the options ask. The result is the first attempt that did not pass. */
+export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind>, kase: Kind): Promise<Result> {
+  const { target, settings } = bench;
+  const { id, codec, profile, input } = kase;
+  const [startedAt, start] = [new Date().toISOString(), performance.now()];
+  const skipped = skipReason(settings.baseline, target, kase);
+  const first: Attempt = skipped
+    ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], runs: [] }
+    : await attemptUnderLayers(bench, suite, kase, 1, true);
+  const attempts = [first];
+  let reported = first;
+  while (wantsAnother(bench, kase, attempts, performance.now() - start)) {
+    const next = await attemptUnderLayers(bench, suite, kase, attempts.length + 1, reported.status === 'pass');
+    if (reported.status === 'pass' && next.status !== 'pass') reported = next;
+    attempts.push({ ...next, runs: [] });
+  }
+  const { runs, artifacts, ...outcome } = reported;
+  const result: Result = { case: id, target: target.id, ...outcome, startedAt, codec, profile, input };
+  const distinctOutputs = new Set(attempts.flatMap(({ outputHash }) => outputHash ?? [])).size;
+  if (attempts.length > 1) result.attempts = attempts.map(({ status }) => status);
+  if (settings.repeat) result.metrics = { ...result.metrics, repeats: attempts.length, distinctOutputs };
+  const variation = settings.repeat ? variationFindings(attempts, distinctOutputs) : [];
+  result.findings = [...result.findings, ...variation];
+  const variesOnly = variation.length > 0 && result.status === 'pass';
+  if (variesOnly) result.status = 'fail';
+  result.verdict = verdictOf(settings.baseline, target, kase, variesOnly ? [result] : attempts);
+  if (isFailure(result.status)) {
+    const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
+    result.reproduce = { frameproof: reproductionLine(bench, suite.name, kase), plain };
+    // A listed fault has had its bug report, and would otherwise cost its logs every night.
+    if (result.verdict.kind !== 'known')
+      result.findings.push(...(await gatherEvidence(bench, suite, kase, result, artifacts)));
+  }
+  if (artifacts.length > 0) result.artifacts = artifacts;
+  return result;
+}

@@ -1,0 +1,59 @@
+import { createHash, randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import pLimit from 'p-limit';
+import type { Stack } from '../../model/stack.ts';
+import { buildFolder } from '../paths.ts';
+import { runIn } from '../stack-command.ts';
+
+const compilers = pLimit(os.availableParallelism());
+
+/** A build step. Its product is named after everything that goes into it, so what exists is up to date. */
+export interface Job {
+  product: string;
+  /** The command, less `-o PRODUCT`. */
+  words: string[];
+  needs: Job[];
+}
+
+/** `inputs` is everything that decides the product. */
+export function productPath(name: string, inputs: unknown): string {
+  const digest = createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 16);
+  return path.join(buildFolder(), 'native', `${digest}-${name}`);
+}
+
+/** The lock only saves another process from doing the same work: a product appears atomically. */
+async function withLock(product: string, work: () => Promise<void>): Promise<void> {
+  const { default: lockfile } = await import('proper-lockfile');
+  const options = { realpath: false, retries: { retries: 3000, factor: 1, minTimeout: 200 }, onCompromised: () => {} };
+  const unlock = await lockfile.lock(product, options);
+  await work().finally(() => unlock().catch(() => {}));
+}
+
+async function execute(stack: Stack, { product, words }: Job): Promise<void> {
+  if (fs.existsSync(product)) return;
+  const partial = `${product}.${randomUUID()}`;
+  try {
+    await runIn(stack, [...words, '-o', partial]);
+    fs.renameSync(partial, product);
+  } finally {
+    fs.rmSync(partial, { force: true });
+  }
+}
+
+/** Makes what is missing, in parallel. It throws the first failure once all have ended. */
+export async function makeAll(stack: Stack, jobs: readonly Job[]): Promise<void> {
+  const started = new Map<string, Promise<void>>();
+  const make = (job: Job): Promise<void> => {
+    if (fs.existsSync(job.product)) return Promise.resolve();
+    const made =
+      started.get(job.product) ??
+      Promise.all(job.needs.map(make)).then(() => compilers(() => withLock(job.product, () => execute(stack, job))));
+    started.set(job.product, made);
+    return made;
+  };
+  const all = Promise.all(jobs.map(make));
+  await Promise.allSettled([all, ...started.values()]);
+  await all;
+}

@@ -1,0 +1,32 @@
+import type { Device } from '../../model/device.ts';
+import type { Stack } from '../../model/stack.ts';
+import type { Target } from '../../model/target.ts';
+import { diagnose } from '../doctor/diagnose.ts';
+import type { Diagnosis } from '../doctor/diagnosis.ts';
+import { cellsOf } from './cells.ts';
+import { takeInventory } from './inventory.ts';
+import { joinGpus } from './join.ts';
+
+export interface GpuDiscovery {
+  devices: Device[];
+  targets: Target[];
+  /** The diagnoses of things that are broken, a line each. */
+  problems: string[];
+  diagnoses: Diagnosis[];
+}
+
+/** Finds the GPUs that a stack can reach, and a target for each API and framework that reaches them. */
+export async function discoverGpus(stack: Stack, options: { timeoutMs: number }): Promise<GpuDiscovery> {
+  const inventory = await takeInventory(stack, options);
+  const gpus = joinGpus(inventory);
+  const cells = await cellsOf(gpus, inventory, stack, options);
+  const diagnoses = diagnose(inventory, gpus, cells);
+  return {
+    devices: gpus.map(({ device }) => device),
+    targets: cells.flatMap(({ target }) => target ?? []),
+    problems: diagnoses
+      .filter(({ severity }) => severity === 'problem')
+      .map(({ device, text }) => (device ? `${device}: ${text}` : text)),
+    diagnoses,
+  };
+}

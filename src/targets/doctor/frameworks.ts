@@ -1,0 +1,79 @@
+import semver from 'semver';
+import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
+import { GPU_API_LABELS } from '../../model/device.ts';
+import type { Cell } from '../devices/cells.ts';
+import { failureText } from '../devices/probing.ts';
+import { AV_DEVICE_TYPES, FRAMEWORK_LABELS, type GpuFramework, type Toolkit } from '../devices/toolkits.ts';
+import { type Diagnosis, note, problem } from './diagnosis.ts';
+
+/** The first release that decodes each codec through Vulkan. */
+const VULKAN_SINCE: Readonly<Record<GpuFramework, Partial<Record<Codec, string>>>> = {
+  gstreamer: { h264: '1.24', h265: '1.24', vp9: '1.28', av1: '1.28' },
+  ffmpeg: { h264: '6.1', h265: '6.1', av1: '7.0', vp9: '8.0' },
+};
+
+const labelsOf = (codecs: readonly Codec[]): string => codecs.map((codec) => CODEC_LABELS[codec]).join(', ');
+
+function undecodedCodecs({ driver, api, target }: Cell): Codec[] {
+  const advertised = new Set(
+    driver.capabilities.filter(({ operation }) => operation === 'decode').map(({ codec }) => codec),
+  );
+  const offered = Object.keys(target?.offers ?? {});
+  const prefix = api === 'nvcodec' ? 'nv' : api;
+  const isDecoder = (name: string, codec: Codec): boolean =>
+    [`${prefix}${codec}dec`, `${prefix}${codec}videodec`, `hwaccel:${AV_CODEC_NAMES[codec]}`].includes(name);
+  return [...advertised].filter((codec) => !offered.some((name) => isDecoder(name, codec)));
+}
+
+function nothingForApi({ api, framework }: Cell, name: string): Diagnosis {
+  if (framework === 'ffmpeg')
+    return note(
+      `${name} was built without ${AV_DEVICE_TYPES[api]}`,
+      `use an FFmpeg that has ${GPU_API_LABELS[api]} enabled`,
+    );
+  return problem(
+    `${name} has no elements from the "${api}" plugin`,
+    `install gstreamer1.0-plugins-bad; if it is there, one driver that crashes takes the plugin from every GPU: see GST_DEBUG=${api}*:4 gst-inspect-1.0 ${api}`,
+  );
+}
+
+function missingDecoders(cell: Cell, { versions, components }: Toolkit): Diagnosis[] {
+  const { api, framework } = cell;
+  const name = `${FRAMEWORK_LABELS[framework]} ${versions[framework]}`;
+  const missing = undecodedCodecs(cell);
+  if (missing.length === 0) return [];
+  const version = semver.coerce(versions[framework]);
+  const since = (codec: Codec): string | undefined => (api === 'vulkan' ? VULKAN_SINCE[framework][codec] : undefined);
+  const tooNew = missing.filter((codec) => version && semver.satisfies(version, `<${since(codec) ?? 0}`));
+  const needs = tooNew.map((codec) => `${since(codec)} for ${CODEC_LABELS[codec]}`).join(', ');
+  const tooOld =
+    tooNew.length > 0
+      ? [note(`${name} is too old for Vulkan Video in ${labelsOf(tooNew)}`, `add a stack with a newer one: ${needs}`)]
+      : [];
+  const others = missing.filter((codec) => !tooNew.includes(codec));
+  if (others.length === 0) return tooOld;
+  if (components.length === 0) return [...tooOld, nothingForApi(cell, name)];
+  const fix =
+    framework === 'gstreamer' && api === 'vulkan'
+      ? `it must be built against recent Vulkan headers, and the driver's Vulkan version (${cell.driver.description}) be as recent`
+      : 'use a build that has them';
+  return [...tooOld, note(`${name} has no ${GPU_API_LABELS[api]} decoder on it for ${labelsOf(others)}`, fix)];
+}
+
+export function diagnoseFramework(cell: Cell): Diagnosis[] {
+  const { toolkit, framework, api } = cell;
+  const label = FRAMEWORK_LABELS[framework];
+  if (toolkit.failure) {
+    const say = toolkit.failure.how === 'error' ? note : problem;
+    return [
+      say(
+        `${label} for ${GPU_API_LABELS[api]} ${failureText(toolkit.failure)}`,
+        `check that ${label} starts in this stack`,
+      ),
+    ];
+  }
+  const broken = Object.entries(toolkit.value.broken).map(([element, failure]) =>
+    problem(`the element ${element} ${failureText(failure)}`, `try gst-inspect-1.0 ${element}`),
+  );
+  return [...broken, ...missingDecoders(cell, toolkit.value)];
+}

@@ -1,0 +1,32 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Rig } from '../../engine/case-context.ts';
+import type { Engine } from '../../engine/engine.ts';
+import type { Driver, GpuApi } from '../../model/device.ts';
+import { failureText, probed } from '../devices/probing.ts';
+
+/** The kernel takes a few seconds to reset a GPU, during which it does not answer. */
+const PAUSES_MS = [500, 2500];
+/** Not the case's own limit, which may be shorter than a reset. */
+const PATIENCE = { timeoutMs: 30_000 };
+
+const EXERCISES: Readonly<Record<GpuApi, (engine: Engine, driver: Driver) => Promise<unknown>>> = {
+  va: (engine, { address = '' }) => engine.call('exerciseVa', address, PATIENCE),
+  nvcodec: (engine, { address }) => engine.call('exerciseCuda', Number(address), PATIENCE),
+  async vulkan(engine, { uuid }) {
+    // When a device drops out, its index passes to the next one.
+    const index = (await engine.call('listVulkan', undefined, PATIENCE)).findIndex((device) => device.uuid === uuid);
+    if (index < 0) throw new Error('Vulkan no longer lists the device');
+    await engine.call('exerciseVulkan', index, PATIENCE);
+  },
+};
+
+/** Why the device is gone, or undefined if a new process can still use it. */
+export async function whyGone(rig: Rig, api: GpuApi, driver: Driver): Promise<string | undefined> {
+  for (let tries = 0; ; tries++) {
+    const { failure } = await probed(EXERCISES[api](rig.extraEngine(), driver));
+    if (!failure) return undefined;
+    const pauseMs = PAUSES_MS[tries];
+    if (pauseMs === undefined || failure.how === 'timeout') return `its driver ${failureText(failure)}`;
+    await sleep(pauseMs);
+  }
+}

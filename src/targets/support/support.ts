@@ -1,0 +1,159 @@
+import fs from 'node:fs';
+import { baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
+import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
+import type { Capability } from '../../model/device.ts';
+import { chromaOf, type Shape, type Size, samplingOf } from '../../model/picture.ts';
+import type { StreamInfo } from '../../model/stream.ts';
+import type { Target } from '../../model/target.ts';
+import { driverOf } from '../devices/driver-of.ts';
+import { frameworkLimit } from './framework-limits.ts';
+
+type Operation = Capability['operation'];
+
+/** A profile that is decoded as another, as both frameworks ask for it. */
+const DECODED_AS: Readonly<Record<string, string>> = {
+  'h264 Baseline': 'Constrained Baseline',
+  'h264 High 10 Intra': 'High 10',
+  'h264 High 4:2:2 Intra': 'High 4:2:2',
+  'h264 High 4:4:4 Intra': 'High 4:4:4 Predictive',
+};
+
+/** A wider profile that stands in where it is missing. Not on Vulkan, where a session names the exact profile. */
+const WIDER: Readonly<Record<string, string>> = {
+  'h264 Constrained Baseline': 'Main',
+  'h265 Main Still Picture': 'Main',
+};
+
+/** Drivers limit the coded size, which is a whole number of these. */
+const BLOCK: Readonly<Partial<Record<Codec, number>>> = { h264: 16, mpeg2: 16, h265: 8 };
+
+/** The level that stands for "no level's limits". */
+const UNBOUNDED_LEVEL: Readonly<Partial<Record<Codec, number>>> = { h265: 255, av1: 31 };
+
+const sizeText = ({ width, height }: Size): string => `${width}x${height}`;
+const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));
+
+function levelText(codec: Codec, level: number): string {
+  if (codec === 'av1') return `${2 + (level >> 2)}.${level & 3}`;
+  return (level / (codec === 'h265' ? 30 : 10)).toFixed(1);
+}
+
+function formatText(chroma: string, depth: number): string {
+  return `${depth}-bit ${[...chroma].join(':')}`;
+}
+
+/** What the driver advertises for a codec and profile, or why there is nothing. */
+function capabilitiesFor(
+  target: Target,
+  operation: Operation,
+  codec: Codec,
+  profile?: string | null,
+): Capability[] | string {
+  const label = CODEC_LABELS[codec];
+  const all = driverOf(target)?.capabilities.filter((one) => one.operation === operation && one.codec === codec) ?? [];
+  if (all.length === 0) return `the driver does not ${operation} ${label}`;
+  if (!profile || codec === 'vp8') return all;
+  const asked = DECODED_AS[`${codec} ${profile}`] ?? profile;
+  const wider = operation === 'decode' && target.api !== 'vulkan' ? WIDER[`${codec} ${asked}`] : undefined;
+  const matching = all.filter((one) => one.profile.toLowerCase() === asked.toLowerCase() || one.profile === wider);
+  if (matching.length > 0) return matching;
+  const offered = listed(all.map((one) => one.profile));
+  return codec === 'jpeg'
+    ? `${profile.toLowerCase()} JPEG: the driver ${operation}s ${offered.toLowerCase()} only`
+    : `${label} ${profile}: the driver ${operation}s ${offered} only`;
+}
+
+function sizeProblem({ codec, minSize, maxSize, maxMacroblocks }: Capability, size: Size): string | undefined {
+  const block = BLOCK[codec] ?? 1;
+  const [width, height] = [Math.ceil(size.width / block) * block, Math.ceil(size.height / block) * block];
+  const say = (limit: string): string => `${CODEC_LABELS[codec]} ${limit}; the stream is ${sizeText(size)}`;
+  if (minSize && (width < minSize.width || height < minSize.height)) return say(`needs at least ${sizeText(minSize)}`);
+  if (maxSize && (size.width > maxSize.width || size.height > maxSize.height))
+    return say(`goes up to ${sizeText(maxSize)}`);
+  if (maxMacroblocks && (width * height) / 256 > maxMacroblocks) return say(`goes up to ${maxMacroblocks} macroblocks`);
+  return undefined;
+}
+
+function toolProblem({ codec, maxLevel, interlaced, filmGrain }: Capability, stream: StreamInfo): string | undefined {
+  const label = CODEC_LABELS[codec];
+  const { level } = stream;
+  if (maxLevel !== undefined && level !== null && level > maxLevel && level !== UNBOUNDED_LEVEL[codec])
+    return `${label} goes up to level ${levelText(codec, maxLevel)}; the stream is level ${levelText(codec, level)}`;
+  if (stream.interlaced && interlaced === false) return `interlaced ${label}: the driver decodes progressive only`;
+  if (stream.filmGrain && filmGrain === false) return `${label} with film grain: the driver does not apply it`;
+  return undefined;
+}
+
+/** Undefined if any one of the capabilities, which are of one codec and profile, covers the shape. */
+function shapeProblem(
+  capabilities: readonly Capability[],
+  shape: Shape,
+  otherProblem: (capability: Capability) => string | undefined = () => undefined,
+): string | undefined {
+  const sampling = samplingOf(shape.format);
+  const chroma = chromaOf(sampling);
+  const fitting = capabilities.filter((one) => one.chromas.includes(chroma) && one.depths.includes(sampling.depth));
+  const [first] = capabilities;
+  if (first && fitting.length === 0) {
+    const offered = capabilities.flatMap((one) =>
+      one.depths.flatMap((depth) => one.chromas.map((each) => formatText(each, depth))),
+    );
+    const subject = `${formatText(chroma, sampling.depth)} ${CODEC_LABELS[first.codec]}`;
+    return `${subject}: the driver ${first.operation}s ${first.profile} in ${listed(offered)} only`;
+  }
+  const problems = fitting.map((one) => sizeProblem(one, shape) ?? otherProblem(one));
+  return problems.includes(undefined) ? undefined : problems[0];
+}
+
+/** Tools that no API has a way to advertise, because no GPU has them. */
+function beyondAnyDriver({ codec, profile, container, shapes }: StreamInfo, file?: string): string | undefined {
+  if (codec === 'jpeg' && shapes.map(({ format }) => samplingOf(format)).some(({ rgb, planes }) => rgb || planes === 4))
+    return 'RGB or CMYK JPEG: the hardware path takes YCbCr and grey only';
+  if (codec !== 'h264' || profile !== 'Baseline' || container !== 'annexb' || file === undefined) return undefined;
+  const tool = baselineOnlyTool(fs.readFileSync(file));
+  return tool && `H.264 Baseline with ${tool}: the driver decodes Constrained Baseline only`;
+}
+
+/** Why a GPU target cannot be expected to decode a stream. Undefined if it can, and on any other target. */
+export function whyUnsupported(target: Target, stream: StreamInfo, file?: string): string | undefined {
+  if (!driverOf(target)) return undefined;
+  const capabilities = capabilitiesFor(target, 'decode', stream.codec, stream.profile);
+  if (typeof capabilities === 'string') return capabilities;
+  if (target.avDevice && !target.offers[`hwaccel:${AV_CODEC_NAMES[stream.codec]}`])
+    return `FFmpeg ${target.versions.ffmpeg} has no ${target.avDevice.type} path for ${CODEC_LABELS[stream.codec]}`;
+  const problems = stream.shapes.map((shape) => shapeProblem(capabilities, shape, (one) => toolProblem(one, stream)));
+  return problems.find(Boolean) ?? beyondAnyDriver(stream, file) ?? frameworkLimit(target, stream);
+}
+
+export interface EncodeRequest extends Shape {
+  codec: Codec;
+  /** Spelt as `StreamInfo.profile` is, in any case; by default any that carries the format. */
+  profile?: string;
+  bFrames?: number;
+  /** The case needs more than one step between speed and quality. */
+  qualityLevels?: boolean;
+}
+
+function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeRequest): string | undefined {
+  const label = CODEC_LABELS[codec];
+  if (request.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
+  if (request.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
+  return undefined;
+}
+
+/** Why a GPU target cannot be expected to encode such pictures. Undefined if it can, and on any other target. */
+export function whyCannotEncode(target: Target, request: EncodeRequest): string | undefined {
+  if (!driverOf(target)) return undefined;
+  const capabilities = capabilitiesFor(target, 'encode', request.codec, request.profile);
+  if (typeof capabilities === 'string') return capabilities;
+  return shapeProblem(capabilities, request, (one) => settingProblem(one, request));
+}
+
+const HARDWARE_CODEC = /^((va|vulkan|nv)\w+(dec|enc)|hwaccel:\w+|encoder:\w+_(vaapi|vulkan|nvenc))$/;
+
+/** False for a GPU target that has only filters, such as lavapipe's, which the codec suites leave out. */
+export function hasCodecs(target: Target): boolean {
+  const driver = driverOf(target);
+  if (!driver) return true;
+  return driver.capabilities.length > 0 && Object.keys(target.offers).some((name) => HARDWARE_CODEC.test(name));
+}

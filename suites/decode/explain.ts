@@ -1,0 +1,196 @@
+import { explainFootage, type Footage, type HashedFrame, keyOf } from '../../src/checks/explain/footage.ts';
+import { attachGraph } from '../../src/checks/explain/images.ts';
+import {
+  againstChecksums,
+  framesOf,
+  grainFreeOf,
+  methodsOf,
+  observedFootage,
+  type Playback,
+  playbackOf,
+} from '../../src/checks/explain/observed.ts';
+import type { Rig, Station } from '../../src/engine/case-context.ts';
+import type { DecodeCase, DecodeExpectation } from '../../src/model/case.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import type { Observation, Plan } from '../../src/model/plan.ts';
+import type { Bitstream } from '../../src/model/stream.ts';
+import type { Trace } from '../../src/model/trace.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
+import { voucherNote } from '../../src/results/triage/reference-note.ts';
+import { messageOf } from '../../src/system/errors.ts';
+import { explainWithin } from './explain-tolerant.ts';
+
+/** A decode that its check found wrong. */
+export interface Mismatch {
+  /** Makes the plan that gave the trace, with another observation. */
+  planFor(observe: Observation): Plan;
+  trace: Trace;
+  /** The frames that the trace was held against, if it was not the published answer itself. */
+  manifest?: readonly HashedFrame[];
+  /** The check's own. */
+  findings: Finding[];
+}
+
+/** Both frameworks decode these with libavcodec, so where that is wrong only a third decoder has the right frames. */
+const SPARE_DECODERS = { h264: 'openh264dec', h265: 'libde265dec' } as const;
+
+interface Reference {
+  name: string;
+  file: string;
+  station: Station;
+  planFor(observe: Observation): Plan;
+}
+
+function referencesOf(rig: Rig, clip: DecodeCase, bitstream: Bitstream): Reference[] {
+  const { codec } = bitstream;
+  const stations = rig.references(codec);
+  const gstreamer = stations.find(({ target }) => target.framework === 'gstreamer');
+  const element = codec === 'h264' || codec === 'h265' ? gstreamer?.target.offers[SPARE_DECODERS[codec]] : undefined;
+  const spare =
+    gstreamer && element
+      ? [{ ...gstreamer, target: { ...gstreamer.target, id: element, decoders: { [codec]: element } } }]
+      : [];
+  return [...stations, ...spare].map((station) => ({
+    name: station.target.id,
+    file: bitstream.file,
+    station,
+    planFor: (observe) => planDecode(station.target, bitstream, { ...observe, conformTo: clip.format }),
+  }));
+}
+
+function isSameOutput(one: readonly HashedFrame[], other: readonly HashedFrame[]): boolean {
+  return one.length === other.length && one.every((frame, index) => keyOf(frame) === keyOf(other[index] ?? frame));
+}
+
+type Published = Extract<DecodeExpectation, { kind: 'md5' | 'frame-checksums' }>;
+
+function observationFor(answer: Published): Observation {
+  return answer.kind === 'md5' ? { md5: true } : { checksum: methodsOf(answer) };
+}
+
+function givesAnswer(trace: Trace, answer: Published): boolean {
+  if (answer.kind === 'md5') return trace.tracks.out?.md5 === answer.md5;
+  const inLayout = (column: number): string =>
+    framesOf(trace)
+      .map(({ checksum }) => checksum?.split(' ')[column])
+      .join();
+  return answer.layouts.some((_, column) => inLayout(column) === answer.checksums.join());
+}
+
+/** The frames of the first reference that gives the published answer, or in words why there is none. */
+async function findExpected(
+  references: readonly Reference[],
+  answer: Published,
+  { trace, manifest }: Mismatch,
+): Promise<[Reference, Footage] | string> {
+  const tried: string[] = [];
+  for (const reference of references) {
+    const play = playbackOf(reference.station.engine, reference.planFor);
+    const decoded = await play(manifest ? {} : observationFor(answer)).catch(() => undefined);
+    const frames = decoded ? framesOf(decoded) : [];
+    const isRight =
+      decoded && frames.length > 0 && (manifest ? isSameOutput(frames, manifest) : givesAnswer(decoded, answer));
+    if (isRight) return [reference, observedFootage(play, decoded)];
+    const how =
+      frames.length === 0
+        ? 'no frames'
+        : isSameOutput(frames, framesOf(trace))
+          ? 'the same frames as here'
+          : 'other frames';
+    tried.push(`${reference.name}: ${how}`);
+  }
+  if (!references[0]) return 'there is no reference decoder for this codec';
+  return `no reference decoder gives the published answer (${tried.join(', ')}), so ${references[0].file} may be damaged`;
+}
+
+function withNote([first, ...others]: Finding[], note: string): Finding[] {
+  return first ? [{ ...first, message: `${first.message}; ${note}` }, ...others] : [];
+}
+
+async function againstAnswer(
+  rig: Rig,
+  references: readonly Reference[],
+  answer: Published,
+  mismatch: Mismatch,
+  actual: Footage,
+  hasGrain: boolean,
+): Promise<Finding[]> {
+  const { trace, manifest, findings } = mismatch;
+  const found = await findExpected(references, answer, mismatch);
+  if (typeof found !== 'string') {
+    const [{ name }, expected] = found;
+    const libav = hasGrain ? references.find(({ station }) => station.target.framework === 'ffmpeg') : undefined;
+    const grainFree = libav && grainFreeOf(libav.station.engine, libav.planFor);
+    const explained = await explainFootage({ ...expected, grainFree }, actual, rig.attach);
+    return withNote(explained, voucherNote(name));
+  }
+  if (manifest) {
+    const expected: Footage = {
+      keys: manifest.map(keyOf),
+      frames: manifest,
+      pictures: () => Promise.reject(new Error(found)),
+    };
+    return explainFootage(expected, actual, rig.attach);
+  }
+  if (answer.kind === 'frame-checksums')
+    return explainFootage(...againstChecksums(answer, actual, trace, found), rig.attach);
+  return withNote(findings, `which frame is wrong cannot be told, since ${found}`);
+}
+
+function variationFindings(first: Trace, again: Trace | undefined): Finding[] {
+  if (!again || isSameOutput(framesOf(first), framesOf(again))) return [];
+  const [one, other] = [first, again].map((trace) => framesOf(trace).map(keyOf));
+  const differing = one?.findIndex((key, index) => key !== other?.[index]) ?? -1;
+  const frame = differing < 0 ? framesOf(first).length : differing;
+  const message = `the output varies between runs: a second decode departs from the first at frame ${frame}; the first stands`;
+  return [{ kind: 'nondeterministic', message, frame }];
+}
+
+/** Better findings for a mismatch, the most specific first. Whatever goes wrong here, the check's own findings stand. */
+export async function explainDecode(
+  rig: Rig,
+  clip: DecodeCase,
+  bitstream: Bitstream,
+  mismatch: Mismatch,
+): Promise<Finding[]> {
+  const { trace, findings } = mismatch;
+  const { expectation } = clip;
+  const plan = mismatch.planFor({});
+  const isUnframed = plan.framework === 'command' && plan.command.output === 'raw' && !plan.shapes?.length;
+  if (expectation.kind === 'refusal' || isUnframed) return findings;
+
+  // An engine of its own, so that what the first run printed is kept, and a crash here costs nothing.
+  const play: Playback = playbackOf(rig.extraEngine(), (observe) => {
+    const next = mismatch.planFor(observe);
+    return next.framework === 'gstreamer' ? { ...next, graph: true } : next;
+  });
+  let again: Trace | undefined;
+  const actual = observedFootage(play, trace, (replayed) => {
+    again = replayed;
+  });
+  try {
+    const references = referencesOf(rig, clip, bitstream);
+    let explained: Finding[];
+    if (expectation.kind === 'reference-decode') {
+      const [reference] = references;
+      const playReference = reference && playbackOf(reference.station.engine, reference.planFor);
+      explained = playReference
+        ? await explainWithin(
+            observedFootage(playReference, await playReference({})),
+            actual,
+            trace,
+            findings,
+            rig.attach,
+          )
+        : [];
+    } else {
+      const isWhole = expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(trace).length > 1;
+      const answer: Published = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
+      explained = await againstAnswer(rig, references, answer, mismatch, actual, bitstream.codec === 'av1');
+    }
+    attachGraph(rig.attach, again);
+    return [...(explained.length > 0 ? explained : findings), ...variationFindings(trace, again)];
+  } catch (error) {
+    return withNote(findings, `no more can be said: ${messageOf(error).split('\n')[0]}`);
+  }
+}

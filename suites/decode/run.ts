@@ -1,0 +1,178 @@
+import fs from 'node:fs';
+import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
+import { checkArrangement } from '../../src/checks/frames.ts';
+import { outputHashOf } from '../../src/checks/output-hash.ts';
+import type { Rig } from '../../src/engine/case-context.ts';
+import { BARE_CONTAINERS, bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
+import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
+import { readHead, recognise } from '../../src/media/container.ts';
+import type { DecodeCase } from '../../src/model/case.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import type { Shape } from '../../src/model/picture.ts';
+import type { Plan } from '../../src/model/plan.ts';
+import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
+import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
+import { trackOf } from '../../src/model/trace.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
+import { Unsupported } from '../../src/plans/unsupported.ts';
+import { voucherOf } from '../../src/results/triage/reference-note.ts';
+import { InputError } from '../../src/system/errors.ts';
+import { hashFile } from '../../src/system/file-hash.ts';
+import { hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { whyUnsupported } from '../../src/targets/support/support.ts';
+import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
+import { explainDecode, type Mismatch } from './explain.ts';
+import { checkRefusal, controlFindings } from './refusal.ts';
+
+interface Facts {
+  stream?: StreamInfo;
+  shapes?: Shape[];
+}
+
+/** A software target needs none of these, and a stream that the reference cannot decode is simply tried. */
+async function factsOf(bitstream: Bitstream, rig: Rig): Promise<Facts> {
+  if (rig.target.api === 'software') return {};
+  try {
+    return { stream: await describeStream(rig.oracle, bitstream), shapes: await frameShapes(rig.oracle, bitstream) };
+  } catch (error) {
+    if (error instanceof InputError) return {};
+    throw error;
+  }
+}
+
+function plannerFor(clip: DecodeCase, bitstream: Bitstream, { stream, shapes }: Facts, rig: Rig): Mismatch['planFor'] {
+  const formats = new Set(stream?.shapes.map(({ format }) => format));
+  const conformTo = clip.format ?? (formats.size === 1 ? [...formats][0] : undefined);
+  return (observe) => {
+    const plan = planDecode(rig.target, bitstream, { ...observe, conformTo });
+    if (plan.framework === 'command')
+      plan.shapes = shapes?.map((shape) => ({ ...shape, format: conformTo ?? shape.format }));
+    return plan;
+  };
+}
+
+function decoderFor(planFor: Mismatch['planFor'], rig: Rig): Decode {
+  return async (observe, exchange) => {
+    const trace = await rig.engine.run(planFor(observe), exchange);
+    if (trace.hardwareRefusal === 'not-offered' && !rig.options.tryUnsupported)
+      throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
+    return trace;
+  };
+}
+
+function compare(decode: Decode, clip: DecodeCase, bitstream: Bitstream, rig: Rig): Promise<Comparison> {
+  const { expectation } = clip;
+  switch (expectation.kind) {
+    case 'md5':
+      return compareWithMd5(decode, clip, expectation.md5, rig.options.strict);
+    case 'frame-checksums':
+      return compareWithChecksums(decode, expectation);
+    case 'reference-decode':
+      return compareWithReference(decode, rig, clip, bitstream, expectation.frameCount);
+    case 'refusal':
+      return decode({}).then((trace) => ({ trace, mismatches: checkRefusal(trace), checkedWith: 'refusal' }));
+  }
+}
+
+function damageFindings({ input, inputMd5 }: DecodeCase): Finding[] {
+  const actual = inputMd5 && hashFile(input, 'md5');
+  if (actual === inputMd5) return [];
+  const message = `${input}: the file's MD5 is ${actual}, not the suite's ${inputMd5}; it is damaged or another file`;
+  return [{ kind: 'input-damaged', message, expected: inputMd5, actual }];
+}
+
+async function findingsOf(
+  clip: DecodeCase,
+  bitstream: Bitstream,
+  comparison: Comparison,
+  planFor: Mismatch['planFor'],
+  rig: Rig,
+): Promise<Finding[]> {
+  const { trace, mismatches, checkedWith, manifest } = comparison;
+  if (checkedWith === 'refusal')
+    return mismatches.length > 0 || rig.target.command ? mismatches : controlFindings(bitstream.codec, rig);
+  const ending = endingFindings(trace, 'decoder-error').map((one) => ({
+    ...one,
+    message: `${one.message} (${clip.input})`,
+  }));
+  if (mismatches.length === 0) return ending;
+  const gaveNothing = trace.ending === 'error' && trackOf(trace).frames.length === 0;
+  const mismatch = { planFor, trace, manifest, findings: mismatches };
+  const explain = async (): Promise<Finding[]> =>
+    rig.options.statusOnly ? mismatches : explainDecode(rig, clip, bitstream, mismatch);
+  const explained = gaveNothing ? [] : await explain();
+  // An error accounts for frames that are lost or merely wrong, but not for a fault with a name.
+  const isNamed = !['pixels-differ', 'frames-dropped'].includes(explained[0]?.kind ?? 'pixels-differ');
+  const survived = trace.ending === 'complete' ? errorFindings(trace, 'decoder-error') : [];
+  const isNew = (finding: Finding): boolean => !explained.some(({ message }) => message === finding.message);
+  // Where some decoder gets the published answer from this file, the suite's checksum of it is merely stale.
+  const damage = voucherOf({ findings: explained, checkedWith }) ? [] : damageFindings(clip);
+  if (gaveNothing) return [...ending, ...damage];
+  return [...damage, ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]), ...survived.filter(isNew)];
+}
+
+/** A codec that only an outside command can decode, such as VVC. */
+async function runForeign(clip: DecodeCase, rig: Rig): Promise<Outcome> {
+  const { command } = rig.target;
+  const { expectation } = clip;
+  if (!command || command.codecs || expectation.kind !== 'md5')
+    return unsupported(`Frameproof decodes ${clip.foreignCodec} only through an outside command, against an MD5`);
+  readHead(clip.input);
+  const decode: Decode = (observe) => {
+    const plan: Plan = {
+      framework: 'command',
+      command,
+      input: clip.input,
+      observe: { ...observe, conformTo: clip.format },
+    };
+    return rig.engine.run(plan);
+  };
+  const { trace, mismatches, checkedWith } = await compareWithMd5(decode, clip, expectation.md5, true);
+  return judged([...endingFindings(trace, 'decoder-error'), ...mismatches], { checkedWith });
+}
+
+function identify({ input, codec, expectation }: DecodeCase, rig: Rig): Bitstream | Promise<Bitstream> {
+  if (!codec) return identifyBitstream(rig.oracle, input);
+  if (expectation.kind !== 'refusal') return bitstreamOf(input, codec);
+  // A stream that is meant to be broken need not look like one.
+  return { file: input, codec, container: recognise(readHead(input))?.container ?? BARE_CONTAINERS[codec] };
+}
+
+export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome> {
+  const { target, options } = rig;
+  if (clip.foreignCodec && !target.command) return runForeign(clip, rig);
+  if (!fs.existsSync(clip.input)) {
+    const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
+    return { status: 'error', findings: [{ kind: 'input-missing', message }] };
+  }
+  if (clip.foreignCodec) return runForeign(clip, rig);
+  // With no published answer, nothing else would show that this is not the stream that was meant.
+  const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
+  if (damage.length > 0) return { status: 'error', findings: damage };
+  const bitstream = await identify(clip, rig);
+  const facts = await factsOf(bitstream, rig);
+  const summary = (shape?: Shape): Outcome['stream'] =>
+    shape && {
+      profile: facts.stream?.profile ?? clip.profile ?? null,
+      format: shape.format,
+      width: shape.width,
+      height: shape.height,
+    };
+  const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream, clip.input) : undefined;
+  if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
+
+  const planFor = plannerFor(clip, bitstream, facts, rig);
+  const comparison = await compare(decoderFor(planFor, rig), clip, bitstream, rig);
+  const { trace, checkedWith } = comparison;
+  const track = trackOf(trace);
+  if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')
+    comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
+  const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
+  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, rig))];
+  // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
+  const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
+  if (findings.length === 0 && isSizeCertain) comparison.certify?.();
+  const metrics = { frames: track.frames.length, fps: track.frames.length / trace.seconds };
+  const stream = summary(facts.shapes?.[0] ?? track.frames[0]);
+  return judged(findings, { checkedWith, metrics, stream, outputHash: outputHashOf([trace]) });
+}

@@ -1,0 +1,118 @@
+import type { Finding } from '../../../src/model/finding.ts';
+import { PLANES, samplingOf } from '../../../src/model/picture.ts';
+import type { FrameRecord, PlaneDifference } from '../../../src/model/trace.ts';
+
+/** Stands for infinity, which JSON lacks. */
+const LOSSLESS_DB = 100;
+
+export interface Quality {
+  /** By plane, and over all samples. Of the mean squared error, as FFmpeg's filter gives them. */
+  planePsnr: number[];
+  psnr: number;
+  /** The mean over frames, with planes weighted by their samples. */
+  ssim: number;
+}
+
+/** For each plane. A floor that is absent is not applied. */
+export interface Floors {
+  meanPsnr?: number;
+  worstPsnr: number;
+  meanSsim?: number;
+  worstSsim?: number;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+export function psnrOf(planes: readonly PlaneDifference[], format: string): number {
+  const peak = 2 ** samplingOf(format).depth - 1;
+  const error = sum(planes.map(({ squaredError }) => squaredError)) / sum(planes.map(({ samples }) => samples));
+  return Math.min(LOSSLESS_DB, 10 * Math.log10(peak ** 2 / error));
+}
+
+/** A plane under 8 samples a side has none. */
+function ssimOf(planes: readonly PlaneDifference[]): number {
+  const measured = planes.filter(({ ssim }) => ssim !== undefined);
+  const weight = sum(measured.map(({ samples }) => samples));
+  return weight > 0 ? sum(measured.map(({ ssim = 0, samples }) => ssim * samples)) / weight : Number.NaN;
+}
+
+function planesOf({ against }: FrameRecord, index: number): PlaneDifference[] {
+  if (!against?.planes) throw new Error(`frame ${index} was not measured against its source`);
+  return against.planes;
+}
+
+export function qualityOf(frames: readonly FrameRecord[]): Quality {
+  const [measured, format] = [frames.map(planesOf), frames[0]?.format];
+  if (!format) throw new Error('there is no frame to measure');
+  const inPlane = (plane: number): PlaneDifference[] => measured.flatMap((planes) => planes[plane] ?? []);
+  return {
+    planePsnr: PLANES.slice(0, samplingOf(format).planes).map((_, plane) => psnrOf(inPlane(plane), format)),
+    psnr: psnrOf(measured.flat(), format),
+    ssim: sum(measured.map(ssimOf)) / measured.length,
+  };
+}
+
+function lowest<Item extends { value: number }>(items: readonly Item[]): Item {
+  return items.reduce((least, item) => (item.value < least.value ? item : least));
+}
+
+export function worstPsnrOf(frames: readonly FrameRecord[]): { value: number; frame: number; plane: number } {
+  return lowest(
+    frames.flatMap((record, frame) =>
+      planesOf(record, frame).map((one, plane) => ({ value: psnrOf([one], record.format), frame, plane })),
+    ),
+  );
+}
+
+/** One finding at most, since the floors tend to give way together. */
+export function checkQuality(frames: readonly FrameRecord[], floors: Floors): Finding[] {
+  const { planePsnr, ssim } = qualityOf(frames);
+  const worst = worstPsnrOf(frames);
+  const mean = lowest(planePsnr.map((value, plane) => ({ value, plane })));
+  const worstSsim = lowest(frames.map((record, frame) => ({ value: ssimOf(planesOf(record, frame)), frame })));
+  const measures: { what: string; floor?: number; value: number; frame?: number; plane?: number }[] = [
+    { what: `the PSNR of frame ${worst.frame}, plane ${PLANES[worst.plane]},`, floor: floors.worstPsnr, ...worst },
+    { what: `the mean PSNR of plane ${PLANES[mean.plane]}`, floor: floors.meanPsnr, ...mean },
+    { what: `the SSIM of frame ${worstSsim.frame}`, floor: floors.worstSsim, ...worstSsim },
+    { what: 'the mean SSIM', floor: floors.meanSsim, value: ssim },
+  ];
+  const low = measures.find(({ floor, value }) => floor !== undefined && !(value >= floor));
+  if (!low) return [];
+  const { what, floor, value, frame, plane = -1 } = low;
+  const [actual, unit] = what.includes('PSNR') ? [value.toFixed(2), ' dB'] : [value.toFixed(4), ''];
+  const message = `${what} is ${actual}${unit}; the floor is ${floor}${unit}`;
+  return [{ kind: 'quality-low', message, frame, plane: PLANES[plane], expected: floor, actual: Number(actual) }];
+}
+
+export interface RatePoint {
+  kbps: number;
+  psnr: number;
+}
+
+const pointText = ({ kbps, psnr }: RatePoint): string => `${kbps.toFixed(0)} kbit/s at ${psnr.toFixed(2)} dB`;
+
+/** By rising QP. Each step must take at least `least` off both; a negative one only forbids the wrong way. */
+export function checkLadder(
+  points: readonly (RatePoint & { qp: number })[],
+  least: { percent: number; db: number },
+): Finding[] {
+  for (const [index, coarse] of points.entries()) {
+    const fine = points[index - 1];
+    if (!fine || (coarse.kbps <= fine.kbps * (1 - least.percent / 100) && coarse.psnr <= fine.psnr - least.db))
+      continue;
+    const message = `QP ${fine.qp} gives ${pointText(fine)} and QP ${coarse.qp} gives ${pointText(coarse)}; both should fall`;
+    return [{ kind: 'qp-ignored', message }];
+  }
+  return [];
+}
+
+/** At one QP, a higher level may trade size against quality, but may not lose on both. */
+export function checkLevels(low: RatePoint, high: RatePoint, slack: { percent: number; db: number }): Finding[] {
+  if (low.psnr === high.psnr) {
+    const message = `the low and the high quality level give the same pictures, ${pointText(low)}`;
+    return [{ kind: 'quality-level-ignored', message }];
+  }
+  if (high.kbps <= low.kbps * (1 + slack.percent / 100) || high.psnr >= low.psnr - slack.db) return [];
+  const message = `the high quality level gives ${pointText(high)}, and the low one ${pointText(low)}`;
+  return [{ kind: 'quality-level-reversed', message }];
+}

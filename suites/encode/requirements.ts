@@ -1,0 +1,174 @@
+// How each kind of claim is put to the test.
+
+import type { Rig } from '../../src/engine/case-context.ts';
+import { parameterSetsOf } from '../../src/media/coded-stream.ts';
+import type { Finding } from '../../src/model/finding.ts';
+import { judged, type Outcome } from '../../src/model/result.ts';
+import { trackOf } from '../../src/model/trace.ts';
+import { requireEncoder } from '../../src/plans/encode/encoders.ts';
+import { peakKbpsOf } from '../../src/plans/encode/settings.ts';
+import type { EncodeCase } from './case.ts';
+import { checkHeaders } from './checks/headers.ts';
+import { checkDecodes, checkTail } from './checks/pictures.ts';
+import { checkLadder, checkLevels } from './checks/quality.ts';
+import { checkBitrate, checkBucket, checkPeak } from './checks/rate.ts';
+import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from './checks/structure.ts';
+import { runConcurrently } from './concurrent.ts';
+import { jobOf, leastFloors, resizing, transcoding, withRequest } from './jobs.ts';
+import { decodeStream, headersOf, writeStream } from './reference.ts';
+import { attachStream, type Job, type RoundTrip, roundTrip, type Whole } from './round-trip.ts';
+
+/** After a new bitrate, the time in which the old buffer may still be spent. */
+const SETTLING_SECONDS = 2;
+
+type Check = (whole: Whole) => Finding[] | Promise<Finding[]>;
+
+/** The further check is made only of a stream that holds the right frames. */
+async function once(rig: Rig, job: Job, check: Check = () => []): Promise<Outcome> {
+  const trip = await roundTrip(rig, job);
+  const findings = [...trip.findings, ...(trip.whole ? await check(trip.whole) : [])];
+  if (findings.length > 0) attachStream(rig, trip);
+  return judged(findings, { metrics: trip.whole?.metrics });
+}
+
+/** Several encodes, by their labels, and a check of their rates and qualities against each other. */
+async function compared(
+  rig: Rig,
+  jobs: readonly [label: string, job: Job][],
+  check: (points: Whole['metrics'][]) => Finding[],
+): Promise<Outcome> {
+  const trips: [string, RoundTrip][] = [];
+  for (const [label, job] of jobs) trips.push([label, await roundTrip(rig, job)]);
+  const points = trips.flatMap(([, { whole }]) => whole?.metrics ?? []);
+  const own = trips.flatMap(([label, { findings }]) =>
+    findings.map((finding) => ({ ...finding, message: `${label}: ${finding.message}` })),
+  );
+  if (points.length < jobs.length) points.length = 0;
+  const findings = [...own, ...(points.length > 0 ? check(points) : [])];
+  if (findings.length > 0) for (const [label, trip] of trips) attachStream(rig, trip, `${label.replaceAll(' ', '-')}-`);
+  const ratePoints = points.map(({ kbps, psnr }) => ({ kbps, psnr }));
+  return judged(findings, points.length > 0 ? { metrics: points[0], ratePoints } : {});
+}
+
+function qpLadder(rig: Rig, job: Job, qps: readonly number[]): Promise<Outcome> {
+  const { tolerances } = rig.options;
+  const floors = leastFloors(tolerances);
+  const jobs = qps.map((qp): [string, Job] => [
+    `QP ${qp}`,
+    { ...withRequest(job, { rate: { mode: 'cqp', qp } }), floors },
+  ]);
+  // A user's footage may be so plain that no QP changes anything.
+  const sign = job.isStamped ? 1 : -1;
+  const least = { percent: sign * tolerances.encodeStepPercent, db: sign * tolerances.encodeStepDb };
+  return compared(rig, jobs, (points) =>
+    checkLadder(
+      points.map((point, at) => ({ ...point, qp: qps[at] ?? 0 })),
+      least,
+    ),
+  );
+}
+
+async function qualityLevels(rig: Rig, job: Job): Promise<Outcome> {
+  const { encodeStepPercent: percent, encodeStepDb: db } = rig.options.tolerances;
+  const jobs = (['low', 'high'] as const).map((effort): [string, Job] => [
+    `${effort} level`,
+    withRequest(job, { effort }),
+  ]);
+  const { ratePoints: _, ...outcome } = await compared(rig, jobs, ([low, high]) =>
+    low && high ? checkLevels(low, high, { percent, db }) : [],
+  );
+  return outcome;
+}
+
+function bitrateOf({ request: { rate } }: Job): { mode: 'cbr' | 'vbr'; kbps: number } {
+  if (!rate || rate.mode === 'cqp') throw new Error('the case sets no bitrate');
+  return rate;
+}
+
+function rateFindings(rig: Rig, job: Job, { coded }: Whole): Finding[] {
+  const [asked, bytes] = [bitrateOf(job), coded.map((frame) => frame.bytes)];
+  const [peakKbps, percent] = [peakKbpsOf(asked), rig.options.tolerances.encodeBitratePercent];
+  if (asked.mode === 'cbr')
+    return [
+      ...checkBitrate(bytes, job.rate, { kbps: asked.kbps, percent }),
+      ...checkBucket(bytes, job.rate, peakKbps, 1),
+    ];
+  const seconds = requireEncoder(rig.target, job.request).dialect.bufferSeconds?.vbr ?? 1;
+  return [...checkPeak(bytes, job.rate, peakKbps, percent), ...checkBucket(bytes, job.rate, peakKbps, seconds)];
+}
+
+function changeFindings(
+  rig: Rig,
+  job: Job,
+  { atFrame, kbps }: { atFrame: number; kbps: number },
+  { coded }: Whole,
+): Finding[] {
+  const [bytes, percent] = [coded.map((frame) => frame.bytes), rig.options.tolerances.encodeShortBitratePercent];
+  const from = atFrame + Math.ceil((SETTLING_SECONDS * job.rate.num) / job.rate.den);
+  const before = checkBitrate(bytes, job.rate, { kbps: bitrateOf(job).kbps, percent, to: atFrame });
+  const after = checkBitrate(bytes, job.rate, { kbps, percent, from });
+  return [
+    ...before,
+    ...after.map((finding) => ({ ...finding, kind: before.length > 0 ? finding.kind : 'bitrate-change-missed' })),
+  ];
+}
+
+async function patternFindings(rig: Rig, { request, rate }: Job, { coded, frames }: Whole): Promise<Finding[]> {
+  const { codec, shape, bFrames = 0 } = request;
+  const start = await decodeStream(rig, writeStream(rig, codec, coded.slice(0, 2), shape, rate), { stamps: true });
+  return checkPattern(frames, { codec, bFrames, codedSecond: trackOf(start).frames[1]?.stamps?.[0] });
+}
+
+function keyframeFindings({ request }: Job, { frames, coded }: Whole): Finding[] {
+  const { keyInterval = Infinity, keyframes = [] } = request;
+  const wanted = [...frames.keys()].filter((index) => index % keyInterval === 0 || keyframes.includes(index));
+  const kind = keyframes.length > 0 ? 'forced-keyframe-wrong' : 'key-interval-wrong';
+  return [...checkKeyframes(frames, wanted, kind), ...checkKeyframeFlags(frames, coded)];
+}
+
+async function tailFindings(rig: Rig, job: Job, whole: Whole): Promise<Finding[]> {
+  const [{ codec, shape }, { coded, frames }] = [job.request, whole];
+  const second = keyframesOf(frames)[1];
+  if (second === undefined) return keyframeFindings(job, whole);
+  const rest = [...parameterSetsOf(codec, coded.slice(0, second)), ...coded.slice(second)];
+  const decode = await decodeStream(rig, writeStream(rig, codec, rest, shape, job.rate), {});
+  const tail = trackOf(decode).frames;
+  return [...checkTail(frames, tail, second), ...checkDecodes(decode, tail)];
+}
+
+export async function testClaim(kase: EncodeCase, rig: Rig): Promise<Outcome> {
+  const { claim, settings, footage } = kase;
+  const job = await jobOf(kase, rig);
+  switch (claim.kind) {
+    case 'pictures':
+      return once(rig, job);
+    case 'headers': {
+      const asked = { ...settings, colour: 'source' in footage ? footage.colour : undefined };
+      return once(rig, job, async ({ bitstream }) => checkHeaders(await headersOf(rig, bitstream), asked));
+    }
+    case 'qp-ladder':
+      return qpLadder(rig, job, claim.qps);
+    case 'quality-levels':
+      return qualityLevels(rig, job);
+    case 'rate':
+      return once(rig, job, (whole) => rateFindings(rig, job, whole));
+    case 'bitrate-change':
+      return once(rig, withRequest(job, { change: claim }), (whole) => changeFindings(rig, job, claim, whole));
+    case 'frame-types':
+      return once(rig, job, (whole) => patternFindings(rig, job, whole));
+    case 'key-interval':
+      return once(rig, job, (whole) => keyframeFindings(job, whole));
+    case 'forced-keyframe': {
+      const forcing = withRequest(job, { keyframes: [claim.frame] });
+      return once(rig, forcing, (whole) => keyframeFindings(forcing, whole));
+    }
+    case 'second-keyframe':
+      return once(rig, job, (whole) => tailFindings(rig, job, whole));
+    case 'resolution-change':
+      return once(rig, await resizing(job, rig, claim.sizes));
+    case 'concurrent':
+      return runConcurrently(job, rig, claim.encodes);
+    case 'transcode':
+      return once(rig, await transcoding(job, rig, claim.scale));
+  }
+}

@@ -1,0 +1,144 @@
+// Holds one trace against a scenario, asking engines for the answers that arithmetic cannot give.
+
+import { errorsOf } from '../../../src/checks/ending.ts';
+import type { ExpectedFrame } from '../../../src/checks/frames.ts';
+import type { Rig } from '../../../src/engine/case-context.ts';
+import { identifyBitstream } from '../../../src/engine/streams/bitstream.ts';
+import type { Finding } from '../../../src/model/finding.ts';
+import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
+import { planDecode } from '../../../src/plans/decode/decode.ts';
+import { InputError } from '../../../src/system/errors.ts';
+import { deviceFindings, hardwareFindings } from '../../../src/targets/proof/proof.ts';
+import type { FedFrame } from './feed.ts';
+import { END, type Scenario } from './load.ts';
+import { errorAt } from './mistake.ts';
+import { inputPath } from './placement.ts';
+import { factoryOn } from './prepare.ts';
+import { boundsFindings, endFindings, growthFindings, usesFindings, waitFindings } from './run-checks.ts';
+import type { TrackExpectation } from './schema.ts';
+import { isRestart, mainTrackOf, WARM } from './script.ts';
+import { buffersOf, nothingToCheck, sinceEpoch, trackFindings } from './track-checks.ts';
+
+export function prefixed(prefix: string, findings: readonly Finding[]): Finding[] {
+  return findings.map((finding) => ({ ...finding, message: `${prefix}: ${finding.message}` }));
+}
+
+export class Judge {
+  readonly #rig: Rig;
+  readonly #scenario: Scenario;
+  readonly #answers = new Map<string, ExpectedFrame[]>();
+
+  constructor(rig: Rig, scenario: Scenario) {
+    this.#rig = rig;
+    this.#scenario = scenario;
+  }
+
+  async findingsOf(trace: Trace): Promise<Finding[]> {
+    const { expect, tracks, script } = this.#scenario;
+    const findings = endFindings(trace, expect);
+    if (findings.length > 0) return findings;
+    findings.push(...this.#proofFindings(trace), ...(expect.error ? [] : waitFindings(trace, script.steps)));
+    findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#rig, name)) ?? []));
+    for (const [name, wanted] of Object.entries(tracks)) {
+      const found = await this.#trackFindings(this.trackOf(trace, name), wanted);
+      findings.push(...(name === script.sinks[0] ? found : prefixed(`at ${name}`, found)));
+    }
+    const all = Object.values(trace.tracks);
+    const mayBeEmpty = expect.error || script.stops || all.length === 0 || Object.keys(tracks).length > 0;
+    if (!mayBeEmpty && all.every((track) => buffersOf(track).length === 0))
+      findings.push({ kind: 'frames-dropped', message: 'the pipeline ended, and nothing had reached a sink' });
+    findings.push(...(await this.#propertyFindings(trace)));
+    if (script.steps.some((step) => step.do === 'sample' && step.label === WARM)) {
+      const [warm, end] = [WARM, END].map((label) => trace.samples.findLast((sample) => sample.label === label));
+      findings.push(...growthFindings(expect.growth, warm, end));
+    }
+    return findings;
+  }
+
+  /** Only the part that the scenario is about, of a trace of its own script or another. */
+  trackOf(trace: Trace, name: string, script = this.#scenario.script): Track {
+    const own = name === mainTrackOf(script) ? mainTrackOf(this.#scenario.script) : name;
+    const isWhole = this.#scenario.tracks[own ?? name]?.since !== 'restart';
+    return sinceEpoch(trackOf(trace, name), isWhole ? 0 : script.steps.filter(isRestart).length);
+  }
+
+  #proofFindings(trace: Trace): Finding[] {
+    const { placeholders, hardware } = this.#scenario;
+    if (hardware === 'unable') return [];
+    return (placeholders.some(({ role }) => role === 'decoder') ? hardwareFindings : deviceFindings)(
+      this.#rig.target,
+      trace,
+    );
+  }
+
+  async #trackFindings(track: Track, wanted: TrackExpectation): Promise<Finding[]> {
+    const { fed } = this.#scenario.script;
+    const frames: ExpectedFrame[][] = [];
+    if (wanted.pixels) frames.push(await this.#drawn(fed));
+    if (wanted.decoded) {
+      const decoded: ExpectedFrame[] = [];
+      for (const file of [wanted.decoded].flat()) decoded.push(...(await this.#decoded(file)));
+      frames.push(decoded);
+    }
+    const findings = trackFindings(track, wanted, { fed, frames });
+    if (wanted.caps && track.caps.length === 0 && findings.length === 0) return nothingToCheck('no caps came');
+    for (const caps of track.caps) findings.push(...(await this.#capsFindings('the caps', caps, wanted.caps)));
+    return findings;
+  }
+
+  async #capsFindings(subject: string, actual: string, expected: string | undefined): Promise<Finding[]> {
+    if (expected === undefined) return [];
+    if (['', 'EMPTY'].includes(actual)) return nothingToCheck(`${subject} are empty`);
+    if (await this.#rig.engine.call('gstCapsAreSubset', [actual, expected])) return [];
+    return [
+      { kind: 'caps-wrong', message: `${subject} are ${actual}, which is not within ${expected}`, expected, actual },
+    ];
+  }
+
+  async #propertyFindings({ samples }: Trace): Promise<Finding[]> {
+    const findings: Finding[] = [];
+    for (const [label, checks] of Object.entries(this.#scenario.script.checks)) {
+      const values = samples.find((sample) => sample.label === label)?.properties;
+      if (!values) return [...findings, ...nothingToCheck(`the pipeline failed before ${label}`)];
+      for (const [path, bounds] of Object.entries(checks)) {
+        const [subject, actual] = [`at ${label}, ${path}`, values[path] ?? ''];
+        const within = typeof bounds === 'string' ? undefined : bounds.within;
+        findings.push(...boundsFindings(subject, actual, bounds));
+        findings.push(...(await this.#capsFindings(subject, actual, within && (values[within] ?? within))));
+      }
+    }
+    return findings;
+  }
+
+  async #remembered(key: string, work: () => Promise<Trace>): Promise<ExpectedFrame[]> {
+    const frames = this.#answers.get(key) ?? trackOf(await work()).frames;
+    this.#answers.set(key, frames);
+    return frames;
+  }
+
+  /** The fed pictures, drawn again with no framework in between. */
+  async #drawn(fed: readonly FedFrame[]): Promise<ExpectedFrame[]> {
+    const count = 1 + fed.reduce((last, { index }) => Math.max(last, index), 0);
+    const frames: ExpectedFrame[] = [];
+    for (const { source, index } of fed) {
+      const draw = (): Promise<Trace> => this.#rig.oracle.run({ framework: 'none', source, count, observe: {} });
+      frames.push(...(await this.#remembered(JSON.stringify(source), draw)).slice(index, index + 1));
+    }
+    return frames;
+  }
+
+  #decoded(location: string): Promise<ExpectedFrame[]> {
+    const file = inputPath(this.#scenario.place, location);
+    return this.#remembered(file, async () => {
+      const bitstream = await identifyBitstream(this.#rig.oracle, file);
+      if (bitstream.codec === 'jpeg' || bitstream.codec === 'mpeg2')
+        throw errorAt(this.#scenario.place, 'decoders of JPEG and MPEG-2 may differ; run the file itself with --suite');
+      const [reference] = this.#rig.references(bitstream.codec);
+      if (!reference) throw new InputError(`${file}: there is no software decoder for it`);
+      const trace = await reference.engine.run(planDecode(reference.target, bitstream));
+      const doubt = errorsOf(trace)[0]?.text ?? (trackOf(trace).frames.length === 0 ? 'no frames' : undefined);
+      if (doubt) throw new InputError(`${file}: damaged, or beyond the reference decoder: ${doubt}`);
+      return trace;
+    });
+  }
+}

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { InputError } from '../../../src/system/errors.ts';
+import { readYamlFile } from '../../../src/system/yaml-file.ts';
+
+/** A scenario that cannot be meant. `path` leads to the key at fault. */
+export class Mistake extends Error {
+  readonly path: PropertyKey[];
+
+  constructor(message: string, ...path: PropertyKey[]) {
+    super(message);
+    this.path = path;
+  }
+}
+
+/** Runs `work`, and places any mistake that it finds below `path`. */
+export function below<Value>(path: PropertyKey[], work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof Mistake ? new Mistake(error.message, ...path, ...error.path) : error;
+  }
+}
+
+/** A key of a scenario file. */
+export interface Place {
+  file: string;
+  path: PropertyKey[];
+}
+
+/** For a mistake that shows only on a target. The file is read again for the line. */
+export function errorAt({ file, path }: Place, message: string): InputError {
+  try {
+    readYamlFile(
+      file,
+      z.unknown().refine(() => false, { error: message, path }),
+    );
+  } catch (error) {
+    if (error instanceof InputError && error.message.endsWith(message)) return error;
+  }
+  return new InputError(`${file}: ${message}`);
+}

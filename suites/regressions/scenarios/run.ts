@@ -1,0 +1,126 @@
+import { outputHashOf } from '../../../src/checks/output-hash.ts';
+import type { Rig } from '../../../src/engine/case-context.ts';
+import type { Finding } from '../../../src/model/finding.ts';
+import type { GstPlan } from '../../../src/model/plan.ts';
+import { judged, type Outcome } from '../../../src/model/result.ts';
+import { type Resources, type Trace, trackOf } from '../../../src/model/trace.ts';
+import { messageOf } from '../../../src/system/errors.ts';
+import { Judge, prefixed } from './judge.ts';
+import type { Scenario } from './load.ts';
+import { requireCapabilities, requireOpenGl, requireVersion } from './placement.ts';
+import { type Performance, prepare, withoutPixels } from './prepare.ts';
+import { endFindings, growthFindings } from './run-checks.ts';
+import { observe, type Script } from './script.ts';
+import { buffersOf, needsPixels, nothingToCheck, sameFindings } from './track-checks.ts';
+
+/** Each pipeline's best round counts. More are run only while the ratio falls short. */
+const THROUGHPUT_ROUNDS = { least: 2, most: 6 };
+const MEASURE: GstPlan = {
+  framework: 'gstreamer',
+  pipeline: 'identity',
+  steps: [{ do: 'sample', label: '', collect: true }],
+};
+
+/** Frames are hashed where they can be, so that `--repeat` can tell outputs apart. */
+async function runOnce({ tracks, sameAs }: Scenario, main: Performance): Promise<Trace> {
+  try {
+    return await main.run();
+  } catch (error) {
+    const isNeeded = sameAs !== undefined || Object.values(tracks).some(needsPixels);
+    if (isNeeded || !messageOf(error).includes('cannot repack')) throw error;
+    main.plan.sinks = withoutPixels(main.plan).sinks;
+    return main.run();
+  }
+}
+
+async function sameAsFindings(
+  rig: Rig,
+  scenario: Scenario,
+  judge: Judge,
+  trace: Trace,
+  twin: Script,
+): Promise<Finding[]> {
+  const other = await (await prepare(rig, scenario, twin)).run();
+  const ending = endFindings(other, other.ending === 'error' ? scenario.expect : {});
+  if (ending.length > 0) return prefixed('the pipeline to compare with', ending);
+  const [main, otherMain] = [observe(scenario.script), observe(twin)];
+  const shared = scenario.script.sinks.filter(
+    (name) => name !== main && name !== otherMain && twin.sinks.includes(name),
+  );
+  const compare = (name: string, otherName = name): Finding[] =>
+    prefixed(
+      `${name}, against the other pipeline`,
+      sameFindings(judge.trackOf(trace, name), judge.trackOf(other, otherName, twin)),
+    );
+  return [...compare(main, otherMain), ...shared.flatMap((name) => compare(name))];
+}
+
+/** Frames a second from the first to the last, which leaves out starting up. */
+async function speedOf(performance: Performance, script: Script): Promise<number | Finding[]> {
+  const trace = await performance.run(withoutPixels(performance.plan));
+  const buffers = buffersOf(trackOf(trace, observe(script)));
+  const elapsedMs = (buffers.at(-1)?.arrivedMs ?? 0) - (buffers[0]?.arrivedMs ?? 0);
+  const ending = endFindings(trace, {});
+  if (ending.length > 0) return ending;
+  return buffers.length >= 10 && elapsedMs > 0
+    ? (1000 * (buffers.length - 1)) / elapsedMs
+    : nothingToCheck(`throughput takes 10 frames, and ${buffers.length} came`);
+}
+
+async function throughputOutcome(rig: Rig, scenario: Scenario, main: Performance, rival: Script): Promise<Outcome> {
+  const other = await prepare(rig, scenario, rival);
+  const expected = scenario.expect.throughput?.['at-least'] ?? 1;
+  let [ours, theirs] = [0, 0];
+  for (let round = 0; round < THROUGHPUT_ROUNDS.most; round++) {
+    if (round >= THROUGHPUT_ROUNDS.least && ours >= expected * theirs) break;
+    const [own, others] = [await speedOf(main, scenario.script), await speedOf(other, rival)];
+    if (typeof own !== 'number') return judged(own);
+    if (typeof others !== 'number') return judged(prefixed('the pipeline to compare with', others));
+    [ours, theirs] = [Math.max(ours, own), Math.max(theirs, others)];
+  }
+  const actual = Number((ours / theirs).toPrecision(3));
+  const message = `${ours.toFixed(0)} frames a second are ${actual} times the other pipeline's ${theirs.toFixed(0)}, and should be at least ${expected} times`;
+  const findings = ours >= expected * theirs ? [] : [{ kind: 'too-slow', message, expected, actual }];
+  return judged(findings, { metrics: { throughputRatio: actual } });
+}
+
+/** Builds, runs and judges the pipeline anew in each cycle, and stops at the first that fails. */
+async function runCycles(scenario: Scenario, main: Performance, judge: Judge): Promise<Outcome & { trace: Trace }> {
+  const limits = scenario.cycles && scenario.expect.growth;
+  const { count = 1, 'warm-up': warmUp = limits ? 1 : 0 } = scenario.cycles ?? {};
+  const measure = async (): Promise<Resources | undefined> => (await main.engine.run(MEASURE)).samples[0];
+  let warm: Resources | undefined;
+  for (let cycle = 0; ; cycle++) {
+    if (limits && cycle === warmUp) warm = await measure();
+    const trace = await runOnce(scenario, main);
+    const findings = await judge.findingsOf(trace);
+    if (findings.length > 0)
+      return { ...judged(cycle > 0 ? prefixed(`cycle ${cycle + 1}`, findings) : findings), trace };
+    if (cycle + 1 < warmUp + count) continue;
+    const last = limits && (await measure());
+    const metrics = warm && last && { heapGrowthBytes: last.heapBytes - warm.heapBytes };
+    return { ...judged(growthFindings(limits, warm, last), { metrics }), trace };
+  }
+}
+
+export async function runScenario(scenario: Scenario, rig: Rig): Promise<Outcome> {
+  const { script, sameAs, rival } = scenario;
+  requireVersion(rig.target, scenario);
+  const main = await prepare(rig, scenario, script);
+  await requireCapabilities(rig, scenario);
+  const judge = new Judge(rig, scenario);
+  const { trace, findings, metrics } = await runCycles(scenario, main, judge);
+  if (trace.ending === 'error') await requireOpenGl(main.engine, scenario);
+  if (sameAs && findings.length === 0) findings.push(...(await sameAsFindings(rig, scenario, judge, trace, sameAs)));
+  const race = rival && findings.length === 0 ? await throughputOutcome(rig, scenario, main, rival) : undefined;
+  findings.push(...(race?.findings ?? []));
+  if (findings.length > 0) rig.attach('pipeline.txt', 'text/plain', `${main.plan.pipeline}\n`);
+  if (findings.length > 0 && main.engine !== rig.engine && main.engine.output)
+    rig.attach('scenario-output.log', 'text/plain', main.engine.output);
+  const frames = Math.max(0, ...Object.values(trace.tracks).map((track) => buffersOf(track).length));
+  const distinct = new Map(findings.map((finding) => [finding.message, finding]));
+  return judged([...distinct.values()], {
+    metrics: { frames, fps: frames / trace.seconds, ...metrics, ...race?.metrics },
+    outputHash: outputHashOf([trace]),
+  });
+}

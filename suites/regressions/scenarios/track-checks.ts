@@ -1,0 +1,160 @@
+// What must hold of one sink or pad. An expectation with nothing to look at fails.
+import { checkChecksums, checkHashes, checkMd5, type ExpectedFrame } from '../../../src/checks/frames.ts';
+import { checkPictures, mismatch, stampOf } from '../../../src/checks/timing/pictures.ts';
+import { checkTimecodes } from '../../../src/checks/timing/timecodes.ts';
+import { checkTimes, timesOf } from '../../../src/checks/timing/times.ts';
+import { addFrames, type Timecode } from '../../../src/media/timecode/timecode.ts';
+import type { Finding } from '../../../src/model/finding.ts';
+import { frameTime, type Nanoseconds, type Rational } from '../../../src/model/time.ts';
+import type { Timing, Track } from '../../../src/model/trace.ts';
+import { capsField, type FedFrame } from './feed.ts';
+import type { TrackExpectation } from './schema.ts';
+import { millisecondsOf, parseRate } from './values.ts';
+
+const DEFAULT_TIME_TOLERANCE: Nanoseconds = 1000n;
+const ABOUT_PIXELS = ['pictures', 'pixels', 'decoded', 'md5', 'hashes'] as const;
+const ABOUT_BUFFERS = ['times', 'timecodes', 'caps', 'lag'] as const;
+
+/** Answers that take an engine to work out. */
+export interface Answers {
+  fed: readonly FedFrame[];
+  /** For `pixels` and `decoded`. */
+  frames: ExpectedFrame[][];
+}
+
+export function buffersOf({ frames, packets }: Track): Timing[] {
+  return frames.length > 0 ? frames : packets;
+}
+
+export function nothingToCheck(message: string): Finding[] {
+  return [{ kind: 'nothing-to-check', message }];
+}
+
+export function needsPixels(wanted: TrackExpectation): boolean {
+  return ABOUT_PIXELS.some((key) => wanted[key]) || wanted.times === 'fed' || wanted.timecodes === 'fed';
+}
+
+export function sinceEpoch(track: Track, epoch: number): Track {
+  const isLate = (buffer: Timing): boolean => buffer.epoch >= epoch;
+  return { ...track, frames: track.frames.filter(isLate), packets: track.packets.filter(isLate) };
+}
+
+export function countFindings(actual: number, wanted: TrackExpectation['frames']): Finding[] {
+  const { min = 0, max = Infinity } = typeof wanted === 'number' ? { min: wanted, max: wanted } : (wanted ?? {});
+  if (actual >= min && actual <= max) return [];
+  const [kind, side, expected] = actual < min ? ['frames-dropped', 'least', min] : ['frames-extra', 'most', max];
+  const message = `${actual} frames came, and there should be ${min === max ? '' : `at ${side} `}${expected}`;
+  return [{ kind, message, expected, actual }];
+}
+
+function pictureFindings({ frames }: Track, wanted: readonly number[]): Finding[] {
+  const seen = frames.map(stampOf);
+  const frame = [...wanted, undefined].findIndex((stamp, position) => seen[position] !== stamp);
+  if (frame < 0) return [];
+  if (new Set(wanted).size === wanted.length)
+    return checkPictures(
+      seen.map((stamp) => ({ stamp })),
+      wanted.map((stamp) => ({ stamp })),
+    );
+  const values = {
+    expected: wanted[frame] ?? 'none',
+    actual: frame < seen.length ? (seen[frame] ?? 'unreadable') : 'none',
+  };
+  return [mismatch('picture-unexpected', frame, 'the picture', values)];
+}
+
+function timeFindings(track: Track, wanted: TrackExpectation, fed: readonly FedFrame[]): Finding[] {
+  const { times, clock = 'running', 'time-tolerance': tolerance = DEFAULT_TIME_TOLERANCE } = wanted;
+  if (!times) return [];
+  const buffers = buffersOf(track);
+  const listed = times === 'fed' ? fed.map((frame) => frame.times[clock]) : times;
+  const all = Array.isArray(listed) ? listed : buffers.map((_, index) => listed.start + frameTime(index, listed.rate));
+  const expected = all.flatMap((time, stamp) => (time === undefined ? [] : [{ stamp, time }]));
+  if (expected.length === 0) return nothingToCheck('the frames were fed without times');
+  const seen = buffers.map((buffer, stamp) => ({ stamp, ...timesOf(buffer, track, clock) }));
+  const found = checkTimes(seen, expected, { crossed: [{ num: Number(tolerance), den: 1e9 }] });
+  // After a seek or a restart, times come again by right.
+  return [...countFindings(buffers.length, all.length), ...found.filter(({ kind }) => kind !== 'time-repeated')];
+}
+
+function timecodeFindings(track: Track, { timecodes }: TrackExpectation, fed: readonly FedFrame[]): Finding[] {
+  if (!timecodes) return [];
+  const buffers = buffersOf(track);
+  const rate: Rational | undefined =
+    parseRate(capsField(track.caps.at(-1) ?? '', 'framerate') ?? '') ?? buffers[0]?.timecodes?.[0]?.rate;
+  if (!rate) return nothingToCheck('there is no frame rate to count timecodes by');
+  const listed = timecodes === 'fed' ? fed.map(({ timecode }) => timecode) : timecodes;
+  const all: (Timecode | undefined)[] = Array.isArray(listed)
+    ? listed
+    : buffers.map((_, index) => addFrames(listed.start, index, rate));
+  const expected = all.flatMap((timecode, stamp) => (timecode ? [{ stamp, timecode }] : []));
+  if (expected.length === 0) return nothingToCheck('the frames were fed without timecodes');
+  const seen = buffers.map((buffer, stamp) => ({ stamp, timecodes: buffer.timecodes }));
+  return [...countFindings(buffers.length, all.length), ...checkTimecodes(seen, expected, rate)];
+}
+
+/** The least delay in the last quarter, against the least of all: a pause that is made up for is no lag. */
+function lagFindings(track: Track, { lag }: TrackExpectation): Finding[] {
+  if (lag === undefined) return [];
+  const delays = buffersOf(track).flatMap(({ arrivedMs, runningTime }) =>
+    runningTime === undefined ? [] : arrivedMs - millisecondsOf(runningTime),
+  );
+  if (delays.length < 8) return nothingToCheck(`lag takes 8 frames with times, and ${delays.length} came`);
+  const least = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
+  const actual = Math.round(least(delays.slice(-Math.floor(delays.length / 4))) - least(delays));
+  const expected = millisecondsOf(lag);
+  const message = `the frames fell ${actual} ms behind real time, and ${expected} ms are allowed`;
+  return actual > expected ? [{ kind: 'falls-behind', message, expected, actual }] : [];
+}
+
+function pixelFindings(track: Track, wanted: TrackExpectation, answers: Answers): Finding[] {
+  const { pictures, md5, hashes } = wanted;
+  const isAsFed = [pictures, wanted.pixels, wanted.times, wanted.timecodes].includes('fed');
+  const stamps = Array.isArray(pictures)
+    ? pictures.flat()
+    : isAsFed
+      ? answers.fed.map(({ index }) => index)
+      : undefined;
+  return [
+    ...(stamps ? pictureFindings(track, stamps) : []),
+    ...answers.frames.flatMap((frames) => checkHashes(track, frames)),
+    ...(hashes
+      ? checkChecksums(track, { kind: 'frame-checksums', algorithm: 'md5', layouts: ['planar'], checksums: hashes })
+      : []),
+    ...(md5 ? checkMd5(track, md5) : []).map((finding) => ({
+      ...finding,
+      message: `the MD5 of all ${track.frames.length} frames is ${track.md5}, and should be ${md5}`,
+    })),
+  ];
+}
+
+export function trackFindings(track: Track, wanted: TrackExpectation, answers: Answers): Finding[] {
+  const count = buffersOf(track).length;
+  const counted = countFindings(count, wanted.frames);
+  if (count === 0 && wanted.frames !== 0 && counted.length === 0) return nothingToCheck('nothing came');
+  if (needsPixels(wanted) && track.frames.length === 0)
+    return [...counted, ...nothingToCheck('no raw video came, and only a sink can show it')];
+  if (count === 0 && ABOUT_BUFFERS.some((key) => wanted[key] !== undefined))
+    return [...counted, ...nothingToCheck('nothing came')];
+  return [
+    ...counted,
+    ...pixelFindings(track, wanted, answers),
+    ...timeFindings(track, wanted, answers.fed),
+    ...timecodeFindings(track, wanted, answers.fed),
+    ...lagFindings(track, wanted),
+  ];
+}
+
+/** Raw frames by their pixels, and anything else by its bytes. */
+export function sameFindings(track: Track, other: Track): Finding[] {
+  if (buffersOf(other).length === 0) return nothingToCheck('nothing came out of the pipeline to compare with');
+  if (other.frames.length > 0) return checkHashes(track, other.frames);
+  if ([...track.packets, ...other.packets].some(({ data }) => !data))
+    return nothingToCheck('what goes to a file cannot be compared; end both pipelines in fakesink');
+  const frame = track.packets.findIndex(({ data = [] }, index) => {
+    const wanted = other.packets[index]?.data;
+    return wanted && !Buffer.from(data).equals(wanted);
+  });
+  const differing = frame < 0 ? [] : [{ kind: 'bytes-differ', frame, message: `buffer ${frame} has other bytes` }];
+  return [...differing, ...countFindings(track.packets.length, other.packets.length)];
+}
