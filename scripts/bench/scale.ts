@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { PNG } from 'pngjs';
 import { $, argv } from 'zx';
 import { packagePath } from '../../src/system/paths.ts';
-import { launchBrowser } from '../../test/reports/browser.ts';
+import { launchBrowser } from '../../test/results/reports/browser.ts';
 import { SHARDS, writeNight } from './scale-runs.ts';
 
 const LIMIT_SECONDS = 10;

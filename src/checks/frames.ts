@@ -1,4 +1,4 @@
-// Whether decoded frames are the right ones. These say that they are not, and where; src/explain says how and why.
+// Whether decoded frames are the right ones. These say that they are not, and where; ./explain says how and why.
 import type { FrameChecksums } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
 import { PLANES, type Shape, type Size, samplingOf } from '../model/picture.ts';

@@ -4,7 +4,7 @@ import { expect, it, vi } from 'vitest';
 import { parse } from 'yaml';
 import { readRun } from '../../src/results/runs/read.ts';
 import { packagePath } from '../../src/system/paths.ts';
-import { folderWith } from '../runs/samples.ts';
+import { folderWith } from '../results/runs/samples.ts';
 import { frameproof, start } from '../support/cli.ts';
 import { writeSuite } from './clips.ts';
 
@@ -28,7 +28,7 @@ it('finishes a night that was killed, sets it against the last, and keeps only w
   const nights = path.join(cwd, 'my nights');
   const old = ['2020-01-01T000000Z', '2020-01-02T000000Z', '2020-01-03T000000Z', '2020-01-04T000000Z'] as const;
   for (const name of old)
-    fs.cpSync(packagePath('test/runs/version-1/run'), path.join(nights, name), { recursive: true });
+    fs.cpSync(packagePath('test/results/runs/version-1/run'), path.join(nights, name), { recursive: true });
   fs.writeFileSync(path.join(nights, old[0], 'keep'), '');
   fs.writeFileSync(path.join(nights, old[1], 'notes.txt'), 'mine');
   const nightly = (...words: string[]): string[] => [

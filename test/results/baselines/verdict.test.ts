@@ -1,0 +1,135 @@
+import { describe, expect, it } from 'vitest';
+import { isFailure, type Result, STATUSES, type Status } from '../../../src/model/result.ts';
+import { type Baseline, loadBaseline } from '../../../src/results/baselines/baseline.ts';
+import { exitStatusOf } from '../../../src/results/baselines/exit-status.ts';
+import { skipReason } from '../../../src/results/baselines/listing.ts';
+import { type Attempt, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
+import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
+
+const CASE = { id: 'decode/s/a', codec: 'h264' } as const;
+const FAULT = '# Drops a frame. https://bugs.example.org/1\n# targets: *-gstreamer\n# versions: gstreamer <1.24\n';
+const LISTS = {
+  nothing: {},
+  passes: { 'all-passes.txt': 'decode/s/a' },
+  Fail: { 'all-fails.txt': 'decode/s/a,Fail' },
+  Crash: { 'all-fails.txt': 'decode/s/a,Crash' },
+  flakes: { 'all-flakes.txt': 's/a$' },
+  'skips and passes': { 'all-skips.txt': 's/a$', 'all-passes.txt': 'decode/s/a' },
+  fault: { 'upstream/a.txt': `${FAULT}decode/s/*,Fail` },
+  'fault and passes': { 'upstream/a.txt': `${FAULT}decode/s/*,Fail`, 'all-passes.txt': 'decode/s/a' },
+} as const;
+
+function baselineWith(files: Record<string, string>): Baseline {
+  const folder = folderWith({ 'upstream/README': '', ...files });
+  return JSON.parse(JSON.stringify(loadBaseline(folder, `${folder}/upstream`)));
+}
+
+/** Runs a case whose attempts would go as given, the last for ever. */
+function play(baseline: Baseline, script: readonly Status[]): Result {
+  const attempts: Result[] = [];
+  do attempts.push(result('a', script[attempts.length] ?? script.at(-1)));
+  while (wantsRerun(baseline, GPU, CASE, attempts));
+  const reported = attempts.find(({ status }) => status !== 'pass') ?? result('a');
+  return {
+    ...reported,
+    attempts: attempts.map(({ status }) => status),
+    verdict: verdictOf(baseline, GPU, CASE, attempts),
+  };
+}
+
+function failing(...kinds: string[]): Attempt[] {
+  return [{ status: 'fail', findings: kinds.map((kind) => ({ kind, message: '' })) }];
+}
+
+describe('the baseline rule', () => {
+  it.each<[keyof typeof LISTS, Status[], string, number, RegExp?]>([
+    ['nothing', ['pass'], 'expected', 0],
+    ['nothing', ['unsupported'], 'expected', 0],
+    ['nothing', ['fail', 'fail'], 'regressed', 1],
+    ['nothing', ['fail', 'crash'], 'regressed', 1],
+    ['nothing', ['timeout', 'blocked'], 'regressed', 1],
+    ['nothing', ['crash', 'pass'], 'flaky', 1, /1 of 2/],
+    ['nothing', ['error'], 'expected', 2],
+    ['passes', ['blocked'], 'expected', 2],
+    ['passes', ['unsupported'], 'regressed', 1, /used to pass/],
+    ['passes', ['skipped'], 'regressed', 1, /used to pass/],
+    ['skips and passes', ['skipped'], 'expected', 0],
+    ['Fail', ['fail'], 'known', 0],
+    ['Fail', ['pass', 'pass'], 'fixed', 1, /all-fails.txt:1/],
+    ['Fail', ['pass', 'fail'], 'flaky', 1, /1 of 2/],
+    ['Fail', ['crash', 'crash'], 'regressed', 1, /another way/],
+    ['Fail', ['error'], 'expected', 2],
+    ['Crash', ['fail', 'fail'], 'regressed', 1, /another way/],
+    ['Crash', ['unsupported'], 'expected', 0],
+    ['flakes', ['pass'], 'expected', 0],
+    ['flakes', ['fail', 'pass'], 'known', 0],
+    ['flakes', ['fail', 'crash', 'fail'], 'known', 0, /failed all 3 attempts/],
+    ['fault', ['fail'], 'known', 0],
+    ['fault', ['pass'], 'expected', 0, /may carry the fix/],
+    ['fault', ['crash', 'crash'], 'regressed', 1],
+    ['fault and passes', ['fail', 'fail'], 'regressed', 1],
+  ])('with %s listed, runs %j, is %s and exits %i', (listed, script, kind, exitStatus, note) => {
+    const played = play(baselineWith(LISTS[listed]), script);
+    expect(played.attempts).toEqual(script);
+    expect(played.verdict?.kind).toBe(kind);
+    expect(played.verdict?.note ?? '').toMatch(note ?? /^$/);
+    expect(exitStatusOf(savedRun([played, result('other')]))).toBe(exitStatus);
+  });
+
+  it('never excuses a failure that is not listed, whatever comes after it', () => {
+    const baseline = baselineWith(LISTS.passes);
+    for (const first of STATUSES.filter(isFailure)) {
+      for (const second of STATUSES) expect(play(baseline, [first, second]).verdict?.kind).toMatch(/regressed|flaky/);
+    }
+  });
+});
+
+describe('a known upstream fault', () => {
+  const narrow = (kind: string): string => `${FAULT}# kinds: ${kind}\ndecode/s/a,Fail\n`;
+
+  it('gives its reason and link', () => {
+    const verdict = verdictOf(baselineWith(LISTS.fault), GPU, CASE, failing('any'));
+    expect(verdict).toEqual({ kind: 'known', reason: 'Drops a frame.', link: 'https://bugs.example.org/1' });
+  });
+
+  it('hides no other finding, though two faults may meet', () => {
+    const baseline = baselineWith({ 'upstream/a.txt': narrow('late'), 'upstream/b.txt': narrow('short') });
+    const kindOf = (...kinds: string[]): string => verdictOf(baseline, GPU, CASE, failing(...kinds)).kind;
+    expect([kindOf('late'), kindOf('short', 'late')]).toEqual(['known', 'known']);
+    expect([kindOf('corrupt'), kindOf('late', 'corrupt'), kindOf()]).toEqual(['regressed', 'regressed', 'regressed']);
+  });
+
+  it('holds only for its targets and versions', () => {
+    const baseline = baselineWith(LISTS.fault);
+    for (const target of [gpu('ffmpeg'), { ...GPU, versions: { gstreamer: '1.24.0' } }, { ...GPU, versions: {} }]) {
+      expect(verdictOf(baseline, target, CASE, failing('any')).kind).toBe('regressed');
+    }
+  });
+
+  it('must say where it applies', () => {
+    expect(() => baselineWith({ 'upstream/a.txt': '# Why. https://a.example\nx,Fail' })).toThrow(/a\.txt:2: .*targets/);
+  });
+
+  it('is well formed in every shipped file', () => {
+    expect(() => loadBaseline()).not.toThrow();
+  });
+});
+
+describe('the exit status', () => {
+  it.each<[string, Result[], Parameters<typeof savedRun>[1], number]>([
+    ['nothing ran', [], {}, 2],
+    ['nothing was supported', [result('a', 'unsupported'), result('b', 'skipped')], {}, 2],
+    ['a failure has no verdict', [result('a', 'fail')], {}, 1],
+    ['the only codec was lost', [result('a', 'unsupported', { verdict: { kind: 'regressed' } })], {}, 1],
+    ['a required target vanished', [result('a')], { missingTargets: ['intel-*'] }, 1],
+    ['a planned case has no result', [result('a')], { plan: { suites: {}, cases: { [GPU.id]: ['other'] } } }, 2],
+  ])('where %s', (_, results, rest, exitStatus) => {
+    expect(exitStatusOf(savedRun(results, rest))).toBe(exitStatus);
+  });
+});
+
+it('gives the place, reason and link of a skip', () => {
+  const baseline = baselineWith({ 'gpu-skips.txt': '# Hangs the GPU: https://bugs.example.org/2\ns/a' });
+  expect(skipReason(baseline, GPU, CASE)).toMatch(/gpu-skips.txt:2: Hangs the GPU: https:\/\/bugs.example.org\/2$/);
+  expect(skipReason(baseline, GPU, { id: 'decode/s/b' })).toBeUndefined();
+});

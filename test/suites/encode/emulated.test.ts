@@ -1,0 +1,74 @@
+// The frameworks' real hardware encoders, on the emulated drivers.
+import { afterAll, describe, expect, test } from 'vitest';
+import { type Stack, SYSTEM_STACK } from '../../../src/model/stack.ts';
+import { discoverGpus } from '../../../src/targets/devices/discover.ts';
+import { softwareTargets } from '../../../src/targets/software.ts';
+import { createLab, type EmulatedDevice, type Fault, intelGpu } from '../../emulated/lab.ts';
+import { vulkanVideoStack } from '../../emulated/other-stack.ts';
+import { attempt, benchOf, kindsOf, surveyCases } from './runners.ts';
+
+const { targets: references } = await softwareTargets(SYSTEM_STACK);
+
+async function labWith(device: EmulatedDevice, stack: Stack) {
+  const lab = await createLab({ devices: [device], stack });
+  afterAll(() => lab.dispose());
+  const { targets } = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
+  const benchFor = (api: string, framework: string) => {
+    const target = targets.find((one) => one.device?.kind === 'emulated' && one.id.endsWith(`-${api}-${framework}`));
+    if (!target) throw new Error(`the lab has no ${api} target for ${framework}`);
+    return benchOf(target, references);
+  };
+  return { lab, benchFor };
+}
+
+const vulkanStack = vulkanVideoStack();
+const system = await labWith(intelGpu(), SYSTEM_STACK);
+const vulkan = vulkanStack === SYSTEM_STACK ? system : vulkanStack && (await labWith(intelGpu(), vulkanStack));
+
+const FAULTS: [Fault['kind'], kase: string, finding: string][] = [
+  ['bitrate-ignored', 'cbr-150k', 'bitrate-missed'],
+  ['b-frames-ignored', 'b-frames', 'b-frames-ignored'],
+  ['padded-size', 'size-330x186', 'crop-not-applied'],
+  ['chroma-swapped', 'drain-3', 'chroma-swapped'],
+];
+const COSTLY = /\/(cbr-400k|vbr|size-1920|concurrent|colour-bt(601|2020)|drain-[12])/;
+
+describe.for([
+  ['vah264enc', 'va', 'gstreamer', system],
+  ['h264_vaapi', 'va', 'ffmpeg', system],
+  ['h264_vulkan', 'vulkan', 'ffmpeg', vulkan],
+] as const)('%s', ([, api, framework, setting]) => {
+  const bench = setting?.benchFor(api, framework);
+
+  test('shows only the known faults', async ({ skip }) => {
+    if (!setting || !bench) return skip('no stack has Vulkan Video');
+    setting.lab.setDevices([intelGpu()]);
+    const { passed, unexpected } = await surveyCases(
+      bench,
+      ({ id }) => id.startsWith('encode/h264/') && !COSTLY.test(id),
+    );
+    expect(unexpected).toEqual([]);
+    expect(passed).toEqual(
+      expect.arrayContaining([...FAULTS.map(([, name]) => name), 'transcode'].map((name) => `encode/h264/${name}`)),
+    );
+  });
+
+  test.for(FAULTS)('is caught with the driver fault %s', async ([kind, name, finding], { skip }) => {
+    if (!setting || !bench) return skip('no stack has Vulkan Video');
+    await bench.engine.stop();
+    setting.lab.setDevices([intelGpu({ faults: [{ kind, operation: 'encode' }] })]);
+    expect(kindsOf(await attempt(bench, `h264/${name}`)).slice(0, 2)).toEqual(['fail', finding]);
+  });
+});
+
+test('a transcode that decodes in software is caught', async () => {
+  system.lab.setDevices([intelGpu()]);
+  const outcome = await attempt(system.benchFor('va', 'ffmpeg'), 'h264/transcode', {
+    plan(plan) {
+      if (plan.framework !== 'ffmpeg-graph') return;
+      Object.assign(plan.inputs[0] ?? {}, { hardware: false });
+      Object.assign(plan, { filters: 'format=nv12,hwupload', autoConvert: true });
+    },
+  });
+  expect(kindsOf(outcome)).toEqual(['fail', 'software-fallback']);
+});

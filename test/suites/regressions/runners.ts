@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { afterAll } from 'vitest';
+import type { Target } from '../../../src/model/target.ts';
+import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
+import { verdictOf } from '../../../src/results/baselines/verdict.ts';
+import { type Attempt, attemptCase } from '../../../src/runner/cases/attempt.ts';
+import { Bench } from '../../../src/runner/cases/case-runner.ts';
+import { tolerancesSchema } from '../../../src/system/config/tolerances.ts';
+import { loadScenarios, type Scenario } from '../../../suites/regressions/scenarios/load.ts';
+import { regressions } from '../../../suites/regressions/suite.ts';
+import { scratchFolder } from '../../support/cli.ts';
+
+const benches: Bench[] = [];
+afterAll(() => Promise.all(benches.map((bench) => bench.close())));
+
+export function benchOf(target: Target, references: Target[], stack = target.stack): Bench {
+  const options = { timeoutMs: 120_000, strict: false, tryUnsupported: false, tolerances: tolerancesSchema.parse({}) };
+  const rest = { baseline: loadBaseline(), stateFolder: scratchFolder(), deviceConcurrency: 1, reproduceWith: [] };
+  const bench = new Bench(target, { references, options, ...rest }, {}, stack);
+  benches.push(bench);
+  return bench;
+}
+
+/** As `--suite` would load it. */
+export function scenariosOf(text: string | Uint8Array, folder = scratchFolder()): Scenario[] {
+  const file = path.join(folder, 'bug.yaml');
+  fs.writeFileSync(file, text);
+  return loadScenarios(file).map((scenario) => ({ ...scenario, origin: file }));
+}
+
+export function scenarioOf(text: string | Uint8Array | object, folder?: string): Scenario {
+  return scenariosOf(typeof text === 'string' || text instanceof Uint8Array ? text : JSON.stringify(text), folder)[0];
+}
+
+export function builtIn(name: string): Scenario {
+  const found = regressions.cases().find(({ id }) => id === `regressions/${name}`);
+  if (!found) throw new Error(`there is no case regressions/${name}`);
+  return found;
+}
+
+export function attempt(bench: Bench, scenario: Scenario): Promise<Attempt> {
+  return attemptCase(bench, regressions, scenario);
+}
+
+export function kindsOf({ status, findings }: Attempt): string {
+  return [status, ...new Set(findings.map(({ kind }) => kind))].join(' ');
+}
+
+/** Runs the built-in cases that serve the bench's target, and sorts them by how they stand against the known faults. */
+export async function survey(bench: Bench, wanted = /./): Promise<Record<'passed' | 'known' | 'unexpected', string[]>> {
+  const { target, settings } = bench;
+  const sorted = { passed: [], known: [], unexpected: [] };
+  for (const scenario of regressions.cases().filter((one) => wanted.test(one.id) && regressions.serves(target, one))) {
+    const result = await attempt(bench, scenario);
+    const name = scenario.id.replace('regressions/', '');
+    if (result.status === 'pass') sorted.passed.push(name);
+    else if (verdictOf(settings.baseline, target, scenario, [result]).kind === 'known') sorted.known.push(name);
+    else if (result.status !== 'unsupported') sorted.unexpected.push(`${name}: ${result.findings[0]?.message}`);
+  }
+  return sorted;
+}

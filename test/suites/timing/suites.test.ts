@@ -1,0 +1,95 @@
+import { afterAll, describe, expect, it } from 'vitest';
+import { type Stack, SYSTEM_STACK } from '../../../src/model/stack.ts';
+import type { Target } from '../../../src/model/target.ts';
+import { discoverGpus } from '../../../src/targets/devices/discover.ts';
+import { softwareTargets } from '../../../src/targets/software.ts';
+import { timecodes } from '../../../suites/timecodes/suite.ts';
+import { timestamps } from '../../../suites/timestamps/suite.ts';
+import { createLab, type EmulatedDevice, intelGpu } from '../../emulated/lab.ts';
+import { otherStack, vulkanVideoStack } from '../../emulated/other-stack.ts';
+import { benchFor, type Judged, passesIn, runMatching, surprisesIn } from './runners.ts';
+
+const ALL = /./;
+/** One case of each way through a GPU. */
+const SAMPLE = new RegExp(
+  [
+    'decode/h26[45]-b-pyramid-mp4-29.97',
+    'encode/h264-b-frames-(packets|mp4)-29.97-variable',
+    'transcode/mp4-to-h264-b-frames-matroska-23.976',
+    'seek/h264-b-pyramid-mp4-accurate-back-to-15',
+    'event/h264-(flush|drain)',
+    'meta/h264-(en|de)coder-29.97df-from-01.00.59.15',
+    'read/h264-sei-packets-29.97-from-00.12.34.20',
+    'write/h264-tmcd-29.97df-from-01.00.59.15',
+  ]
+    .map((id) => `/${id}$`)
+    .join('|'),
+);
+
+const references = (await softwareTargets(SYSTEM_STACK)).targets;
+
+async function runOn(target: Target, ids: RegExp): Promise<Judged[]> {
+  const bench = benchFor(target, references);
+  return runMatching(bench, ids).finally(() => bench.close());
+}
+
+async function gpuTargets(device: EmulatedDevice, api: string, stack?: Stack): Promise<Target[]> {
+  const lab = await createLab({ devices: [device], stack });
+  labs.push(lab);
+  return (await discoverGpus(lab.stack, { timeoutMs: 120_000 })).targets.filter((target) => target.api === api);
+}
+const labs = [];
+afterAll(() => labs.forEach((lab) => void lab.dispose()));
+
+it('gives every case an id of its own', () => {
+  const ids = [...timestamps.cases(), ...timecodes.cases()].map(({ id }) => id);
+  expect(ids.filter((id, index) => ids.indexOf(id) !== index)).toEqual([]);
+});
+
+describe.each([
+  ['the system stack', SYSTEM_STACK],
+  ['the other release', otherStack()],
+])('on %s', (_, stack) => {
+  it.skipIf(!stack).each(['gstreamer', 'ffmpeg'])(
+    '%s fails only where the fault is known',
+    { timeout: 600_000 },
+    async (framework) => {
+      const targets = stack === SYSTEM_STACK ? references : (await softwareTargets(stack)).targets;
+      const results = await runOn(
+        targets.find((target) => target.framework === framework),
+        ALL,
+      );
+      expect(surprisesIn(results)).toEqual([]);
+      expect(passesIn(results, 'timestamps/')).toBeGreaterThanOrEqual(40);
+      expect(passesIn(results, 'timecodes/')).toBeGreaterThanOrEqual(30);
+    },
+  );
+});
+
+describe('on emulated GPUs', () => {
+  it.for([
+    ['va', SYSTEM_STACK],
+    ['vulkan', vulkanVideoStack()],
+  ])('runs through %s', { timeout: 600_000 }, async ([api, stack], { skip }) => {
+    skip(!stack, 'no stack here has Vulkan Video');
+    const targets = await gpuTargets(intelGpu(), api, stack);
+    expect(targets.map(({ framework }) => framework).sort()).toEqual(['ffmpeg', 'gstreamer']);
+    for (const target of targets) {
+      const results = await runOn(target, SAMPLE);
+      expect(surprisesIn(results), target.id).toEqual([]);
+      expect(passesIn(results, 'timestamps/'), target.id).toBeGreaterThanOrEqual(5);
+      expect(passesIn(results, 'timecodes/'), target.id).toBeGreaterThanOrEqual(1);
+    }
+  });
+
+  it('finds a driver that shows a picture again under the next time', async () => {
+    const faults = [{ kind: 'stale', operation: 'decode', fromPicture: 5, toPicture: 5 }];
+    for (const target of await gpuTargets(intelGpu({ faults }), 'va')) {
+      const [{ status, findings }] = await runOn(target, /decode\/h264-plain-mp4-29.97-variable$/);
+      expect([status, findings[0]]).toMatchObject([
+        'fail',
+        { kind: 'frames-duplicated', frame: 5, expected: 5, actual: 4 },
+      ]);
+    }
+  });
+});
