@@ -8,7 +8,7 @@ import type { Api, Framework } from '../model/target.ts';
 import type { Trace } from '../model/trace.ts';
 import { gstDecodeChain, planDecode } from '../plans/decode/decode.ts';
 import { Unsupported } from '../plans/unsupported.ts';
-import { hardwareFindings } from '../targets/proof/proof.ts';
+import { hardwareFindings } from '../targets/proof.ts';
 import { whyUnsupported } from '../targets/support/support.ts';
 import { outcomeOfError } from './cases/attempt.ts';
 

@@ -7,7 +7,7 @@ import { InputError, messageOf } from '../system/errors.ts';
 import { addonsOf } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
-import { discoverGpus } from './devices/discover.ts';
+import { discoverGpus } from './gpus.ts';
 import { type Found, FRAMEWORKS, softwareTargets } from './software.ts';
 
 const PROBE_SECONDS = 30;

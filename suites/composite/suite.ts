@@ -8,7 +8,7 @@ import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
 import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
-import { deviceFindings } from '../../src/targets/proof/proof.ts';
+import { deviceFindings } from '../../src/targets/proof.ts';
 import { type CompositeCase, compositeCases } from './cases.ts';
 import { checkComposite, nominalPicture, type Scene } from './checks/check.ts';
 import type { Liberties } from './checks/render.ts';

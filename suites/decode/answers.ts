@@ -5,7 +5,6 @@ import { errorFindings, errorsOf } from '../../src/checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../../src/checks/frames.ts';
 import type { Rig } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
-import { streamPictures } from '../../src/engine/picture-stream.ts';
 import type { DecodeCase, FrameChecksums } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Picture } from '../../src/model/picture.ts';
@@ -17,6 +16,7 @@ import { avInputOf, planDecode } from '../../src/plans/decode/decode.ts';
 import { libraryOf } from '../../src/plans/decode/references.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { manifestOf } from './manifest.ts';
+import { streamPictures } from './picture-stream.ts';
 
 const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 

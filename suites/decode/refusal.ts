@@ -8,7 +8,7 @@ import type { Finding } from '../../src/model/finding.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
 

@@ -18,7 +18,7 @@ import { Unsupported } from '../../src/plans/unsupported.ts';
 import { voucherOf } from '../../src/results/triage/reference-note.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { hashFile } from '../../src/system/file-hash.ts';
-import { hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
 import { explainDecode, type Mismatch } from './explain.ts';

@@ -14,7 +14,7 @@ import { type FrameRecord, type Trace, trackOf } from '../../src/model/trace.ts'
 import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode/encode.ts';
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { deviceFindings, hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import { checkCount, checkDecodes, checkShapes, checkStamps } from './checks/pictures.ts';
 import { checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/quality.ts';
 import { kbpsOf } from './checks/rate.ts';

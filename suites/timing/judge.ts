@@ -14,7 +14,7 @@ import type { Plan } from '../../src/model/plan.ts';
 import { NANOSECOND_BASE } from '../../src/model/time.ts';
 import { type Trace, type Track, trackOf } from '../../src/model/trace.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { deviceFindings, hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import type { Clip } from './clips.ts';
 import { planInput, rulesOf, type TimedInput, WRAPPINGS } from './inputs.ts';
 import { withoutDurations } from './pacing.ts';

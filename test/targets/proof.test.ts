@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import type { Driver } from '../../src/model/device.ts';
 import type { Target } from '../../src/model/target.ts';
 import type { ElementRecord, FrameRecord, Trace } from '../../src/model/trace.ts';
-import { deviceFindings, hardwareFindings } from '../../src/targets/proof/proof.ts';
+import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import { targetWith } from './records.ts';
 
 const driverAt = (address: string, uuid?: string): Driver => ({

@@ -1,6 +1,6 @@
 // Finds LTC in a WAV file, or in samples with no header at all.
 import { formatTime } from '../../checks/timing/times.ts';
-import { type FileWindow, withFile } from '../../media/file-window.ts';
+import { type FileWindow, withFile } from '../../media/timecode/file-window.ts';
 import { LtcReader, type LtcWord } from '../../media/timecode/ltc.ts';
 import { formatTimecode, framesBetween, whyInvalid } from '../../media/timecode/timecode.ts';
 import { type Nanoseconds, type Rational, SECOND } from '../../model/time.ts';

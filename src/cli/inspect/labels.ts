@@ -1,7 +1,7 @@
 // From what a carrier holds to a label for every frame.
 
-import type { TimecodeRun } from '../../media/file-window.ts';
 import type { CarriedLabel } from '../../media/timecode/clock-timestamp.ts';
+import type { TimecodeRun } from '../../media/timecode/file-window.ts';
 import {
   addFrames,
   canDropFrames,

@@ -4,7 +4,7 @@ import type { AvFileInfo } from '../../engine/host/av/addon.ts';
 import type { Timeline, TimelinePacket } from '../../engine/host/av/timeline.ts';
 import { demuxerOf } from '../../engine/streams/bitstream.ts';
 import type { Recognised } from '../../media/container.ts';
-import type { TimecodeRun } from '../../media/file-window.ts';
+import type { TimecodeRun } from '../../media/timecode/file-window.ts';
 import { readMovTimecodes } from '../../media/timecode/mov.ts';
 import { readMxfTimecodes } from '../../media/timecode/mxf.ts';
 import { formatTimecode, parseTimecode } from '../../media/timecode/timecode.ts';

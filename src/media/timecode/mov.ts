@@ -1,6 +1,6 @@
 // The timecode track of a QuickTime or MP4 file: each sample is the frame number at which a run of labels starts.
 import { NANOSECOND_BASE, type Rational, rescale } from '../../model/time.ts';
-import { type FileWindow, type TimecodeRun, withFile } from '../file-window.ts';
+import { type FileWindow, type TimecodeRun, withFile } from './file-window.ts';
 import { canDropFrames, nominalRate, timecodeAt } from './timecode.ts';
 
 const DROP_FRAME_FLAG = 1;

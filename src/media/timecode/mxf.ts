@@ -1,6 +1,6 @@
 // The timecode track in an MXF file's header metadata (SMPTE ST 377-1).
 import { frameTime, type Rational } from '../../model/time.ts';
-import { type FileWindow, type TimecodeRun, withFile } from '../file-window.ts';
+import { type FileWindow, type TimecodeRun, withFile } from './file-window.ts';
 import { canDropFrames, nominalRate, timecodeAt } from './timecode.ts';
 
 /** The keys of structural metadata sets differ in their version byte, and in the byte that gives their kind. */

@@ -6,10 +6,10 @@ import { skipReason } from '../../results/baselines/listing.ts';
 import { verdictOf, wantsRerun } from '../../results/baselines/verdict.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import { shellLine } from '../../system/shell.ts';
-import { attemptUnderLayers, gatherEvidence } from '../evidence/gather.ts';
 import { plainCommand } from '../evidence/plain-command.ts';
 import type { Attempt } from './attempt.ts';
 import type { Bench } from './case-runner.ts';
+import { attemptUnderLayers, gatherEvidence } from './extra-attempts.ts';
 
 function reproductionLine({ target, settings }: Bench, suite: string, kase: Case): string {
   const exactly = `^${literalPattern(kase.id)}$`;

@@ -1,7 +1,7 @@
 import { type Driver, GPU_APIS, type GpuApi } from '../../model/device.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';
-import { isOnDriver } from '../proof/device-address.ts';
+import { isOnDriver } from './address.ts';
 import { isOnGstAllowList } from './apis/va.ts';
 import { type Inventory, listVulkan } from './inventory.ts';
 import type { Gpu } from './join.ts';

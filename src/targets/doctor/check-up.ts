@@ -1,10 +1,10 @@
 import { GPU_API_LABELS } from '../../model/device.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';
-import { discoverGpus, type GpuDiscovery } from '../devices/discover.ts';
 import { isGpuApi } from '../devices/driver-of.ts';
 import { probed } from '../devices/probing.ts';
 import { FRAMEWORK_LABELS } from '../devices/toolkits.ts';
+import { discoverGpus, type GpuDiscovery } from '../gpus.ts';
 import { titleOf } from '../listing.ts';
 import { softwareTargets } from '../software.ts';
 import { hasCodecs } from '../support/support.ts';

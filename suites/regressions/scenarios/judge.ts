@@ -8,7 +8,7 @@ import type { Finding } from '../../../src/model/finding.ts';
 import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
 import { planDecode } from '../../../src/plans/decode/decode.ts';
 import { InputError } from '../../../src/system/errors.ts';
-import { deviceFindings, hardwareFindings } from '../../../src/targets/proof/proof.ts';
+import { deviceFindings, hardwareFindings } from '../../../src/targets/proof.ts';
 import type { FedFrame } from './feed.ts';
 import { END, type Scenario } from './load.ts';
 import { errorAt } from './mistake.ts';

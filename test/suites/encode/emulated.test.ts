@@ -1,7 +1,7 @@
 // The frameworks' real hardware encoders, on the emulated drivers.
 import { afterAll, describe, expect, test } from 'vitest';
 import { type Stack, SYSTEM_STACK } from '../../../src/model/stack.ts';
-import { discoverGpus } from '../../../src/targets/devices/discover.ts';
+import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, type EmulatedDevice, type Fault, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';

@@ -1,7 +1,7 @@
 // Placeholders on GStreamer's real hardware elements, with the emulated drivers.
 import { afterAll, expect, test } from 'vitest';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
-import { discoverGpus } from '../../../src/targets/devices/discover.ts';
+import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { type Stack, SYSTEM_STACK } from '../../../src/model/stack.ts';
 import type { Target } from '../../../src/model/target.ts';
-import { discoverGpus } from '../../../src/targets/devices/discover.ts';
+import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { timecodes } from '../../../suites/timecodes/suite.ts';
 import { timestamps } from '../../../suites/timestamps/suite.ts';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import type { Nanoseconds, Rational } from '../model/time.ts';
-import { fileError, InputError } from '../system/errors.ts';
-import type { Timecode } from './timecode/timecode.ts';
+import type { Nanoseconds, Rational } from '../../model/time.ts';
+import { fileError, InputError } from '../../system/errors.ts';
+import type { Timecode } from './timecode.ts';
 
 /** Reads parts of a file that may be far larger than memory. */
 export interface FileWindow {

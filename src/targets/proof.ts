@@ -1,9 +1,9 @@
-import type { Driver, GpuApi } from '../../model/device.ts';
-import type { Finding } from '../../model/finding.ts';
-import type { Target } from '../../model/target.ts';
-import type { ElementRecord, Trace } from '../../model/trace.ts';
-import { driverOf, isGpuApi } from '../devices/driver-of.ts';
-import { addressIn, type Evidence, isOnDriver } from './device-address.ts';
+import type { Driver, GpuApi } from '../model/device.ts';
+import type { Finding } from '../model/finding.ts';
+import type { Target } from '../model/target.ts';
+import type { ElementRecord, Trace } from '../model/trace.ts';
+import { addressIn, type Evidence, isOnDriver } from './devices/address.ts';
+import { driverOf, isGpuApi } from './devices/driver-of.ts';
 
 interface Witness {
   name: string;

@@ -1,7 +1,7 @@
-import type { Picture } from '../model/picture.ts';
-import type { Plan } from '../model/plan.ts';
-import type { Trace } from '../model/trace.ts';
-import type { Engine } from './engine.ts';
+import type { Engine } from '../../src/engine/engine.ts';
+import type { Picture } from '../../src/model/picture.ts';
+import type { Plan } from '../../src/model/plan.ts';
+import type { Trace } from '../../src/model/trace.ts';
 
 /** The pictures that a plan sends, one at a time: the engine waits until each is taken. Returns the trace. */
 export async function* streamPictures(engine: Engine, plan: Plan): AsyncGenerator<Picture, Trace> {

@@ -1,11 +1,11 @@
-import type { Device } from '../../model/device.ts';
-import type { Stack } from '../../model/stack.ts';
-import type { Target } from '../../model/target.ts';
-import { diagnose } from '../doctor/diagnose.ts';
-import type { Diagnosis } from '../doctor/diagnosis.ts';
-import { cellsOf } from './cells.ts';
-import { takeInventory } from './inventory.ts';
-import { joinGpus } from './join.ts';
+import type { Device } from '../model/device.ts';
+import type { Stack } from '../model/stack.ts';
+import type { Target } from '../model/target.ts';
+import { cellsOf } from './devices/cells.ts';
+import { takeInventory } from './devices/inventory.ts';
+import { joinGpus } from './devices/join.ts';
+import { diagnose } from './doctor/diagnose.ts';
+import type { Diagnosis } from './doctor/diagnosis.ts';
 
 export interface GpuDiscovery {
   devices: Device[];

@@ -9,10 +9,10 @@ import type { Finding } from '../../model/finding.ts';
 import { type Artifact, isFailure, type Result } from '../../model/result.ts';
 import { signatureOf } from '../../results/triage/signature.ts';
 import { codeOf, messageOf } from '../../system/errors.ts';
-import { type Attempt, attemptCase } from '../cases/attempt.ts';
-import { Bench } from '../cases/case-runner.ts';
-import { loadsLayer, validationFindings, withLayers } from './layers.ts';
-import { attachVaTraces, loggingStack, Tail } from './logging.ts';
+import { loadsLayer, validationFindings, withLayers } from '../evidence/layers.ts';
+import { attachVaTraces, loggingStack, Tail } from '../evidence/logging.ts';
+import { type Attempt, attemptCase } from './attempt.ts';
+import { Bench } from './case-runner.ts';
 
 /** How many failures are run again with logs on. One of a time-out costs a whole time limit. */
 const RERUNS = { perSignature: 3, perTimeout: 1, perRun: 100 };
