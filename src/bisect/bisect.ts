@@ -4,10 +4,10 @@ import { loadConfig } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
 import { build } from './build.ts';
 import { Repository } from './git.ts';
-import { Journal, type Step } from './journal.ts';
+import { type BisectStep, Journal } from './journal.ts';
 import { type Criterion, type Judgement, judge, learnFailure, measureEnd, overlapOf, type Try } from './judge.ts';
 import { type History, linearHistory, search } from './search.ts';
-import { type Build, type Observed, Subject, type SubjectRequest } from './subject.ts';
+import { type Build, type BuildEvidence, Subject, type SubjectRequest } from './subject.ts';
 
 export interface BisectRequest extends SubjectRequest {
   range: { repo: string; good: string; bad: string; build?: string } | { stacks: string[] };
@@ -25,7 +25,7 @@ export interface Bisection {
   /** Oldest first. */
   candidates: { point: string; description: string }[];
   criterion: Criterion;
-  steps: Step[];
+  steps: BisectStep[];
   warnings: string[];
   folder: string;
 }
@@ -98,7 +98,7 @@ class Bisector {
   async #confirmEnds(): Promise<{ criterion: Criterion; warnings: string[] }> {
     const { notes } = this.#journal;
     const { bad, good } = this.#range;
-    const done = (point: string): Step | undefined => notes.steps.find((step) => step.point === point);
+    const done = (point: string): BisectStep | undefined => notes.steps.find((step) => step.point === point);
     const badEnd = done(bad) ?? (await this.#step(bad, 'the bad end', true, (attempt) => this.#learn(attempt)));
     const { criterion } = notes;
     if (badEnd.mark !== 'bad' || !criterion)
@@ -144,7 +144,7 @@ class Bisector {
     return overlap ? { ...judgement, mark: 'bad', why: overlap } : judgement;
   }
 
-  #keep(step: Step): Step {
+  #keep(step: BisectStep): BisectStep {
     this.#journal.notes.steps.push(step);
     this.#journal.save();
     return step;
@@ -155,7 +155,7 @@ class Bisector {
     label: string,
     isEnd: boolean,
     decide: (attempt: Try) => Promise<Judgement>,
-  ): Promise<Step> {
+  ): Promise<BisectStep> {
     const { history, repository } = this.#range;
     const { folder, worktree } = this.#journal;
     const start = performance.now();
@@ -174,7 +174,7 @@ class Bisector {
     const command = 'build' in this.#request.range ? this.#request.range.build : undefined;
     const broken = command && (await timed(() => build(command, worktree, path.join(outFolder, 'build.log'))));
     const where: Build = repository ? { placement: { repository: repository.folder, worktree } } : { stack: point };
-    const [judgement, { target, ...observed }]: [Judgement, Observed] = broken
+    const [judgement, { target, ...observed }]: [Judgement, BuildEvidence] = broken
       ? [{ mark: 'skip', why: broken, attempts: 0 }, {}]
       : await this.#subject.on({ ...where, isEnd, outFolder }, (attempt) => decide(() => timed(attempt)));
     this.#say(`  ${judgement.mark}: ${judgement.why}`);

@@ -8,11 +8,11 @@ import { InputError } from '../system/errors.ts';
 import { cachePath } from '../system/paths.ts';
 import { removeFolder } from '../system/temporary.ts';
 import type { Criterion, Judgement } from './judge.ts';
-import type { Observed } from './subject.ts';
+import type { BuildEvidence } from './subject.ts';
 
 const JOURNAL_VERSION = 1;
 
-export interface Step extends Judgement, Omit<Observed, 'target'> {
+export interface BisectStep extends Judgement, Omit<BuildEvidence, 'target'> {
   point: string;
   description: string;
   seconds: number;
@@ -25,7 +25,7 @@ export interface Step extends Judgement, Omit<Observed, 'target'> {
 export interface Notes {
   startedAtMs: number;
   criterion?: Criterion;
-  steps: Step[];
+  steps: BisectStep[];
 }
 
 export class Journal {

@@ -7,9 +7,9 @@ import { type Artifact, type Outcome, unsupported } from '../model/result.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import { attemptCase } from '../runner/cases/attempt.ts';
-import { Bench } from '../runner/cases/case-runner.ts';
+import { CaseRunner } from '../runner/cases/case-runner.ts';
 import { plainCommand } from '../runner/evidence/plain-command.ts';
-import { benchSettings, type RunRequest, resourcesOf } from '../runner/prepare.ts';
+import { caseRunnerSettings, type RunRequest, resourcesOf } from '../runner/prepare.ts';
 import { chooseCases, type Selected } from '../runner/selection.ts';
 import { type Config, loadConfig } from '../system/config/config.ts';
 import { InputError, messageOf } from '../system/errors.ts';
@@ -41,7 +41,7 @@ export interface Build {
   outFolder?: string;
 }
 
-export interface Observed {
+export interface BuildEvidence {
   libraries?: string[];
   target?: Target;
   /** Of the first attempt that did not pass. */
@@ -52,8 +52,8 @@ function findCase({ suites, caseId, ...request }: SubjectRequest, config: Config
   const [suite = '', group] = caseId.split('/');
   const selectors = suites.length > 0 ? suites : [suite === 'decode' && group && group !== 'builtin' ? group : suite];
   const { cases } = chooseCases(selectors, resourcesOf(request, config));
-  const found = cases.find(({ kase }) => kase.id === caseId);
-  const ids = cases.map(({ kase }) => kase.id);
+  const found = cases.find(({ testCase }) => testCase.id === caseId);
+  const ids = cases.map(({ testCase }) => testCase.id);
   if (!found) throw new InputError(`there is no case "${caseId}" in ${selectors.join(', ')}${didYouMean(caseId, ids)}`);
   return found;
 }
@@ -110,28 +110,28 @@ export class Subject {
   }
 
   /** Gives `use` a way to attempt the case on a build, in engines and a plugin registry of its own. */
-  async on<Value>(build: Build, use: (attempt: Try) => Promise<Value>): Promise<[Value, Observed]> {
+  async on<Value>(build: Build, use: (attempt: Try) => Promise<Value>): Promise<[Value, BuildEvidence]> {
     const folder = makeTemporaryFolder();
-    let bench: Bench | undefined;
+    let runner: CaseRunner | undefined;
     try {
       const target = await this.#targetOn(build, folder);
       if (typeof target === 'string') return [await use(async () => unsupported(target)), {}];
-      const { suite, kase } = this.#selected;
-      if (!suite.serves(target, kase)) throw new InputError(`${kase.id} does not apply to ${target.id}`);
-      const settings = benchSettings({ ...this.#request, targets: [] }, this.config, this.#references, folder);
+      const { suite, testCase } = this.#selected;
+      if (!suite.serves(target, testCase)) throw new InputError(`${testCase.id} does not apply to ${target.id}`);
+      const settings = caseRunnerSettings({ ...this.#request, targets: [] }, this.config, this.#references, folder);
       if (build.outFolder)
         settings.artifacts = { runFolder: build.outFolder, budgetBytes: this.config.artifactMegabytes * 2 ** 20 };
       const env = { ...target.stack.env, ...(build.isEnd && loaderLogging(folder)) };
-      const stepBench = new Bench(target, settings, { freshRegistry: true }, { ...target.stack, env });
-      bench = stepBench;
-      const observed: Observed = { target };
+      const stepRunner = new CaseRunner(target, settings, { freshRegistry: true }, { ...target.stack, env });
+      runner = stepRunner;
+      const observed: BuildEvidence = { target };
       const value = await use(async (): Promise<Outcome> => {
         const {
           artifacts,
           runs,
           seconds: _,
           ...outcome
-        } = await attemptCase(stepBench, suite, kase, !observed.failure);
+        } = await attemptCase(stepRunner, suite, testCase, !observed.failure);
         if (outcome.status === 'blocked')
           throw new InputError(`${outcome.findings[0]?.message}; reset it and run this again`);
         const [first] = runs;
@@ -145,7 +145,7 @@ export class Subject {
       if (build.isEnd) observed.libraries = fingerprints(folder, target, this.#startedAtMs);
       return [value, observed];
     } finally {
-      await bench?.close();
+      await runner?.close();
       removeFolder(folder);
     }
   }

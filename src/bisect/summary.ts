@@ -1,6 +1,6 @@
 import { printable } from '../results/reports/text.ts';
 import type { Bisection, BisectRequest } from './bisect.ts';
-import type { Step } from './journal.ts';
+import type { BisectStep } from './journal.ts';
 
 /** An indented block stays text, whatever a commit's subject or a driver's message holds. */
 function block(title: string, lines: readonly string[]): string[] {
@@ -9,7 +9,7 @@ function block(title: string, lines: readonly string[]): string[] {
 }
 
 /** The bad step nearest to the good ones. */
-export function culpritStep({ steps, candidates }: Bisection): Step | undefined {
+export function culpritStep({ steps, candidates }: Bisection): BisectStep | undefined {
   return steps.find(({ point }) => point === candidates.at(-1)?.point);
 }
 

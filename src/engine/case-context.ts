@@ -15,18 +15,18 @@ export interface CaseOptions {
 }
 
 /** A target with its running engine. */
-export interface Station {
+export interface TargetEngine {
   target: Target;
   engine: Engine;
 }
 
 /** Everything that one attempt at one case may use. */
-export interface Rig extends Station {
+export interface CaseContext extends TargetEngine {
   options: CaseOptions;
   /** An engine on the reference stack, which the references share. Its failures are the harness's errors. */
   oracle: Engine;
   /** Software decoders on the reference stack that offer the codec, those that share no code with the target first. */
-  references(codec: Codec): Station[];
+  references(codec: Codec): TargetEngine[];
   /** One more engine, by default on the target's stack, that ends with the case. */
   extraEngine(stack?: Stack): Engine;
   /** A folder for coded files, removed when the case ends. */

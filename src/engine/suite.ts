@@ -1,7 +1,7 @@
 import type { Case } from '../model/case.ts';
 import type { Outcome } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
-import type { Rig } from './case-context.ts';
+import type { CaseContext } from './case-context.ts';
 
 /** A kind of case, and how one is run. */
 export interface Suite<Kind extends Case = Case> {
@@ -11,7 +11,7 @@ export interface Suite<Kind extends Case = Case> {
   /** Those that `--suite FILE` makes of a user's file, if it is this suite's kind of file. */
   casesIn?(file: string): Kind[] | undefined;
   /** A target that a suite or case does not apply to gets no result for it, not even `unsupported`. */
-  serves(target: Target, kase: Kind): boolean;
+  serves(target: Target, testCase: Kind): boolean;
   /** It may throw `Unsupported`, `EngineFailure`, or for the harness's and the input's faults, anything else. */
-  run(kase: Kind, rig: Rig): Promise<Outcome>;
+  run(testCase: Kind, context: CaseContext): Promise<Outcome>;
 }

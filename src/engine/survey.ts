@@ -5,7 +5,7 @@ import { HARDWARE_PLUGINS } from './registry.ts';
 
 const HARDWARE_SUFFIX = /_(vaapi|vulkan|cuda|npp|nvenc|cuvid|qsv|amf|opencl|v4l2m2m)$/;
 
-export type Survey = Pick<Target, 'versions' | 'offers'>;
+export type FrameworkSurvey = Pick<Target, 'versions' | 'offers'>;
 
 /** Builds from git and distributions' builds dress the number up: `n7.1.1-3-gabc`, `5.1.9-0+deb12u1`. */
 function releaseOf(version: string): string {
@@ -13,7 +13,7 @@ function releaseOf(version: string): string {
 }
 
 /** A framework's version and its software components. */
-export async function surveyFramework(engine: Engine, framework: 'gstreamer' | 'ffmpeg'): Promise<Survey> {
+export async function surveyFramework(engine: Engine, framework: 'gstreamer' | 'ffmpeg'): Promise<FrameworkSurvey> {
   if (framework === 'gstreamer') {
     const software = (await engine.call('gstElements')).filter(
       ({ plugin, classification }) => !HARDWARE_PLUGINS.includes(plugin) && !classification.includes('Hardware'),

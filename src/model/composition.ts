@@ -1,12 +1,12 @@
 import type { Rectangle, Size } from './picture.ts';
 import type { Rational } from './time.ts';
 
-export type Matrix = 'bt601' | 'bt709' | 'bt2020';
+export type ColourMatrix = 'bt601' | 'bt709' | 'bt2020';
 
 /** How a picture's samples are to be read. RGB is full range; its `matrix` only names its primaries. */
-export interface Encoding {
+export interface ColourEncoding {
   format: 'yuv420p' | 'yuv444p' | 'gbrap';
-  matrix: Matrix;
+  matrix: ColourMatrix;
   range: 'limited' | 'full';
 }
 
@@ -16,7 +16,7 @@ export type LayerContent =
   /** A stamped clip of the corpus, decoded by the target. */
   | { kind: 'clip'; name: string };
 
-export interface Layer extends Size, Encoding {
+export interface Layer extends Size, ColourEncoding {
   content: LayerContent;
   /** On the canvas. Another size than the layer's own scales it. */
   place: Rectangle;
@@ -28,7 +28,7 @@ export interface Layer extends Size, Encoding {
 }
 
 /** Layers in the order in which they are connected. The first is opaque and covers the canvas, and sets the rate. */
-export interface Composition extends Size, Encoding {
+export interface Composition extends Size, ColourEncoding {
   layers: [Layer, ...Layer[]];
 }
 
@@ -39,7 +39,7 @@ export function isScaled({ width, height, place }: Layer): boolean {
   return place.width !== width || place.height !== height;
 }
 
-export function isSameEncoding(a: Encoding, b: Encoding): boolean {
+export function isSameEncoding(a: ColourEncoding, b: ColourEncoding): boolean {
   return a.format === b.format && (a.format === 'gbrap' || (a.matrix === b.matrix && a.range === b.range));
 }
 

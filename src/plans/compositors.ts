@@ -1,7 +1,7 @@
 import {
+  type ColourEncoding,
   type CompositeRole,
   type Composition,
-  type Encoding,
   endsApart,
   hasPixelAlpha,
   isSameEncoding,
@@ -34,7 +34,7 @@ export interface CompositorRow {
   /** An element or a filter. */
   name: string;
   /** The framework's name for each format that it takes. */
-  layouts: Partial<Record<Encoding['format'], string>>;
+  layouts: Partial<Record<ColourEncoding['format'], string>>;
   settings?: Record<string, string>;
   /** Elements that take frames to its memory and back. */
   upload?: string;

@@ -1,17 +1,17 @@
-import { standingOf } from '../results/baselines/exit-status.ts';
+import { exitOf } from '../results/baselines/exit-status.ts';
 import { closingSummary } from '../results/reports/terminal.ts';
 import { finishRun } from '../results/runs/folder.ts';
 import { messageOf } from '../system/errors.ts';
 
-export interface ReportRequest {
+export interface ClosingRequest {
   /** An earlier run, for Allure's trends. */
   history?: string;
 }
 
 /** Closes a run folder, prints its summary and makes its report. Gives the exit status. */
-export async function concludeRun(folder: string, report: ReportRequest | undefined): Promise<0 | 1 | 2> {
+export async function closeRun(folder: string, report: ClosingRequest | undefined): Promise<0 | 1 | 2> {
   const run = finishRun(folder);
-  const { exitStatus, reasons } = standingOf(run);
+  const { exitStatus, reasons } = exitOf(run);
   console.log(`\n${closingSummary(run).trimEnd()}\n`);
   console.log(`Run:    ${run.folder}`);
   if (report) {

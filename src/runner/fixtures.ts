@@ -6,7 +6,7 @@ import { skipReason } from '../results/baselines/listing.ts';
 import { markRunning } from '../results/runs/resume.ts';
 import { adoptAddons } from '../system/setup/addons.ts';
 import { onDevice } from '../targets/guard/guard.ts';
-import { Bench } from './cases/case-runner.ts';
+import { CaseRunner } from './cases/case-runner.ts';
 import { runCase } from './cases/run-case.ts';
 import { expect } from './matchers.ts';
 import type { TargetOption } from './projects.ts';
@@ -21,7 +21,7 @@ const JOBS_PER_WORKER = 8;
 
 interface TestFixtures {
   caseId: string;
-  runCase<Kind extends Case>(suite: Suite<Kind>, kase: Kind): Promise<Result>;
+  runCase<Kind extends Case>(suite: Suite<Kind>, testCase: Kind): Promise<Result>;
   target: TargetHandle;
 }
 
@@ -34,24 +34,24 @@ function tellPlaywright(testInfo: TestInfo, result: Result): void {
     testInfo.skip(true, `${result.status}${isFailure(result.status) ? ', as listed' : ''}: ${reason}`);
 }
 
-export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
+export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunner }>({
   targetId: ['', { option: true, scope: 'worker' }],
 
-  bench: [
+  runner: [
     async ({ targetId }, use) => {
       const settings = runSettings();
       const target = settings.targets.find(({ id }) => id === targetId);
       if (!target) throw new Error(`the run has no target "${targetId}"`);
       adoptAddons(settings.addons);
-      const bench = new Bench(target, settings);
-      await use(bench);
-      await bench.close();
+      const runner = new CaseRunner(target, settings);
+      await use(runner);
+      await runner.close();
     },
     { scope: 'worker', box: true },
   ],
 
   caseId: [
-    async ({ bench: { target } }, use, testInfo) => {
+    async ({ runner: { target } }, use, testInfo) => {
       const settings = runSettings();
       const id = caseIdOf(settings, testInfo.file, testInfo.titlePath.slice(1));
       testInfo.skip(!settings.pending.get(target.id)?.has(id), 'not part of this run on this target');
@@ -64,9 +64,9 @@ export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
   ],
 
   runCase: [
-    ({ bench }, use, testInfo) =>
-      use(async (suite, kase) => {
-        const result = await runCase(bench, suite, kase);
+    ({ runner }, use, testInfo) =>
+      use(async (suite, testCase) => {
+        const result = await runCase(runner, suite, testCase);
         sendResult(testInfo, result);
         tellPlaywright(testInfo, result);
         return result;
@@ -75,8 +75,8 @@ export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
   ],
 
   target: [
-    async ({ bench, caseId }, use, testInfo) => {
-      const { stateFolder, deviceConcurrency: concurrency } = bench.settings;
+    async ({ runner, caseId }, use, testInfo) => {
+      const { stateFolder, deviceConcurrency: concurrency } = runner.settings;
       const artifacts: Artifact[] = [];
       let stopped: Outcome | undefined;
       let hasRun = false;
@@ -84,10 +84,10 @@ export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
         stopped = outcome;
         testInfo.skip(outcome.status === 'unsupported', outcome.findings[0]?.message);
       };
-      const outcome = await bench.withRig({ id: caseId }, artifacts, (rig) =>
-        onDevice(rig, { stateFolder, concurrency }, async () => {
+      const outcome = await runner.withContext({ id: caseId }, artifacts, (context) =>
+        onDevice(context, { stateFolder, concurrency }, async () => {
           hasRun = true;
-          await use(targetHandle(rig, onStop));
+          await use(targetHandle(context, onStop));
           const { status = 'failed', errors, annotations } = testInfo;
           // A test may catch an error and go on.
           return (status !== 'passed' && stopped) || outcomeOfTest({ status, errors, annotations }, true);
@@ -102,7 +102,7 @@ export const test = base.extend<TestFixtures, TargetOption & { bench: Bench }>({
 });
 
 /** Declares a test for each of the run's cases of a suite. */
-export function forEachCase<Kind extends Case>(suite: Suite<Kind>, declare: (kase: Kind) => void): void {
+export function forEachCase<Kind extends Case>(suite: Suite<Kind>, declare: (testCase: Kind) => void): void {
   const { cases, workers } = runSettings();
   const all = (cases[suite.name] ?? []) as Kind[];
   const size = Math.ceil(all.length / (workers * JOBS_PER_WORKER));

@@ -6,7 +6,7 @@ import type { Result } from '../model/result.ts';
 import { type Trace, trackOf } from '../model/trace.ts';
 import { isAsExpected } from './test-results.ts';
 
-function verdict(findings: readonly Finding[], otherwise: string): MatcherReturnType {
+function matcherResult(findings: readonly Finding[], otherwise: string): MatcherReturnType {
   const lines = findings.map(({ kind, message }) => `${kind}: ${message}`);
   return { pass: findings.length === 0, message: () => lines.join('\n') || otherwise };
 }
@@ -18,7 +18,7 @@ export const expect = base.extend({
       ...result.findings,
       { kind: result.verdict?.kind ?? result.status, message: result.reproduce?.frameproof ?? result.status },
     ];
-    return verdict(isAsExpected(result) ? [] : news, `${result.case} is as expected`);
+    return matcherResult(isAsExpected(result) ? [] : news, `${result.case} is as expected`);
   },
 
   /** The pipeline ran to its end, and its frames are those of the other trace, which has at least one. */
@@ -26,11 +26,14 @@ export const expect = base.extend({
     const { frames } = trackOf(other);
     if (frames.length === 0 || other.ending !== 'complete')
       throw new Error('the trace to compare with is empty or incomplete');
-    return verdict([...endingFindings(trace), ...checkHashes(trackOf(trace), frames)], 'the frames are the same');
+    return matcherResult([...endingFindings(trace), ...checkHashes(trackOf(trace), frames)], 'the frames are the same');
   },
 
   /** The pipeline ran to its end, and the MD5 of all its frames is this. Observe with `md5: true`. */
   toHaveMd5(trace: Trace, md5: string) {
-    return verdict([...endingFindings(trace), ...checkMd5(trackOf(trace), md5.toLowerCase())], `the MD5 is ${md5}`);
+    return matcherResult(
+      [...endingFindings(trace), ...checkMd5(trackOf(trace), md5.toLowerCase())],
+      `the MD5 is ${md5}`,
+    );
   },
 });

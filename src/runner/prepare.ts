@@ -13,7 +13,7 @@ import { knownAddons } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { discoverTargets } from '../targets/discover.ts';
 import { defaultResources } from '../vectors/resources.ts';
-import type { BenchSettings } from './cases/case-runner.ts';
+import type { CaseRunnerSettings } from './cases/case-runner.ts';
 import { type LayerFlags, layersOf, requireLayers } from './evidence/layers.ts';
 import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
 import type { RunSettings } from './settings.ts';
@@ -37,15 +37,15 @@ export interface RunRequest extends LayerFlags {
   timeoutSeconds?: number;
   strict?: boolean;
   tryUnsupported?: boolean;
-  repeat?: BenchSettings['repeat'];
+  repeat?: CaseRunnerSettings['repeat'];
 }
 
-export function benchSettings(
+export function caseRunnerSettings(
   request: RunRequest,
   config: Config,
   references: Target[],
   stateFolder: string,
-): BenchSettings {
+): CaseRunnerSettings {
   const { strict = false, tryUnsupported = false, timeoutSeconds } = request;
   const timeoutMs = 1000 * (timeoutSeconds ?? config.timeout ?? DEFAULT_TIMEOUT_SECONDS);
   const reproduceWith = [
@@ -100,7 +100,7 @@ function planOf(all: Map<string, Selected | undefined>, targets: readonly Target
   for (const id of selected) count(id, 'selected');
   const applies = (id: string, target: Target): boolean => {
     const entry = all.get(id);
-    return entry?.suite.serves(target, entry.kase) ?? true;
+    return entry?.suite.serves(target, entry.testCase) ?? true;
   };
   const served = targets.filter((target) => selected.some((id) => applies(id, target)));
   if (served.length === 0)
@@ -127,9 +127,9 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
   const chosen = chooseCases(request.suites, resources);
   const { targets, problems, references, missing } = await discoverTargets(config, request.targets);
   if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
-  const bench = benchSettings(request, config, references, stateFolder);
-  await requireLayers(targets, bench.layers ?? [], stateFolder);
-  for (const notice of [...chosen.notices, unusedBaselineWarning(bench.baseline, targets)])
+  const runner = caseRunnerSettings(request, config, references, stateFolder);
+  await requireLayers(targets, runner.layers ?? [], stateFolder);
+  for (const notice of [...chosen.notices, unusedBaselineWarning(runner.baseline, targets)])
     if (notice) console.error(notice);
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
@@ -156,7 +156,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     plan: { suites: {}, cases: {} },
   };
   const settings: RunSettings = {
-    ...bench,
+    ...runner,
     artifacts: { runFolder, budgetBytes: config.artifactMegabytes * 2 ** 20 },
     runFolder,
     info,
@@ -168,11 +168,11 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     addons: await knownAddons(),
     driver: 'frameproof',
   };
-  const all = new Map<string, Selected | undefined>(chosen.cases.map((selected) => [selected.kase.id, selected]));
+  const all = new Map<string, Selected | undefined>(chosen.cases.map((selected) => [selected.testCase.id, selected]));
   for (const id of await listSpecCases(settings)) all.set(id, undefined);
-  for (const { suite, kase } of chosen.cases) {
+  for (const { suite, testCase } of chosen.cases) {
     settings.cases[suite.name] ??= [];
-    settings.cases[suite.name]?.push(kase);
+    settings.cases[suite.name]?.push(testCase);
   }
   info.plan = planOf(all, targets, request);
   settings.targets = targets.filter(({ id }) => id in info.plan.cases);

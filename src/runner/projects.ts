@@ -8,7 +8,7 @@ export interface TargetOption {
 }
 
 /** Where the specs and the reporter are: among the sources, or compiled. */
-export interface Layout {
+export interface SpecLocation {
   root: string;
   extension: 'ts' | 'js';
 }
@@ -20,11 +20,11 @@ function exactly(file: string): RegExp {
 /** A project for each target. Users' specs lie in another folder, and so take a second one of the same name. */
 export function playwrightConfig(
   settings: RunSettings,
-  { root, extension }: Layout,
+  { root, extension }: SpecLocation,
 ): PlaywrightTestConfig<object, TargetOption> {
   const projects = settings.targets.flatMap(({ id }) => {
     const suites = Object.entries(settings.cases).filter(([, cases]) =>
-      cases.some((kase) => settings.pending.get(id)?.has(kase.id)),
+      cases.some((testCase) => settings.pending.get(id)?.has(testCase.id)),
     );
     const kinds = [
       { testDir: path.join(root, 'suites'), files: suites.map(([name]) => `/${name}/${name}.spec.${extension}`) },

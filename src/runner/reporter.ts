@@ -13,14 +13,13 @@ import { suiteOf } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
 import { verdictOf } from '../results/baselines/verdict.ts';
 import { appendResult, type RunInfo, startRun } from '../results/runs/folder.ts';
+import type { ResultKey } from '../results/runs/result-table.ts';
 import { messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
 import { Progress } from './progress.ts';
 import { runSettings } from './settings.ts';
 import { caseIdOf, outcomeOfTest, sentResult } from './test-results.ts';
 import { LISTED_CASES } from './user-specs.ts';
-
-type Pair = Pick<Result, 'case' | 'target'>;
 
 /** Writes each result to the run folder as it comes. */
 export default class RunReporter implements Reporter {
@@ -92,8 +91,8 @@ export default class RunReporter implements Reporter {
   async onEnd({ status }: FullResult): Promise<{ status: FullResult['status'] }> {
     this.#progress?.finish();
     if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
-    const { concludeRun } = await import('./conclude.ts');
-    const exitStatus = await concludeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
+    const { closeRun } = await import('./conclude.ts');
+    const exitStatus = await closeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
     return { status: exitStatus !== 0 && status === 'passed' ? 'failed' : status };
   }
 
@@ -103,18 +102,18 @@ export default class RunReporter implements Reporter {
     process.kill(-process.pid, 'SIGKILL');
   }
 
-  #identify(test: TestCase): Pair {
+  #identify(test: TestCase): ResultKey {
     const [, target = '', , ...titles] = test.titlePath();
     let file = test.parent;
     while (file.type !== 'file' && file.parent) file = file.parent;
     return { target, case: caseIdOf(this.#settings, file.location?.file ?? '', titles) };
   }
 
-  #isPending(pair: Pair): boolean {
+  #isPending(pair: ResultKey): boolean {
     return this.#settings.pending.get(pair.target)?.has(pair.case) ?? false;
   }
 
-  #resultOf(pair: Pair, testResult: TestResult): Result {
+  #resultOf(pair: ResultKey, testResult: TestResult): Result {
     const { baseline, targets } = this.#settings;
     const derived = {
       ...pair,
@@ -130,7 +129,7 @@ export default class RunReporter implements Reporter {
   }
 
   /** Playwright's own `--project` and `--grep` have chosen among the cases. */
-  #narrowedTo(pending: readonly Pair[]): Pick<RunInfo, 'plan' | 'targets'> {
+  #narrowedTo(pending: readonly ResultKey[]): Pick<RunInfo, 'plan' | 'targets'> {
     const { targets: all, info } = this.#settings;
     const targets = all.filter(({ id }) => pending.some((pair) => pair.target === id));
     const casesOn = (target: string): string[] =>

@@ -5,7 +5,7 @@ import { resumeRun } from '../results/runs/resume.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
-import { concludeRun, type ReportRequest } from './conclude.ts';
+import { type ClosingRequest, closeRun } from './conclude.ts';
 import { runPlaywright } from './playwright-process.ts';
 import { prepareRun, type RunRequest, withPending } from './prepare.ts';
 import type { RunSettings } from './settings.ts';
@@ -28,7 +28,7 @@ function open(settings: RunSettings, isResumed: boolean): RunSettings {
 }
 
 /** `frameproof run`. `resume` is a run folder to finish. Gives the exit status. */
-export async function run(request: RunRequest, report: ReportRequest | undefined, resume?: string): Promise<number> {
+export async function run(request: RunRequest, report: ClosingRequest | undefined, resume?: string): Promise<number> {
   const stateFolder = makeTemporaryFolder();
   try {
     const settings = open(
@@ -37,7 +37,7 @@ export async function run(request: RunRequest, report: ReportRequest | undefined
     );
     const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
     const stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
-    const exitStatus = await concludeRun(settings.runFolder, stoppedBy ? undefined : report);
+    const exitStatus = await closeRun(settings.runFolder, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(
         `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder])}`,

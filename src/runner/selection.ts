@@ -14,7 +14,7 @@ const SPEC_FILE = /\.(spec|test)\.[cm]?[jt]s$/;
 
 export interface Selected {
   suite: Suite;
-  kase: Case;
+  testCase: Case;
 }
 
 export interface Chosen {
@@ -31,7 +31,7 @@ function suiteNamed(name: string): Suite {
 }
 
 function tagged(suite: Suite, cases: readonly Case[], origin?: string): Selected[] {
-  return cases.map((kase) => ({ suite, kase: origin ? { ...kase, origin } : kase }));
+  return cases.map((testCase) => ({ suite, testCase: origin ? { ...testCase, origin } : testCase }));
 }
 
 function vectorFiles(selector: string, resources: string): string[] {
@@ -73,8 +73,8 @@ function fileCases(file: string): Selected[] | undefined {
 function withoutRepeats(cases: readonly Selected[]): Selected[] {
   const byId = new Map<string, Selected>();
   for (const selected of cases) {
-    const { id, origin } = selected.kase;
-    const earlier = byId.get(id)?.kase;
+    const { id, origin } = selected.testCase;
+    const earlier = byId.get(id)?.testCase;
     if (earlier && earlier.origin !== origin)
       throw new InputError(
         `the case ${id} is in both ${earlier.origin ?? 'a built-in suite'} and ${origin ?? 'a built-in suite'}`,

@@ -6,7 +6,7 @@ import type { Case } from '../model/case.ts';
 import type { Target } from '../model/target.ts';
 import type { RunInfo } from '../results/runs/folder.ts';
 import type { KnownAddons } from '../system/setup/addons.ts';
-import type { BenchSettings } from './cases/case-runner.ts';
+import type { CaseRunnerSettings } from './cases/case-runner.ts';
 
 export const SETTINGS_VARIABLE = 'FRAMEPROOF_RUN_SETTINGS';
 
@@ -15,7 +15,7 @@ export interface UserSpec {
   compiled: string;
 }
 
-export interface RunSettings extends BenchSettings {
+export interface RunSettings extends CaseRunnerSettings {
   runFolder: string;
   info: RunInfo;
   targets: Target[];

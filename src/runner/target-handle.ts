@@ -1,4 +1,4 @@
-import type { Rig } from '../engine/case-context.ts';
+import type { CaseContext } from '../engine/case-context.ts';
 import { identifyBitstream } from '../engine/streams/bitstream.ts';
 import { describeStream, frameShapes } from '../engine/streams/describe.ts';
 import type { Codec } from '../model/codec.ts';
@@ -29,8 +29,8 @@ export interface TargetHandle {
 }
 
 /** `onStop` learns why a test cannot go on, before the error reaches it. */
-export function targetHandle(rig: Rig, onStop: (outcome: Outcome) => void): TargetHandle {
-  const { target, engine, oracle } = rig;
+export function targetHandle(context: CaseContext, onStop: (outcome: Outcome) => void): TargetHandle {
+  const { target, engine, oracle } = context;
   const stop = (error: unknown): never => {
     onStop(outcomeOfError(error));
     throw error;
@@ -43,16 +43,16 @@ export function targetHandle(rig: Rig, onStop: (outcome: Outcome) => void): Targ
     const plan = planDecode(target, bitstream, observe);
     if (plan.framework === 'command' && plan.command.output === 'raw')
       plan.shapes = await frameShapes(oracle, bitstream);
-    const isChecked = target.device && !rig.options.tryUnsupported;
+    const isChecked = target.device && !context.options.tryUnsupported;
     const reason = isChecked && whyUnsupported(target, await describeStream(oracle, bitstream), bitstream.file);
     if (reason) throw new Unsupported(reason);
     return engine.run(plan);
   };
   const reference = async (file: string, observe?: Observation): Promise<Trace> => {
     const bitstream = await identifyBitstream(oracle, file);
-    const [station] = rig.references(bitstream.codec);
-    if (!station) throw new Error(`there is no software decoder for ${file}`);
-    return station.engine.run(planDecode(station.target, bitstream, observe));
+    const [decoder] = context.references(bitstream.codec);
+    if (!decoder) throw new Error(`there is no software decoder for ${file}`);
+    return decoder.engine.run(planDecode(decoder.target, bitstream, observe));
   };
   return {
     id: target.id,

@@ -7,9 +7,9 @@ import type { Config } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 
-type Entry = Config['targets'][number];
+type ConfiguredTarget = Config['targets'][number];
 
-async function elementTarget({ id, decoders = {} }: Entry, stack: Stack, place: string): Promise<Target> {
+async function elementTarget({ id, decoders = {} }: ConfiguredTarget, stack: Stack, place: string): Promise<Target> {
   const engine = new Engine(stack);
   try {
     const names = (await engine.call('gstElements')).map(({ name }) => name);
@@ -32,7 +32,11 @@ async function elementTarget({ id, decoders = {} }: Entry, stack: Stack, place: 
 }
 
 /** A target that the config spells out: an outside command, or GStreamer elements. */
-export async function configuredTarget(entry: Entry, config: Config, stacks: readonly Stack[]): Promise<Target> {
+export async function configuredTarget(
+  entry: ConfiguredTarget,
+  config: Config,
+  stacks: readonly Stack[],
+): Promise<Target> {
   const place = `${config.file}: target "${entry.id}"`;
   const [wanted, known] = [entry.stack ?? 'system', stacks.map(({ id }) => id)];
   const base = stacks.find(({ id }) => id === wanted);

@@ -1,7 +1,7 @@
 import type { Device } from '../model/device.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
-import { cellsOf } from './devices/cells.ts';
+import { candidatesOf } from './devices/candidates.ts';
 import { takeInventory } from './devices/inventory.ts';
 import { joinGpus } from './devices/join.ts';
 import { diagnose } from './doctor/diagnose.ts';
@@ -19,11 +19,11 @@ export interface GpuDiscovery {
 export async function discoverGpus(stack: Stack, options: { timeoutMs: number }): Promise<GpuDiscovery> {
   const inventory = await takeInventory(stack, options);
   const gpus = joinGpus(inventory);
-  const cells = await cellsOf(gpus, inventory, stack, options);
-  const diagnoses = diagnose(inventory, gpus, cells);
+  const candidates = await candidatesOf(gpus, inventory, stack, options);
+  const diagnoses = diagnose(inventory, gpus, candidates);
   return {
     devices: gpus.map(({ device }) => device),
-    targets: cells.flatMap(({ target }) => target ?? []),
+    targets: candidates.flatMap(({ target }) => target ?? []),
     problems: diagnoses
       .filter(({ severity }) => severity === 'problem')
       .map(({ device, text }) => (device ? `${device}: ${text}` : text)),

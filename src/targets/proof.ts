@@ -2,12 +2,12 @@ import type { Driver, GpuApi } from '../model/device.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Target } from '../model/target.ts';
 import type { ElementRecord, Trace } from '../model/trace.ts';
-import { addressIn, type Evidence, isOnDriver } from './devices/address.ts';
+import { addressIn, type DeviceProperties, isOnDriver } from './devices/address.ts';
 import { driverOf, isGpuApi } from './devices/driver-of.ts';
 
-interface Witness {
+interface DeviceUser {
   name: string;
-  evidence: Evidence;
+  evidence: DeviceProperties;
 }
 
 const ELEMENTS: Readonly<Record<GpuApi, RegExp>> = { va: /^va(?!lve|api)/, vulkan: /^vulkan/, nvcodec: /^(nv|cuda)/ };
@@ -16,17 +16,17 @@ const PLACES: Readonly<Record<GpuApi, string>> = { va: '', vulkan: 'Vulkan devic
 const hasOutput = ({ tracks }: Trace): boolean =>
   Object.values(tracks).some(({ frames, packets }) => frames.length + packets.length > 0);
 
-function witnessesIn(target: Target, api: GpuApi, trace: Trace): Witness[] {
+function witnessesIn(target: Target, api: GpuApi, trace: Trace): DeviceUser[] {
   if (target.framework === 'ffmpeg') return trace.device ? [{ name: 'FFmpeg', evidence: trace.device }] : [];
   const found = trace.elements
     .filter(({ factory }) => ELEMENTS[api].test(factory))
-    .map(({ factory, device }): Witness => ({ name: factory, evidence: device }));
+    .map(({ factory, device }): DeviceUser => ({ name: factory, evidence: device }));
   // CUDA elements that are all left to choose open device 0.
   const areAdrift = api === 'nvcodec' && found.every(({ evidence }) => evidence['cuda-device-id'] === '-1');
   return areAdrift ? found.map(({ name }) => ({ name, evidence: { 'cuda-device-id': '0' } })) : found;
 }
 
-function wrongDevice(target: Target, api: GpuApi, driver: Driver, { name, evidence }: Witness): Finding {
+function wrongDevice(target: Target, api: GpuApi, driver: Driver, { name, evidence }: DeviceUser): Finding {
   const uuid = evidence['vulkan-uuid'];
   const actual = uuid ?? addressIn(api, evidence);
   const expected = uuid ? driver.uuid : driver.address;

@@ -8,7 +8,7 @@ import { parseJson, validateJson } from './json-file.ts';
 
 type Algorithm = FrameChecksums['algorithm'];
 
-interface Line {
+interface ChecksumLine {
   text: string;
   refuse(cause: string): InputError;
 }
@@ -40,7 +40,7 @@ const chromiumSchema = z
   });
 
 /** The index of the video stream, where the header says which that is. */
-function videoStreamOf(comments: readonly Line[]): string | undefined {
+function videoStreamOf(comments: readonly ChecksumLine[]): string | undefined {
   const typed = comments.filter(({ text }) => /^#\s*media_type \d+\s*:/.test(text));
   const [video, second] = typed.filter(({ text }) => text.endsWith('video'));
   if (typed[0] && !video) throw typed[0].refuse('there is no video stream');
@@ -54,7 +54,7 @@ function videoStreamOf(comments: readonly Line[]): string | undefined {
 }
 
 /** FFmpeg does not record the pixel format, and gives NV12 after a hardware decoder. */
-function readFfmpeg(file: string, comments: readonly Line[], rows: readonly Line[]): FrameChecksums {
+function readFfmpeg(file: string, comments: readonly ChecksumLine[], rows: readonly ChecksumLine[]): FrameChecksums {
   const named = comments.find(({ text }) => /^#\s*hash\s*:/.test(text));
   const name = named?.text.replace(/.*:\s*/, '').toLowerCase();
   if (named && name !== 'md5' && name !== 'crc32') throw named.refuse(`${name} is not supported; use -f framemd5`);
@@ -73,7 +73,7 @@ function readFfmpeg(file: string, comments: readonly Line[], rows: readonly Line
   return frames(algorithm, checksums);
 }
 
-function readList(rows: readonly Line[]): DecodeExpectation {
+function readList(rows: readonly ChecksumLine[]): DecodeExpectation {
   let digits: number | undefined;
   const entries = rows.map(({ text, refuse }) => {
     const tagged = TAGGED.exec(text)?.groups;
@@ -102,7 +102,7 @@ export function readChecksumFile(file: string): DecodeExpectation {
   const lines = content
     .split('\n')
     .map(
-      (text, index): Line => ({
+      (text, index): ChecksumLine => ({
         text: text.trim(),
         refuse: (cause) => new InputError(`${file}:${index + 1}: ${cause}`),
       }),

@@ -1,5 +1,5 @@
 import type { Case } from '../../src/model/case.ts';
-import type { CompositeRole, Composition, Encoding, Layer } from '../../src/model/composition.ts';
+import type { ColourEncoding, CompositeRole, Composition, Layer } from '../../src/model/composition.ts';
 
 export interface CompositeCase extends Case {
   role: CompositeRole;
@@ -8,9 +8,9 @@ export interface CompositeCase extends Case {
 
 const CANVAS = { width: 256, height: 144 };
 /** What frameworks assume of small pictures that do not say, such as the corpus's. */
-const YUV: Encoding = { format: 'yuv420p', matrix: 'bt601', range: 'limited' };
-const YUV444: Encoding = { ...YUV, format: 'yuv444p' };
-const RGB: Encoding = { format: 'gbrap', matrix: 'bt601', range: 'full' };
+const YUV: ColourEncoding = { format: 'yuv420p', matrix: 'bt601', range: 'limited' };
+const YUV444: ColourEncoding = { ...YUV, format: 'yuv444p' };
+const RGB: ColourEncoding = { format: 'gbrap', matrix: 'bt601', range: 'full' };
 /** Only rates whose frames last a whole number of nanoseconds: rounding would decide which frames overlap. */
 const fps = (num: number, den = 1): Layer['rate'] => ({ num, den });
 
@@ -23,7 +23,7 @@ interface Spec extends Partial<Omit<Layer, 'place' | 'content'>> {
 }
 
 function layerOf(
-  encoding: Encoding,
+  encoding: ColourEncoding,
   { at = [0, 0], scaledTo, alphaBands, stamped, clip, ...rest }: Spec,
   index: number,
 ): Layer {
@@ -36,7 +36,7 @@ function layerOf(
 }
 
 /** Over a base that covers the canvas. Layers are in the canvas's encoding unless they say otherwise. */
-function over(encoding: Encoding, upper: Spec[], base: Spec = {}): Composition {
+function over(encoding: ColourEncoding, upper: Spec[], base: Spec = {}): Composition {
   const first = layerOf(encoding, { ...CANVAS, ...base }, 0);
   const layers = upper.map((spec, index) => layerOf(encoding, spec, index + 1));
   return { width: first.width, height: first.height, ...encoding, layers: [first, ...layers] };
@@ -110,8 +110,8 @@ const MIXES: Record<string, Composition> = {
 };
 
 function converted(
-  from: Encoding,
-  to: Encoding,
+  from: ColourEncoding,
+  to: ColourEncoding,
   scaledTo: [number, number] = [CANVAS.width, CANVAS.height],
 ): Composition {
   return { width: scaledTo[0], height: scaledTo[1], ...to, layers: [layerOf(from, { ...CANVAS, scaledTo }, 0)] };

@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Engine } from '../../src/engine/engine.ts';
 import { identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
@@ -26,13 +26,13 @@ export async function collectPictures(engine: Engine, plan: Plan): Promise<{ tra
   return { trace: await engine.run(plan, { onPicture: (picture) => pictures.push(picture) > 0 }), pictures };
 }
 
-async function prepareClip(layer: Layer, name: string, rig: Rig): Promise<Prepared> {
+async function prepareClip(layer: Layer, name: string, context: CaseContext): Promise<Prepared> {
   const clip = corpusCases().find(({ id }) => id.endsWith(`/${name}`));
   if (!clip) throw new Error(`the corpus has no clip ${name}`);
-  const bitstream = await identifyBitstream(rig.oracle, clip.input);
-  const reason = whyUnsupported(rig.target, await describeStream(rig.oracle, bitstream), clip.input);
+  const bitstream = await identifyBitstream(context.oracle, clip.input);
+  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream), clip.input);
   if (reason) throw new Unsupported(reason);
-  const [reference] = rig.references(bitstream.codec);
+  const [reference] = context.references(bitstream.codec);
   const { pictures = [] } = reference
     ? await collectPictures(reference.engine, planDecode(reference.target, bitstream, { send: true }))
     : {};
@@ -41,16 +41,16 @@ async function prepareClip(layer: Layer, name: string, rig: Rig): Promise<Prepar
   return { input: { kind: 'file', ...bitstream }, pictures, isStamped: true };
 }
 
-export async function prepareLayer(layer: Layer, rig: Rig): Promise<Prepared> {
+export async function prepareLayer(layer: Layer, context: CaseContext): Promise<Prepared> {
   const { content } = layer;
-  if (content.kind === 'clip') return prepareClip(layer, content.name, rig);
+  if (content.kind === 'clip') return prepareClip(layer, content.name, context);
   const input = {
     kind: 'pictures',
     pictures: [cardOf(layer, content.seed, content.alphaBands)],
     stamped: content.stamped,
   } as const satisfies LayerInput;
   if (!content.stamped) return { input, pictures: input.pictures, isStamped: false };
-  const { pictures } = await collectPictures(rig.oracle, {
+  const { pictures } = await collectPictures(context.oracle, {
     framework: 'none',
     source: input,
     count: layer.frames,

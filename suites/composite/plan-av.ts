@@ -1,7 +1,7 @@
 import type { AvGraphInput, AvGraphPlan } from '../../src/model/av-graph.ts';
 import {
   bottomToTop,
-  type Encoding,
+  type ColourEncoding,
   endsApart,
   isSameEncoding,
   isScaled,
@@ -25,15 +25,15 @@ const TIME_BASE = { num: 1, den: 90000 };
 /** swscale's defaults trade accuracy for speed. */
 const SWSCALE_FLAGS = 'bicubic+accurate_rnd+full_chroma_int+full_chroma_inp';
 
-function rangeOf({ format, range }: Encoding): string {
+function rangeOf({ format, range }: ColourEncoding): string {
   return format === 'gbrap' || range === 'full' ? 'pc' : 'tv';
 }
 
 /** To a size and an encoding, with each filter's own options. */
 function scale(
   filter: string,
-  from: Encoding,
-  to: Encoding,
+  from: ColourEncoding,
+  to: ColourEncoding,
   layout: string | undefined,
   { width, height }: Size,
 ): string {
@@ -54,7 +54,7 @@ function scale(
 function overlayOf(
   { name, scaler, layouts }: CompositorRow,
   layer: Layer,
-  canvas: Encoding,
+  canvas: ColourEncoding,
 ): [before: string[], options: string] {
   const { x, y, width, height } = layer.place;
   const position = `x=${x}:y=${y}`;

@@ -1,7 +1,7 @@
 import {
   bottomToTop,
+  type ColourEncoding,
   type Composition,
-  type Encoding,
   hasPixelAlpha,
   type Layer,
 } from '../../src/model/composition.ts';
@@ -34,7 +34,7 @@ const COLORIMETRY_NAMES: Readonly<Record<string, string>> = {
 
 function fieldsOf(
   row: CompositorRow,
-  { format, matrix, range, width, height }: Encoding & Size,
+  { format, matrix, range, width, height }: ColourEncoding & Size,
   rate: Rational,
 ): string {
   const numbers = `${range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[matrix].gst}`;

@@ -1,7 +1,7 @@
 import { endingFindings } from '../../src/checks/ending.ts';
 import { attachPictures } from '../../src/checks/explain/images.ts';
 import { countFindings } from '../../src/checks/frames.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';
@@ -17,7 +17,7 @@ import { collectPictures, type Prepared, prepareLayer } from './inputs.ts';
 import { planAvComposite } from './plan-av.ts';
 import { type CompositeRequest, planGstComposite } from './plan-gst.ts';
 
-function libertiesOf({ api, worksInRgb = false }: CompositorRow, { options: { tolerances } }: Rig): Liberties {
+function libertiesOf({ api, worksInRgb = false }: CompositorRow, { options: { tolerances } }: CaseContext): Liberties {
   const slack = {
     scaling: tolerances.compositeScaling,
     conversion: tolerances.compositeConversion,
@@ -44,12 +44,12 @@ function sceneOf(
   return [{ canvas, layers: shown }, findings];
 }
 
-async function run({ role, composition }: CompositeCase, rig: Rig): Promise<Outcome> {
-  const { target } = rig;
+async function run({ role, composition }: CompositeCase, context: CaseContext): Promise<Outcome> {
+  const { target } = context;
   const { layers, format } = composition;
   const row = requireCompositor(target, role, composition);
   const prepared: Prepared[] = [];
-  for (const layer of layers) prepared.push(await prepareLayer(layer, rig));
+  for (const layer of layers) prepared.push(await prepareLayer(layer, context));
   const request: CompositeRequest = {
     row,
     composition,
@@ -57,10 +57,10 @@ async function run({ role, composition }: CompositeCase, rig: Rig): Promise<Outc
     observe: { send: true, conformTo: format === 'gbrap' ? 'gbrp' : format, stamps: layers.map(({ place }) => place) },
   };
   const plan = (target.framework === 'ffmpeg' ? planAvComposite : planGstComposite)(target, request);
-  const { trace, pictures } = await collectPictures(rig.engine, plan);
+  const { trace, pictures } = await collectPictures(context.engine, plan);
   const { frames } = trackOf(trace);
   const findings = [...deviceFindings(target, trace), ...endingFindings(trace)];
-  const liberties = libertiesOf(row, rig);
+  const liberties = libertiesOf(row, context);
   const judgedAlready = new Set<string>();
   for (const [frame, record] of frames.slice(0, layers[0].frames).entries()) {
     const [[scene, untimely], picture] = [sceneOf(composition, prepared, record, frame), pictures[frame]];
@@ -70,7 +70,7 @@ async function run({ role, composition }: CompositeCase, rig: Rig): Promise<Outc
     const wrong = untimely.length > 0 || !isNew ? untimely : checkComposite(scene, picture, liberties);
     if (wrong.length === 0) continue;
     findings.push(...wrong.map((finding) => ({ ...finding, frame, message: `frame ${frame}: ${finding.message}` })));
-    attachPictures(rig.attach, nominalPicture(scene, liberties), picture, liberties.slack.conversion);
+    attachPictures(context.attach, nominalPicture(scene, liberties), picture, liberties.slack.conversion);
     break;
   }
   return judged(

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { errorFindings, errorsOf } from '../../src/checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../../src/checks/frames.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { DecodeCase, FrameChecksums } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
@@ -57,8 +57,8 @@ export async function compareWithChecksums(decode: Decode, expectation: FrameChe
 }
 
 /** libmpeg2 holds back the last pictures of a stream with no sequence end code, which FFmpeg does not write. */
-async function withEndCode(rig: Rig, bitstream: Bitstream): Promise<Bitstream> {
-  const demuxer = rig.references('mpeg2').find(({ target }) => target.framework === 'ffmpeg');
+async function withEndCode(context: CaseContext, bitstream: Bitstream): Promise<Bitstream> {
+  const demuxer = context.references('mpeg2').find(({ target }) => target.framework === 'ffmpeg');
   if (!demuxer) return bitstream;
   const input = avInputOf(demuxer.target, bitstream);
   const trace = await demuxer.engine.run({
@@ -67,7 +67,7 @@ async function withEndCode(rig: Rig, bitstream: Bitstream): Promise<Bitstream> {
     packets: true,
     observe: { skipPixels: true, packetData: true },
   });
-  const file = path.join(rig.scratch(), 'ended.m2v');
+  const file = path.join(context.scratch(), 'ended.m2v');
   fs.writeFileSync(
     file,
     Buffer.concat([...trackOf(trace).packets.flatMap(({ data }) => data ?? []), MPEG2_SEQUENCE_END]),
@@ -78,18 +78,18 @@ async function withEndCode(rig: Rig, bitstream: Bitstream): Promise<Bitstream> {
 /** The two decoders run side by side, a picture at a time. */
 export async function compareWithReference(
   decode: Decode,
-  rig: Rig,
+  context: CaseContext,
   clip: DecodeCase,
   bitstream: Bitstream,
   frameCount: number | undefined,
 ): Promise<Comparison> {
   const { codec, file } = bitstream;
-  const [reference] = rig.references(codec);
-  if (!reference || libraryOf(reference.target, codec) === libraryOf(rig.target, codec))
+  const [reference] = context.references(codec);
+  if (!reference || libraryOf(reference.target, codec) === libraryOf(context.target, codec))
     throw new InputError(
       `${file}: there is no independent software decoder to compare with; "frameproof setup" installs them`,
     );
-  const source = libraryOf(reference.target, codec) === 'libmpeg2' ? await withEndCode(rig, bitstream) : bitstream;
+  const source = libraryOf(reference.target, codec) === 'libmpeg2' ? await withEndCode(context, bitstream) : bitstream;
   const supply = streamPictures(
     reference.engine,
     planDecode(reference.target, source, { send: true, conformTo: clip.format }),
@@ -110,7 +110,7 @@ export async function compareWithReference(
       (frames.length === 0 || frames.length !== (frameCount ?? frames.length) ? `${frames.length} frames` : undefined);
     if (doubt)
       throw new InputError(`${file}: damaged, or beyond the reference decoder ${reference.target.id}: ${doubt}`);
-    const { jpegMaxError, mpeg2MaxError } = rig.options.tolerances;
+    const { jpegMaxError, mpeg2MaxError } = context.options.tolerances;
     const maxError = codec === 'jpeg' ? jpegMaxError : codec === 'mpeg2' ? mpeg2MaxError : 0;
     const mismatches = checkWithin(trackOf(trace), frames.length, maxError);
     const complaints = mismatches.length === 0 && trace.ending === 'complete' ? complaintsOf(trace) : [];

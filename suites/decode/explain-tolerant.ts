@@ -1,4 +1,4 @@
-import { extentText, type Footage } from '../../src/checks/explain/footage.ts';
+import { extentText, type FrameSequence } from '../../src/checks/explain/frames.ts';
 import { type Attach, attachPictures, attachTimeline } from '../../src/checks/explain/images.ts';
 import { framesOf } from '../../src/checks/explain/observed.ts';
 import { diagnosePictures } from '../../src/checks/explain/pictures.ts';
@@ -16,8 +16,8 @@ const REACH = 3;
  * and the first of the check's findings gives the frame and, as `expected`, the tolerance.
  */
 export async function explainWithin(
-  expected: Footage,
-  actual: Footage,
+  expected: FrameSequence,
+  actual: FrameSequence,
   trace: Trace,
   findings: Finding[],
   attach: Attach,

@@ -1,22 +1,22 @@
-import { explainFootage, type Footage, type HashedFrame, keyOf } from '../../src/checks/explain/footage.ts';
+import { explainFrames, type FrameSequence, type HashedFrame, keyOf } from '../../src/checks/explain/frames.ts';
 import { attachGraph } from '../../src/checks/explain/images.ts';
 import {
   againstChecksums,
   framesOf,
   grainFreeOf,
   methodsOf,
-  observedFootage,
+  observedFrames,
   type Playback,
   playbackOf,
 } from '../../src/checks/explain/observed.ts';
-import type { Rig, Station } from '../../src/engine/case-context.ts';
+import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { DecodeCase, DecodeExpectation } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Observation, Plan } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
-import { voucherNote } from '../../src/results/triage/reference-note.ts';
+import { voucherNote } from '../../src/results/triage/confirming-decoder.ts';
 import { messageOf } from '../../src/system/errors.ts';
 import { explainWithin } from './explain-tolerant.ts';
 
@@ -37,24 +37,24 @@ const SPARE_DECODERS = { h264: 'openh264dec', h265: 'libde265dec' } as const;
 interface Reference {
   name: string;
   file: string;
-  station: Station;
+  decoder: TargetEngine;
   planFor(observe: Observation): Plan;
 }
 
-function referencesOf(rig: Rig, clip: DecodeCase, bitstream: Bitstream): Reference[] {
+function referencesOf(context: CaseContext, clip: DecodeCase, bitstream: Bitstream): Reference[] {
   const { codec } = bitstream;
-  const stations = rig.references(codec);
-  const gstreamer = stations.find(({ target }) => target.framework === 'gstreamer');
+  const decoders = context.references(codec);
+  const gstreamer = decoders.find(({ target }) => target.framework === 'gstreamer');
   const element = codec === 'h264' || codec === 'h265' ? gstreamer?.target.offers[SPARE_DECODERS[codec]] : undefined;
   const spare =
     gstreamer && element
       ? [{ ...gstreamer, target: { ...gstreamer.target, id: element, decoders: { [codec]: element } } }]
       : [];
-  return [...stations, ...spare].map((station) => ({
-    name: station.target.id,
+  return [...decoders, ...spare].map((decoder) => ({
+    name: decoder.target.id,
     file: bitstream.file,
-    station,
-    planFor: (observe) => planDecode(station.target, bitstream, { ...observe, conformTo: clip.format }),
+    decoder,
+    planFor: (observe) => planDecode(decoder.target, bitstream, { ...observe, conformTo: clip.format }),
   }));
 }
 
@@ -82,15 +82,15 @@ async function findExpected(
   references: readonly Reference[],
   answer: Published,
   { trace, manifest }: Mismatch,
-): Promise<[Reference, Footage] | string> {
+): Promise<[Reference, FrameSequence] | string> {
   const tried: string[] = [];
   for (const reference of references) {
-    const play = playbackOf(reference.station.engine, reference.planFor);
+    const play = playbackOf(reference.decoder.engine, reference.planFor);
     const decoded = await play(manifest ? {} : observationFor(answer)).catch(() => undefined);
     const frames = decoded ? framesOf(decoded) : [];
     const isRight =
       decoded && frames.length > 0 && (manifest ? isSameOutput(frames, manifest) : givesAnswer(decoded, answer));
-    if (isRight) return [reference, observedFootage(play, decoded)];
+    if (isRight) return [reference, observedFrames(play, decoded)];
     const how =
       frames.length === 0
         ? 'no frames'
@@ -108,32 +108,32 @@ function withNote([first, ...others]: Finding[], note: string): Finding[] {
 }
 
 async function againstAnswer(
-  rig: Rig,
+  context: CaseContext,
   references: readonly Reference[],
   answer: Published,
   mismatch: Mismatch,
-  actual: Footage,
+  actual: FrameSequence,
   hasGrain: boolean,
 ): Promise<Finding[]> {
   const { trace, manifest, findings } = mismatch;
   const found = await findExpected(references, answer, mismatch);
   if (typeof found !== 'string') {
     const [{ name }, expected] = found;
-    const libav = hasGrain ? references.find(({ station }) => station.target.framework === 'ffmpeg') : undefined;
-    const grainFree = libav && grainFreeOf(libav.station.engine, libav.planFor);
-    const explained = await explainFootage({ ...expected, grainFree }, actual, rig.attach);
+    const libav = hasGrain ? references.find(({ decoder }) => decoder.target.framework === 'ffmpeg') : undefined;
+    const grainFree = libav && grainFreeOf(libav.decoder.engine, libav.planFor);
+    const explained = await explainFrames({ ...expected, grainFree }, actual, context.attach);
     return withNote(explained, voucherNote(name));
   }
   if (manifest) {
-    const expected: Footage = {
+    const expected: FrameSequence = {
       keys: manifest.map(keyOf),
       frames: manifest,
       pictures: () => Promise.reject(new Error(found)),
     };
-    return explainFootage(expected, actual, rig.attach);
+    return explainFrames(expected, actual, context.attach);
   }
   if (answer.kind === 'frame-checksums')
-    return explainFootage(...againstChecksums(answer, actual, trace, found), rig.attach);
+    return explainFrames(...againstChecksums(answer, actual, trace, found), context.attach);
   return withNote(findings, `which frame is wrong cannot be told, since ${found}`);
 }
 
@@ -148,7 +148,7 @@ function variationFindings(first: Trace, again: Trace | undefined): Finding[] {
 
 /** Better findings for a mismatch, the most specific first. Whatever goes wrong here, the check's own findings stand. */
 export async function explainDecode(
-  rig: Rig,
+  context: CaseContext,
   clip: DecodeCase,
   bitstream: Bitstream,
   mismatch: Mismatch,
@@ -160,35 +160,35 @@ export async function explainDecode(
   if (expectation.kind === 'refusal' || isUnframed) return findings;
 
   // An engine of its own, so that what the first run printed is kept, and a crash here costs nothing.
-  const play: Playback = playbackOf(rig.extraEngine(), (observe) => {
+  const play: Playback = playbackOf(context.extraEngine(), (observe) => {
     const next = mismatch.planFor(observe);
     return next.framework === 'gstreamer' ? { ...next, graph: true } : next;
   });
   let again: Trace | undefined;
-  const actual = observedFootage(play, trace, (replayed) => {
+  const actual = observedFrames(play, trace, (replayed) => {
     again = replayed;
   });
   try {
-    const references = referencesOf(rig, clip, bitstream);
+    const references = referencesOf(context, clip, bitstream);
     let explained: Finding[];
     if (expectation.kind === 'reference-decode') {
       const [reference] = references;
-      const playReference = reference && playbackOf(reference.station.engine, reference.planFor);
+      const playReference = reference && playbackOf(reference.decoder.engine, reference.planFor);
       explained = playReference
         ? await explainWithin(
-            observedFootage(playReference, await playReference({})),
+            observedFrames(playReference, await playReference({})),
             actual,
             trace,
             findings,
-            rig.attach,
+            context.attach,
           )
         : [];
     } else {
       const isWhole = expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(trace).length > 1;
       const answer: Published = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
-      explained = await againstAnswer(rig, references, answer, mismatch, actual, bitstream.codec === 'av1');
+      explained = await againstAnswer(context, references, answer, mismatch, actual, bitstream.codec === 'av1');
     }
-    attachGraph(rig.attach, again);
+    attachGraph(context.attach, again);
     return [...(explained.length > 0 ? explained : findings), ...variationFindings(trace, again)];
   } catch (error) {
     return withNote(findings, `no more can be said: ${messageOf(error).split('\n')[0]}`);

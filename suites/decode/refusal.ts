@@ -1,6 +1,6 @@
 // Negative suites: the stream is broken, and the decoder must say so.
 import { endingFindings, errorsOf } from '../../src/checks/ending.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { bitstreamOf } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
 import type { Codec } from '../../src/model/codec.ts';
@@ -27,8 +27,8 @@ export function checkRefusal(trace: Trace): Finding[] {
 }
 
 /** A dead GPU refuses everything, so a refusal counts only if the same decoder then takes a sound stream. */
-export async function controlFindings(codec: Codec, rig: Rig): Promise<Finding[]> {
-  const { target, engine, oracle } = rig;
+export async function controlFindings(codec: Codec, context: CaseContext): Promise<Finding[]> {
+  const { target, engine, oracle } = context;
   const control = corpusCases().find((clip) => clip.codec === codec && /-1-frame$|jpeg-baseline$/.test(clip.id));
   if (!control) throw new Error(`the corpus has no short ${codec} clip`);
   const bitstream = bitstreamOf(control.input, codec);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
 import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { BARE_CONTAINERS, bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
 import { readHead, recognise } from '../../src/media/container.ts';
@@ -15,7 +15,7 @@ import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { voucherOf } from '../../src/results/triage/reference-note.ts';
+import { voucherOf } from '../../src/results/triage/confirming-decoder.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { hashFile } from '../../src/system/file-hash.ts';
 import { hardwareFindings } from '../../src/targets/proof.ts';
@@ -24,51 +24,59 @@ import { type Comparison, compareWithChecksums, compareWithMd5, compareWithRefer
 import { explainDecode, type Mismatch } from './explain.ts';
 import { checkRefusal, controlFindings } from './refusal.ts';
 
-interface Facts {
+interface StreamFacts {
   stream?: StreamInfo;
   shapes?: Shape[];
 }
 
 /** A software target needs none of these, and a stream that the reference cannot decode is simply tried. */
-async function factsOf(bitstream: Bitstream, rig: Rig): Promise<Facts> {
-  if (rig.target.api === 'software') return {};
+async function factsOf(bitstream: Bitstream, context: CaseContext): Promise<StreamFacts> {
+  if (context.target.api === 'software') return {};
   try {
-    return { stream: await describeStream(rig.oracle, bitstream), shapes: await frameShapes(rig.oracle, bitstream) };
+    return {
+      stream: await describeStream(context.oracle, bitstream),
+      shapes: await frameShapes(context.oracle, bitstream),
+    };
   } catch (error) {
     if (error instanceof InputError) return {};
     throw error;
   }
 }
 
-function plannerFor(clip: DecodeCase, bitstream: Bitstream, { stream, shapes }: Facts, rig: Rig): Mismatch['planFor'] {
+function plannerFor(
+  clip: DecodeCase,
+  bitstream: Bitstream,
+  { stream, shapes }: StreamFacts,
+  context: CaseContext,
+): Mismatch['planFor'] {
   const formats = new Set(stream?.shapes.map(({ format }) => format));
   const conformTo = clip.format ?? (formats.size === 1 ? [...formats][0] : undefined);
   return (observe) => {
-    const plan = planDecode(rig.target, bitstream, { ...observe, conformTo });
+    const plan = planDecode(context.target, bitstream, { ...observe, conformTo });
     if (plan.framework === 'command')
       plan.shapes = shapes?.map((shape) => ({ ...shape, format: conformTo ?? shape.format }));
     return plan;
   };
 }
 
-function decoderFor(planFor: Mismatch['planFor'], rig: Rig): Decode {
+function decoderFor(planFor: Mismatch['planFor'], context: CaseContext): Decode {
   return async (observe, exchange) => {
-    const trace = await rig.engine.run(planFor(observe), exchange);
-    if (trace.hardwareRefusal === 'not-offered' && !rig.options.tryUnsupported)
+    const trace = await context.engine.run(planFor(observe), exchange);
+    if (trace.hardwareRefusal === 'not-offered' && !context.options.tryUnsupported)
       throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
     return trace;
   };
 }
 
-function compare(decode: Decode, clip: DecodeCase, bitstream: Bitstream, rig: Rig): Promise<Comparison> {
+function compare(decode: Decode, clip: DecodeCase, bitstream: Bitstream, context: CaseContext): Promise<Comparison> {
   const { expectation } = clip;
   switch (expectation.kind) {
     case 'md5':
-      return compareWithMd5(decode, clip, expectation.md5, rig.options.strict);
+      return compareWithMd5(decode, clip, expectation.md5, context.options.strict);
     case 'frame-checksums':
       return compareWithChecksums(decode, expectation);
     case 'reference-decode':
-      return compareWithReference(decode, rig, clip, bitstream, expectation.frameCount);
+      return compareWithReference(decode, context, clip, bitstream, expectation.frameCount);
     case 'refusal':
       return decode({}).then((trace) => ({ trace, mismatches: checkRefusal(trace), checkedWith: 'refusal' }));
   }
@@ -86,11 +94,11 @@ async function findingsOf(
   bitstream: Bitstream,
   comparison: Comparison,
   planFor: Mismatch['planFor'],
-  rig: Rig,
+  context: CaseContext,
 ): Promise<Finding[]> {
   const { trace, mismatches, checkedWith, manifest } = comparison;
   if (checkedWith === 'refusal')
-    return mismatches.length > 0 || rig.target.command ? mismatches : controlFindings(bitstream.codec, rig);
+    return mismatches.length > 0 || context.target.command ? mismatches : controlFindings(bitstream.codec, context);
   const ending = endingFindings(trace, 'decoder-error').map((one) => ({
     ...one,
     message: `${one.message} (${clip.input})`,
@@ -99,7 +107,7 @@ async function findingsOf(
   const gaveNothing = trace.ending === 'error' && trackOf(trace).frames.length === 0;
   const mismatch = { planFor, trace, manifest, findings: mismatches };
   const explain = async (): Promise<Finding[]> =>
-    rig.options.statusOnly ? mismatches : explainDecode(rig, clip, bitstream, mismatch);
+    context.options.statusOnly ? mismatches : explainDecode(context, clip, bitstream, mismatch);
   const explained = gaveNothing ? [] : await explain();
   // An error accounts for frames that are lost or merely wrong, but not for a fault with a name.
   const isNamed = !['pixels-differ', 'frames-dropped'].includes(explained[0]?.kind ?? 'pixels-differ');
@@ -112,8 +120,8 @@ async function findingsOf(
 }
 
 /** A codec that only an outside command can decode, such as VVC. */
-async function runForeign(clip: DecodeCase, rig: Rig): Promise<Outcome> {
-  const { command } = rig.target;
+async function runForeign(clip: DecodeCase, context: CaseContext): Promise<Outcome> {
+  const { command } = context.target;
   const { expectation } = clip;
   if (!command || command.codecs || expectation.kind !== 'md5')
     return unsupported(`Frameproof decodes ${clip.foreignCodec} only through an outside command, against an MD5`);
@@ -125,32 +133,32 @@ async function runForeign(clip: DecodeCase, rig: Rig): Promise<Outcome> {
       input: clip.input,
       observe: { ...observe, conformTo: clip.format },
     };
-    return rig.engine.run(plan);
+    return context.engine.run(plan);
   };
   const { trace, mismatches, checkedWith } = await compareWithMd5(decode, clip, expectation.md5, true);
   return judged([...endingFindings(trace, 'decoder-error'), ...mismatches], { checkedWith });
 }
 
-function identify({ input, codec, expectation }: DecodeCase, rig: Rig): Bitstream | Promise<Bitstream> {
-  if (!codec) return identifyBitstream(rig.oracle, input);
+function identify({ input, codec, expectation }: DecodeCase, context: CaseContext): Bitstream | Promise<Bitstream> {
+  if (!codec) return identifyBitstream(context.oracle, input);
   if (expectation.kind !== 'refusal') return bitstreamOf(input, codec);
   // A stream that is meant to be broken need not look like one.
   return { file: input, codec, container: recognise(readHead(input))?.container ?? BARE_CONTAINERS[codec] };
 }
 
-export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome> {
-  const { target, options } = rig;
-  if (clip.foreignCodec && !target.command) return runForeign(clip, rig);
+export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Promise<Outcome> {
+  const { target, options } = context;
+  if (clip.foreignCodec && !target.command) return runForeign(clip, context);
   if (!fs.existsSync(clip.input)) {
     const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
     return { status: 'error', findings: [{ kind: 'input-missing', message }] };
   }
-  if (clip.foreignCodec) return runForeign(clip, rig);
+  if (clip.foreignCodec) return runForeign(clip, context);
   // With no published answer, nothing else would show that this is not the stream that was meant.
   const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
   if (damage.length > 0) return { status: 'error', findings: damage };
-  const bitstream = await identify(clip, rig);
-  const facts = await factsOf(bitstream, rig);
+  const bitstream = await identify(clip, context);
+  const facts = await factsOf(bitstream, context);
   const summary = (shape?: Shape): Outcome['stream'] =>
     shape && {
       profile: facts.stream?.profile ?? clip.profile ?? null,
@@ -161,14 +169,14 @@ export async function runDecodeCase(clip: DecodeCase, rig: Rig): Promise<Outcome
   const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream, clip.input) : undefined;
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
-  const planFor = plannerFor(clip, bitstream, facts, rig);
-  const comparison = await compare(decoderFor(planFor, rig), clip, bitstream, rig);
+  const planFor = plannerFor(clip, bitstream, facts, context);
+  const comparison = await compare(decoderFor(planFor, context), clip, bitstream, context);
   const { trace, checkedWith } = comparison;
   const track = trackOf(trace);
   if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')
     comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
   const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
-  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, rig))];
+  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, context))];
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
   const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
   if (findings.length === 0 && isSizeCertain) comparison.certify?.();

@@ -12,7 +12,7 @@ export type Footage =
   | { file: string; shape: Shape; rate: Rational };
 
 /** What must hold besides that every frame is there, in order, at its size and above the quality floors. */
-export type Claim =
+export type Requirement =
   | { kind: 'pictures' }
   /** Profile, level and colour description are as asked. */
   | { kind: 'headers' }
@@ -35,5 +35,5 @@ export interface EncodeCase extends Case {
   codec: Codec;
   settings: EncodeSettings;
   footage: Footage;
-  claim: Claim;
+  requirement: Requirement;
 }

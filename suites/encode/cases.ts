@@ -3,7 +3,7 @@ import type { GeneratedSource } from '../../src/model/plan.ts';
 import { ENCODERS } from '../../src/plans/encode/encoders.ts';
 import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
-import type { Claim, EncodeCase } from './case.ts';
+import type { EncodeCase, Requirement } from './case.ts';
 
 const VIDEO: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9', 'vp8'];
 const ALL: readonly Codec[] = [...VIDEO, 'jpeg'];
@@ -26,13 +26,13 @@ const ONE_GROUP = 60;
 interface Row extends Omit<EncodeSettings, 'codec' | 'variant'> {
   name: string;
   codecs: readonly Codec[];
-  claim?: Claim;
+  requirement?: Requirement;
   frames?: number;
   source?: Partial<GeneratedSource>;
   colour?: Colour;
 }
 
-const headers: Claim = { kind: 'headers' };
+const headers: Requirement = { kind: 'headers' };
 
 function sized(width: number, height: number, codecs = ALL): Row {
   return { name: `size-${width}x${height}`, codecs, frames: 2, source: { width, height, detail: 30 } };
@@ -40,14 +40,14 @@ function sized(width: number, height: number, codecs = ALL): Row {
 
 function profiled(codec: Codec, profile: string, format = 'yuv420p'): Row {
   const name = `profile-${profile.toLowerCase().replaceAll(' ', '-')}`;
-  return { name, codecs: [codec], claim: headers, profile, source: { format } };
+  return { name, codecs: [codec], requirement: headers, profile, source: { format } };
 }
 
 function coloured(standard: Colour['standard'], range: Colour['range']): Row {
   return {
     name: `colour-${standard}-${range}`,
     codecs: DESCRIBED,
-    claim: headers,
+    requirement: headers,
     frames: 2,
     colour: { standard, range },
   };
@@ -55,7 +55,7 @@ function coloured(standard: Colour['standard'], range: Colour['range']): Row {
 
 function controlled(mode: 'cbr' | 'vbr', kbps: number): Row {
   const rest = { frames: FAIR_WINDOW, source: HARD, keyInterval: 2 * FPS };
-  return { name: `${mode}-${kbps}k`, codecs: VIDEO, claim: { kind: 'rate' }, rate: { mode, kbps }, ...rest };
+  return { name: `${mode}-${kbps}k`, codecs: VIDEO, requirement: { kind: 'rate' }, rate: { mode, kbps }, ...rest };
 }
 
 const ROWS: readonly Row[] = [
@@ -70,37 +70,44 @@ const ROWS: readonly Row[] = [
   profiled('h265', 'Main 10', 'yuv420p10le'),
   { name: '10-bit', codecs: ['av1', 'vp9'], source: { format: 'yuv420p10le' } },
   // x265 takes no level under a constant QP.
-  { name: 'level-4.1', codecs: H26X, claim: headers, level: '4.1', rate: { mode: 'cbr', kbps: 1000 } },
+  { name: 'level-4.1', codecs: H26X, requirement: headers, level: '4.1', rate: { mode: 'cbr', kbps: 1000 } },
   coloured('bt601', 'limited'),
   coloured('bt709', 'full'),
   coloured('bt2020', 'limited'),
-  { name: 'qp-ladder', codecs: ALL, claim: { kind: 'qp-ladder', qps: QP_LADDER }, frames: 8 },
-  { name: 'quality-levels', codecs: VIDEO, claim: { kind: 'quality-levels' }, frames: 8 },
+  { name: 'qp-ladder', codecs: ALL, requirement: { kind: 'qp-ladder', qps: QP_LADDER }, frames: 8 },
+  { name: 'quality-levels', codecs: VIDEO, requirement: { kind: 'quality-levels' }, frames: 8 },
   controlled('cbr', 150),
   controlled('cbr', 400),
   controlled('vbr', 150),
   {
     ...controlled('cbr', 450),
     name: 'bitrate-change',
-    claim: { kind: 'bitrate-change', atFrame: 4 * FPS, kbps: 150 },
+    requirement: { kind: 'bitrate-change', atFrame: 4 * FPS, kbps: 150 },
   },
-  { name: 'intra-only', codecs: VIDEO, claim: { kind: 'key-interval' }, keyInterval: 1 },
-  { name: 'p-frames', codecs: H26X, claim: { kind: 'frame-types' }, frames: 13, keyInterval: ONE_GROUP },
-  { name: 'b-frames', codecs: H26X, claim: { kind: 'frame-types' }, frames: 13, keyInterval: ONE_GROUP, bFrames: 2 },
-  { name: 'key-interval', codecs: VIDEO, claim: { kind: 'key-interval' }, frames: 20, keyInterval: 8 },
+  { name: 'intra-only', codecs: VIDEO, requirement: { kind: 'key-interval' }, keyInterval: 1 },
+  { name: 'p-frames', codecs: H26X, requirement: { kind: 'frame-types' }, frames: 13, keyInterval: ONE_GROUP },
+  {
+    name: 'b-frames',
+    codecs: H26X,
+    requirement: { kind: 'frame-types' },
+    frames: 13,
+    keyInterval: ONE_GROUP,
+    bFrames: 2,
+  },
+  { name: 'key-interval', codecs: VIDEO, requirement: { kind: 'key-interval' }, frames: 20, keyInterval: 8 },
   {
     name: 'forced-keyframe',
     codecs: VIDEO,
-    claim: { kind: 'forced-keyframe', frame: 7 },
+    requirement: { kind: 'forced-keyframe', frame: 7 },
     frames: 12,
     keyInterval: ONE_GROUP,
   },
-  { name: 'second-keyframe', codecs: VIDEO, claim: { kind: 'second-keyframe' }, frames: 14, keyInterval: 8 },
+  { name: 'second-keyframe', codecs: VIDEO, requirement: { kind: 'second-keyframe' }, frames: 14, keyInterval: 8 },
   {
     name: 'resolution-change',
     codecs: ALL,
     frames: 4,
-    claim: {
+    requirement: {
       kind: 'resolution-change',
       sizes: [
         [320, 192],
@@ -112,12 +119,12 @@ const ROWS: readonly Row[] = [
   ...[1, 2, 3].map((frames) => ({ name: `drain-${frames}`, codecs: VIDEO, frames })),
   ...[2, 3].map((frames) => ({ name: `drain-${frames}-b-frames`, codecs: H26X, frames, bFrames: 2 })),
   // Each encode costs a process, so the other codecs go without.
-  { name: 'concurrent', codecs: ['h264'], claim: { kind: 'concurrent', encodes: 4 }, frames: 40 },
-  { name: 'transcode', codecs: VIDEO, claim: { kind: 'transcode', scale: false } },
+  { name: 'concurrent', codecs: ['h264'], requirement: { kind: 'concurrent', encodes: 4 }, frames: 40 },
+  { name: 'transcode', codecs: VIDEO, requirement: { kind: 'transcode', scale: false } },
   {
     name: 'transcode-scaled',
     codecs: VIDEO,
-    claim: { kind: 'transcode', scale: true },
+    requirement: { kind: 'transcode', scale: true },
     source: { width: 512, height: 288, detail: 10 },
   },
 ];
@@ -136,14 +143,14 @@ export function encoderChoices(): { group: string; choice: Pick<EncodeSettings, 
 export function builtInCases(): EncodeCase[] {
   return encoderChoices().flatMap(({ group, choice }) =>
     ROWS.filter(({ codecs }) => codecs.includes(choice.codec)).map((row): EncodeCase => {
-      const { name, codecs: _, claim = { kind: 'pictures' }, frames = 6, source, colour, ...settings } = row;
+      const { name, codecs: _, requirement = { kind: 'pictures' }, frames = 6, source, colour, ...settings } = row;
       return {
         id: `encode/${group}/${name}`,
         codec: choice.codec,
         profile: settings.profile,
         settings: { ...choice, ...settings },
         footage: { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames, colour },
-        claim,
+        requirement,
       };
     }),
   );

@@ -1,11 +1,11 @@
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Picture } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { generatedOf, picturesOf, withRequest } from './jobs.ts';
 import { Busy } from './refusals.ts';
-import { attachStream, encode, type Job, judge } from './round-trip.ts';
+import { attachStream, type EncodeJob, encode, judge } from './round-trip.ts';
 
 /** Opens once every party has arrived or left. */
 class Meeting {
@@ -34,21 +34,21 @@ async function* heldHalfway(pictures: readonly Picture[], hold: () => Promise<vo
 }
 
 /** Encodes different footage in each of several processes. One that NVENC has no session for is left out. */
-export async function runConcurrently(job: Job, rig: Rig, count: number): Promise<Outcome> {
+export async function runConcurrently(job: EncodeJob, context: CaseContext, count: number): Promise<Outcome> {
   const meeting = new Meeting(count);
   const supplied: PictureSource = { kind: 'supplied' };
   const input = { kind: 'pictures', source: supplied, rate: job.rate, frames: job.shapes.length } as const;
-  const runOne = async (party: number): Promise<{ own: Job; trace: Trace }> => {
+  const runOne = async (party: number): Promise<{ own: EncodeJob; trace: Trace }> => {
     try {
       const source = { ...generatedOf(job), seed: party };
       const own = { ...withRequest(job, { input }), source };
       const pictures = await picturesOf(
-        rig,
+        context,
         job.shapes.map(() => source),
       );
-      const engine = party === 0 ? rig.engine : rig.extraEngine();
+      const engine = party === 0 ? context.engine : context.extraEngine();
       const supply = heldHalfway(pictures, () => meeting.arrive(party));
-      return { own, trace: await encode({ ...rig, engine }, own, { supply }) };
+      return { own, trace: await encode({ ...context, engine }, own, { supply }) };
     } finally {
       void meeting.arrive(party);
     }
@@ -61,8 +61,8 @@ export async function runConcurrently(job: Job, rig: Rig, count: number): Promis
 
   const findings: Outcome['findings'] = [];
   for (const [index, { own, trace }] of ran.entries()) {
-    const trip = await judge(rig, own, trace);
-    if (trip.findings.length > 0) attachStream(rig, trip, `${index + 1}-`);
+    const trip = await judge(context, own, trace);
+    if (trip.findings.length > 0) attachStream(context, trip, `${index + 1}-`);
     const name = `encode ${index + 1} of ${ran.length}`;
     findings.push(...trip.findings.map((finding) => ({ ...finding, message: `${name}: ${finding.message}` })));
   }

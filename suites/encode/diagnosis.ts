@@ -1,5 +1,5 @@
 import { attachPictures } from '../../src/checks/explain/images.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { type Picture, planeLayouts, samplingOf } from '../../src/model/picture.ts';
@@ -31,20 +31,20 @@ function withChromaSwapped(picture: Picture): Picture {
 
 /** Attaches a poor frame beside its source, and says so if exchanging U and V would lift it over the floor. */
 export async function diagnoseFrame(
-  rig: Rig,
+  context: CaseContext,
   bitstream: Bitstream,
   source: PictureSource,
   { frame, floor }: { frame: number; floor: number },
 ): Promise<Finding[]> {
   const observe = { send: [frame] };
-  const actual = await pictureFrom((exchange) => decodeStream(rig, bitstream, observe, exchange));
+  const actual = await pictureFrom((exchange) => decodeStream(context, bitstream, observe, exchange));
   const expected = await pictureFrom((exchange) =>
-    rig.oracle.run({ framework: 'none', source, count: frame + 1, observe }, exchange),
+    context.oracle.run({ framework: 'none', source, count: frame + 1, observe }, exchange),
   );
   if (!actual || !expected) return [];
-  attachPictures(rig.attach, expected, actual, CODING_NOISE << (samplingOf(actual.format).depth - 8));
+  attachPictures(context.attach, expected, actual, CODING_NOISE << (samplingOf(actual.format).depth - 8));
   const worstOf = async (picture: Picture): Promise<number> => {
-    const planes = await rig.oracle.call('measure', [expected, picture]);
+    const planes = await context.oracle.call('measure', [expected, picture]);
     return Math.min(...planes.map((plane) => psnrOf([plane], picture.format)));
   };
   const [before, after] = [await worstOf(actual), await worstOf(withChromaSwapped(actual))];

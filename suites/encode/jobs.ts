@@ -1,7 +1,7 @@
 // From a case to the encode that it asks for.
 import path from 'node:path';
 import { errorFindings } from '../../src/checks/ending.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { CODEC_LABELS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
@@ -15,7 +15,7 @@ import { whyUnsupported } from '../../src/targets/support/support.ts';
 import type { EncodeCase, Footage } from './case.ts';
 import type { Floors } from './checks/quality.ts';
 import { referenceFor } from './reference.ts';
-import type { Job } from './round-trip.ts';
+import type { EncodeJob } from './round-trip.ts';
 
 /** Fine enough that a transcode's first generation adds nothing to its error. */
 const FIRST_GENERATION_QP = 8;
@@ -36,9 +36,9 @@ function floorsOf({ settings, footage, codec }: EncodeCase, tolerances: Toleranc
   return codec === 'jpeg' ? leastFloors(tolerances) : psnr;
 }
 
-async function lengthOf(rig: Rig, { file, shape }: Exclude<Footage, Generated>): Promise<number> {
+async function lengthOf(context: CaseContext, { file, shape }: Exclude<Footage, Generated>): Promise<number> {
   const source: PictureSource = { kind: 'file', file };
-  const { frames } = trackOf(await rig.oracle.run({ framework: 'none', source, observe: { skipPixels: true } }));
+  const { frames } = trackOf(await context.oracle.run({ framework: 'none', source, observe: { skipPixels: true } }));
   if (frames.length === 0) throw new InputError(`${file}: has no frames`);
   const other = frames.findIndex(
     (one) => one.width !== shape.width || one.height !== shape.height || one.format !== shape.format,
@@ -53,35 +53,39 @@ function requireCodable({ codec }: EncodeCase, { width, height, format }: Shape)
     throw new Unsupported(`${CODEC_LABELS[codec]} has no way to signal ${width}x${height} in ${format}`);
 }
 
-export async function jobOf(kase: EncodeCase, rig: Rig): Promise<Job> {
-  const { footage, settings } = kase;
+export async function jobOf(testCase: EncodeCase, context: CaseContext): Promise<EncodeJob> {
+  const { footage, settings } = testCase;
   const isStamped = 'source' in footage;
   const { width, height, format } = isStamped ? footage.source : footage.shape;
   const shape = { width, height, format };
   const source: PictureSource = isStamped ? footage.source : { kind: 'file', file: footage.file };
-  const frames = isStamped ? footage.frames : await lengthOf(rig, footage);
-  requireCodable(kase, shape);
+  const frames = isStamped ? footage.frames : await lengthOf(context, footage);
+  requireCodable(testCase, shape);
   const { rate } = footage;
   const input = { kind: 'pictures', source, rate, frames, colour: isStamped ? footage.colour : undefined } as const;
-  const floors = floorsOf(kase, rig.options.tolerances);
+  const floors = floorsOf(testCase, context.options.tolerances);
   return { request: { ...settings, shape, input }, source, isStamped, shapes: Array(frames).fill(shape), rate, floors };
 }
 
-export function withRequest(job: Job, changes: Partial<EncodeRequest>): Job {
+export function withRequest(job: EncodeJob, changes: Partial<EncodeRequest>): EncodeJob {
   return { ...job, request: { ...job.request, ...changes } };
 }
 
-export function generatedOf({ source }: Job): GeneratedSource {
+export function generatedOf({ source }: EncodeJob): GeneratedSource {
   if (source.kind !== 'generated') throw new Error('the case needs generated footage');
   return source;
 }
 
-export function picturesOf(rig: Rig, sources: readonly GeneratedSource[]): Promise<Picture[]> {
-  return Promise.all(sources.map((source, index) => rig.oracle.call('generate', { source, index })));
+export function picturesOf(context: CaseContext, sources: readonly GeneratedSource[]): Promise<Picture[]> {
+  return Promise.all(sources.map((source, index) => context.oracle.call('generate', { source, index })));
 }
 
 /** The job's length at each size in turn. */
-export async function resizing(job: Job, rig: Rig, sizes: readonly [number, number][]): Promise<Job> {
+export async function resizing(
+  job: EncodeJob,
+  context: CaseContext,
+  sizes: readonly [number, number][],
+): Promise<EncodeJob> {
   const sources = sizes.flatMap(([width, height]) => job.shapes.map(() => ({ ...generatedOf(job), width, height })));
   const { rate } = job;
   const frames = sources.map((source, index) => ({ source, pts: BigInt(index), duration: 1n }));
@@ -92,7 +96,7 @@ export async function resizing(job: Job, rig: Rig, sizes: readonly [number, numb
     frames,
     timeBase: { num: rate.den, den: rate.num },
   } as const;
-  const source: PictureSource = { kind: 'pictures', pictures: await picturesOf(rig, sources) };
+  const source: PictureSource = { kind: 'pictures', pictures: await picturesOf(context, sources) };
   return { ...withRequest(job, { input, shape: sources[0] }), source, shapes: sources };
 }
 
@@ -111,15 +115,15 @@ function halved(picture: Picture): Picture {
 }
 
 /** The job's pictures reach the encoder through the target's own H.264 decoder, and its scaler. */
-export async function transcoding(job: Job, rig: Rig, scale: boolean): Promise<Job> {
+export async function transcoding(job: EncodeJob, context: CaseContext, scale: boolean): Promise<EncodeJob> {
   const { shape, input } = job.request;
   const [codec, profile] = ['h264', 'High'] as const;
-  const bitstream = { file: path.join(rig.scratch(), 'source.mp4'), container: 'mp4', codec } as const;
+  const bitstream = { file: path.join(context.scratch(), 'source.mp4'), container: 'mp4', codec } as const;
   const facts = { profile, level: null, shapes: [shape], frameCount: job.shapes.length, frameRate: job.rate };
-  const refusal = whyUnsupported(rig.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false });
-  if (refusal && !rig.options.tryUnsupported) throw new Unsupported(refusal);
+  const refusal = whyUnsupported(context.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false });
+  if (refusal && !context.options.tryUnsupported) throw new Unsupported(refusal);
 
-  const { target, engine } = referenceFor(rig, codec);
+  const { target, engine } = referenceFor(context, codec);
   const output = { file: bitstream.file, container: bitstream.container };
   const rate = { mode: 'cqp', qp: FIRST_GENERATION_QP } as const;
   const made = await engine.run(planEncode(target, { codec, profile, rate, bFrames: 2, shape, input, output }));
@@ -130,7 +134,7 @@ export async function transcoding(job: Job, rig: Rig, scale: boolean): Promise<J
   if (!scale) return decoding;
   const pictures = (
     await picturesOf(
-      rig,
+      context,
       job.shapes.map(() => generatedOf(job)),
     )
   ).map(halved);
@@ -139,6 +143,6 @@ export async function transcoding(job: Job, rig: Rig, scale: boolean): Promise<J
     ...withRequest(decoding, { shape: small }),
     source: { kind: 'pictures', pictures },
     shapes: job.shapes.map(() => small),
-    floors: { worstPsnr: rig.options.tolerances.encodeScaledPsnr },
+    floors: { worstPsnr: context.options.tolerances.encodeScaledPsnr },
   };
 }

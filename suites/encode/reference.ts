@@ -1,7 +1,7 @@
 // The software decoder that judges a stream.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig, Station } from '../../src/engine/case-context.ts';
+import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { AvDecoderInfo } from '../../src/engine/host/av/addon.ts';
 import { type CodedFrame, streamOf } from '../../src/media/coded-stream.ts';
@@ -15,40 +15,40 @@ import { avInputOf, planDecode } from '../../src/plans/decode/decode.ts';
 import { InputError } from '../../src/system/errors.ts';
 
 /** FFmpeg's, which gives frame types and headers, and shares no code with x264, x265, libvpx, libaom or libjpeg. */
-export function referenceFor(rig: Rig, codec: Codec): Station {
-  const station = rig.references(codec).find(({ target }) => target.framework === 'ffmpeg');
-  if (station) return station;
+export function referenceFor(context: CaseContext, codec: Codec): TargetEngine {
+  const decoder = context.references(codec).find(({ target }) => target.framework === 'ffmpeg');
+  if (decoder) return decoder;
   throw new InputError(`encodes are judged by FFmpeg's software ${CODEC_LABELS[codec]} decoder, and there is none`);
 }
 
 export function writeStream(
-  rig: Rig,
+  context: CaseContext,
   codec: Codec,
   frames: readonly CodedFrame[],
   size: Size,
   rate: Rational,
 ): Bitstream {
   const { container, extension, content } = streamOf(codec, frames, size, rate);
-  const file = path.join(fs.mkdtempSync(path.join(rig.scratch(), 'stream-')), `encoded.${extension}`);
+  const file = path.join(fs.mkdtempSync(path.join(context.scratch(), 'stream-')), `encoded.${extension}`);
   fs.writeFileSync(file, content);
   return { file, container, codec };
 }
 
 export function decodeStream(
-  rig: Rig,
+  context: CaseContext,
   bitstream: Bitstream,
   observe: Observation,
   exchange?: Exchange,
 ): Promise<Trace> {
-  const { target, engine } = referenceFor(rig, bitstream.codec);
+  const { target, engine } = referenceFor(context, bitstream.codec);
   const plan = planDecode(target, bitstream, observe);
   // Otherwise libavcodec only logs much of what it finds wrong.
   if (plan.framework === 'ffmpeg') plan.input.decoderOptions = { ...plan.input.decoderOptions, err_detect: '+explode' };
   return engine.run(plan, exchange);
 }
 
-export async function headersOf(rig: Rig, bitstream: Bitstream): Promise<AvDecoderInfo> {
-  const { target, engine } = referenceFor(rig, bitstream.codec);
+export async function headersOf(context: CaseContext, bitstream: Bitstream): Promise<AvDecoderInfo> {
+  const { target, engine } = referenceFor(context, bitstream.codec);
   const { decoder } = await engine.call('avSurvey', avInputOf(target, bitstream));
   if (!decoder) throw new Error('the reference decoder cannot open a stream that it has just decoded');
   return decoder;

@@ -1,6 +1,6 @@
-// How each kind of claim is put to the test.
+// How each kind of requirement is put to the test.
 
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { parameterSetsOf } from '../../src/media/coded-stream.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
@@ -16,51 +16,52 @@ import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from '.
 import { runConcurrently } from './concurrent.ts';
 import { jobOf, leastFloors, resizing, transcoding, withRequest } from './jobs.ts';
 import { decodeStream, headersOf, writeStream } from './reference.ts';
-import { attachStream, type Job, type RoundTrip, roundTrip, type Whole } from './round-trip.ts';
+import { attachStream, type EncodeJob, type RoundTrip, roundTrip, type SoundStream } from './round-trip.ts';
 
 /** After a new bitrate, the time in which the old buffer may still be spent. */
 const SETTLING_SECONDS = 2;
 
-type Check = (whole: Whole) => Finding[] | Promise<Finding[]>;
+type Check = (whole: SoundStream) => Finding[] | Promise<Finding[]>;
 
 /** The further check is made only of a stream that holds the right frames. */
-async function once(rig: Rig, job: Job, check: Check = () => []): Promise<Outcome> {
-  const trip = await roundTrip(rig, job);
+async function once(context: CaseContext, job: EncodeJob, check: Check = () => []): Promise<Outcome> {
+  const trip = await roundTrip(context, job);
   const findings = [...trip.findings, ...(trip.whole ? await check(trip.whole) : [])];
-  if (findings.length > 0) attachStream(rig, trip);
+  if (findings.length > 0) attachStream(context, trip);
   return judged(findings, { metrics: trip.whole?.metrics });
 }
 
 /** Several encodes, by their labels, and a check of their rates and qualities against each other. */
 async function compared(
-  rig: Rig,
-  jobs: readonly [label: string, job: Job][],
-  check: (points: Whole['metrics'][]) => Finding[],
+  context: CaseContext,
+  jobs: readonly [label: string, job: EncodeJob][],
+  check: (points: SoundStream['metrics'][]) => Finding[],
 ): Promise<Outcome> {
   const trips: [string, RoundTrip][] = [];
-  for (const [label, job] of jobs) trips.push([label, await roundTrip(rig, job)]);
+  for (const [label, job] of jobs) trips.push([label, await roundTrip(context, job)]);
   const points = trips.flatMap(([, { whole }]) => whole?.metrics ?? []);
   const own = trips.flatMap(([label, { findings }]) =>
     findings.map((finding) => ({ ...finding, message: `${label}: ${finding.message}` })),
   );
   if (points.length < jobs.length) points.length = 0;
   const findings = [...own, ...(points.length > 0 ? check(points) : [])];
-  if (findings.length > 0) for (const [label, trip] of trips) attachStream(rig, trip, `${label.replaceAll(' ', '-')}-`);
+  if (findings.length > 0)
+    for (const [label, trip] of trips) attachStream(context, trip, `${label.replaceAll(' ', '-')}-`);
   const ratePoints = points.map(({ kbps, psnr }) => ({ kbps, psnr }));
   return judged(findings, points.length > 0 ? { metrics: points[0], ratePoints } : {});
 }
 
-function qpLadder(rig: Rig, job: Job, qps: readonly number[]): Promise<Outcome> {
-  const { tolerances } = rig.options;
+function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]): Promise<Outcome> {
+  const { tolerances } = context.options;
   const floors = leastFloors(tolerances);
-  const jobs = qps.map((qp): [string, Job] => [
+  const jobs = qps.map((qp): [string, EncodeJob] => [
     `QP ${qp}`,
     { ...withRequest(job, { rate: { mode: 'cqp', qp } }), floors },
   ]);
   // A user's footage may be so plain that no QP changes anything.
   const sign = job.isStamped ? 1 : -1;
   const least = { percent: sign * tolerances.encodeStepPercent, db: sign * tolerances.encodeStepDb };
-  return compared(rig, jobs, (points) =>
+  return compared(context, jobs, (points) =>
     checkLadder(
       points.map((point, at) => ({ ...point, qp: qps[at] ?? 0 })),
       least,
@@ -68,42 +69,42 @@ function qpLadder(rig: Rig, job: Job, qps: readonly number[]): Promise<Outcome> 
   );
 }
 
-async function qualityLevels(rig: Rig, job: Job): Promise<Outcome> {
-  const { encodeStepPercent: percent, encodeStepDb: db } = rig.options.tolerances;
-  const jobs = (['low', 'high'] as const).map((effort): [string, Job] => [
+async function qualityLevels(context: CaseContext, job: EncodeJob): Promise<Outcome> {
+  const { encodeStepPercent: percent, encodeStepDb: db } = context.options.tolerances;
+  const jobs = (['low', 'high'] as const).map((effort): [string, EncodeJob] => [
     `${effort} level`,
     withRequest(job, { effort }),
   ]);
-  const { ratePoints: _, ...outcome } = await compared(rig, jobs, ([low, high]) =>
+  const { ratePoints: _, ...outcome } = await compared(context, jobs, ([low, high]) =>
     low && high ? checkLevels(low, high, { percent, db }) : [],
   );
   return outcome;
 }
 
-function bitrateOf({ request: { rate } }: Job): { mode: 'cbr' | 'vbr'; kbps: number } {
+function bitrateOf({ request: { rate } }: EncodeJob): { mode: 'cbr' | 'vbr'; kbps: number } {
   if (!rate || rate.mode === 'cqp') throw new Error('the case sets no bitrate');
   return rate;
 }
 
-function rateFindings(rig: Rig, job: Job, { coded }: Whole): Finding[] {
+function rateFindings(context: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
   const [asked, bytes] = [bitrateOf(job), coded.map((frame) => frame.bytes)];
-  const [peakKbps, percent] = [peakKbpsOf(asked), rig.options.tolerances.encodeBitratePercent];
+  const [peakKbps, percent] = [peakKbpsOf(asked), context.options.tolerances.encodeBitratePercent];
   if (asked.mode === 'cbr')
     return [
       ...checkBitrate(bytes, job.rate, { kbps: asked.kbps, percent }),
       ...checkBucket(bytes, job.rate, peakKbps, 1),
     ];
-  const seconds = requireEncoder(rig.target, job.request).dialect.bufferSeconds?.vbr ?? 1;
+  const seconds = requireEncoder(context.target, job.request).dialect.bufferSeconds?.vbr ?? 1;
   return [...checkPeak(bytes, job.rate, peakKbps, percent), ...checkBucket(bytes, job.rate, peakKbps, seconds)];
 }
 
 function changeFindings(
-  rig: Rig,
-  job: Job,
+  context: CaseContext,
+  job: EncodeJob,
   { atFrame, kbps }: { atFrame: number; kbps: number },
-  { coded }: Whole,
+  { coded }: SoundStream,
 ): Finding[] {
-  const [bytes, percent] = [coded.map((frame) => frame.bytes), rig.options.tolerances.encodeShortBitratePercent];
+  const [bytes, percent] = [coded.map((frame) => frame.bytes), context.options.tolerances.encodeShortBitratePercent];
   const from = atFrame + Math.ceil((SETTLING_SECONDS * job.rate.num) / job.rate.den);
   const before = checkBitrate(bytes, job.rate, { kbps: bitrateOf(job).kbps, percent, to: atFrame });
   const after = checkBitrate(bytes, job.rate, { kbps, percent, from });
@@ -113,62 +114,70 @@ function changeFindings(
   ];
 }
 
-async function patternFindings(rig: Rig, { request, rate }: Job, { coded, frames }: Whole): Promise<Finding[]> {
+async function patternFindings(
+  context: CaseContext,
+  { request, rate }: EncodeJob,
+  { coded, frames }: SoundStream,
+): Promise<Finding[]> {
   const { codec, shape, bFrames = 0 } = request;
-  const start = await decodeStream(rig, writeStream(rig, codec, coded.slice(0, 2), shape, rate), { stamps: true });
+  const start = await decodeStream(context, writeStream(context, codec, coded.slice(0, 2), shape, rate), {
+    stamps: true,
+  });
   return checkPattern(frames, { codec, bFrames, codedSecond: trackOf(start).frames[1]?.stamps?.[0] });
 }
 
-function keyframeFindings({ request }: Job, { frames, coded }: Whole): Finding[] {
+function keyframeFindings({ request }: EncodeJob, { frames, coded }: SoundStream): Finding[] {
   const { keyInterval = Infinity, keyframes = [] } = request;
   const wanted = [...frames.keys()].filter((index) => index % keyInterval === 0 || keyframes.includes(index));
   const kind = keyframes.length > 0 ? 'forced-keyframe-wrong' : 'key-interval-wrong';
   return [...checkKeyframes(frames, wanted, kind), ...checkKeyframeFlags(frames, coded)];
 }
 
-async function tailFindings(rig: Rig, job: Job, whole: Whole): Promise<Finding[]> {
+async function tailFindings(context: CaseContext, job: EncodeJob, whole: SoundStream): Promise<Finding[]> {
   const [{ codec, shape }, { coded, frames }] = [job.request, whole];
   const second = keyframesOf(frames)[1];
   if (second === undefined) return keyframeFindings(job, whole);
   const rest = [...parameterSetsOf(codec, coded.slice(0, second)), ...coded.slice(second)];
-  const decode = await decodeStream(rig, writeStream(rig, codec, rest, shape, job.rate), {});
+  const decode = await decodeStream(context, writeStream(context, codec, rest, shape, job.rate), {});
   const tail = trackOf(decode).frames;
   return [...checkTail(frames, tail, second), ...checkDecodes(decode, tail)];
 }
 
-export async function testClaim(kase: EncodeCase, rig: Rig): Promise<Outcome> {
-  const { claim, settings, footage } = kase;
-  const job = await jobOf(kase, rig);
-  switch (claim.kind) {
+export async function testRequirement(testCase: EncodeCase, context: CaseContext): Promise<Outcome> {
+  const { requirement, settings, footage } = testCase;
+  const job = await jobOf(testCase, context);
+  switch (requirement.kind) {
     case 'pictures':
-      return once(rig, job);
+      return once(context, job);
     case 'headers': {
       const asked = { ...settings, colour: 'source' in footage ? footage.colour : undefined };
-      return once(rig, job, async ({ bitstream }) => checkHeaders(await headersOf(rig, bitstream), asked));
+      return once(context, job, async ({ bitstream }) => checkHeaders(await headersOf(context, bitstream), asked));
     }
     case 'qp-ladder':
-      return qpLadder(rig, job, claim.qps);
+      return qpLadder(context, job, requirement.qps);
     case 'quality-levels':
-      return qualityLevels(rig, job);
+      return qualityLevels(context, job);
     case 'rate':
-      return once(rig, job, (whole) => rateFindings(rig, job, whole));
+      return once(context, job, (whole) => rateFindings(context, job, whole));
     case 'bitrate-change':
-      return once(rig, withRequest(job, { change: claim }), (whole) => changeFindings(rig, job, claim, whole));
+      return once(context, withRequest(job, { change: requirement }), (whole) =>
+        changeFindings(context, job, requirement, whole),
+      );
     case 'frame-types':
-      return once(rig, job, (whole) => patternFindings(rig, job, whole));
+      return once(context, job, (whole) => patternFindings(context, job, whole));
     case 'key-interval':
-      return once(rig, job, (whole) => keyframeFindings(job, whole));
+      return once(context, job, (whole) => keyframeFindings(job, whole));
     case 'forced-keyframe': {
-      const forcing = withRequest(job, { keyframes: [claim.frame] });
-      return once(rig, forcing, (whole) => keyframeFindings(forcing, whole));
+      const forcing = withRequest(job, { keyframes: [requirement.frame] });
+      return once(context, forcing, (whole) => keyframeFindings(forcing, whole));
     }
     case 'second-keyframe':
-      return once(rig, job, (whole) => tailFindings(rig, job, whole));
+      return once(context, job, (whole) => tailFindings(context, job, whole));
     case 'resolution-change':
-      return once(rig, await resizing(job, rig, claim.sizes));
+      return once(context, await resizing(job, context, requirement.sizes));
     case 'concurrent':
-      return runConcurrently(job, rig, claim.encodes);
+      return runConcurrently(job, context, requirement.encodes);
     case 'transcode':
-      return once(rig, await transcoding(job, rig, claim.scale));
+      return once(context, await transcoding(job, context, requirement.scale));
   }
 }

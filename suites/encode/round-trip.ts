@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { endingFindings } from '../../src/checks/ending.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import { type CodedFrame, codedFramesOf } from '../../src/media/coded-stream.ts';
 import type { Finding } from '../../src/model/finding.ts';
@@ -23,7 +23,7 @@ import { decodeStream, writeStream } from './reference.ts';
 import { Busy, whyBusy, whyLacking } from './refusals.ts';
 
 /** An encode, and what it should show. */
-export interface Job {
+export interface EncodeJob {
   request: EncodeRequest;
   source: PictureSource;
   isStamped: boolean;
@@ -34,7 +34,7 @@ export interface Job {
 }
 
 /** A stream that holds the right frames, however poorly. */
-export interface Whole {
+export interface SoundStream {
   bitstream: Bitstream;
   coded: CodedFrame[];
   frames: FrameRecord[];
@@ -45,13 +45,13 @@ export interface RoundTrip {
   findings: Finding[];
   /** For attaching, whole or not. */
   bitstream?: Bitstream;
-  whole?: Whole;
+  whole?: SoundStream;
 }
 
 /** Throws `Unsupported` or `Busy`. */
-export async function encode(rig: Rig, { request }: Job, exchange?: Exchange): Promise<Trace> {
-  const { target, engine, options } = rig;
-  await requireEncodable(rig, request, options.tryUnsupported);
+export async function encode(context: CaseContext, { request }: EncodeJob, exchange?: Exchange): Promise<Trace> {
+  const { target, engine, options } = context;
+  await requireEncodable(context, request, options.tryUnsupported);
   const trace = await engine.run(planEncode(target, request), exchange);
   const [busy, lacking] = [whyBusy(target.api, trace), whyLacking(trace)];
   if (busy) throw new Busy(busy);
@@ -59,7 +59,11 @@ export async function encode(rig: Rig, { request }: Job, exchange?: Exchange): P
   return trace;
 }
 
-function metricsOf(frames: readonly FrameRecord[], coded: readonly CodedFrame[], rate: Rational): Whole['metrics'] {
+function metricsOf(
+  frames: readonly FrameRecord[],
+  coded: readonly CodedFrame[],
+  rate: Rational,
+): SoundStream['metrics'] {
   const { psnr, planePsnr, ssim } = qualityOf(frames);
   const [psnrY = psnr, psnrU = psnr, psnrV = psnr] = planePsnr;
   const bytes = coded.map((frame) => frame.bytes);
@@ -83,16 +87,16 @@ function encoderFindings(trace: Trace): Finding[] {
   );
 }
 
-export async function judge(rig: Rig, job: Job, trace: Trace): Promise<RoundTrip> {
+export async function judge(context: CaseContext, job: EncodeJob, trace: Trace): Promise<RoundTrip> {
   const { request, source, isStamped, shapes, rate, floors } = job;
   const ending = encoderFindings(trace);
   if (ending.length > 0) return { findings: ending };
-  const device = (request.input.kind === 'file' ? hardwareFindings : deviceFindings)(rig.target, trace);
+  const device = (request.input.kind === 'file' ? hardwareFindings : deviceFindings)(context.target, trace);
   const coded = codedFramesOf(encodedTrack(trace).packets);
   if (coded.length === 0) return { findings: [...device, ...checkCount([], shapes.length)] };
 
-  const bitstream = writeStream(rig, request.codec, coded, request.shape, rate);
-  const decode = await decodeStream(rig, bitstream, {
+  const bitstream = writeStream(context, request.codec, coded, request.shape, rate);
+  const decode = await decodeStream(context, bitstream, {
     stamps: isStamped || undefined,
     against: { source, ssim: true },
   });
@@ -105,18 +109,18 @@ export async function judge(rig: Rig, job: Job, trace: Trace): Promise<RoundTrip
 
   const poor = checkQuality(frames, floors);
   const worst = { frame: poor[0]?.frame ?? worstPsnrOf(frames).frame, floor: floors.worstPsnr };
-  const cause = poor.length > 0 ? await diagnoseFrame(rig, bitstream, source, worst) : [];
+  const cause = poor.length > 0 ? await diagnoseFrame(context, bitstream, source, worst) : [];
   const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
   return { findings: [...device, ...cause, ...poor], bitstream, whole };
 }
 
-export async function roundTrip(rig: Rig, job: Job): Promise<RoundTrip> {
-  return judge(rig, job, await encode(rig, job));
+export async function roundTrip(context: CaseContext, job: EncodeJob): Promise<RoundTrip> {
+  return judge(context, job, await encode(context, job));
 }
 
-export function attachStream(rig: Rig, { bitstream }: RoundTrip, prefix = ''): void {
+export function attachStream(context: CaseContext, { bitstream }: RoundTrip, prefix = ''): void {
   if (bitstream)
-    rig.attach(
+    context.attach(
       `${prefix}${path.basename(bitstream.file)}`,
       'application/octet-stream',
       fs.readFileSync(bitstream.file),

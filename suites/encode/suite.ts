@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -8,7 +8,7 @@ import { hasCodecs } from '../../src/targets/support/support.ts';
 import type { EncodeCase } from './case.ts';
 import { builtInCases } from './cases.ts';
 import { Busy } from './refusals.ts';
-import { testClaim } from './requirements.ts';
+import { testRequirement } from './requirements.ts';
 import { y4mCases } from './y4m.ts';
 
 /** Long enough for the run's other workers to give their sessions back. */
@@ -21,11 +21,11 @@ function serves(target: Target, { settings: { codec, variant } }: EncodeCase): b
   return !variant || (row !== undefined && row !== encoderOf(target, { codec }));
 }
 
-async function run(kase: EncodeCase, rig: Rig): Promise<Outcome> {
-  requireEncoder(rig.target, kase.settings);
+async function run(testCase: EncodeCase, context: CaseContext): Promise<Outcome> {
+  requireEncoder(context.target, testCase.settings);
   for (let attempt = 0; ; attempt++) {
     try {
-      return await testClaim(kase, rig);
+      return await testRequirement(testCase, context);
     } catch (error) {
       if (!(error instanceof Busy)) throw error;
       const message = `NVENC has no session to spare; other programs count towards its limit (${error.message})`;

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { parseY4mHeader, type Y4mHeader } from '../../src/engine/host/picture-file.ts';
 import { readHead } from '../../src/media/container.ts';
 import { InputError, messageOf } from '../../src/system/errors.ts';
-import type { Claim, EncodeCase } from './case.ts';
+import type { EncodeCase, Requirement } from './case.ts';
 import { encoderChoices, QP_LADDER } from './cases.ts';
 
 const SIGNATURE = 'YUV4MPEG2 ';
@@ -10,7 +10,7 @@ const SIGNATURE = 'YUV4MPEG2 ';
 const DEFAULT_RATE = { num: 25, den: 1 };
 
 /** Rate control is left out: on easy footage, a correct encoder may fall short of any bitrate. */
-const CLAIMS: Readonly<Record<string, Claim>> = {
+const REQUIREMENTS: Readonly<Record<string, Requirement>> = {
   quality: { kind: 'pictures' },
   'qp-ladder': { kind: 'qp-ladder', qps: QP_LADDER },
 };
@@ -30,13 +30,13 @@ export function y4mCases(file: string): EncodeCase[] | undefined {
   const { rate = DEFAULT_RATE, ...shape } = headerOf(file, head);
   const input = path.resolve(file);
   return encoderChoices().flatMap(({ group, choice }) =>
-    Object.entries(CLAIMS).map(([name, claim]) => ({
+    Object.entries(REQUIREMENTS).map(([name, requirement]) => ({
       id: `encode/${path.basename(file)}/${group}-${name}`,
       codec: choice.codec,
       input,
       settings: choice,
       footage: { file: input, shape, rate },
-      claim,
+      requirement,
     })),
   );
 }

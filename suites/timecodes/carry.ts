@@ -34,18 +34,18 @@ function clockOf(
 }
 
 /** For a carrier outside the bitstream, the clip is left as it is. */
-export function carrying(clip: Clip, kase: ReadCase, due: readonly ExpectedTimecode[]): Clip {
-  const rate = RATES[kase.rate];
+export function carrying(clip: Clip, testCase: ReadCase, due: readonly ExpectedTimecode[]): Clip {
+  const rate = RATES[testCase.rate];
   const labelOf = (stamp: number): Timecode => {
     const label = due[stamp]?.timecode;
     if (!label) throw new Error(`the case has no timecode for picture ${stamp}`);
     return label;
   };
   const rewritten = ({ data, stamp, keyframe }: ClipPacket, position: number): Uint8Array => {
-    if (kase.carrier === 'gop') return withGroupTimecode(data, (reference) => labelOf(stamp - reference));
-    if (kase.carrier !== 'sei') return data;
+    if (testCase.carrier === 'gop') return withGroupTimecode(data, (reference) => labelOf(stamp - reference));
+    if (testCase.carrier !== 'sei') return data;
     const before = keyframe ? undefined : clip.packets[position - 1];
-    const clock = clockOf(kase, labelOf(stamp), before && labelOf(before.stamp));
+    const clock = clockOf(testCase, labelOf(stamp), before && labelOf(before.stamp));
     if (clip.codec === 'h265') return withTimeCode(data, clock, rate);
     if (clip.structure !== 'interlaced') return withPictureTiming(data, pictureTimingUnit(FRAME, [clock], rate));
     return withPictureTiming(data, pictureTimingUnit(TOP_THEN_BOTTOM, [clock, { ...clock, offset: rate.den }], rate));

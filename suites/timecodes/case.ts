@@ -49,10 +49,10 @@ export interface LtcCase extends Labelling {
 export type TimecodeCase = MetaCase | ReadCase | WriteCase | LtcCase;
 
 /** Picture N has the stamp N. */
-export function dueTimecodes(kase: Labelling): (ExpectedTimecode & { timecode: ReportedTimecode })[] {
-  const rate = RATES[kase.rate];
-  const start = timecodeOf(kase.start, rate);
-  return Array.from({ length: kase.count ?? FRAME_COUNT }, (_, stamp) => ({
+export function dueTimecodes(testCase: Labelling): (ExpectedTimecode & { timecode: ReportedTimecode })[] {
+  const rate = RATES[testCase.rate];
+  const start = timecodeOf(testCase.start, rate);
+  return Array.from({ length: testCase.count ?? FRAME_COUNT }, (_, stamp) => ({
     stamp,
     timecode: { ...addFrames(start, stamp, rate), rate },
   }));

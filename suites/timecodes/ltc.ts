@@ -2,7 +2,7 @@
 
 import type { Stamped } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes, checkValidity } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { writeLtc } from '../../src/media/timecode/ltc.ts';
 import { timecodeOf } from '../../src/media/timecode/timecode.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
@@ -67,30 +67,30 @@ function audioItems(samples: Uint8Array): FeedItem[] {
   return [...items, { kind: 'eos' }];
 }
 
-export async function runLtc(kase: LtcCase, rig: Rig): Promise<Outcome> {
-  const { target } = rig;
+export async function runLtc(testCase: LtcCase, context: CaseContext): Promise<Outcome> {
+  const { target } = context;
   if (target.framework === 'ffmpeg') return unsupported('FFmpeg does not read LTC audio');
   const stamper = elementOf(target, 'timecodestamper');
-  const [times, due] = [duePictures({ rate: kase.rate, count: kase.count }), dueTimecodes(kase)];
-  const clip = await clipOf(rig, { ...kase, structure: 'b-pyramid' });
-  await requireDecodable(rig, clip, times);
-  const settings = `name=stamper source=ltc set=always drop-frame=${kase.start.includes(';')}`;
-  const video = planGstInput(target, await wrap(rig, clip, times, 'packets'), [`${stamper} ${settings}`]);
+  const [times, due] = [duePictures({ rate: testCase.rate, count: testCase.count }), dueTimecodes(testCase)];
+  const clip = await clipOf(context, { ...testCase, structure: 'b-pyramid' });
+  await requireDecodable(context, clip, times);
+  const settings = `name=stamper source=ltc set=always drop-frame=${testCase.start.includes(';')}`;
+  const video = planGstInput(target, await wrap(context, clip, times, 'packets'), [`${stamper} ${settings}`]);
   const plan: GstPlan = {
     ...video,
     pipeline: `${video.pipeline} async=false appsrc name=audio ! stamper.ltc_sink`,
-    feeds: { ...video.feeds, audio: audioItems(audioOf(kase)) },
+    feeds: { ...video.feeds, audio: audioItems(audioOf(testCase)) },
   };
-  const { trace, faults } = await runOnTarget(rig, plan, 'decode').catch((error: unknown) => {
+  const { trace, faults } = await runOnTarget(context, plan, 'decode').catch((error: unknown) => {
     // Such a build still lists the pad, and refuses it when asked.
     const lacksLibrary = messageOf(error).includes('could not link audio to stamper');
     throw lacksLibrary ? new Unsupported('this timecodestamper was built without libltc') : error;
   });
   const seen = seenFrames(trackOf(trace), 'running');
-  const rate = RATES[kase.rate];
+  const rate = RATES[testCase.rate];
   const isSent = ({ stamp }: Stamped): boolean =>
-    kase.signal === 'timecode' ||
-    (kase.signal === 'interrupted' && stamp !== null && (stamp < CUT.firstTouched || stamp >= CUT.firstClean));
+    testCase.signal === 'timecode' ||
+    (testCase.signal === 'interrupted' && stamp !== null && (stamp < CUT.firstTouched || stamp >= CUT.firstClean));
   // Frames without LTC keep their places, so that findings number the others rightly.
   const only = (isWanted: boolean): Seen[] =>
     seen.map((one) => (isSent(one) === isWanted ? one : { ...one, timecodes: [] }));

@@ -1,6 +1,6 @@
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
@@ -31,36 +31,36 @@ const FILTERS: Readonly<Record<'scaler' | 'compositor', Partial<Record<Api, read
   },
 };
 
-async function throughDecoder(kase: MetaCase, rig: Rig): Promise<Passed> {
-  const [times, due] = [duePictures({ rate: kase.rate }), dueTimecodes(kase)];
-  const clip = await clipOf(rig, { ...kase, structure: kase.codec === 'vp9' ? 'alt-ref' : 'b-pyramid' });
-  await requireDecodable(rig, clip, times);
-  const input = await wrap(rig, clip, times, 'packets');
+async function throughDecoder(testCase: MetaCase, context: CaseContext): Promise<Passed> {
+  const [times, due] = [duePictures({ rate: testCase.rate }), dueTimecodes(testCase)];
+  const clip = await clipOf(context, { ...testCase, structure: testCase.codec === 'vp9' ? 'alt-ref' : 'b-pyramid' });
+  await requireDecodable(context, clip, times);
+  const input = await wrap(context, clip, times, 'packets');
   const packets = input.packets.map((packet) => ({ ...fedPacket(packet), timecode: due[packet.stamp]?.timecode }));
   const plan = {
-    ...planGstInput(rig.target, input),
+    ...planGstInput(context.target, input),
     feeds: { source: [fedCaps(clip), ...packets, { kind: 'eos' } as const] },
   };
-  const { trace, faults } = await runOnTarget(rig, plan, 'decode');
+  const { trace, faults } = await runOnTarget(context, plan, 'decode');
   return { seen: seenFrames(trackOf(trace), 'running'), faults };
 }
 
-async function throughEncoder(kase: MetaCase, rig: Rig): Promise<Passed> {
-  const settings = await encodeSettings(rig, kase.codec, kase.codec === 'vp9' ? 'plain' : 'b-frames');
-  const plan = planEncode(rig.target, { ...settings, input: labelledPictures(rig.target, kase) });
-  const { trace, faults } = await runOnTarget(rig, plan, 'other');
-  return { seen: seenAtEncoder(trace, await decodeEncoded(rig, kase.codec, trace)), faults };
+async function throughEncoder(testCase: MetaCase, context: CaseContext): Promise<Passed> {
+  const settings = await encodeSettings(context, testCase.codec, testCase.codec === 'vp9' ? 'plain' : 'b-frames');
+  const plan = planEncode(context.target, { ...settings, input: labelledPictures(context.target, testCase) });
+  const { trace, faults } = await runOnTarget(context, plan, 'other');
+  return { seen: seenAtEncoder(trace, await decodeEncoded(context, testCase.codec, trace)), faults };
 }
 
-async function throughFilter(kase: MetaCase, rig: Rig, role: keyof typeof FILTERS): Promise<Passed> {
-  const { target } = rig;
+async function throughFilter(testCase: MetaCase, context: CaseContext, role: keyof typeof FILTERS): Promise<Passed> {
+  const { target } = context;
   const elements = FILTERS[role][target.api]?.map((name) => elementOf(target, name));
   if (!elements) throw new Unsupported(`GStreamer has no ${role} for this target's API`);
-  const { num, den } = RATES[kase.rate];
+  const { num, den } = RATES[testCase.rate];
   const capsOf = (scale: number): string =>
     `video/x-raw,format=NV12,width=${scale * SOURCE.width},height=${scale * SOURCE.height},framerate=${num}/${den}`;
-  const due = dueTimecodes(kase);
-  const frames = duePictures({ rate: kase.rate }).map(({ stamp: index, time: pts, duration }): FeedItem => {
+  const due = dueTimecodes(testCase);
+  const frames = duePictures({ rate: testCase.rate }).map(({ stamp: index, time: pts, duration }): FeedItem => {
     return { kind: 'frame', source: SOURCE, index, pts, duration, timecode: due[index]?.timecode };
   });
   const plan: GstPlan = {
@@ -74,18 +74,18 @@ async function throughFilter(kase: MetaCase, rig: Rig, role: keyof typeof FILTER
     feeds: { source: [{ kind: 'caps', caps: capsOf(1) }, ...frames, { kind: 'eos' }] },
     sinks: { out: { stamps: true } },
   };
-  const { trace, faults } = await runOnTarget(rig, plan, 'other');
+  const { trace, faults } = await runOnTarget(context, plan, 'other');
   return { seen: seenFrames(trackOf(trace), 'running'), faults };
 }
 
-export async function runMeta(kase: MetaCase, rig: Rig): Promise<Outcome> {
-  const { through } = kase;
+export async function runMeta(testCase: MetaCase, context: CaseContext): Promise<Outcome> {
+  const { through } = testCase;
   const { seen, faults } = await (through === 'decoder' || through === 'encoder'
-    ? { decoder: throughDecoder, encoder: throughEncoder }[through](kase, rig)
-    : throughFilter(kase, rig, through));
-  const due = dueTimecodes(kase);
+    ? { decoder: throughDecoder, encoder: throughEncoder }[through](testCase, context)
+    : throughFilter(testCase, context, through));
+  const due = dueTimecodes(testCase);
   const pictures = [...faults, ...checkPictures(seen, due)];
   if (through === 'compositor' && pictures.length === 0 && hasNoTimecodes(seen))
     return unsupported("GStreamer's compositors do not read their inputs' timecode meta: their frames have none");
-  return judged([...pictures, ...checkTimecodes(seen, due, RATES[kase.rate])]);
+  return judged([...pictures, ...checkTimecodes(seen, due, RATES[testCase.rate])]);
 }

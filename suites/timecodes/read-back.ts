@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { readMovTimecodes } from '../../src/media/timecode/mov.ts';
 import { readMxfTimecodes } from '../../src/media/timecode/mxf.ts';
 import { addFrames, canDropFrames } from '../../src/media/timecode/timecode.ts';
@@ -9,11 +9,11 @@ import type { ReadCase, WriteCase } from './case.ts';
 
 /** The pictures of a file, with the labels that our own readers find for them in one carrier. */
 export async function readBack(
-  rig: Rig,
+  context: CaseContext,
   file: Pick<TimedInput, 'wrapping' | 'bitstream'>,
   { carrier, rate: name }: ReadCase | WriteCase,
 ): Promise<Seen[]> {
-  const seen = seenInFile(await timelineOf(rig, file), canDropFrames(RATES[name]));
+  const seen = seenInFile(await timelineOf(context, file), canDropFrames(RATES[name]));
   if (carrier === 'sei' || carrier === 'gop') {
     // A bare stream's times are libavformat's invention.
     return file.wrapping === 'bare' ? seen.map((one) => ({ ...one, time: undefined })) : seen;

@@ -1,5 +1,5 @@
 import { checkTimecodes, type ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { demuxerOf } from '../../src/engine/streams/bitstream.ts';
 import { parseTimecode } from '../../src/media/timecode/timecode.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
@@ -20,8 +20,8 @@ const UNREAD_BY_GSTREAMER: Readonly<Partial<Record<Carrier, string>>> = {
 
 /** Throws unless our own readers, which the target does not share, find the labels that are due. Gives those that the carrier holds. */
 async function confirmLabels(
-  rig: Rig,
-  kase: ReadCase,
+  context: CaseContext,
+  testCase: ReadCase,
   input: TimedInput,
   due: readonly ExpectedTimecode[],
 ): Promise<ExpectedTimecode[]> {
@@ -29,18 +29,20 @@ async function confirmLabels(
     ...rest,
     timecodes: timecodes?.map((one) => ({ ...one, frames: one.frames / 2 })),
   });
-  const read = await readBack(rig, input, kase);
-  const seen = kase.spelling === 'ticks' ? read.map(inFrames) : read;
+  const read = await readBack(context, input, testCase);
+  const seen = testCase.spelling === 'ticks' ? read.map(inFrames) : read;
   const held =
-    kase.carrier === 'gop' ? onlyRequiredOf(due, (stamp) => stamp === 0 || !!seen[stamp]?.timecodes?.length) : [...due];
-  const [fault] = [...checkClipPictures(seen, due, input.clip), ...checkTimecodes(seen, held, RATES[kase.rate])];
+    testCase.carrier === 'gop'
+      ? onlyRequiredOf(due, (stamp) => stamp === 0 || !!seen[stamp]?.timecodes?.length)
+      : [...due];
+  const [fault] = [...checkClipPictures(seen, due, input.clip), ...checkTimecodes(seen, held, RATES[testCase.rate])];
   if (fault) throw new Error(`the case's own input is wrong: ${fault.message}`);
   return held;
 }
 
 /** libavformat gives a track's first label as a tag, and leaves the counting to its caller. */
-async function withStartTag(rig: Rig, { bitstream }: TimedInput, seen: readonly Seen[]): Promise<Seen[]> {
-  const { metadata, video } = await rig.engine.call('avDescribeFile', {
+async function withStartTag(context: CaseContext, { bitstream }: TimedInput, seen: readonly Seen[]): Promise<Seen[]> {
+  const { metadata, video } = await context.engine.call('avDescribeFile', {
     file: bitstream.file,
     demuxer: demuxerOf(bitstream),
   });
@@ -48,23 +50,23 @@ async function withStartTag(rig: Rig, { bitstream }: TimedInput, seen: readonly 
   return seen.map((one, frame) => ({ ...one, timecodes: frame === 0 && start ? [start] : [] }));
 }
 
-export async function runRead(kase: ReadCase, rig: Rig): Promise<Outcome> {
-  const { carrier, wrapping } = kase;
-  const [times, due] = [dueIn(wrapping, { rate: kase.rate, count: kase.count }), dueTimecodes(kase)];
-  const clip = carrying(await clipOf(rig, kase), kase, due);
-  await requireDecodable(rig, clip, times);
+export async function runRead(testCase: ReadCase, context: CaseContext): Promise<Outcome> {
+  const { carrier, wrapping } = testCase;
+  const [times, due] = [dueIn(wrapping, { rate: testCase.rate, count: testCase.count }), dueTimecodes(testCase)];
+  const clip = carrying(await clipOf(context, testCase), testCase, due);
+  await requireDecodable(context, clip, times);
   const isTrack = carrier === 'tmcd' || carrier === 'mxf';
-  const input = await wrap(rig, clip, times, wrapping, isTrack ? { timecode: kase.start } : undefined);
-  const held = await confirmLabels(rig, kase, input, due);
-  const { trace, faults } = await runOnTarget(rig, planInput(rig.target, input), 'decode');
+  const input = await wrap(context, clip, times, wrapping, isTrack ? { timecode: testCase.start } : undefined);
+  const held = await confirmLabels(context, testCase, input, due);
+  const { trace, faults } = await runOnTarget(context, planInput(context.target, input), 'decode');
   const frames = seenFrames(trackOf(trace), WRAPPINGS[wrapping].clock);
   const pictures = [...faults, ...checkClipPictures(frames, due, clip)];
-  const isTagged = isTrack && rig.target.framework === 'ffmpeg';
-  const seen = isTagged ? await withStartTag(rig, input, frames) : frames;
-  const excuse = rig.target.framework === 'gstreamer' ? UNREAD_BY_GSTREAMER[carrier] : undefined;
+  const isTagged = isTrack && context.target.framework === 'ffmpeg';
+  const seen = isTagged ? await withStartTag(context, input, frames) : frames;
+  const excuse = context.target.framework === 'gstreamer' ? UNREAD_BY_GSTREAMER[carrier] : undefined;
   if (excuse && pictures.length === 0 && hasNoTimecodes(seen)) return unsupported(excuse);
   const expected = isTagged ? onlyRequiredOf(due, (stamp) => stamp === 0) : held;
-  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[kase.rate])];
-  if (findings.length > 0) attachFile(rig, input.bitstream.file);
+  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[testCase.rate])];
+  if (findings.length > 0) attachFile(context, input.bitstream.file);
   return judged(findings);
 }

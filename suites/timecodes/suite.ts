@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -11,22 +11,22 @@ import { runRead } from './read.ts';
 import { runWrite } from './write.ts';
 
 /** The meta is GStreamer's alone. An outside command has no timecodes, and a target from the config only decoders. */
-function serves(target: Target, kase: TimecodeCase): boolean {
+function serves(target: Target, testCase: TimecodeCase): boolean {
   if (target.framework === 'command' || !hasCodecs(target)) return false;
-  const onlyDecodes = kase.kind === 'meta' ? kase.through === 'decoder' : kase.kind !== 'write';
-  return (kase.kind !== 'meta' || target.framework === 'gstreamer') && (onlyDecodes || !target.decoders);
+  const onlyDecodes = testCase.kind === 'meta' ? testCase.through === 'decoder' : testCase.kind !== 'write';
+  return (testCase.kind !== 'meta' || target.framework === 'gstreamer') && (onlyDecodes || !target.decoders);
 }
 
-function run(kase: TimecodeCase, rig: Rig): Promise<Outcome> {
-  switch (kase.kind) {
+function run(testCase: TimecodeCase, context: CaseContext): Promise<Outcome> {
+  switch (testCase.kind) {
     case 'meta':
-      return runMeta(kase, rig);
+      return runMeta(testCase, context);
     case 'read':
-      return runRead(kase, rig);
+      return runRead(testCase, context);
     case 'write':
-      return runWrite(kase, rig);
+      return runWrite(testCase, context);
     case 'ltc':
-      return runLtc(kase, rig);
+      return runLtc(testCase, context);
   }
 }
 

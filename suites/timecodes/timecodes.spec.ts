@@ -1,8 +1,8 @@
 import { expect, forEachCase, test } from '../../src/runner/fixtures.ts';
 import { timecodes } from './suite.ts';
 
-forEachCase(timecodes, (kase) => {
-  test(kase.id, async ({ runCase }) => {
-    expect(await runCase(timecodes, kase)).toBeAsExpected();
+forEachCase(timecodes, (testCase) => {
+  test(testCase.id, async ({ runCase }) => {
+    expect(await runCase(timecodes, testCase)).toBeAsExpected();
   });
 });

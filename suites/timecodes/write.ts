@@ -1,6 +1,6 @@
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -18,10 +18,10 @@ import { readBack } from './read-back.ts';
 const WRAPPING_OF = { sei: 'bare', gop: 'bare', tmcd: 'mov', mxf: 'mxf' } as const satisfies Record<Carrier, string>;
 
 /** Each picture has its label as GStreamer's meta, or as libavutil's side data. */
-export function labelledPictures({ framework }: Target, kase: Labelling): FedPictures {
-  const rate = RATES[kase.rate];
+export function labelledPictures({ framework }: Target, testCase: Labelling): FedPictures {
+  const rate = RATES[testCase.rate];
   const timeBase = framework === 'ffmpeg' ? { num: rate.den, den: rate.num } : NANOSECOND_BASE;
-  const frames = dueTimecodes(kase).map(({ stamp, timecode }) => {
+  const frames = dueTimecodes(testCase).map(({ stamp, timecode }) => {
     const [pts, end] = [frameTime(stamp, rate, timeBase), frameTime(stamp + 1, rate, timeBase)];
     return { pts, duration: end - pts, timecode };
   });
@@ -29,9 +29,14 @@ export function labelledPictures({ framework }: Target, kase: Labelling): FedPic
 }
 
 /** Tells whichever part writes the carrier to do so. */
-function planOf(target: Target, kase: WriteCase, settings: Omit<EncodeRequest, 'input'>, output: EncodeOutput): Plan {
-  const { carrier, codec, start } = kase;
-  const encoder = requireEncoder(target, kase).name;
+function planOf(
+  target: Target,
+  testCase: WriteCase,
+  settings: Omit<EncodeRequest, 'input'>,
+  output: EncodeOutput,
+): Plan {
+  const { carrier, codec, start } = testCase;
+  const encoder = requireEncoder(target, testCase).name;
   const options: Record<string, string> = {};
   if (encoder === 'mpeg2video' && carrier === 'gop') options.gop_timecode = start;
   // h264parse only fills in a picture timing SEI that is already there.
@@ -40,7 +45,7 @@ function planOf(target: Target, kase: WriteCase, settings: Omit<EncodeRequest, '
   const plan = planEncode(target, {
     ...settings,
     options,
-    input: labelledPictures(target, kase),
+    input: labelledPictures(target, testCase),
     output: { ...output, metadata },
   });
   if (plan.framework === 'gstreamer' && carrier === 'sei' && codec === 'h264')
@@ -65,22 +70,22 @@ function whyNoSei({ framework }: Target, { codec }: WriteCase, encoder: string):
     : `neither ${encoder} nor h265parse writes a time code SEI`;
 }
 
-export async function runWrite(kase: WriteCase, rig: Rig): Promise<Outcome> {
-  const { carrier, codec } = kase;
+export async function runWrite(testCase: WriteCase, context: CaseContext): Promise<Outcome> {
+  const { carrier, codec } = testCase;
   const wrapping = WRAPPING_OF[carrier];
-  const encoder = requireEncoder(rig.target, kase).name;
-  const refusal = whyNotWritten(rig.target, kase, encoder);
+  const encoder = requireEncoder(context.target, testCase).name;
+  const refusal = whyNotWritten(context.target, testCase, encoder);
   if (refusal) return unsupported(refusal);
-  const settings = await encodeSettings(rig, codec, 'b-frames');
-  const { output, bitstream } = outputOf(rig, codec, wrapping);
-  const { faults } = await runOnTarget(rig, planOf(rig.target, kase, settings, output), 'other');
+  const settings = await encodeSettings(context, codec, 'b-frames');
+  const { output, bitstream } = outputOf(context, codec, wrapping);
+  const { faults } = await runOnTarget(context, planOf(context.target, testCase, settings, output), 'other');
   if (faults.length > 0) return judged(faults);
-  const [seen, due] = [await readBack(rig, { wrapping, bitstream }, kase), dueTimecodes(kase)];
+  const [seen, due] = [await readBack(context, { wrapping, bitstream }, testCase), dueTimecodes(testCase)];
   const pictures = checkPictures(seen, due);
-  const excuse = carrier === 'sei' && whyNoSei(rig.target, kase, encoder);
+  const excuse = carrier === 'sei' && whyNoSei(context.target, testCase, encoder);
   if (excuse && pictures.length === 0 && hasNoTimecodes(seen)) return unsupported(excuse);
   const expected = carrier === 'gop' ? onlyRequiredOf(due, (stamp) => stamp === 0) : due;
-  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[kase.rate])];
-  if (findings.length > 0) attachFile(rig, bitstream.file);
+  const findings = [...pictures, ...checkTimecodes(seen, expected, RATES[testCase.rate])];
+  if (findings.length > 0) attachFile(context, bitstream.file);
   return judged(findings);
 }

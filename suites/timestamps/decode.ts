@@ -1,5 +1,5 @@
 import { checkDecodeTimes, checkTimes, type ExpectedTime, timesOf } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';
@@ -12,17 +12,22 @@ import type { DecodeTimesCase } from './case.ts';
 
 const LARGER = { width: 320, height: 192 };
 
-async function resizingClip(rig: Rig, kase: DecodeTimesCase): Promise<Clip> {
+async function resizingClip(context: CaseContext, testCase: DecodeTimesCase): Promise<Clip> {
   const first = 2 * KEY_INTERVAL;
-  const before = await clipOf(rig, kase);
-  const after = await clipOf(rig, { ...kase, first, count: KEY_INTERVAL, size: LARGER });
+  const before = await clipOf(context, testCase);
+  const after = await clipOf(context, { ...testCase, first, count: KEY_INTERVAL, size: LARGER });
   const packets = [...before.packets.filter(({ stamp }) => stamp < first), ...after.packets];
   return { ...before, packets, hashes: new Map([...before.hashes, ...after.hashes]) };
 }
 
 /** At an uneven pace, a frame may only be held to a duration that its input states. */
-function withStatedDurations({ target }: Rig, kase: DecodeTimesCase, clip: Clip, due: DuePicture[]): ExpectedTime[] {
-  const { pattern, wrapping, codec } = kase;
+function withStatedDurations(
+  { target }: CaseContext,
+  testCase: DecodeTimesCase,
+  clip: Clip,
+  due: DuePicture[],
+): ExpectedTime[] {
+  const { pattern, wrapping, codec } = testCase;
   if (!pattern) return due;
   // MP4 stores steps of the DTS, Matroska one duration for all, and MPEG-TS and NUT none.
   const isStored =
@@ -30,7 +35,7 @@ function withStatedDurations({ target }: Rig, kase: DecodeTimesCase, clip: Clip,
   if (!isStored) return withoutDurations(due);
   // These bitstreams state a frame period too, which GStreamer's parsers prefer.
   const isParsed = target.framework === 'gstreamer' && (codec === 'h264' || codec === 'h265');
-  const period = isParsed ? [frameTime(1, RATES[kase.rate])] : [];
+  const period = isParsed ? [frameTime(1, RATES[testCase.rate])] : [];
   return due.map((one) => ({ ...one, durations: [...(one.durations ?? []), ...period] }));
 }
 
@@ -39,22 +44,25 @@ function demuxedFindings(trace: Trace): Finding[] {
   return located('before the decoder', checkDecodeTimes(track.packets.map((packet) => timesOf(packet, track, 'pts'))));
 }
 
-export async function runDecode(kase: DecodeTimesCase, rig: Rig): Promise<Outcome> {
-  const { wrapping } = kase;
-  const [clip, due] = [await (kase.resizes ? resizingClip(rig, kase) : clipOf(rig, kase)), dueIn(wrapping, kase)];
-  await requireDecodable(rig, clip, due);
-  const input = await wrap(rig, clip, due, wrapping);
-  const { trace, faults } = await runOnTarget(rig, planInput(rig.target, input), 'decode');
-  const rules = rulesOf(wrapping, rig.target);
+export async function runDecode(testCase: DecodeTimesCase, context: CaseContext): Promise<Outcome> {
+  const { wrapping } = testCase;
+  const [clip, due] = [
+    await (testCase.resizes ? resizingClip(context, testCase) : clipOf(context, testCase)),
+    dueIn(wrapping, testCase),
+  ];
+  await requireDecodable(context, clip, due);
+  const input = await wrap(context, clip, due, wrapping);
+  const { trace, faults } = await runOnTarget(context, planInput(context.target, input), 'decode');
+  const rules = rulesOf(wrapping, context.target);
   const seen = seenFrames(trackOf(trace), rules.clock);
   const pictures = [...faults, ...checkClipPictures(seen, due, clip)];
   if (wrapping === 'bare' && pictures.length === 0 && seen.every(({ time }) => time === undefined))
     return unsupported('the framework gives the frames of a bare bitstream no times, and leaves that to its caller');
   const findings = [
     ...pictures,
-    ...checkTimes(seen, withStatedDurations(rig, kase, clip, due), rules),
+    ...checkTimes(seen, withStatedDurations(context, testCase, clip, due), rules),
     ...(WRAPPINGS[wrapping].storesDts ? demuxedFindings(trace) : []),
   ];
-  if (findings.length > 0) await confirmInput(rig, input, due);
+  if (findings.length > 0) await confirmInput(context, input, due);
   return judged(findings);
 }

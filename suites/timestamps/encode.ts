@@ -6,7 +6,7 @@ import {
   type TimeRules,
   timesOf,
 } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
@@ -39,14 +39,14 @@ const REBASED_FROM = 17;
 const [NEW_SEGMENT_START, PAUSE]: [Nanoseconds, Nanoseconds] = [100n * SECOND, 5n * SECOND];
 
 /** libavcodec's encoders do sums with their time base that overflow for nanoseconds. */
-function fedPictures({ target }: Rig, kase: EncodeTimesCase, due: readonly DuePicture[]): FedPictures {
+function fedPictures({ target }: CaseContext, testCase: EncodeTimesCase, due: readonly DuePicture[]): FedPictures {
   const timeBase = target.framework === 'ffmpeg' ? MPEG_CLOCK : NANOSECOND_BASE;
   const ticks = (time: Nanoseconds): bigint => rescale(time, NANOSECOND_BASE, timeBase);
   const frames = due.map(({ time, duration }) => ({
     pts: ticks(time),
     duration: ticks(time + duration) - ticks(time),
   }));
-  return { kind: 'pictures', source: SOURCE, rate: RATES[kase.rate], timeBase, frames };
+  return { kind: 'pictures', source: SOURCE, rate: RATES[testCase.rate], timeBase, frames };
 }
 
 /** Changes the plan, and gives the running times that are then due. */
@@ -75,22 +75,27 @@ function encoderFindings(
 }
 
 /** By the framework that did not write the file, where the reference stack has it. */
-async function readBack(rig: Rig, kase: EncodeTimesCase, bitstream: Bitstream, timeline: Timeline): Promise<Seen[]> {
-  const other = rig.target.framework === 'ffmpeg' ? gstReference(rig, kase.codec) : undefined;
+async function readBack(
+  context: CaseContext,
+  testCase: EncodeTimesCase,
+  bitstream: Bitstream,
+  timeline: Timeline,
+): Promise<Seen[]> {
+  const other = context.target.framework === 'ffmpeg' ? gstReference(context, testCase.codec) : undefined;
   const trace = await other?.engine.run(planDecode(other.target, bitstream, { stamps: true }));
-  return trace ? seenFrames(trackOf(trace), WRAPPINGS[kase.wrapping].clock) : seenInFile(timeline);
+  return trace ? seenFrames(trackOf(trace), WRAPPINGS[testCase.wrapping].clock) : seenInFile(timeline);
 }
 
 async function fileFindings(
-  rig: Rig,
-  kase: EncodeTimesCase,
+  context: CaseContext,
+  testCase: EncodeTimesCase,
   bitstream: Bitstream,
   trace: Trace,
   due: readonly ExpectedTime[],
   rules: TimeRules,
 ): Promise<Finding[]> {
-  const { wrapping, pattern } = kase;
-  const timeline = await timelineOf(rig, { wrapping, bitstream });
+  const { wrapping, pattern } = testCase;
+  const timeline = await timelineOf(context, { wrapping, bitstream });
   const timeBase = timeline.file?.video?.timeBase ?? NANOSECOND_BASE;
   // A muxer chooses its own time base, but one too coarse for the frames would excuse any error.
   const isFine = timeBase.num / timeBase.den <= 0.001;
@@ -104,49 +109,53 @@ async function fileFindings(
     ...checkPictures(timeline.frames, due),
     ...(arePaired ? encoderFindings(trace, timeline.frames, due, rules) : []),
     ...located('in the file', [
-      ...checkTimes(await readBack(rig, kase, bitstream, timeline), hasDurations ? due : withoutDurations(due), inFile),
+      ...checkTimes(
+        await readBack(context, testCase, bitstream, timeline),
+        hasDurations ? due : withoutDurations(due),
+        inFile,
+      ),
       ...checkDecodeTimes(stored),
     ]),
   ];
 }
 
 async function transcodedInput(
-  rig: Rig,
-  kase: EncodeTimesCase,
+  context: CaseContext,
+  testCase: EncodeTimesCase,
   due: readonly DuePicture[],
 ): Promise<TimedInput | undefined> {
-  if (!kase.from) return undefined;
-  const clip = await clipOf(rig, { codec: 'h264', structure: 'b-pyramid', rate: kase.rate });
-  await requireDecodable(rig, clip, due);
-  return wrap(rig, clip, due, kase.from);
+  if (!testCase.from) return undefined;
+  const clip = await clipOf(context, { codec: 'h264', structure: 'b-pyramid', rate: testCase.rate });
+  await requireDecodable(context, clip, due);
+  return wrap(context, clip, due, testCase.from);
 }
 
-function rulesAtEncoder({ target }: Rig, { from }: EncodeTimesCase): TimeRules {
+function rulesAtEncoder({ target }: CaseContext, { from }: EncodeTimesCase): TimeRules {
   if (!from) return { crossed: target.framework === 'ffmpeg' ? [MPEG_CLOCK] : [] };
   const rules = rulesOf(from, target);
   // A demuxer's segment starts where its file does, so the running time starts at 0.
   return target.framework === 'gstreamer' ? { ...rules, isRelative: true } : rules;
 }
 
-export async function runEncode(kase: EncodeTimesCase, rig: Rig): Promise<Outcome> {
-  const { codec, wrapping } = kase;
-  const settings = await encodeSettings(rig, codec, kase.structure);
-  const fed = dueIn(kase.from, kase);
-  const source = await transcodedInput(rig, kase, fed);
-  const input = source ? ({ kind: 'file', bitstream: source.bitstream } as const) : fedPictures(rig, kase, fed);
-  const written = wrapping === 'packets' ? undefined : outputOf(rig, codec, wrapping);
-  const plan = planEncode(rig.target, { ...settings, input, output: written?.output });
-  const timed = kase.rebases && plan.framework === 'gstreamer' ? rebase(plan, fed) : fed;
-  const due = source && kase.pattern ? withoutDurations(timed) : timed;
-  const rules = rulesAtEncoder(rig, kase);
-  const { trace, faults: findings } = await runOnTarget(rig, plan, 'other');
+export async function runEncode(testCase: EncodeTimesCase, context: CaseContext): Promise<Outcome> {
+  const { codec, wrapping } = testCase;
+  const settings = await encodeSettings(context, codec, testCase.structure);
+  const fed = dueIn(testCase.from, testCase);
+  const source = await transcodedInput(context, testCase, fed);
+  const input = source ? ({ kind: 'file', bitstream: source.bitstream } as const) : fedPictures(context, testCase, fed);
+  const written = wrapping === 'packets' ? undefined : outputOf(context, codec, wrapping);
+  const plan = planEncode(context.target, { ...settings, input, output: written?.output });
+  const timed = testCase.rebases && plan.framework === 'gstreamer' ? rebase(plan, fed) : fed;
+  const due = source && testCase.pattern ? withoutDurations(timed) : timed;
+  const rules = rulesAtEncoder(context, testCase);
+  const { trace, faults: findings } = await runOnTarget(context, plan, 'other');
   if (findings.length === 0 && written) {
-    findings.push(...(await fileFindings(rig, kase, written.bitstream, trace, due, rules)));
+    findings.push(...(await fileFindings(context, testCase, written.bitstream, trace, due, rules)));
   } else if (findings.length === 0) {
-    const frames = await decodeEncoded(rig, codec, trace);
+    const frames = await decodeEncoded(context, codec, trace);
     findings.push(...checkPictures(frames, due), ...encoderFindings(trace, frames, due, rules));
   }
-  if (findings.length > 0 && written) attachFile(rig, written.bitstream.file);
-  if (findings.length > 0 && source) await confirmInput(rig, source, fed);
+  if (findings.length > 0 && written) attachFile(context, written.bitstream.file);
+  if (findings.length > 0 && source) await confirmInput(context, source, fed);
   return judged(findings);
 }

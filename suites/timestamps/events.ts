@@ -2,7 +2,7 @@
 
 import { mismatch } from '../../src/checks/timing/pictures.ts';
 import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, Plan, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
@@ -66,10 +66,10 @@ function moved(due: readonly ExpectedTime[], move: (time: Nanoseconds) => Nanose
   return withoutDurations(due).map((one) => ({ ...one, time: move(one.time) }));
 }
 
-function seekCourse(target: Target, kase: SeekCase, input: TimedInput, due: readonly DuePicture[]): Course {
-  const { after, mode, speed = 1 } = kase;
-  const to = timeAt(due, kase.to);
-  const first = mode === 'accurate' ? Math.floor(kase.to) : kase.to - (kase.to % KEY_INTERVAL);
+function seekCourse(target: Target, testCase: SeekCase, input: TimedInput, due: readonly DuePicture[]): Course {
+  const { after, mode, speed = 1 } = testCase;
+  const to = timeAt(due, testCase.to);
+  const first = mode === 'accurate' ? Math.floor(testCase.to) : testCase.to - (testCase.to % KEY_INTERVAL);
   const before: Epoch = { name: 'before the seek', due, atLeast: after };
   const name = 'after the seek';
   if (target.framework === 'ffmpeg') {
@@ -83,7 +83,7 @@ function seekCourse(target: Target, kase: SeekCase, input: TimedInput, due: read
   }
   const flags = mode === 'accurate' ? ['flush', 'accurate'] : ['flush', 'key-unit', 'snap-before'];
   const origin = mode === 'accurate' ? to : timeAt(due, first);
-  const stop = kase.stop === undefined ? undefined : timeAt(due, kase.stop);
+  const stop = testCase.stop === undefined ? undefined : timeAt(due, testCase.stop);
   const shown = speed > 0 ? clipped(due, origin, stop) : clipped(due, 0n, to).reverse();
   const seek: Step = { do: 'seek', ...(speed > 0 ? { to, stop } : { to: 0n, stop: to }), rate: speed, flags };
   const steps = [PLAY, { do: 'wait', until: { frames: after } } as const, seek, TO_THE_END];
@@ -91,7 +91,12 @@ function seekCourse(target: Target, kase: SeekCase, input: TimedInput, due: read
   return { plan: { ...planGstInput(target, input), steps }, epochs: [before, { name, due: shown, running }] };
 }
 
-function avEventCourse({ target }: Rig, { event }: EventCase, input: TimedInput, due: readonly DuePicture[]): Course {
+function avEventCourse(
+  { target }: CaseContext,
+  { event }: EventCase,
+  input: TimedInput,
+  due: readonly DuePicture[],
+): Course {
   const plan = planAvInput(target, input);
   const drains = event === 'drain';
   plan.input.steps = [{ do: 'decode', frames: PLAYED_FIRST }, { do: drains ? 'drain' : 'flush' }, { do: 'decode' }];
@@ -100,8 +105,8 @@ function avEventCourse({ target }: Rig, { event }: EventCase, input: TimedInput,
 }
 
 function gstEventCourse(
-  { target, options }: Rig,
-  kase: EventCase,
+  { target, options }: CaseContext,
+  testCase: EventCase,
   input: TimedInput,
   due: readonly DuePicture[],
 ): Course {
@@ -117,7 +122,7 @@ function gstEventCourse(
   });
   const resume = (from: number): Step => ({ do: 'feed', source: 'source', items: [...fed(from), END] });
   const [oneGroup, twoGroups] = [KEY_INTERVAL, 2 * KEY_INTERVAL];
-  switch (kase.event) {
+  switch (testCase.event) {
     case 'flush':
       return course(
         fed(0, twoGroups - 3),
@@ -183,19 +188,19 @@ function epochFindings(target: Target, input: TimedInput, track: Track, epoch: E
   ]);
 }
 
-export async function runEvent(kase: SeekCase | EventCase, rig: Rig): Promise<Outcome> {
-  const { target } = rig;
-  const [clip, due] = [await clipOf(rig, kase), duePictures(kase)];
-  await requireDecodable(rig, clip, due);
-  const input = await wrap(rig, clip, due, kase.wrapping);
+export async function runEvent(testCase: SeekCase | EventCase, context: CaseContext): Promise<Outcome> {
+  const { target } = context;
+  const [clip, due] = [await clipOf(context, testCase), duePictures(testCase)];
+  await requireDecodable(context, clip, due);
+  const input = await wrap(context, clip, due, testCase.wrapping);
   const eventCourse = target.framework === 'ffmpeg' ? avEventCourse : gstEventCourse;
   const { plan, epochs } =
-    kase.kind === 'seek' ? seekCourse(target, kase, input, due) : eventCourse(rig, kase, input, due);
-  const { trace, faults } = await runOnTarget(rig, plan, 'decode');
+    testCase.kind === 'seek' ? seekCourse(target, testCase, input, due) : eventCourse(context, testCase, input, due);
+  const { trace, faults } = await runOnTarget(context, plan, 'decode');
   const findings = [
     ...faults,
     ...epochs.flatMap((epoch, index) => epochFindings(target, input, trackOf(trace), epoch, index)),
   ];
-  if (findings.length > 0) await confirmInput(rig, input, due);
+  if (findings.length > 0) await confirmInput(context, input, due);
   return judged(findings);
 }

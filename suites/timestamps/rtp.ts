@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { endingFindings } from '../../src/checks/ending.ts';
 import { checkPictures, firstOfEachKind } from '../../src/checks/timing/pictures.ts';
 import { checkTimes } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { FeedItem, GeneratedSource, GstPlan, PictureSource, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
@@ -50,16 +50,16 @@ function rtpCaps({ rate }: RtpCase): string {
 }
 
 /** What goes into the sender, frame by frame. */
-async function itemsOf(rig: Rig, kase: RtpCase, due: readonly DuePicture[]): Promise<FeedItem[][]> {
-  if (kase.sender === 'framework')
+async function itemsOf(context: CaseContext, testCase: RtpCase, due: readonly DuePicture[]): Promise<FeedItem[][]> {
+  if (testCase.sender === 'framework')
     return due.map(({ stamp: index, time: pts, duration }) => [
       { kind: 'frame', source: SOURCE, index, pts, duration },
     ]);
   const frames: FeedItem[][] = [];
   for (const { stamp: index, time } of due) {
-    const picture = await rig.oracle.call('generate', { source: SOURCE, index });
-    const timestamp = kase.firstTimestamp + Number(rescale(time, NANOSECOND_BASE, MPEG_CLOCK));
-    const packets = packetise(picture, timestamp, kase.firstSequence + frames.flat().length);
+    const picture = await context.oracle.call('generate', { source: SOURCE, index });
+    const timestamp = testCase.firstTimestamp + Number(rescale(time, NANOSECOND_BASE, MPEG_CLOCK));
+    const packets = packetise(picture, timestamp, testCase.firstSequence + frames.flat().length);
     frames.push(packets.map((data) => ({ kind: 'bytes', data, pts: time })));
   }
   return frames;
@@ -68,17 +68,17 @@ async function itemsOf(rig: Rig, kase: RtpCase, due: readonly DuePicture[]): Pro
 /** With `port`, through the socket; `counts` is then how many packets each frame takes. Without, only the sender runs. */
 function planOf(
   target: Target,
-  kase: RtpCase,
+  testCase: RtpCase,
   frames: readonly FeedItem[][],
   wire?: { port: number; counts: number[] },
 ): GstPlan {
-  const { num, den } = RATES[kase.rate];
+  const { num, den } = RATES[testCase.rate];
   const rawCaps = `video/x-raw,format=UYVP,width=${SOURCE.width},height=${SOURCE.height},framerate=${num}/${den},colorimetry=bt709`;
-  const caps: FeedItem = { kind: 'caps', caps: kase.sender === 'own' ? rtpCaps(kase) : rawCaps };
-  const numbering = `pt=${PAYLOAD_TYPE} timestamp-offset=${kase.firstTimestamp} seqnum-offset=${kase.firstSequence}`;
+  const caps: FeedItem = { kind: 'caps', caps: testCase.sender === 'own' ? rtpCaps(testCase) : rawCaps };
+  const numbering = `pt=${PAYLOAD_TYPE} timestamp-offset=${testCase.firstTimestamp} seqnum-offset=${testCase.firstSequence}`;
   const sender = [
     'appsrc name=source',
-    ...(kase.sender === 'own' ? [] : [`${elementOf(target, 'rtpvrawpay')} ${numbering}`]),
+    ...(testCase.sender === 'own' ? [] : [`${elementOf(target, 'rtpvrawpay')} ${numbering}`]),
   ];
   const sink = 'appsink name=out sync=false async=false';
   const sinks = { out: { stamps: true, packetData: true } } as const;
@@ -91,7 +91,7 @@ function planOf(
     `${udpsrc} name=socket address=${LOOPBACK} port=${wire.port}${udpsrc === 'udpsrc' ? ' reuse=false' : ''}`,
   ];
   // With mode none, times come from the RTP timestamps alone, and not from when packets arrive.
-  if (kase.receiver === 'framework')
+  if (testCase.receiver === 'framework')
     receiver.push(`${elementOf(target, 'rtpjitterbuffer')} mode=none latency=0`, newest(target, 'rtpvrawdepay'));
   sender.push(
     `${elementOf(target, 'udpsink')} host=${LOOPBACK} port=${wire.port} bind-address=${LOOPBACK} sync=false async=false`,
@@ -104,11 +104,11 @@ function planOf(
       { do: 'wait', until: { frames: sent, track: 'socket.src' } },
     ];
   });
-  const all = kase.receiver === 'own' ? sent : frames.length;
+  const all = testCase.receiver === 'own' ? sent : frames.length;
   return {
     framework: 'gstreamer',
     pipeline: [sender, [...receiver, sink]].map((chain) => chain.join(' ! ')).join(' '),
-    properties: { socket: { caps: rtpCaps(kase) } },
+    properties: { socket: { caps: rtpCaps(testCase) } },
     feeds: { source: [caps] },
     sinks,
     watch: ['socket.src'],
@@ -117,54 +117,60 @@ function planOf(
 }
 
 /** The sender alone shows how it divides each frame. */
-async function packetCounts(rig: Rig, kase: RtpCase, frames: readonly FeedItem[][]): Promise<number[]> {
-  if (kase.sender === 'own') return frames.map((items) => items.length);
-  const { packets } = trackOf(await rig.engine.run(planOf(rig.target, kase, frames)));
+async function packetCounts(context: CaseContext, testCase: RtpCase, frames: readonly FeedItem[][]): Promise<number[]> {
+  if (testCase.sender === 'own') return frames.map((items) => items.length);
+  const { packets } = trackOf(await context.engine.run(planOf(context.target, testCase, frames)));
   return frames.map(([item]) => packets.filter(({ pts }) => item?.kind === 'frame' && pts === item.pts).length);
 }
 
 /** Another program may take the port first. The receiver then fails to start, and nothing has been sent. */
-async function transmit(rig: Rig, kase: RtpCase, frames: readonly FeedItem[][]): Promise<Trace> {
-  const counts = await packetCounts(rig, kase, frames);
+async function transmit(context: CaseContext, testCase: RtpCase, frames: readonly FeedItem[][]): Promise<Trace> {
+  const counts = await packetCounts(context, testCase, frames);
   for (let attempt = 1; ; attempt++) {
-    const trace = await rig.engine.run(planOf(rig.target, kase, frames, { port: await freePort(), counts }));
+    const trace = await context.engine.run(
+      planOf(context.target, testCase, frames, { port: await freePort(), counts }),
+    );
     const refusal = trace.messages.find(({ level, source }) => level === 'error' && source === 'socket');
     if (!refusal || trackOf(trace, 'socket.src').packets.length > 0) return trace;
     if (attempt === BIND_ATTEMPTS) throw new Error(`cannot listen on ${LOOPBACK}: ${refusal.text}`);
   }
 }
 
-async function observe(rig: Rig, source: PictureSource, count: number): Promise<Seen[]> {
+async function observe(context: CaseContext, source: PictureSource, count: number): Promise<Seen[]> {
   return seenFrames(
-    trackOf(await rig.oracle.run({ framework: 'none', source, count, observe: { stamps: true } })),
+    trackOf(await context.oracle.run({ framework: 'none', source, count, observe: { stamps: true } })),
     'pts',
   );
 }
 
-async function readPackets(rig: Rig, kase: RtpCase, trace: Trace): Promise<{ seen: Seen[]; findings: Finding[] }> {
+async function readPackets(
+  context: CaseContext,
+  testCase: RtpCase,
+  trace: Trace,
+): Promise<{ seen: Seen[]; findings: Finding[] }> {
   const packets = trackOf(trace).packets.flatMap(({ data }) => data ?? []);
-  const { frames, findings } = depacketise(packets, SOURCE, kase.firstSequence);
+  const { frames, findings } = depacketise(packets, SOURCE, testCase.firstSequence);
   const pictures = await observe(
-    rig,
+    context,
     { kind: 'pictures', pictures: frames.map(({ picture }) => picture) },
     frames.length,
   );
   const timeOf = (timestamp = 0): bigint =>
-    rescale(BigInt((timestamp - kase.firstTimestamp) >>> 0), MPEG_CLOCK, NANOSECOND_BASE);
+    rescale(BigInt((timestamp - testCase.firstTimestamp) >>> 0), MPEG_CLOCK, NANOSECOND_BASE);
   return {
     seen: pictures.map((one, frame) => ({ ...one, time: timeOf(frames[frame]?.timestamp) })),
     findings: firstOfEachKind(findings),
   };
 }
 
-export async function runRtp(kase: RtpCase, rig: Rig): Promise<Outcome> {
-  const due = duePictures(kase);
-  const trace = await transmit(rig, kase, await itemsOf(rig, kase, due));
-  const isOwn = kase.receiver === 'own';
+export async function runRtp(testCase: RtpCase, context: CaseContext): Promise<Outcome> {
+  const due = duePictures(testCase);
+  const trace = await transmit(context, testCase, await itemsOf(context, testCase, due));
+  const isOwn = testCase.receiver === 'own';
   const { seen, findings } = isOwn
-    ? await readPackets(rig, kase, trace)
+    ? await readPackets(context, testCase, trace)
     : { seen: seenFrames(trackOf(trace), 'pts'), findings: [] };
-  const pictures = (await observe(rig, SOURCE, due.length)).map(({ hashes }, stamp) => ({ stamp, hashes }));
+  const pictures = (await observe(context, SOURCE, due.length)).map(({ hashes }, stamp) => ({ stamp, hashes }));
   return judged([
     ...endingFindings(trace),
     ...findings,

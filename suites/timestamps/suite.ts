@@ -1,4 +1,4 @@
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -11,34 +11,34 @@ import { runEvent } from './events.ts';
 import { runRtp } from './rtp.ts';
 
 /** Segments and playing rates are GStreamer's alone. An outside command has no times, and RTP no GPU. */
-function serves(target: Target, kase: TimestampCase): boolean {
+function serves(target: Target, testCase: TimestampCase): boolean {
   if (target.framework === 'command' || !hasCodecs(target)) return false;
   const isGstreamer = target.framework === 'gstreamer';
-  switch (kase.kind) {
+  switch (testCase.kind) {
     case 'decode':
       return true;
     case 'encode':
-      return !target.decoders && (isGstreamer || !kase.rebases);
+      return !target.decoders && (isGstreamer || !testCase.rebases);
     case 'seek':
-      return isGstreamer || (kase.speed === undefined && kase.stop === undefined);
+      return isGstreamer || (testCase.speed === undefined && testCase.stop === undefined);
     case 'event':
-      return isGstreamer || !kase.event.startsWith('segment');
+      return isGstreamer || !testCase.event.startsWith('segment');
     case 'rtp':
       return isGstreamer && target.api === 'software';
   }
 }
 
-function run(kase: TimestampCase, rig: Rig): Promise<Outcome> {
-  switch (kase.kind) {
+function run(testCase: TimestampCase, context: CaseContext): Promise<Outcome> {
+  switch (testCase.kind) {
     case 'decode':
-      return runDecode(kase, rig);
+      return runDecode(testCase, context);
     case 'encode':
-      return runEncode(kase, rig);
+      return runEncode(testCase, context);
     case 'seek':
     case 'event':
-      return runEvent(kase, rig);
+      return runEvent(testCase, context);
     case 'rtp':
-      return runRtp(kase, rig);
+      return runRtp(testCase, context);
   }
 }
 

@@ -1,8 +1,8 @@
 import { expect, forEachCase, test } from '../../src/runner/fixtures.ts';
 import { timestamps } from './suite.ts';
 
-forEachCase(timestamps, (kase) => {
-  test(kase.id, async ({ runCase }) => {
-    expect(await runCase(timestamps, kase)).toBeAsExpected();
+forEachCase(timestamps, (testCase) => {
+  test(testCase.id, async ({ runCase }) => {
+    expect(await runCase(timestamps, testCase)).toBeAsExpected();
   });
 });

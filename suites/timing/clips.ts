@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { endingFindings } from '../../src/checks/ending.ts';
-import type { Rig, Station } from '../../src/engine/case-context.ts';
+import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { Engine } from '../../src/engine/engine.ts';
 import type { TimelineFrame } from '../../src/engine/host/av/timeline.ts';
 import { codeAsFields } from '../../src/media/h264-field-pictures.ts';
@@ -101,7 +101,11 @@ function storedPackets(trace: Trace): StoredPacket[] {
   }));
 }
 
-async function encode({ target, engine }: Station, spec: ClipSpec, source: GeneratedSource): Promise<ClipPacket[]> {
+async function encode(
+  { target, engine }: TargetEngine,
+  spec: ClipSpec,
+  source: GeneratedSource,
+): Promise<ClipPacket[]> {
   const { codec, structure, count = FRAME_COUNT, first = 0 } = spec;
   const rate = RATES[spec.rate];
   const stamps = Array.from({ length: count }, (_, position) => first + position);
@@ -139,23 +143,23 @@ async function encode({ target, engine }: Station, spec: ClipSpec, source: Gener
 
 /** Decodes packets on the reference stack. Each frame says which of them it came from. */
 export async function decodePackets(
-  rig: Rig,
+  context: CaseContext,
   codec: Codec,
   size: Size,
   coded: readonly { data?: Uint8Array; keyframe: boolean }[],
 ): Promise<TimelineFrame[]> {
-  const file = path.join(rig.scratch(), 'packets.nut');
+  const file = path.join(context.scratch(), 'packets.nut');
   const packets = coded.map(({ data = new Uint8Array(), keyframe }, index) => {
     return { data, keyframe: keyframe || index === 0, pts: BigInt(index), dts: BigInt(index), duration: 1n };
   });
   const stream = { codec: AV_CODEC_NAMES[codec], extradata: new Uint8Array(), width: size.width, height: size.height };
   const clock = { timeBase: { num: 1, den: 25 }, rate: RATES['25'], delay: 0 };
-  await rig.oracle.call('avWritePackets', { file, muxer: 'nut', ...stream, ...clock, packets });
+  await context.oracle.call('avWritePackets', { file, muxer: 'nut', ...stream, ...clock, packets });
   const request = { file, demuxer: 'nut', demuxerOptions: { fflags: '+noparse+nofillin' }, examine: true };
-  return (await rig.oracle.call('avTimeline', request)).frames;
+  return (await context.oracle.call('avTimeline', request)).frames;
 }
 
-async function make(rig: Rig, spec: ClipSpec): Promise<Clip> {
+async function make(context: CaseContext, spec: ClipSpec): Promise<Clip> {
   const {
     codec,
     structure,
@@ -163,7 +167,7 @@ async function make(rig: Rig, spec: ClipSpec): Promise<Clip> {
     first = 0,
     size = { width: SOURCE.width, height: SOURCE.height },
   } = spec;
-  const maker = rig
+  const maker = context
     .references(codec)
     .find(({ target }) => target.framework === 'ffmpeg' && encoderOf(target, { codec }));
   if (!maker)
@@ -172,7 +176,7 @@ async function make(rig: Rig, spec: ClipSpec): Promise<Clip> {
   const last = packets.at(-1);
   // libavcodec leaves it out, and a decoder may hold its last pictures until it comes.
   if (last && codec === 'mpeg2') last.data = Buffer.concat([last.data, MPEG2_SEQUENCE_END]);
-  const frames = await decodePackets(rig, codec, size, packets);
+  const frames = await decodePackets(context, codec, size, packets);
   const isRight = ({ stamp, packet = -1 }: TimelineFrame, position: number): boolean =>
     stamp === first + position && packets[packet]?.stamp === stamp;
   if (frames.length !== count || !frames.every(isRight) || delayOf(packets) < STRUCTURES[structure].delay)
@@ -186,10 +190,13 @@ async function make(rig: Rig, spec: ClipSpec): Promise<Clip> {
 }
 
 /** The stamp in each packet's pixels has been read back, so no encoder's timestamps are taken on trust. */
-export async function clipOf(rig: Rig, { codec, structure, rate, count, first, size }: ClipSpec): Promise<Clip> {
+export async function clipOf(
+  context: CaseContext,
+  { codec, structure, rate, count, first, size }: ClipSpec,
+): Promise<Clip> {
   const spec = { codec, structure, rate, count, first, size };
-  const clips = made.get(rig.oracle) ?? new Map<string, Clip>();
-  const clip = clips.get(JSON.stringify(spec)) ?? (await make(rig, spec));
-  made.set(rig.oracle, clips.set(JSON.stringify(spec), clip));
+  const clips = made.get(context.oracle) ?? new Map<string, Clip>();
+  const clip = clips.get(JSON.stringify(spec)) ?? (await make(context, spec));
+  made.set(context.oracle, clips.set(JSON.stringify(spec), clip));
   return clip;
 }

@@ -1,7 +1,7 @@
 // Encodes on the target, and finds out which picture went into which packet.
 import path from 'node:path';
 import { timesOf } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import { BARE_CONTAINERS } from '../../src/engine/streams/bitstream.ts';
 import type { Codec } from '../../src/model/codec.ts';
@@ -32,25 +32,25 @@ const PYRAMIDS: readonly [RegExp, Record<string, string>][] = [
 
 /** Throws `Unsupported` for what the target cannot encode. */
 export async function encodeSettings(
-  rig: Rig,
+  context: CaseContext,
   codec: Codec,
   reordering: Reordering,
 ): Promise<Omit<EncodeRequest, 'input'>> {
   const settings = { codec, shape: SOURCE, keyInterval: KEY_INTERVAL, bFrames: B_FRAMES[reordering] };
-  await requireEncodable(rig, settings);
+  await requireEncodable(context, settings);
   if (reordering !== 'b-pyramid') return settings;
-  const name = encoderOf(rig.target, settings)?.name ?? '';
+  const name = encoderOf(context.target, settings)?.name ?? '';
   const options = PYRAMIDS.find(([names]) => names.test(name))?.[1];
   if (!options) throw new Unsupported(`${name} has no setting for a B pyramid`);
   return { ...settings, options };
 }
 
 export function outputOf(
-  rig: Rig,
+  context: CaseContext,
   codec: Codec,
   wrapping: Exclude<Wrapping, 'packets'>,
 ): { output: EncodeOutput; bitstream: Bitstream } {
-  const file = path.join(rig.scratch(), `output.${wrapping === 'bare' ? codec : wrapping}`);
+  const file = path.join(context.scratch(), `output.${wrapping === 'bare' ? codec : wrapping}`);
   const container = wrapping !== 'bare' ? wrapping : codec === 'mpeg2' ? 'mpeg-video' : 'annexb';
   const bitstream = { file, codec, container: WRAPPINGS[wrapping].container ?? BARE_CONTAINERS[codec] };
   return { output: { file, container }, bitstream };
@@ -66,7 +66,7 @@ export function seenAtEncoder(trace: Trace, frames: Timeline['frames']): (Seen &
 }
 
 /** For an encode without an output file. */
-export async function decodeEncoded(rig: Rig, codec: Codec, trace: Trace): Promise<Timeline['frames']> {
+export async function decodeEncoded(context: CaseContext, codec: Codec, trace: Trace): Promise<Timeline['frames']> {
   const { packets } = encodedTrack(trace);
-  return packets.length > 0 ? decodePackets(rig, codec, SOURCE, packets) : [];
+  return packets.length > 0 ? decodePackets(context, codec, SOURCE, packets) : [];
 }

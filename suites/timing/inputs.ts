@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Clock, TimeRules } from '../../src/checks/timing/times.ts';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { TimedPacket } from '../../src/engine/host/av/timeline.ts';
 import { BARE_CONTAINERS } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
@@ -121,7 +121,7 @@ function extradataOf({ codec, packets }: Clip): Uint8Array {
 
 /** Writes the file on the reference stack. `metadata` is libavformat's, such as a `timecode`. */
 export async function wrap(
-  rig: Rig,
+  context: CaseContext,
   clip: Clip,
   due: readonly DuePicture[],
   wrapping: Wrapping,
@@ -130,7 +130,7 @@ export async function wrap(
   const { codec } = clip;
   const { muxer, options, container = BARE_CONTAINERS[codec] } = WRAPPINGS[wrapping];
   const [packets, rate] = [timed(clip, due), RATES[clip.rate]];
-  const file = path.join(rig.scratch(), `input.${wrapping === 'bare' ? codec : muxer}`);
+  const file = path.join(context.scratch(), `input.${wrapping === 'bare' ? codec : muxer}`);
   const bases: Partial<Record<Wrapping, Rational>> = {
     mp4: MPEG_CLOCK,
     mov: MPEG_CLOCK,
@@ -153,16 +153,24 @@ export async function wrap(
       dts: ticks(one.dts),
       duration: ticks(one.duration),
     }));
-    await rig.oracle.call('avWritePackets', { file, muxer, options, metadata, ...stream, timeBase, packets: scaled });
+    await context.oracle.call('avWritePackets', {
+      file,
+      muxer,
+      options,
+      metadata,
+      ...stream,
+      timeBase,
+      packets: scaled,
+    });
   }
   return { clip, wrapping, packets, bitstream: { file, container, codec } };
 }
 
 /** Throws `Unsupported` for a clip that the target's driver does not advertise. */
-export async function requireDecodable(rig: Rig, clip: Clip, due: readonly DuePicture[]): Promise<void> {
-  if (!rig.target.device || rig.options.tryUnsupported) return;
-  const { bitstream } = await wrap(rig, clip, due, PARAMETER_SETS[clip.codec] ? 'bare' : 'matroska');
-  const reason = whyUnsupported(rig.target, await describeStream(rig.oracle, bitstream), bitstream.file);
+export async function requireDecodable(context: CaseContext, clip: Clip, due: readonly DuePicture[]): Promise<void> {
+  if (!context.target.device || context.options.tryUnsupported) return;
+  const { bitstream } = await wrap(context, clip, due, PARAMETER_SETS[clip.codec] ? 'bare' : 'matroska');
+  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream), bitstream.file);
   if (reason) throw new Unsupported(reason);
 }
 

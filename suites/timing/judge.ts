@@ -5,7 +5,7 @@ import { endingFindings } from '../../src/checks/ending.ts';
 import { checkPictures, type Stamped, stampOf } from '../../src/checks/timing/pictures.ts';
 import type { Labelled } from '../../src/checks/timing/timecodes.ts';
 import { type Clock, checkTimes, type ExpectedTime, type Times, timesOf } from '../../src/checks/timing/times.ts';
-import type { Rig, Station } from '../../src/engine/case-context.ts';
+import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import { demuxerOf } from '../../src/engine/streams/bitstream.ts';
 import type { Codec } from '../../src/model/codec.ts';
@@ -66,45 +66,49 @@ export interface Ran {
   faults: Finding[];
 }
 
-export async function runOnTarget(rig: Rig, plan: Plan, does: 'decode' | 'other'): Promise<Ran> {
-  const trace = await rig.engine.run(plan);
-  if (trace.hardwareRefusal === 'not-offered' && !rig.options.tryUnsupported)
+export async function runOnTarget(context: CaseContext, plan: Plan, does: 'decode' | 'other'): Promise<Ran> {
+  const trace = await context.engine.run(plan);
+  if (trace.hardwareRefusal === 'not-offered' && !context.options.tryUnsupported)
     throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
   const proof = does === 'decode' ? hardwareFindings : deviceFindings;
-  return { trace, faults: [...proof(rig.target, trace), ...endingFindings(trace)] };
+  return { trace, faults: [...proof(context.target, trace), ...endingFindings(trace)] };
 }
 
 /** Keeps a small file of the case with its result. */
-export function attachFile(rig: Rig, file: string): void {
-  if (fs.existsSync(file)) rig.attach(path.basename(file), 'application/octet-stream', fs.readFileSync(file));
+export function attachFile(context: CaseContext, file: string): void {
+  if (fs.existsSync(file)) context.attach(path.basename(file), 'application/octet-stream', fs.readFileSync(file));
 }
 
 export function timelineOf(
-  rig: Rig,
+  context: CaseContext,
   { wrapping, bitstream }: Pick<TimedInput, 'wrapping' | 'bitstream'>,
 ): Promise<Timeline> {
   const demuxer = wrapping === 'packets' ? WRAPPINGS.packets.muxer : demuxerOf(bitstream);
-  return rig.oracle.call('avTimeline', { file: bitstream.file, demuxer, examine: true });
+  return context.oracle.call('avTimeline', { file: bitstream.file, demuxer, examine: true });
 }
 
-export function gstReference(rig: Rig, codec: Codec): Station | undefined {
-  return rig.references(codec).find(({ target }) => target.framework === 'gstreamer');
+export function gstReference(context: CaseContext, codec: Codec): TargetEngine | undefined {
+  return context.references(codec).find(({ target }) => target.framework === 'gstreamer');
 }
 
 /**
  * Before a target is blamed, a reader on the reference stack must find the right time on every picture of its input.
  * Throws if none does. A target that passes has itself shown the input to agree with the arithmetic.
  */
-export async function confirmInput(rig: Rig, input: TimedInput, due: readonly ExpectedTime[]): Promise<void> {
+export async function confirmInput(
+  context: CaseContext,
+  input: TimedInput,
+  due: readonly ExpectedTime[],
+): Promise<void> {
   const { clip, wrapping, bitstream } = input;
-  attachFile(rig, bitstream.file);
+  attachFile(context, bitstream.file);
   const faultsIn = (seen: Seen[], framework: 'ffmpeg' | 'gstreamer'): Finding[] => [
     ...checkClipPictures(seen, due, clip),
     ...(wrapping === 'bare' ? [] : checkTimes(seen, withoutDurations(due), rulesOf(wrapping, { framework }))),
   ];
-  const [fault] = faultsIn(seenInFile(await timelineOf(rig, input)), 'ffmpeg');
+  const [fault] = faultsIn(seenInFile(await timelineOf(context, input)), 'ffmpeg');
   if (!fault) return;
-  const other = gstReference(rig, clip.codec);
+  const other = gstReference(context, clip.codec);
   const trace = await other?.engine.run(planInput(other.target, input));
   if (trace && faultsIn(seenFrames(trackOf(trace), WRAPPINGS[wrapping].clock), 'gstreamer').length === 0) return;
   throw new Error(`no reader on the reference stack finds the case's own input right: ${fault.message}`);

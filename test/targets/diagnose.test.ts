@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import type { SystemProbe, VaProbe } from '../../src/model/probe.ts';
 import { vaDriver } from '../../src/targets/devices/apis/va.ts';
 import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
-import type { Cell } from '../../src/targets/devices/cells.ts';
+import type { Candidate } from '../../src/targets/devices/candidates.ts';
 import type { Inventory } from '../../src/targets/devices/inventory.ts';
 import { type Gpu, joinGpus } from '../../src/targets/devices/join.ts';
 import type { Probed } from '../../src/targets/devices/probing.ts';
@@ -29,7 +29,7 @@ function machine(va: Probed<VaProbe> = everyCodec, system: Partial<SystemProbe> 
   return inventoryOf({ gpus: [amd], ...system }, { va: { '/dev/dri/renderD128': va }, vulkan });
 }
 
-function workingCell(gpu: Gpu): Cell {
+function workingCell(gpu: Gpu): Candidate {
   const driver = vaDriver(everyCodec.value, '');
   const target = targetWith('va', driver, { offers: { vah264dec: 'vah264dec', vah265dec: 'vah265dec' } });
   const toolkit = { value: { ...target, components: [], broken: {} } };
@@ -109,14 +109,14 @@ test.each([
   const inventory = machine();
   const gpus = joinGpus(inventory);
   const toolkit = { value: { versions: { [framework]: version }, offers: {}, components: [], broken: {} } };
-  const cells = gpus.map((gpu) => ({
+  const candidates = gpus.map((gpu) => ({
     gpu,
     api: 'vulkan' as const,
     driver: vulkanDriver(video, 0, answers),
     framework: framework as GpuFramework,
     toolkit,
   }));
-  expect(lines(diagnose(inventory, gpus, [...cells, ...gpus.map(workingCell)]))).toEqual([
+  expect(lines(diagnose(inventory, gpus, [...candidates, ...gpus.map(workingCell)]))).toEqual([
     expect.stringMatching(expected),
   ]);
 });

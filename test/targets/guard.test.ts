@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import type { Rig } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
 import { Engine } from '../../src/engine/engine.ts';
 import type { Device } from '../../src/model/device.ts';
 import type { Outcome } from '../../src/model/result.ts';
@@ -61,8 +61,13 @@ describe('the guard', () => {
     };
     const attach = (name: string, _: string, content: unknown): boolean =>
       Boolean(Object.assign(attached, { [name]: content }));
-    const rig = { target: { api: 'va', device, stack }, engine: extraEngine(), extraEngine, attach } as unknown as Rig;
-    return onDevice(rig, { stateFolder, concurrency }, attempt);
+    const context = {
+      target: { api: 'va', device, stack },
+      engine: extraEngine(),
+      extraEngine,
+      attach,
+    } as unknown as CaseContext;
+    return onDevice(context, { stateFolder, concurrency }, attempt);
   }
 
   const log = (text: string): void => fs.appendFileSync(lab.kernelLogPath, `3,7,1000,-;${text}\n SUBSYSTEM=pci\n`);

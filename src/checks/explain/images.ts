@@ -6,17 +6,17 @@ import { gridsOf, isSameShape, subsamplingOf } from './pixels/pair.ts';
 import { locate } from './pixels/shape.ts';
 import type { Fate, Stretch } from './sequence.ts';
 
-/** As `Rig.attach`. */
+/** As `CaseContext.attach`. */
 export type Attach = (name: string, mediaType: string, content: string | Uint8Array) => unknown;
 
-type Colour = readonly [number, number, number];
+type Rgb = readonly [number, number, number];
 
 /** No picture is drawn with a longer side, which keeps a PNG of pure noise under 1.3 MB. */
 const LONGEST_SIDE = 640;
-const OUTSIDE: Colour = [255, 0, 255];
+const OUTSIDE: Rgb = [255, 0, 255];
 const STRIP = { width: 640, height: 24 };
 /** From the best to the worst: a column that stands for many frames shows the worst of them. */
-const FATE_COLOURS: readonly (readonly [Fate, Colour])[] = [
+const FATE_COLOURS: readonly (readonly [Fate, Rgb])[] = [
   ['right', [198, 228, 203]],
   ['reordered', [230, 159, 0]],
   ['repeated', [0, 114, 178]],
@@ -26,7 +26,7 @@ const FATE_COLOURS: readonly (readonly [Fate, Colour])[] = [
 ];
 
 /** Reads a picture by pixel, in 8-bit levels whatever its depth. */
-class Reader {
+class PixelReader {
   private readonly planes: { samples: Uint16Array; width: number; shiftX: number; shiftY: number }[];
   private readonly area: Rectangle;
   private readonly scale: number;
@@ -56,7 +56,7 @@ class Reader {
   }
 
   /** BT.601 with limited range: near enough to recognise a picture, and no verdict rests on it. */
-  colour(x: number, y: number): Colour {
+  colour(x: number, y: number): Rgb {
     if (!this.has(x, y)) return OUTSIDE;
     const [first, second, third] = [this.level(0, x, y), this.level(1, x, y), this.level(2, x, y)];
     if (this.isRgb) return [third, first, second];
@@ -66,7 +66,7 @@ class Reader {
 }
 
 /** The largest error of any plane at one pixel, with its sign. */
-function errorAt(expected: Reader, actual: Reader, x: number, y: number): number {
+function errorAt(expected: PixelReader, actual: PixelReader, x: number, y: number): number {
   if (!expected.has(x, y) || !actual.has(x, y)) return expected.has(x, y) ? -255 : actual.has(x, y) ? 255 : 0;
   let worst = 0;
   for (let plane = 0; plane < 4; plane++) {
@@ -85,7 +85,7 @@ class Canvas {
     this.data = new Uint8ClampedArray(size.width * size.height * 4).fill(255);
   }
 
-  paint(x: number, y: number, colour: Colour): void {
+  paint(x: number, y: number, colour: Rgb): void {
     const at = (y * this.size.width + x) * 4;
     this.data[at] = colour[0];
     this.data[at + 1] = colour[1];
@@ -111,8 +111,8 @@ class Canvas {
  */
 export function attachPictures(attach: Attach, expected: Picture, actual: Picture, tolerance = 0): void {
   // Where one picture is a crop of the other, they are laid over each other so that only the margins differ.
-  const placed = (inner: Picture, outer: Picture): Reader =>
-    new Reader(inner, isSameShape(inner, outer) ? undefined : locate(inner, outer, tolerance));
+  const placed = (inner: Picture, outer: Picture): PixelReader =>
+    new PixelReader(inner, isSameShape(inner, outer) ? undefined : locate(inner, outer, tolerance));
   const [wanted, found] = [placed(expected, actual), placed(actual, expected)];
   const [width, height] = [Math.max(expected.width, actual.width), Math.max(expected.height, actual.height)];
   const step = Math.ceil(Math.max(width, height) / LONGEST_SIDE);

@@ -4,7 +4,7 @@ import type { ChecksumMethod, FrameChecksums } from '../../model/case.ts';
 import type { Picture } from '../../model/picture.ts';
 import type { Observation, Plan } from '../../model/plan.ts';
 import type { FrameRecord, Trace } from '../../model/trace.ts';
-import { type Footage, keyOf } from './footage.ts';
+import { type FrameSequence, keyOf } from './frames.ts';
 
 /** Runs one pipeline, as often as asked. */
 export type Playback = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
@@ -28,7 +28,7 @@ async function replay(play: Playback, send: number[], toTheEnd: boolean): Promis
  * The frames of a trace, whose pictures come from playing it again; only those that hash as they did at first are
  * given. With `onReplay`, the stream is played to its end.
  */
-export function observedFootage(play: Playback, trace: Trace, onReplay?: (again: Trace) => void): Footage {
+export function observedFrames(play: Playback, trace: Trace, onReplay?: (again: Trace) => void): FrameSequence {
   const frames = framesOf(trace);
   const keys = frames.map(keyOf);
   return {
@@ -47,11 +47,11 @@ export function observedFootage(play: Playback, trace: Trace, onReplay?: (again:
   };
 }
 
-/** For an AV1 stream and a libavcodec plan: `Footage.grainFree`. */
+/** For an AV1 stream and a libavcodec plan: `FrameSequence.grainFree`. */
 export function grainFreeOf(
   engine: Engine,
   planFor: (observe: Observation) => Plan,
-): NonNullable<Footage['grainFree']> {
+): NonNullable<FrameSequence['grainFree']> {
   const play = playbackOf(engine, (observe) => {
     const plan = planFor(observe);
     if (plan.framework !== 'ffmpeg') throw new Error('only libavcodec can leave film grain out');
@@ -71,21 +71,21 @@ export function methodsOf({ algorithm, layouts }: FrameChecksums): ChecksumMetho
 }
 
 /**
- * A list of checksums and frames observed with `methodsOf` it, as two footages with the same kind of key: in the
+ * A list of checksums and frames observed with `methodsOf` it, as two sequences with the same kind of key: in the
  * layout in which more of the frames are listed.
  */
 export function againstChecksums(
   list: FrameChecksums,
-  observed: Footage,
+  observed: FrameSequence,
   trace: Trace,
   whyNoPictures: string,
-): [Footage, Footage] {
+): [FrameSequence, FrameSequence] {
   const listed = new Set(list.checksums);
   const methods = methodsOf(list);
   const [keys = []] = methods
     .map((_, column) => framesOf(trace).map(({ checksum }) => checksum?.split(' ')[column] ?? ''))
     .sort((a, b) => b.filter((key) => listed.has(key)).length - a.filter((key) => listed.has(key)).length);
-  const expected: Footage = {
+  const expected: FrameSequence = {
     keys: list.checksums,
     pictures: () => Promise.reject(new Error(whyNoPictures)),
     recognises: (index, picture) => methods.some((method) => checksumOf(picture, method) === list.checksums[index]),

@@ -2,21 +2,21 @@ import type { Finding } from '../../model/finding.ts';
 import { type Picture, PLANES, type Plane, samplingOf } from '../../model/picture.ts';
 import { regionCorrupt, surfaceUnwritten } from './pixels/areas.ts';
 import { paddingBetweenPlanes, pictureShifted, strideMismatch } from './pixels/geometry.ts';
-import { grainClaim } from './pixels/grain.ts';
+import { grainFault } from './pixels/grain.ts';
 import {
-  type Claim,
   damageBox,
   gridsOf,
   type Hypothesis,
   isSameShape,
-  type Pair,
+  type PictureFault,
+  type PicturePair,
   pairOf,
   planesText,
   psnrOf,
   shapeText,
   spreadOf,
 } from './pixels/pair.ts';
-import { shapeClaim } from './pixels/shape.ts';
+import { shapeFault } from './pixels/shape.ts';
 import { bitDepthShift, chromaSwapped, constantOffset, lowBitsLost, rangeMismatch, rounding } from './pixels/values.ts';
 
 export interface PictureOptions {
@@ -31,10 +31,10 @@ export interface PictureOptions {
 }
 
 /** A smooth picture that has moved is nowhere off by more than 1 either; but a gradient that is 1 too high has not moved. */
-function roundingUnlessMoved(pair: Pair): Claim | undefined {
-  const claim = rounding(pair);
-  if (!claim || pair.damaged.some(({ wrong, expected }) => wrong > expected.length / 3)) return claim;
-  return pictureShifted(pair) ?? strideMismatch(pair) ?? claim;
+function roundingUnlessMoved(pair: PicturePair): PictureFault | undefined {
+  const fault = rounding(pair);
+  if (!fault || pair.damaged.some(({ wrong, expected }) => wrong > expected.length / 3)) return fault;
+  return pictureShifted(pair) ?? strideMismatch(pair) ?? fault;
 }
 
 /** Where several hold, the first is the simplest account. */
@@ -73,16 +73,20 @@ function witnessFor(
   return best?.expected === expected ? undefined : best;
 }
 
-function firstConfirmed(pair: Pair): Claim | undefined {
+function firstConfirmed(pair: PicturePair): PictureFault | undefined {
   for (const hypothesis of HYPOTHESES) {
-    const claim = hypothesis(pair);
-    if (claim) return { fits: (other) => hypothesis(other)?.kind === claim.kind, ...claim };
+    const fault = hypothesis(pair);
+    if (fault) return { fits: (other) => hypothesis(other)?.kind === fault.kind, ...fault };
   }
   return undefined;
 }
 
-function claimFor(pair: Pair, { grainFree }: PictureOptions, witness: Pair | undefined): Claim | undefined {
-  const grain = grainFree && grainClaim(pair, grainFree);
+function faultFor(
+  pair: PicturePair,
+  { grainFree }: PictureOptions,
+  witness: PicturePair | undefined,
+): PictureFault | undefined {
+  const grain = grainFree && grainFault(pair, grainFree);
   if (grain?.kind === 'film-grain-missing') return grain;
   const later = witness?.damaged.length ? firstConfirmed(witness) : undefined;
   if (later?.fits?.(pair) && later.kind !== 'rounding' && later.kind !== 'region-corrupt') return later;
@@ -90,7 +94,7 @@ function claimFor(pair: Pair, { grainFree }: PictureOptions, witness: Pair | und
   return grain && (!own || own.kind === 'rounding' || own.kind === 'region-corrupt') ? grain : own;
 }
 
-function locationText(pair: Pair): string {
+function locationText(pair: PicturePair): string {
   const { x, y, width, height } = damageBox(pair);
   const area =
     width === pair.width && height === pair.height
@@ -107,9 +111,9 @@ export function diagnosePictures(expected: Picture, actual: Picture, options: Pi
   const label = frame === undefined ? [] : [`frame ${frame}`];
   if (!isSameShape(expected, actual)) {
     const witness = witnessFor(expected, actual, 'y', witnesses);
-    const own = shapeClaim(expected, actual, tolerance);
+    const own = shapeFault(expected, actual, tolerance);
     const { kind, text } =
-      witness && own.kind === 'crop-not-applied' ? shapeClaim(witness.expected, witness.actual, tolerance) : own;
+      witness && own.kind === 'crop-not-applied' ? shapeFault(witness.expected, witness.actual, tolerance) : own;
     return [
       { kind, message: [...label, text].join(': '), ...at, expected: shapeText(expected), actual: shapeText(actual) },
     ];
@@ -118,7 +122,7 @@ export function diagnosePictures(expected: Picture, actual: Picture, options: Pi
   const [firstPlane] = pair.damaged;
   if (!firstPlane) return [];
   const witness = witnessFor(expected, actual, firstPlane.plane, witnesses);
-  const claim = claimFor(pair, options, witness && pairOf(witness.expected, witness.actual, tolerance));
-  const message = `${[...label, planesText(pair.damaged)].join(', ')}: ${claim ? `${claim.text}; ` : ''}${locationText(pair)}`;
-  return [{ kind: claim?.kind ?? 'pixels-differ', message, ...at, plane: firstPlane.plane }];
+  const fault = faultFor(pair, options, witness && pairOf(witness.expected, witness.actual, tolerance));
+  const message = `${[...label, planesText(pair.damaged)].join(', ')}: ${fault ? `${fault.text}; ` : ''}${locationText(pair)}`;
+  return [{ kind: fault?.kind ?? 'pixels-differ', message, ...at, plane: firstPlane.plane }];
 }

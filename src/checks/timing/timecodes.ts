@@ -23,7 +23,7 @@ export interface ExpectedTimecode {
   isOptional?: boolean;
 }
 
-interface Pair {
+interface ComparedLabel {
   frame: number;
   stamp: number;
   expected: Timecode;
@@ -46,7 +46,7 @@ export function checkValidity(seen: readonly Pick<Labelled, 'timecodes'>[], rate
 }
 
 /** Names what went wrong with the labels as a whole. `wrong` is not empty. */
-function diagnose(pairs: readonly Pair[], wrong: readonly Pair[], rate: Rational): [string, string?] {
+function diagnose(pairs: readonly ComparedLabel[], wrong: readonly ComparedLabel[], rate: Rational): [string, string?] {
   const framesAre = (change: (frames: number) => number): boolean =>
     pairs.every(({ expected, actual }) => isSame({ ...expected, frames: change(expected.frames) }, actual));
   if (wrong.every(({ expected, actual }) => expected.dropFrame && digitsOf(expected) === digitsOf(actual)))
@@ -65,7 +65,11 @@ function diagnose(pairs: readonly Pair[], wrong: readonly Pair[], rate: Rational
   return ['timecode-wrong'];
 }
 
-function labelFindings(pairs: readonly Pair[], expected: readonly ExpectedTimecode[], rate: Rational): Finding[] {
+function labelFindings(
+  pairs: readonly ComparedLabel[],
+  expected: readonly ExpectedTimecode[],
+  rate: Rational,
+): Finding[] {
   const wrong = pairs.filter((pair) => !isSame(pair.expected, pair.actual));
   if (wrong.length === 0) return [];
   const owners = wrong.map(({ actual }) => expected.find(({ timecode }) => isSame(timecode, actual)));
@@ -120,7 +124,7 @@ export function checkTimecodes(
   rate: Rational,
 ): Finding[] {
   const byStamp = new Map<number | null, ExpectedTimecode>(expected.map((one) => [one.stamp, one]));
-  const pairs: Pair[] = [];
+  const pairs: ComparedLabel[] = [];
   const others: Finding[] = [];
   seen.forEach((one, frame) => {
     const wanted = byStamp.get(one.stamp);

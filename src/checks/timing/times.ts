@@ -61,7 +61,7 @@ function toleranceOf(crossed: readonly Rational[]): Nanoseconds {
   );
 }
 
-interface Pair {
+interface ComparedTime {
   frame: number;
   stamp: number;
   expected: Nanoseconds;
@@ -77,7 +77,11 @@ function isEvenlySpaced(times: readonly Nanoseconds[], tolerance: Nanoseconds): 
 }
 
 /** Names what went wrong with the times as a whole. `wrong` is not empty. */
-function diagnose(pairs: readonly Pair[], wrong: readonly Pair[], tolerance: Nanoseconds): [string, string?] {
+function diagnose(
+  pairs: readonly ComparedTime[],
+  wrong: readonly ComparedTime[],
+  tolerance: Nanoseconds,
+): [string, string?] {
   const errors = pairs.map(({ actual, expected }) => actual - expected);
   const [firstError = 0n, lastError = 0n] = [errors[0], errors.at(-1)];
   if (pairs.length > 1 && errors.every((error) => abs(error - firstError) <= tolerance))
@@ -96,9 +100,13 @@ function diagnose(pairs: readonly Pair[], wrong: readonly Pair[], tolerance: Nan
   return ['time-wrong'];
 }
 
-function pairUp(seen: readonly (Stamped & Times)[], expected: readonly ExpectedTime[], rules: TimeRules): Pair[] {
+function pairUp(
+  seen: readonly (Stamped & Times)[],
+  expected: readonly ExpectedTime[],
+  rules: TimeRules,
+): ComparedTime[] {
   const byStamp = new Map(expected.map(({ stamp, time }) => [stamp, time]));
-  const pairs = seen.flatMap(({ stamp, time }, frame): Pair[] => {
+  const pairs = seen.flatMap(({ stamp, time }, frame): ComparedTime[] => {
     const wanted = stamp === null ? undefined : byStamp.get(stamp);
     return stamp === null || wanted === undefined || time === undefined
       ? []

@@ -35,12 +35,12 @@ export function register(program: Command): void {
     .addHelpText('after', "\nExample:\n  frameproof merge shards/* --require 'amd-*' --require 'intel-*' --out night")
     .action(async (folders: string[], options: { out: string; require?: string[]; config?: string }) => {
       const { mergeRuns } = await import('../../results/runs/merge.ts');
-      const { standingOf } = await import('../../results/baselines/exit-status.ts');
+      const { exitOf } = await import('../../results/baselines/exit-status.ts');
       const { plainLine } = await import('../../results/diff/text.ts');
       const { loadConfig } = await import('../../system/config/config.ts');
       const configured = options.config === undefined ? [] : loadConfig(options.config).require;
       const run = mergeRuns(folders, options.out, [...(options.require ?? []), ...configured].filter(Boolean));
-      const { exitStatus, reasons } = standingOf(run);
+      const { exitStatus, reasons } = exitOf(run);
       const summary = `${options.out}: ${run.results.length} results on ${run.targets.length} targets, from ${run.parts.length} runs`;
       console.log([summary, ...(await blameLines(run))].map(plainLine).join('\n'));
       for (const line of [...run.problems, ...reasons]) console.error(plainLine(line));

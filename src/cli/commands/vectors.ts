@@ -2,12 +2,12 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { shellLine } from '../../system/shell.ts';
 import type { AddRequest } from '../../vectors/add/add-clip.ts';
 
-interface Place {
+interface LocationFlags {
   resources?: string;
   config?: string;
 }
 
-interface FetchFlags extends Place {
+interface FetchFlags extends LocationFlags {
   jobs: number;
   retries: number;
   mirror?: string;
@@ -23,13 +23,13 @@ function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-async function resourcesOf({ resources, config }: Place): Promise<string> {
+async function resourcesOf({ resources, config }: LocationFlags): Promise<string> {
   const { loadConfig } = await import('../../system/config/config.ts');
   const { defaultResources } = await import('../../vectors/resources.ts');
   return resources ?? loadConfig(config).resources ?? defaultResources();
 }
 
-async function list(selectors: string[], flags: Place & { json?: boolean }): Promise<void> {
+async function list(selectors: string[], flags: LocationFlags & { json?: boolean }): Promise<void> {
   const { listSuites, listingText } = await import('../../vectors/listing.ts');
   const resources = await resourcesOf(flags);
   const suites = listSuites(selectors, resources);
@@ -41,7 +41,7 @@ async function fetch(selectors: string[], flags: FetchFlags): Promise<void> {
   console.log(await fetchSuites(selectors, { ...flags, resources: await resourcesOf(flags) }));
 }
 
-async function add(files: string[], flags: Place & Omit<AddRequest, 'resources'>): Promise<void> {
+async function add(files: string[], flags: LocationFlags & Omit<AddRequest, 'resources'>): Promise<void> {
   const { addClips } = await import('../../vectors/add/add-clip.ts');
   const { loadConfig } = await import('../../system/config/config.ts');
   const { stacksOf } = await import('../../targets/discover.ts');

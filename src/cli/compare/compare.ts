@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { explainFootage, type Footage } from '../../checks/explain/footage.ts';
+import { explainFrames, type FrameSequence } from '../../checks/explain/frames.ts';
 import type { Attach } from '../../checks/explain/images.ts';
 import {
   againstChecksums,
   framesOf,
   grainFreeOf,
   methodsOf,
-  observedFootage,
+  observedFrames,
   type Playback,
   playbackOf,
 } from '../../checks/explain/observed.ts';
@@ -35,15 +35,15 @@ export interface CompareInput {
   raw?: RawLayout;
 }
 
-export interface Comparison {
+export interface FileComparison {
   findings: Finding[];
   /** Of the actual file. */
   frames: number;
 }
 
-interface Observed {
+interface ObservedFile {
   trace: Trace;
-  footage: Footage;
+  footage: FrameSequence;
   /** Why the frames cannot be trusted to be all that the file was meant to hold. */
   damage?: string;
 }
@@ -82,7 +82,7 @@ function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' 
 async function open(
   engine: Engine,
   input: CompareInput,
-): Promise<{ play: Playback; grainFree?: Footage['grainFree'] }> {
+): Promise<{ play: Playback; grainFree?: FrameSequence['grainFree'] }> {
   const { file } = input;
   const kind = kindOf(input);
   if (kind === 'checksums') throw new InputError(`${file}: a checksum file can only be EXPECTED, the first of the two`);
@@ -118,7 +118,7 @@ async function open(
   };
 }
 
-async function observe(engine: Engine, input: CompareInput, observation: Observation): Promise<Observed> {
+async function observe(engine: Engine, input: CompareInput, observation: Observation): Promise<ObservedFile> {
   try {
     const { play, grainFree } = await open(engine, input);
     const trace = await play(observation);
@@ -127,7 +127,7 @@ async function observe(engine: Engine, input: CompareInput, observation: Observa
     if (frames.length === 0) throw new InputError(`${input.file}: has no frames${error ? ` (${error})` : ''}`);
     const corrupt = frames.findIndex((frame) => frame.corrupt);
     const damage = error ?? (corrupt >= 0 ? `the decoder marks frame ${corrupt} as corrupt` : undefined);
-    return { trace, footage: { ...observedFootage(play, trace), grainFree }, damage };
+    return { trace, footage: { ...observedFrames(play, trace), grainFree }, damage };
   } catch (error) {
     if (!(error instanceof EngineFailure || error instanceof Unsupported)) throw error;
     throw new InputError(`${input.file}: cannot be decoded: ${error.message}`);
@@ -139,7 +139,7 @@ async function compareWithChecksums(
   list: DecodeExpectation,
   input: CompareInput,
   attach?: Attach,
-): Promise<[Finding[], Observed]> {
+): Promise<[Finding[], ObservedFile]> {
   const perFrame = list.kind === 'frame-checksums' ? list : undefined;
   const whole = list.kind === 'md5' ? list.md5 : perFrame?.orWholeStream ? perFrame.checksums[0] : undefined;
   const actual = await observe(engine, input, { md5: whole !== undefined, checksum: perFrame && methodsOf(perFrame) });
@@ -147,7 +147,7 @@ async function compareWithChecksums(
   if (whole !== undefined && md5 === whole) return [[], actual];
   if (perFrame && (whole === undefined || actual.footage.keys.length === 1)) {
     return [
-      await explainFootage(...againstChecksums(perFrame, actual.footage, actual.trace, 'checksums hold none'), attach),
+      await explainFrames(...againstChecksums(perFrame, actual.footage, actual.trace, 'checksums hold none'), attach),
       actual,
     ];
   }
@@ -160,12 +160,12 @@ async function compareWithPictures(
   expectedInput: CompareInput,
   input: CompareInput,
   attach?: Attach,
-): Promise<[Finding[], Observed]> {
+): Promise<[Finding[], ObservedFile]> {
   const expected = await observe(engine, expectedInput, {});
   if (expected.damage)
     throw new InputError(`${expectedInput.file}: is damaged, so cannot be the answer: ${expected.damage}`);
   const actual = await observe(engine, input, {});
-  return [await explainFootage(expected.footage, actual.footage, attach), actual];
+  return [await explainFrames(expected.footage, actual.footage, attach), actual];
 }
 
 /** Bitstreams are decoded by FFmpeg, in software, on the given stack. */
@@ -174,7 +174,7 @@ export async function compareFiles(
   expected: CompareInput,
   actual: CompareInput,
   attach?: Attach,
-): Promise<Comparison> {
+): Promise<FileComparison> {
   const [expectedKind] = [expected, actual].map(kindOf);
   const engine = new Engine(stack, { timeoutMs: TIMEOUT_MS });
   try {

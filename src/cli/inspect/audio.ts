@@ -28,10 +28,10 @@ const ENCODINGS = {
   f32: { bytes: 4, read: (data: Buffer, at: number) => data.readFloatLE(at) || 0 },
   f64: { bytes: 8, read: (data: Buffer, at: number) => data.readDoubleLE(at) || 0 },
 };
-type Encoding = keyof typeof ENCODINGS;
+type SampleFormat = keyof typeof ENCODINGS;
 
-interface Layout {
-  encoding: Encoding;
+interface AudioLayout {
+  encoding: SampleFormat;
   channels: number;
   start: number;
   end: number;
@@ -42,7 +42,7 @@ export function isWav(head: Buffer): boolean {
   return ['RIFF', 'RF64', 'BW64'].includes(head.toString('latin1', 0, 4)) && head.toString('latin1', 8, 12) === 'WAVE';
 }
 
-function wavLayout(file: string, window: FileWindow): Layout {
+function wavLayout(file: string, window: FileWindow): AudioLayout {
   let format: Buffer | undefined;
   for (let at = 12; at + 8 <= window.size; ) {
     const header = window.read(at, 8);
@@ -57,7 +57,7 @@ function wavLayout(file: string, window: FileWindow): Layout {
       // A recorder that was cut off, a pipe and RF64 all leave the size open.
       const end = size === 0 || size === 0xffffffff ? window.size : Math.min(at + size, window.size);
       const sampleRate = format.readUInt32LE(4) || undefined;
-      return { encoding: encoding as Encoding, channels: format.readUInt16LE(2), start: at, end, sampleRate };
+      return { encoding: encoding as SampleFormat, channels: format.readUInt16LE(2), start: at, end, sampleRate };
     }
     at += size + (size % 2);
   }
@@ -66,7 +66,7 @@ function wavLayout(file: string, window: FileWindow): Layout {
 
 function* samplesOf(
   window: FileWindow,
-  { encoding, channels, start, end }: Layout,
+  { encoding, channels, start, end }: AudioLayout,
   channel: number,
 ): Generator<Float64Array> {
   const { bytes, read } = ENCODINGS[encoding];
@@ -80,7 +80,7 @@ function* samplesOf(
 }
 
 /** Those of the channel that has most. */
-function wordsOf(window: FileWindow, layout: Layout): LtcWord[] {
+function wordsOf(window: FileWindow, layout: AudioLayout): LtcWord[] {
   let best: LtcWord[] = [];
   for (let channel = 0; channel < layout.channels; channel++) {
     const reader = new LtcReader();
@@ -99,7 +99,7 @@ function runningWords(words: readonly LtcWord[]): number {
   }).length;
 }
 
-function rawLayout(window: FileWindow, sampleRate: number | undefined): Layout | undefined {
+function rawLayout(window: FileWindow, sampleRate: number | undefined): AudioLayout | undefined {
   const trials = (['u8', 's16', 's24', 's32', 'f32'] as const).flatMap((encoding) =>
     [1, 2].map((channels) => {
       const layout = { encoding, channels, start: 0, end: window.size, sampleRate };

@@ -12,10 +12,10 @@ export const CARRIER_LABELS = {
   gop: 'GOP headers',
   ltc: 'LTC',
 } as const;
-export type Carrier = keyof typeof CARRIER_LABELS;
+export type TimecodeSource = keyof typeof CARRIER_LABELS;
 
 export interface InspectedTimecode {
-  carrier: Carrier;
+  carrier: TimecodeSource;
   /** Of the first frame and of the last. */
   start: string;
   end: string;

@@ -13,7 +13,7 @@ import {
 import type { Finding } from '../../model/finding.ts';
 import type { Nanoseconds, Rational } from '../../model/time.ts';
 import { type LabelAt, timecodeBreaks } from './breaks.ts';
-import { type Carrier, type InspectedTimecode, medianOf, rateText } from './inspection.ts';
+import { type InspectedTimecode, medianOf, rateText, type TimecodeSource } from './inspection.ts';
 
 const NOMINAL_RATES = [24, 25, 30, 48, 50, 60, 100, 120];
 /** Above this, ST 12 may count pairs of frames. */
@@ -21,14 +21,14 @@ const MAX_PLAIN_RATE = 30;
 /** Times rounded to milliseconds must not fall into the frame before. */
 const ROUNDING: Nanoseconds = 1_000_000n;
 
-export interface Labelling {
+export interface InspectedLabels {
   summary: InspectedTimecode;
   /** One for each frame. */
   labels: (Timecode | undefined)[];
   breaks: Finding[];
 }
 
-function summaryOf(carrier: Carrier, start: Timecode, end: Timecode, rate: Rational): InspectedTimecode {
+function summaryOf(carrier: TimecodeSource, start: Timecode, end: Timecode, rate: Rational): InspectedTimecode {
   return { carrier, start: formatTimecode(start), end: formatTimecode(end), rate: rateText(rate) };
 }
 
@@ -66,11 +66,11 @@ function advancesBy(labels: readonly LabelAt[], step: number): boolean {
 
 /** Labels in the bitstream, or in LTC. Frames that have none are counted from the last that has. */
 export function labelByStream(
-  carrier: Carrier,
+  carrier: TimecodeSource,
   carried: readonly LabelAt[],
   frameCount: number,
   statedRates: readonly Rational[],
-): Labelling | undefined {
+): InspectedLabels | undefined {
   const countsFields = carried.every(({ label }) => label.countsTicks) && advancesBy(carried, 2);
   const inFrames = carried.map((one) =>
     countsFields ? { ...one, label: { ...one.label, frames: one.label.frames >> 1 } } : one,
@@ -108,10 +108,10 @@ function framesIn(span: Nanoseconds, { num, den }: Rational): number {
 
 /** Labels in the container, which go by time. `times` are on the runs' timeline; there are none without video. */
 export function labelByRuns(
-  carrier: Carrier,
+  carrier: TimecodeSource,
   runs: readonly TimecodeRun[],
   times: readonly (Nanoseconds | undefined)[],
-): Labelling | undefined {
+): InspectedLabels | undefined {
   const [first, last] = [runs[0], runs.at(-1)];
   if (!first || !last) return undefined;
   const problem = whyInvalid(first.start, first.rate);

@@ -14,8 +14,8 @@ import type { Container } from '../../model/stream.ts';
 import { frameTime, NANOSECOND_BASE, type Nanoseconds, type Rational } from '../../model/time.ts';
 import { InputError } from '../../system/errors.ts';
 import { type LabelAt, timeBreaks } from './breaks.ts';
-import { type Carrier, type InspectedFrame, type Inspection, rateText, WITHOUT_VIDEO } from './inspection.ts';
-import { type Labelling, labelByRuns, labelByStream, labelRateOf } from './labels.ts';
+import { type InspectedFrame, type Inspection, rateText, type TimecodeSource, WITHOUT_VIDEO } from './inspection.ts';
+import { type InspectedLabels, labelByRuns, labelByStream, labelRateOf } from './labels.ts';
 
 /** The whole file is decoded. */
 const TIMEOUT_MS = 6 * 3600 * 1000;
@@ -23,7 +23,7 @@ const TIMEOUT_MS = 6 * 3600 * 1000;
 const BARE = new Set<Container>(['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg']);
 /** Elsewhere the DTS is libavformat's guess. */
 const STORES_DTS = new Set<Container>(['mp4', 'mpegts', 'mpegps']);
-const STREAM_CARRIERS: Readonly<Record<string, Carrier>> = { h264: 'h264-sei', h265: 'h265-sei', mpeg2: 'gop' };
+const STREAM_CARRIERS: Readonly<Record<string, TimecodeSource>> = { h264: 'h264-sei', h265: 'h265-sei', mpeg2: 'gop' };
 const MPEG2_LEVELS: Readonly<Record<number, string>> = {
   2: 'High',
   4: 'High',
@@ -45,7 +45,7 @@ function codecName(avName: string): string {
   return avName === 'mpeg1video' ? 'mpeg2' : (CODECS.find((codec) => AV_CODEC_NAMES[codec] === avName) ?? avName);
 }
 
-function trackOf(file: string, container: Container): [Carrier, TimecodeRun[]] {
+function trackOf(file: string, container: Container): [TimecodeSource, TimecodeRun[]] {
   if (container === 'mxf') return ['mxf', readMxfTimecodes(file)];
   return ['tmcd', container === 'mp4' ? readMovTimecodes(file) : []];
 }
@@ -63,7 +63,11 @@ function damageBreaks(packets: readonly (TimelinePacket | undefined)[]): Finding
   );
 }
 
-function frameRows({ frames }: Timeline, times: readonly Times[], labellings: readonly Labelling[]): InspectedFrame[] {
+function frameRows(
+  { frames }: Timeline,
+  times: readonly Times[],
+  labellings: readonly InspectedLabels[],
+): InspectedFrame[] {
   const text = (time: Nanoseconds | undefined): string | null => (time === undefined ? null : formatTime(time));
   return frames.map(({ keyframe, pictureType }, frame) => {
     const [timecode = null, streamTimecode] = labellings.map(({ labels }) =>

@@ -5,7 +5,7 @@ import { cacheEntry } from '../../system/cache.ts';
 import { InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
-import type { Survey } from '../host/av/describe.ts';
+import type { StreamSurvey } from '../host/av/describe.ts';
 import { demuxerOf } from './bitstream.ts';
 
 const CACHE_VERSION = 1;
@@ -14,9 +14,9 @@ const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 /** A whole stream is decoded in software, which can take far longer than on the GPU under test. */
 const SURVEY_TIMEOUT_MS = 600_000;
 
-async function survey(engine: Engine, bitstream: Bitstream): Promise<Survey> {
+async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey> {
   const { file, codec } = bitstream;
-  const entry = cacheEntry<Survey>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
+  const entry = cacheEntry<StreamSurvey>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
   const cached = entry.read();
   if (cached) return cached;
   const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];

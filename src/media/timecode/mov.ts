@@ -64,13 +64,13 @@ function editsOf(list: Buffer | undefined, ticksPerMovieTick: number): Edit[] {
   return edits.length > 0 ? edits : [{ from: 0, length: Infinity }];
 }
 
-interface Sample {
+interface TimecodeSample {
   value: number;
   from: number;
   length: number;
 }
 
-function samplesOf(window: FileWindow, tables: Box | undefined, sampleBytes: number): Sample[] {
+function samplesOf(window: FileWindow, tables: Box | undefined, sampleBytes: number): TimecodeSample[] {
   const table = (type: string, rowBytes: number): Buffer[] => rowsOf(contentOf(window, tables, type), rowBytes);
   const chunks = [
     ...table('stco', 4).map((row) => row.readUInt32BE()),
@@ -84,7 +84,7 @@ function samplesOf(window: FileWindow, tables: Box | undefined, sampleBytes: num
       throw new RangeError('a chunk is outside the file');
     return Array.from({ length: count }, (_, index) => offset + index * stride);
   });
-  const samples: Sample[] = [];
+  const samples: TimecodeSample[] = [];
   let from = 0;
   for (const row of table('stts', 8)) {
     for (const offset of offsets.slice(samples.length, samples.length + row.readUInt32BE())) {

@@ -15,13 +15,13 @@ export interface EncoderRow {
   variant?: EncodeSettings['variant'];
 }
 
-type Entry = [codec: Codec, name: string, dialect: Dialect, variant?: EncoderRow['variant']];
+type ShortRow = [codec: Codec, name: string, dialect: Dialect, variant?: EncoderRow['variant']];
 
-function rows(framework: EncoderRow['framework'], api: Api, entries: readonly Entry[]): EncoderRow[] {
+function rows(framework: EncoderRow['framework'], api: Api, entries: readonly ShortRow[]): EncoderRow[] {
   return entries.map(([codec, name, dialect, variant]) => ({ framework, api, codec, name, dialect, variant }));
 }
 
-function each(codecs: readonly Codec[], entryOf: (codec: Codec) => [string, Dialect, Entry[3]?]): Entry[] {
+function each(codecs: readonly Codec[], entryOf: (codec: Codec) => [string, Dialect, ShortRow[3]?]): ShortRow[] {
   return codecs.map((codec) => [codec, ...entryOf(codec)]);
 }
 

@@ -2,7 +2,7 @@ import { isFailure, type Result } from '../../model/result.ts';
 import { gapsOf } from '../runs/gaps.ts';
 import type { Run } from '../runs/record.ts';
 
-export interface Standing {
+export interface RunExit {
   exitStatus: 0 | 1 | 2;
   /** Why it is not 0, a sentence each. */
   reasons: string[];
@@ -18,7 +18,7 @@ function counted(count: number, what: string): string[] {
   return count === 0 ? [] : [`${count} ${count === 1 ? 'result' : 'results'} ${what}`];
 }
 
-export function standingOf(run: Run): Standing {
+export function exitOf(run: Run): RunExit {
   const count = (test: (result: Result) => boolean): number => run.results.filter(test).length;
   const news = [
     ...counted(count(isUnexpected), 'not as expected'),
@@ -42,5 +42,5 @@ export function standingOf(run: Run): Standing {
 }
 
 export function exitStatusOf(run: Run): 0 | 1 | 2 {
-  return standingOf(run).exitStatus;
+  return exitOf(run).exitStatus;
 }

@@ -17,7 +17,7 @@ export interface Listing {
   usedToPass: boolean;
 }
 
-interface Matcher {
+interface ListMatcher {
   list: List;
   find(names: readonly string[]): Entry[];
 }
@@ -37,7 +37,7 @@ function wildcard(name: string): RegExp {
   return new RegExp(`^${name.split('*').map(literalPattern).join('.*')}$`);
 }
 
-function matcherOf(list: List, target: TargetRecord): Matcher {
+function matcherOf(list: List, target: TargetRecord): ListMatcher {
   const isPatterns = list.kind === 'flakes' || list.kind === 'skips';
   const exact = new Map<string, Entry[]>();
   const patterns: [RegExp, Entry][] = [];
@@ -59,10 +59,10 @@ function matcherOf(list: List, target: TargetRecord): Matcher {
   };
 }
 
-const compiled = new WeakMap<Baseline, WeakMap<TargetRecord, Matcher[]>>();
+const compiled = new WeakMap<Baseline, WeakMap<TargetRecord, ListMatcher[]>>();
 
-function matchersOf(baseline: Baseline, target: TargetRecord): Matcher[] {
-  const byTarget = compiled.get(baseline) ?? new WeakMap<TargetRecord, Matcher[]>();
+function matchersOf(baseline: Baseline, target: TargetRecord): ListMatcher[] {
+  const byTarget = compiled.get(baseline) ?? new WeakMap<TargetRecord, ListMatcher[]>();
   const matchers =
     byTarget.get(target) ??
     [...new Set(scopesOf(target))]

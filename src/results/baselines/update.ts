@@ -19,7 +19,7 @@ export interface ListChange {
   removed: string[];
 }
 
-interface Edit {
+interface ListEdit {
   kind: ListKind;
   added: string[];
   /** What a line becomes; nothing to remove it. */
@@ -63,7 +63,7 @@ function placesIn({ lists }: Baseline, file: string): Set<string> {
   );
 }
 
-function editFails(baseline: Baseline, target: TargetRecord, results: readonly Result[], file: string): Edit {
+function editFails(baseline: Baseline, target: TargetRecord, results: readonly Result[], file: string): ListEdit {
   const pruned = withoutStale(baseline, target, results, file);
   const added: string[] = [];
   const newWords = new Map<string, string>();
@@ -91,7 +91,7 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
   };
 }
 
-function editFlakes(baseline: Baseline, target: TargetRecord, results: readonly Result[]): Edit {
+function editFlakes(baseline: Baseline, target: TargetRecord, results: readonly Result[]): ListEdit {
   const unlisted = results.filter(
     (result) =>
       isFlake(result) &&
@@ -104,7 +104,7 @@ function editFlakes(baseline: Baseline, target: TargetRecord, results: readonly 
   };
 }
 
-function editPasses(baseline: Baseline, target: TargetRecord, results: readonly Result[]): Edit {
+function editPasses(baseline: Baseline, target: TargetRecord, results: readonly Result[]): ListEdit {
   const lost = new Set(results.filter((result) => !canPass(result)).map((result) => result.case));
   const gained = results.filter((result) => canPass(result) && !listingOf(baseline, target, caseOf(result)).usedToPass);
   return {
@@ -114,7 +114,7 @@ function editPasses(baseline: Baseline, target: TargetRecord, results: readonly 
   };
 }
 
-function apply(edit: Edit, file: string, isDryRun: boolean): ListChange[] {
+function apply(edit: ListEdit, file: string, isDryRun: boolean): ListChange[] {
   const exists = fs.existsSync(file);
   const change: ListChange = { file, added: [...edit.added], removed: [] };
   const blocks = (exists ? readBlocks(file) : []).map(({ comments, entries }) => ({

@@ -5,7 +5,7 @@ import type { Baseline } from './baseline.ts';
 import type { Entry } from './entries.ts';
 import { type Listing, listingOf } from './listing.ts';
 
-export type Attempt = Pick<Outcome, 'status' | 'findings'>;
+export type AttemptOutcome = Pick<Outcome, 'status' | 'findings'>;
 
 /** Whether the case both passed and failed in one run. */
 export function isFlake({ attempts = [] }: Result): boolean {
@@ -15,7 +15,7 @@ export function isFlake({ attempts = [] }: Result): boolean {
 const ATTEMPTS_WHEN_UNEXPECTED = 2;
 const ATTEMPTS_OF_LISTED_FLAKE = 3;
 
-export function coversFindings({ kinds }: Entry, { findings }: Attempt): boolean {
+export function coversFindings({ kinds }: Entry, { findings }: AttemptOutcome): boolean {
   return kinds === undefined || (findings.length > 0 && findings.every(({ kind }) => kinds.includes(kind)));
 }
 
@@ -25,7 +25,7 @@ function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
 }
 
 /** Two known faults may meet in one case, so each finding may be covered by another entry. */
-export function entryCovering(entries: readonly Entry[], attempt: Attempt): Entry | undefined {
+export function entryCovering(entries: readonly Entry[], attempt: AttemptOutcome): Entry | undefined {
   const fitting = entries.filter(({ statuses }) => statuses.includes(attempt.status));
   const isCovered = (kind: string): boolean => fitting.some(({ kinds }) => kinds?.includes(kind));
   return (
@@ -36,7 +36,7 @@ export function entryCovering(entries: readonly Entry[], attempt: Attempt): Entr
   );
 }
 
-function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, attempt: Attempt): Verdict {
+function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, attempt: AttemptOutcome): Verdict {
   const listed = fails.find(({ statuses }) => statuses.length > 0);
   switch (attempt.status) {
     case 'pass': {
@@ -66,7 +66,7 @@ function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, att
 }
 
 /** The baseline rule. `attempts` are in the order in which they ran. */
-function verdictFor(listing: Listing, attempts: readonly Attempt[]): Verdict {
+function verdictFor(listing: Listing, attempts: readonly AttemptOutcome[]): Verdict {
   const reported = attempts.find(({ status }) => status !== 'pass') ?? attempts[0];
   if (!reported) throw new Error('a verdict needs at least one attempt');
   const failures = attempts.filter(({ status }) => isFailure(status));
@@ -89,7 +89,7 @@ export function verdictOf(
   baseline: Baseline,
   target: TargetRecord,
   caseInfo: Case,
-  attempts: readonly Attempt[],
+  attempts: readonly AttemptOutcome[],
 ): Verdict {
   return verdictFor(listingOf(baseline, target, caseInfo), attempts);
 }
@@ -99,7 +99,7 @@ export function wantsRerun(
   baseline: Baseline,
   target: TargetRecord,
   caseInfo: Case,
-  attempts: readonly Attempt[],
+  attempts: readonly AttemptOutcome[],
 ): boolean {
   const listing = listingOf(baseline, target, caseInfo);
   const isAllFailures = attempts.every(({ status }) => isFailure(status));

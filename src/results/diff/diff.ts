@@ -1,13 +1,13 @@
 import { isFailure, type Result, type Status } from '../../model/result.ts';
 import { shellLine } from '../../system/shell.ts';
 import { isFlake } from '../baselines/verdict.ts';
-import { Cells } from '../runs/cells.ts';
-import { type Change, changesBetween, type Facts, factsOf } from '../runs/environment.ts';
+import { type Change, changesBetween, type EnvironmentFacts, factsOf } from '../runs/environment.ts';
 import { gapsOf } from '../runs/gaps.ts';
 import { compareResults, compareText, type Run, type RunPart } from '../runs/record.ts';
+import { ResultTable } from '../runs/result-table.ts';
 import { type Blame, blameFailures } from '../triage/blame.ts';
 import { signatureOf } from '../triage/signature.ts';
-import { type Pair, type RateShift, rateShifts, type SpeedShift, speedShifts } from './shifts.ts';
+import { type BeforeAndAfter, type RateShift, rateShifts, type SpeedShift, speedShifts } from './shifts.ts';
 
 export const CHANGE_LABELS = {
   regressed: 'Regressed',
@@ -104,7 +104,7 @@ function bisectLine(run: Run, { case: caseId, target }: Result): string {
   ]);
 }
 
-function environmentOf(run: Run, id: string): Facts | undefined {
+function environmentOf(run: Run, id: string): EnvironmentFacts | undefined {
   const target = run.targets.find((one) => one.id === id);
   if (!target) return undefined;
   const across = (pick: (part: RunPart) => string): string =>
@@ -163,8 +163,8 @@ export function diffRuns(before: Run, after: Run): RunDiff {
     });
   }
 
-  const unmatched = Cells.of(before.results);
-  const pairs: Pair[] = [];
+  const unmatched = ResultTable.of(before.results);
+  const pairs: BeforeAndAfter[] = [];
   for (const is of after.results) {
     const was = unmatched.get(is);
     unmatched.delete(is);

@@ -1,7 +1,7 @@
 import { suiteOf } from '../../model/case.ts';
 import type { Result } from '../../model/result.ts';
 
-export type Pair = readonly [before: Result, after: Result];
+export type BeforeAndAfter = readonly [before: Result, after: Result];
 type Curve = NonNullable<Result['ratePoints']>;
 
 export interface SpeedShift {
@@ -37,7 +37,7 @@ function percentOf(logRatio: number): number {
   return Math.round(Math.expm1(logRatio) * 1000) / 10;
 }
 
-function logSpeedRatio([before, after]: Pair): number {
+function logSpeedRatio([before, after]: BeforeAndAfter): number {
   return Math.log((after.metrics?.fps ?? Number.NaN) / (before.metrics?.fps ?? Number.NaN));
 }
 
@@ -46,8 +46,8 @@ function isLong({ metrics = {}, seconds }: Result): boolean {
 }
 
 /** A short case is mostly start-up and scheduling, so it counts only as one of a group that moved together. */
-export function speedShifts(pairs: readonly Pair[]): SpeedShift[] {
-  const groups = new Map<string, { target: string; subject: string; members: Pair[] }>();
+export function speedShifts(pairs: readonly BeforeAndAfter[]): SpeedShift[] {
+  const groups = new Map<string, { target: string; subject: string; members: BeforeAndAfter[] }>();
   for (const pair of pairs) {
     const [before, after] = pair;
     // MD5 is far slower than a manifest, which says nothing of the decoder.
@@ -96,7 +96,7 @@ function bdRatePercent(before: Curve, after: Curve): number | null {
   return high > low ? percentOf((areaUnder(after, low, high) - areaUnder(before, low, high)) / (high - low)) : null;
 }
 
-export function rateShifts(pairs: readonly Pair[]): RateShift[] {
+export function rateShifts(pairs: readonly BeforeAndAfter[]): RateShift[] {
   return pairs.flatMap(([before, after]) => {
     if (!before.ratePoints || !after.ratePoints) return [];
     const curves = [usable(before.ratePoints), usable(after.ratePoints)] as const;

@@ -7,18 +7,18 @@ const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 export type Redact = (text: string) => string;
 
 /** An artifact as a report may pass it on. What it is comes from its bytes, not from what the run claims. */
-export interface Evidence {
+export interface ArtifactContent {
   kind: 'png' | 'text' | 'binary';
   bytes: Buffer;
 }
 
 /** Nothing where the file is gone or over the limit, or where it is binary and so cannot be redacted. */
-export function readEvidence(
+export function readArtifact(
   folder: string,
   artifact: Artifact,
   limitBytes: number,
   redact?: Redact,
-): Evidence | undefined {
+): ArtifactContent | undefined {
   const file = artifactFile(folder, artifact.path);
   const stats = file === undefined ? undefined : fs.statSync(file);
   if (file === undefined || !stats?.isFile() || stats.size > limitBytes) return undefined;

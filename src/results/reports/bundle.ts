@@ -10,7 +10,7 @@ import { codeOf, fileError } from '../../system/errors.ts';
 import { makeTemporaryFolder, removeFolder } from '../../system/temporary.ts';
 import { writeRecord, writeResults } from '../runs/folder.ts';
 import type { Run } from '../runs/record.ts';
-import { type Redact, readEvidence } from './artifacts.ts';
+import { type Redact, readArtifact } from './artifacts.ts';
 import { plural } from './labels.ts';
 import type { OutFile } from './out-file.ts';
 import { redactRun } from './redact.ts';
@@ -75,7 +75,7 @@ class Staging {
 
   withArtifacts(result: Result, index: number): Result {
     const artifacts = result.artifacts?.flatMap((artifact, position) => {
-      const evidence = readEvidence(this.source, artifact, LARGEST_ARTIFACT_BYTES, this.redact);
+      const evidence = readArtifact(this.source, artifact, LARGEST_ARTIFACT_BYTES, this.redact);
       if (!evidence) {
         this.omissions.push(
           `${artifact.name} of ${result.case} on ${result.target}: missing, or binary and not redactable`,

@@ -3,9 +3,9 @@ import { isUnexpected } from '../baselines/exit-status.ts';
 import type { Run } from '../runs/record.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
 import { kindOf, plural, someOf } from './labels.ts';
-import { countsOf, type Entry, FAILING, PASSING, sumOf } from './tally.ts';
+import { type CountedResult, countsOf, FAILING, PASSING, sumOf } from './tally.ts';
 
-export const VERDICT_LABELS = {
+export const CONCLUSION_LABELS = {
   failed: 'Failed',
   incomplete: 'Incomplete',
   unproven: 'Nothing proven',
@@ -15,7 +15,7 @@ export const VERDICT_LABELS = {
 
 /** What a reader may conclude. It is stricter than the exit status, which asks only whether anything is news. */
 export interface Conclusion {
-  kind: keyof typeof VERDICT_LABELS;
+  kind: keyof typeof CONCLUSION_LABELS;
   failures: string[];
   /** Why the results are not the whole of what was asked for. */
   gaps: string[];
@@ -29,7 +29,7 @@ function counted(count: number, what: string): string[] {
   return count > 0 ? [`${plural(count, 'result')} ${what}`] : [];
 }
 
-export function conclude(entries: readonly Entry[], more: Remarks = {}): Conclusion {
+export function conclude(entries: readonly CountedResult[], more: Remarks = {}): Conclusion {
   const counts = countsOf(entries);
   const newFlakes = entries.filter(({ result, standing }) => standing === 'flaky' && isUnexpected(result)).length;
   const failures = [
@@ -62,7 +62,7 @@ export function conclude(entries: readonly Entry[], more: Remarks = {}): Conclus
   return { kind: candidates.find(([, applies]) => applies)?.[0] ?? 'passed', failures, gaps, reservations };
 }
 
-function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly Entry[]): string[] {
+function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly CountedResult[]): string[] {
   const judged = [...PASSING, ...FAILING];
   const ran = new Set(entries.filter(({ standing }) => judged.includes(standing)).map(({ result }) => result.target));
   const kinds = new Set(targets.filter(({ id }) => ran.has(id)).map(kindOf));
@@ -74,7 +74,7 @@ function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly Ent
   ];
 }
 
-export function concludeRun(run: Run, entries: readonly Entry[], further: readonly string[] = []): Conclusion {
+export function concludeRun(run: Run, entries: readonly CountedResult[], further: readonly string[] = []): Conclusion {
   const shard = shardCaveat(run);
   const problems = run.problems.map((problem) => `While looking for devices: ${problem}`);
   return conclude(entries, {

@@ -5,7 +5,7 @@ import { compareResults, compareText, type Run } from '../runs/record.ts';
 import { blameFailures } from '../triage/blame.ts';
 import { signatureOf } from '../triage/signature.ts';
 import { kindOf, profileOf } from './labels.ts';
-import { type Entry, entriesOf } from './tally.ts';
+import { type CountedResult, entriesOf } from './tally.ts';
 import { firstLine, oneLine } from './text.ts';
 
 const COLUMNS = [
@@ -43,7 +43,7 @@ export function csvOf(run: Run): string {
 
 const DEQP_FAILURES = { fail: 'Fail', crash: 'Crash', timeout: 'Timeout' } as const;
 
-function deqpStatus({ result: { status, verdict }, standing }: Entry): string {
+function deqpStatus({ result: { status, verdict }, standing }: CountedResult): string {
   switch (standing) {
     case 'passed':
       return 'Pass';

@@ -8,16 +8,16 @@ import { runFaults } from './caveats.ts';
 import { describeBlame } from './failures.ts';
 import { describeVerdict, kindOf } from './labels.ts';
 import { type Markup, markup } from './markup.ts';
-import { type Entry, entriesOf, groupBy, STANDING_LABELS } from './tally.ts';
+import { type CountedResult, entriesOf, groupBy, STANDING_LABELS } from './tally.ts';
 import { clip, firstLine, oneLine } from './text.ts';
 
 export const JUNIT_START = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="Frameproof"';
 const LONGEST_DETAIL = 16_000;
 
-type Element = 'failure' | 'error' | 'skipped';
+type JunitTag = 'failure' | 'error' | 'skipped';
 
 /** JUnit has no expected failure, so a known fault is skipped: it neither passes nor breaks the build. */
-function elementOf({ result, standing }: Entry): Element | undefined {
+function elementOf({ result, standing }: CountedResult): JunitTag | undefined {
   if (standing === 'passed') return undefined;
   if (isUnexpected(result)) return 'failure';
   return standing === 'pending' || result.status === 'error' || result.status === 'blocked' ? 'error' : 'skipped';
@@ -36,7 +36,7 @@ function detailOf({ findings, verdict, attempts, reproduce }: Result, blame: Bla
     .join('\n');
 }
 
-function testCase(entry: Entry, blame: Blame | undefined): Markup {
+function testCase(entry: CountedResult, blame: Blame | undefined): Markup {
   const { result, standing } = entry;
   const element = elementOf(entry);
   // Jenkins splits a class name at its last dot, and GitLab keeps one test of each class and name.
@@ -49,15 +49,15 @@ function testCase(entry: Entry, blame: Blame | undefined): Markup {
   return markup`${start}>\n      <${element} message="${message}"${type}>${detailOf(result, blame)}</${element}>\n    </testcase>\n`;
 }
 
-function sizesOf(entries: readonly Entry[], withSkipped: boolean): Markup {
-  const count = (element: Element): number => entries.filter((entry) => elementOf(entry) === element).length;
+function sizesOf(entries: readonly CountedResult[], withSkipped: boolean): Markup {
+  const count = (element: JunitTag): number => entries.filter((entry) => elementOf(entry) === element).length;
   const seconds = entries.reduce((sum, { result }) => sum + result.seconds, 0);
   const skipped = withSkipped && markup` skipped="${count('skipped')}"`;
   return markup`tests="${entries.length}" failures="${count('failure')}" errors="${count('error')}"${skipped} time="${seconds.toFixed(3)}"`;
 }
 
 /** A run that is not whole must not show as all green, so each of its faults is a test in error. */
-function faultEntries(run: Run, entries: readonly Entry[]): Entry[] {
+function faultEntries(run: Run, entries: readonly CountedResult[]): CountedResult[] {
   const isEmpty = entries.every((entry) => elementOf(entry) === 'skipped' && entry.standing !== 'known');
   return [...runFaults(run), ...(isEmpty ? ['No case ran to a pass or a failure'] : [])].map((message, index) => ({
     standing: 'error',

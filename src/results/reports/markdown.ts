@@ -1,6 +1,6 @@
 import { CHANGE_KINDS, CHANGE_LABELS, type RunDiff } from '../diff/diff.ts';
 import { describeChange } from '../runs/environment.ts';
-import { VERDICT_LABELS } from './conclusion.ts';
+import { CONCLUSION_LABELS } from './conclusion.ts';
 import { describeBlame } from './failures.ts';
 import { describeVerdict, plural, someOf } from './labels.ts';
 import { type Counts, describeCounts, STANDING_LABELS, STANDINGS } from './tally.ts';
@@ -89,7 +89,7 @@ export function markdownOf(validation: Validation): string {
   const { run, verdict, counts, failures, changes } = validation;
   return [
     MARKDOWN_START,
-    `## Frameproof: ${VERDICT_LABELS[verdict.kind]}`,
+    `## Frameproof: ${CONCLUSION_LABELS[verdict.kind]}`,
     '',
     `Run ${code(run.id)}, ${plural(counts.total, 'result')}: ${describeCounts(counts)}.`,
     '',

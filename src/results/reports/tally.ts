@@ -41,18 +41,21 @@ export function neverPassed({ verdict, attempts = [] }: Result): boolean {
   return verdict?.kind === 'known' && attempts.length > 1 && attempts.every(isFailure);
 }
 
-export interface Entry {
+export interface CountedResult {
   result: Result;
   standing: Standing;
 }
 
 /** Every result, and a stand-in for each planned case that has none, so that a run cut short does not look whole. */
-export function entriesOf(run: Run): Entry[] {
+export function entriesOf(run: Run): CountedResult[] {
   const findings = [{ kind: 'not-run', message: 'the run ended before this case' }];
   return [
-    ...run.results.map((result): Entry => ({ result, standing: standingOf(result) })),
+    ...run.results.map((result): CountedResult => ({ result, standing: standingOf(result) })),
     ...pendingOf(run).map(
-      (planned): Entry => ({ result: { ...planned, status: 'skipped', seconds: 0, findings }, standing: 'pending' }),
+      (planned): CountedResult => ({
+        result: { ...planned, status: 'skipped', seconds: 0, findings },
+        standing: 'pending',
+      }),
     ),
   ];
 }
@@ -69,7 +72,7 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<
   return groups;
 }
 
-export function countsOf(entries: readonly Entry[]): Counts {
+export function countsOf(entries: readonly CountedResult[]): Counts {
   const counts = Object.fromEntries([['total', entries.length], ...STANDINGS.map((name) => [name, 0])]) as Counts;
   for (const { standing } of entries) counts[standing]++;
   return counts;

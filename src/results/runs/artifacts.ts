@@ -11,7 +11,7 @@ import { ARTIFACT_PATH } from './schema.ts';
 const LEDGER = `${RUN_FILES.artifacts}/ledger.jsonl`;
 const ARTIFACT_LIMIT_BYTES = 32 * 2 ** 20;
 
-interface Claim {
+interface LedgerLine {
   path: string;
   bytes: number;
 }
@@ -33,16 +33,16 @@ function safeName(name: string): string {
     .replace(/^[.-]|^$/, '_');
 }
 
-function claimIn(line: string): Claim | undefined {
+function claimIn(line: string): LedgerLine | undefined {
   try {
-    const claim: Claim = JSON.parse(line);
+    const claim: LedgerLine = JSON.parse(line);
     return ARTIFACT_PATH.test(claim.path) && claim.bytes >= 0 ? claim : undefined;
   } catch {
     return undefined;
   }
 }
 
-function enter(folder: string, claim: Claim): void {
+function enter(folder: string, claim: LedgerLine): void {
   fs.mkdirSync(path.join(folder, RUN_FILES.artifacts), { recursive: true });
   fs.appendFileSync(path.join(folder, LEDGER), `${JSON.stringify(claim)}\n`);
 }
@@ -62,7 +62,7 @@ export function artifactStore(folder: string, budgetBytes: number): ArtifactStor
   let offset = 0;
   let usedBytes = 0;
 
-  function isGranted(own: Claim): boolean {
+  function isGranted(own: LedgerLine): boolean {
     enter(folder, own);
     for (const line of readFrom(path.join(folder, LEDGER), offset).split('\n').slice(0, -1)) {
       offset += line.length + 1;

@@ -7,10 +7,10 @@ export interface Change {
   after: string | null;
 }
 
-export type Facts = Record<string, string | undefined>;
+export type EnvironmentFacts = Record<string, string | undefined>;
 
 /** What may decide a target's results. Addresses and node numbers are left out, since they move between boots. */
-export function factsOf({ api, framework, device, versions }: TargetRecord): Facts {
+export function factsOf({ api, framework, device, versions }: TargetRecord): EnvironmentFacts {
   const driver = api === 'software' || api === 'other' ? undefined : device?.drivers[api];
   return {
     ...versions,
@@ -24,7 +24,7 @@ export function factsOf({ api, framework, device, versions }: TargetRecord): Fac
   };
 }
 
-export function changesBetween(before: Facts, after: Facts): Change[] {
+export function changesBetween(before: EnvironmentFacts, after: EnvironmentFacts): Change[] {
   return Object.keys({ ...before, ...after })
     .filter((what) => before[what] !== after[what])
     .map((what) => ({ what, before: before[what] ?? null, after: after[what] ?? null }));

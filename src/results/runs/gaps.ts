@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { Cells } from './cells.ts';
 import { isMerged, type Run, type RunPart } from './record.ts';
+import { ResultTable } from './result-table.ts';
 
 export function nameOfPart({ shard, host, id }: RunPart): string {
   return `${shard ? `shard ${shard.index}/${shard.count}` : `run ${id}`} on ${host.name}`;
@@ -8,7 +8,7 @@ export function nameOfPart({ shard, host, id }: RunPart): string {
 
 /** The planned cases that have no result. */
 export function pendingOf(run: Run): { case: string; target: string }[] {
-  const done = Cells.of(run.results);
+  const done = ResultTable.of(run.results);
   return Object.entries(run.plan.cases).flatMap(([target, ids]) =>
     ids.map((id) => ({ case: id, target })).filter((planned) => !done.get(planned)),
   );

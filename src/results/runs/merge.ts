@@ -5,7 +5,6 @@ import { suiteOf } from '../../model/case.ts';
 import type { Result } from '../../model/result.ts';
 import { InputError } from '../../system/errors.ts';
 import { adoptArtifact, artifactFile } from './artifacts.ts';
-import { Cells } from './cells.ts';
 import { clearFolder, newRunId, writeRecord, writeResults } from './folder.ts';
 import { nameOfPart, seriesOf } from './gaps.ts';
 import { lockFolder, unlockFolder } from './lock.ts';
@@ -21,6 +20,7 @@ import {
   type RunPlan,
   type RunRecord,
 } from './record.ts';
+import { ResultTable } from './result-table.ts';
 
 function unique<T>(items: readonly T[]): T[] {
   return [...new Set(items)];
@@ -67,7 +67,7 @@ function mismatchedShards(runs: readonly Run[]): string[] {
 
 /** Each result with the run that it came from. */
 function mergeResults(runs: readonly Run[]): { kept: [Result, Run][]; conflicts: string[] } {
-  const kept = new Cells<[Result, Run]>();
+  const kept = new ResultTable<[Result, Run]>();
   const conflicts: string[] = [];
   for (const run of runs) {
     const overlaps = new Map<Run, number>();

@@ -4,7 +4,7 @@ import { missingShards } from './gaps.ts';
 import type { Run, RunPart } from './record.ts';
 
 /** One target, as one run had it. */
-interface Sighting {
+interface TargetInRun {
   run: Run;
   target: TargetRecord;
   parts: RunPart[];
@@ -16,12 +16,12 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   return [...groups.values()];
 }
 
-function hostOf({ parts }: Sighting): string {
+function hostOf({ parts }: TargetInRun): string {
   return parts[0]?.host.name ?? '';
 }
 
 /** Equal targets share out the cases, unless each host ran the same ones in full: those are two columns. */
-function splitByHost(alike: Sighting[]): Sighting[][] {
+function splitByHost(alike: TargetInRun[]): TargetInRun[][] {
   const byHost = groupBy(alike, hostOf);
   const planned = byHost.flatMap((group) => [
     ...new Set(group.flatMap(({ run, target }) => run.plan.cases[target.id] ?? [])),

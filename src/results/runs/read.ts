@@ -4,8 +4,8 @@ import { z } from 'zod';
 import { isFailure, type Result } from '../../model/result.ts';
 import { codeOf, fileError, InputError, messageOf } from '../../system/errors.ts';
 import { readTextFile } from '../../system/text-file.ts';
-import { Cells } from './cells.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from './record.ts';
+import { ResultTable } from './result-table.ts';
 import { recordSchema, resultSchema } from './schema.ts';
 
 const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
@@ -86,7 +86,7 @@ export function readRun(folder: string): Run {
   const record = readRecord(folder);
   const file = path.join(folder, RUN_FILES.results);
   const results: Result[] = [];
-  const positions = new Cells<number>();
+  const positions = new ResultTable<number>();
   const repeatedLines: number[] = [];
   for (const [text, line] of intactLines(file)) {
     const place = `${file}:${line}`;

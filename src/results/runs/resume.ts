@@ -4,16 +4,16 @@ import { z } from 'zod';
 import type { Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { fileError, InputError } from '../../system/errors.ts';
-import { Cells } from './cells.ts';
 import { changesBetween, describeChange, factsOf } from './environment.ts';
 import { flush, writeResults } from './folder.ts';
 import { bootId } from './host.ts';
 import { lockFolder } from './lock.ts';
 import { intactLines, readRecord, readRun } from './read.ts';
 import { isMerged, RUN_FILES, type Run, type RunRecord } from './record.ts';
+import { ResultTable } from './result-table.ts';
 
 const markSchema = z.object({ case: z.string(), target: z.string(), pid: z.int(), boot: z.string(), at: z.string() });
-type Mark = z.output<typeof markSchema>;
+type RunningMarker = z.output<typeof markSchema>;
 
 let ownBoot: string | undefined;
 
@@ -23,7 +23,13 @@ let ownBoot: string | undefined;
  */
 export function markRunning(folder: string, caseId: string, targetId: string, durable = false): void {
   ownBoot ??= bootId();
-  const mark: Mark = { case: caseId, target: targetId, pid: process.pid, boot: ownBoot, at: new Date().toISOString() };
+  const mark: RunningMarker = {
+    case: caseId,
+    target: targetId,
+    pid: process.pid,
+    boot: ownBoot,
+    at: new Date().toISOString(),
+  };
   const file = path.join(folder, RUN_FILES.running);
   try {
     fs.appendFileSync(file, `${JSON.stringify(mark)}\n`);
@@ -33,7 +39,7 @@ export function markRunning(folder: string, caseId: string, targetId: string, du
   }
 }
 
-function markIn(line: string): Mark[] {
+function markIn(line: string): RunningMarker[] {
   try {
     return [markSchema.parse(JSON.parse(line))];
   } catch {
@@ -42,13 +48,13 @@ function markIn(line: string): Mark[] {
 }
 
 /** A worker's earlier cases had ended, even if their results were lost on the way: those are run again. */
-function lastMarks(folder: string): Mark[] {
+function lastMarks(folder: string): RunningMarker[] {
   const marks = [...intactLines(path.join(folder, RUN_FILES.running))].flatMap(([line]) => markIn(line));
   return [...new Map(marks.map((mark) => [mark.pid, mark])).values()];
 }
 
 /** A machine that went down points at the driver. A kill does not. */
-function interrupted(mark: Mark, others: number): Result {
+function interrupted(mark: RunningMarker, others: number): Result {
   const wentDown = mark.boot !== bootId();
   const event = wentDown ? 'the machine went down' : 'the run was killed';
   const company = others > 0 ? `, along with ${others} more` : '';
@@ -83,7 +89,7 @@ export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run
   refuseIfChanged(folder, readRecord(folder), targets);
   return lockFolder(folder, () => {
     const run = readRun(folder);
-    const done = Cells.of(run.results);
+    const done = ResultTable.of(run.results);
     const marks = lastMarks(folder).filter((mark) => !done.get(mark));
     const results = [...run.results, ...marks.map((mark) => interrupted(mark, marks.length - 1))];
     writeResults(folder, results);

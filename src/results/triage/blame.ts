@@ -1,6 +1,6 @@
 import { isFailure, type Result } from '../../model/result.ts';
 import type { Framework, TargetRecord } from '../../model/target.ts';
-import { voucherOf } from './reference-note.ts';
+import { voucherOf } from './confirming-decoder.ts';
 
 export interface Blame {
   likely: 'driver' | 'framework' | 'vector' | 'unknown';
@@ -21,7 +21,7 @@ const FRAMEWORK_LABELS: Readonly<Record<Framework, string>> = {
 const NAMES_SHOWN = 3;
 
 /** The slices of the matrix in which a target lies. */
-interface Place {
+interface MatrixPosition {
   target: TargetRecord;
   /** What does the work, as built in one stack: a driver on a device, or software. */
   worker: string;
@@ -40,7 +40,7 @@ function driverOf({ api, device }: TargetRecord): { name: string; version: strin
   return api === 'software' || api === 'other' ? undefined : device?.drivers[api];
 }
 
-function placeOf(target: TargetRecord): Place {
+function placeOf(target: TargetRecord): MatrixPosition {
   const { id, api, stack } = target;
   const hasDriver = api !== 'software' && api !== 'other';
   const device = JSON.stringify(api === 'other' ? [api, id] : [api, target.device?.id, target.device?.pciId]);
@@ -53,12 +53,12 @@ function placeOf(target: TargetRecord): Place {
 
 /** The targets of one slice that passed and failed one case. */
 class Slice {
-  readonly passed: Place[] = [];
-  readonly failed: Place[] = [];
+  readonly passed: MatrixPosition[] = [];
+  readonly failed: MatrixPosition[] = [];
   readonly failingFrameworks = new Set<string>();
   readonly failingWorkers = new Set<string>();
 
-  add(place: Place, hasPassed: boolean): void {
+  add(place: MatrixPosition, hasPassed: boolean): void {
     (hasPassed ? this.passed : this.failed).push(place);
     if (hasPassed) return;
     this.failingFrameworks.add(place.framework);
@@ -69,7 +69,7 @@ class Slice {
 const AXES = ['worker', 'device', 'build', 'backend'] as const;
 
 /** One case across all targets. */
-class Row {
+class CaseResults {
   readonly all = new Slice();
   readonly software = new Slice();
   readonly wrongOutputs = new Set<string | undefined>();
@@ -78,7 +78,7 @@ class Row {
   voucher: string | undefined;
   private readonly slices = new Map<string, Slice>();
 
-  add(result: Judged, place: Place): void {
+  add(result: Judged, place: MatrixPosition): void {
     const hasPassed = result.status === 'pass' || onlyBreaksRules(result);
     this.all.add(place, hasPassed);
     for (const axis of AXES) this.along(axis, place).add(place, hasPassed);
@@ -93,7 +93,7 @@ class Row {
     return this.wrongOutputs.size === 1 && !this.wrongOutputs.has(undefined);
   }
 
-  along(axis: (typeof AXES)[number], place: Place): Slice {
+  along(axis: (typeof AXES)[number], place: MatrixPosition): Slice {
     const key = `${axis} ${place[axis]}`;
     const slice = this.slices.get(key) ?? new Slice();
     this.slices.set(key, slice);
@@ -101,27 +101,27 @@ class Row {
   }
 }
 
-function names(places: readonly Place[]): string {
+function names(places: readonly MatrixPosition[]): string {
   const shown = places.slice(0, NAMES_SHOWN).map(({ target }) => target.id);
   return shown.join(', ') + (places.length > NAMES_SHOWN ? ` and ${places.length - NAMES_SHOWN} more` : '');
 }
 
-function passesText({ all, voucher }: Row): string {
+function passesText({ all, voucher }: CaseResults): string {
   return all.passed.length > 0 ? `passes on ${names(all.passed)}` : `${voucher} gives the published answer`;
 }
 
-function driverSubject({ target }: Place): string {
+function driverSubject({ target }: MatrixPosition): string {
   const driver = driverOf(target);
   const name = driver ? `${driver.name} ${driver.version}`.trim() : `the ${target.api} driver`;
   return target.device ? `${name} on ${target.device.id}` : name;
 }
 
-function frameworkSubject({ target }: Place): string {
+function frameworkSubject({ target }: MatrixPosition): string {
   const stack = target.stack.id === 'system' ? '' : ` (stack ${target.stack.id})`;
   return `${FRAMEWORK_LABELS[target.framework]} ${target.versions[target.framework] ?? ''}`.trim() + stack;
 }
 
-function blameVector(row: Row, result: Judged): Blame {
+function blameVector(row: CaseResults, result: Judged): Blame {
   const evidence = `fails on every target that ran it (${names(row.all.failed)})`;
   if (row.software.failed.length === 0)
     return { likely: 'unknown', evidence: `${evidence}; no software target ran it` };
@@ -140,7 +140,7 @@ function blameVector(row: Row, result: Judged): Blame {
   };
 }
 
-function blameFramework(row: Row, place: Place): Blame | undefined {
+function blameFramework(row: CaseResults, place: MatrixPosition): Blame | undefined {
   if (place.target.framework === 'command') return undefined;
   const build = row.along('build', place);
   const isInSoftware = place.target.api === 'software';
@@ -164,7 +164,7 @@ function blameFramework(row: Row, place: Place): Blame | undefined {
   };
 }
 
-function blameDriver(row: Row, place: Place): Blame | undefined {
+function blameDriver(row: CaseResults, place: MatrixPosition): Blame | undefined {
   const worker = row.along('worker', place);
   if (!place.hasDriver || worker.passed.length > 0) return undefined;
   // A framework that fails everywhere is no witness against this driver.
@@ -175,7 +175,7 @@ function blameDriver(row: Row, place: Place): Blame | undefined {
 }
 
 /** The same device and framework pass in another stack, and only one of the two differs in version. */
-function blameVersion(row: Row, place: Place): Blame | undefined {
+function blameVersion(row: CaseResults, place: MatrixPosition): Blame | undefined {
   const { framework, versions } = place.target;
   const twins = row.along('device', place).passed.filter((other) => other.framework === place.framework);
   for (const twin of twins) {
@@ -193,7 +193,7 @@ function blameVersion(row: Row, place: Place): Blame | undefined {
   return undefined;
 }
 
-function undecided(row: Row, place: Place): Blame {
+function undecided(row: CaseResults, place: MatrixPosition): Blame {
   const { passed, failingFrameworks } = row.along('worker', place);
   const seen = `fails on ${names(row.all.failed)}; ${passesText(row)}`;
   const lack = !place.hasDriver
@@ -211,7 +211,7 @@ function onlyBreaksRules({ findings }: Judged): boolean {
   return findings?.[0]?.kind === 'validation-error';
 }
 
-function blameOne(row: Row, result: Judged, place: Place): Blame {
+function blameOne(row: CaseResults, result: Judged, place: MatrixPosition): Blame {
   if (onlyBreaksRules(result)) {
     const evidence = 'the validation layer says that the caller broke a rule, given what the driver advertises';
     return { likely: 'framework', subject: frameworkSubject(place), evidence };
@@ -230,7 +230,7 @@ export function blameFailures<T extends Judged>(
 ): Map<T, Blame> {
   const places = new Map(targets.map((target) => [target.id, placeOf(target)]));
   const failures = results.filter(({ status }) => isFailure(status));
-  const rows = new Map(failures.map((result) => [result.case, new Row()]));
+  const rows = new Map(failures.map((result) => [result.case, new CaseResults()]));
   for (const result of results) {
     const place = places.get(result.target);
     if (place && (result.status === 'pass' || isFailure(result.status))) rows.get(result.case)?.add(result, place);

@@ -1,5 +1,5 @@
 import { outputHashOf } from '../../checks/output-hash.ts';
-import type { Rig } from '../../engine/case-context.ts';
+import type { CaseContext } from '../../engine/case-context.ts';
 import { EngineFailure } from '../../engine/engine.ts';
 import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
@@ -9,7 +9,7 @@ import type { Trace } from '../../model/trace.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { onDevice } from '../../targets/guard/guard.ts';
-import type { Bench } from './case-runner.ts';
+import type { CaseRunner } from './case-runner.ts';
 
 export interface Attempt extends Outcome {
   seconds: number;
@@ -28,15 +28,15 @@ export function outcomeOfError(error: unknown): Outcome {
   };
 }
 
-function attachError(rig: Rig, error: unknown): void {
-  if (error instanceof EngineFailure && error.output) rig.attach('engine-output.log', 'text/plain', error.output);
+function attachError(context: CaseContext, error: unknown): void {
+  if (error instanceof EngineFailure && error.output) context.attach('engine-output.log', 'text/plain', error.output);
   if (error instanceof Error && outcomeOfError(error).findings[0]?.kind === 'harness-error')
-    rig.attach('harness-error.log', 'text/plain', error.stack ?? error.message);
+    context.attach('harness-error.log', 'text/plain', error.stack ?? error.message);
 }
 
-function describeHang(rig: Rig, { backtraces }: Bench, failure: EngineFailure): void {
+function describeHang(context: CaseContext, { backtraces }: CaseRunner, failure: EngineFailure): void {
   if (!backtraces) return;
-  rig.attach('backtraces.log', 'text/plain', backtraces.all);
+  context.attach('backtraces.log', 'text/plain', backtraces.all);
   failure.message = [failure.message, ...backtraces.stuck].join('\n');
 }
 
@@ -50,24 +50,24 @@ function speedOf(traces: readonly Trace[]): Record<string, number> {
 
 /** Runs a case once. It does not throw: whatever goes wrong is a status. */
 export async function attemptCase<Kind extends Case>(
-  bench: Bench,
+  runner: CaseRunner,
   suite: Suite<Kind>,
-  kase: Kind,
+  testCase: Kind,
   keepsArtifacts = true,
 ): Promise<Attempt> {
   const [artifacts, runs, traces]: [Artifact[], Attempt['runs'], Trace[]] = [[], [], []];
   let seconds = 0;
-  const run = async (rig: Rig): Promise<Outcome> => {
+  const run = async (context: CaseContext): Promise<Outcome> => {
     const start = performance.now();
-    bench.backtraces = undefined;
-    bench.engine.onPlan = (plan, trace) => {
+    runner.backtraces = undefined;
+    runner.engine.onPlan = (plan, trace) => {
       runs.push({ plan, trace });
       if (trace) traces.push(trace);
     };
     try {
-      const outcome = await suite.run(kase, rig);
-      if (outcome.status === 'fail' && rig.engine.output)
-        rig.attach('engine-output.log', 'text/plain', rig.engine.output);
+      const outcome = await suite.run(testCase, context);
+      if (outcome.status === 'fail' && context.engine.output)
+        context.attach('engine-output.log', 'text/plain', context.engine.output);
       if (traces.length === 0) return outcome;
       return {
         ...outcome,
@@ -75,18 +75,18 @@ export async function attemptCase<Kind extends Case>(
         outputHash: outcome.outputHash ?? outputHashOf(traces),
       };
     } catch (error) {
-      attachError(rig, error);
-      if (error instanceof EngineFailure && error.status === 'timeout') describeHang(rig, bench, error);
+      attachError(context, error);
+      if (error instanceof EngineFailure && error.status === 'timeout') describeHang(context, runner, error);
       return outcomeOfError(error);
     } finally {
-      bench.engine.onPlan = undefined;
+      runner.engine.onPlan = undefined;
       seconds = (performance.now() - start) / 1000;
     }
   };
-  const { stateFolder, deviceConcurrency: concurrency } = bench.settings;
-  const outcome = await bench
-    .withRig(kase, keepsArtifacts ? artifacts : undefined, (rig) =>
-      onDevice(rig, { stateFolder, concurrency }, () => run(rig)),
+  const { stateFolder, deviceConcurrency: concurrency } = runner.settings;
+  const outcome = await runner
+    .withContext(testCase, keepsArtifacts ? artifacts : undefined, (context) =>
+      onDevice(context, { stateFolder, concurrency }, () => run(context)),
     )
     .catch(outcomeOfError);
   return { ...outcome, seconds, artifacts, runs };

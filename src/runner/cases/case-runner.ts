@@ -1,4 +1,4 @@
-import type { CaseOptions, Rig } from '../../engine/case-context.ts';
+import type { CaseContext, CaseOptions } from '../../engine/case-context.ts';
 import { Engine, type EngineOptions } from '../../engine/engine.ts';
 import type { Case } from '../../model/case.ts';
 import type { Artifact } from '../../model/result.ts';
@@ -8,13 +8,13 @@ import type { Baseline } from '../../results/baselines/baseline.ts';
 import { type ArtifactStore, artifactStore } from '../../results/runs/artifacts.ts';
 import { makeTemporaryFolder, removeFolder } from '../../system/temporary.ts';
 import { type Backtraces, backtracesOf } from '../evidence/hang.ts';
-import type { Layer } from '../evidence/layers.ts';
+import type { VulkanLayer } from '../evidence/layers.ts';
 
 /** A reference decodes in software and on one thread what the target may decode on a GPU. */
 const REFERENCE_TIMEOUT_FACTOR = 10;
 
 /** What is the same for every case of a run. Plain data. */
-export interface BenchSettings {
+export interface CaseRunnerSettings {
   /** The software targets of the reference stack. */
   references: Target[];
   options: CaseOptions;
@@ -26,22 +26,22 @@ export interface BenchSettings {
   artifacts?: { runFolder: string; budgetBytes: number };
   repeat?: { times: number } | { soakMs: number };
   /** Turned on for every case of a Vulkan target. */
-  layers?: Layer[];
+  layers?: VulkanLayer[];
   /** The options of `frameproof run`, other than suite, target and case, that a reproduction needs. */
   reproduceWith: string[];
 }
 
 /** The engines of one target, kept from case to case. */
-export class Bench {
+export class CaseRunner {
   readonly target: Target;
-  readonly settings: BenchSettings;
+  readonly settings: CaseRunnerSettings;
   readonly engine: Engine;
   /** Of the engine's last time-out. */
   backtraces: Backtraces | undefined;
   readonly #oracle: Engine;
   readonly #store: ArtifactStore | undefined;
 
-  constructor(target: Target, settings: BenchSettings, engineOptions: EngineOptions = {}, stack = target.stack) {
+  constructor(target: Target, settings: CaseRunnerSettings, engineOptions: EngineOptions = {}, stack = target.stack) {
     const { references, options, artifacts } = settings;
     this.target = target;
     this.settings = settings;
@@ -55,16 +55,16 @@ export class Bench {
   }
 
   /** What is attached goes into `artifacts`; without that list, nowhere. */
-  async withRig<Value>(
-    kase: Case,
+  async withContext<Value>(
+    testCase: Case,
     artifacts: Artifact[] | undefined,
-    use: (rig: Rig) => Promise<Value>,
+    use: (context: CaseContext) => Promise<Value>,
   ): Promise<Value> {
     const { target, engine } = this;
     const { references, options } = this.settings;
     const extras: Engine[] = [];
     let scratch: string | undefined;
-    const rig: Rig = {
+    const context: CaseContext = {
       target,
       engine,
       options,
@@ -82,13 +82,13 @@ export class Bench {
       },
       attach: (name, mediaType, content) => {
         const artifact =
-          artifacts && this.#store?.store({ case: kase.id, target: target.id }, name, mediaType, content);
+          artifacts && this.#store?.store({ case: testCase.id, target: target.id }, name, mediaType, content);
         if (artifact) artifacts?.push(artifact);
         return artifact !== undefined;
       },
     };
     try {
-      return await use(rig);
+      return await use(context);
     } finally {
       await Promise.all(extras.map((extra) => extra.stop()));
       if (scratch) removeFolder(scratch);

@@ -12,56 +12,61 @@ import { codeOf, messageOf } from '../../system/errors.ts';
 import { loadsLayer, validationFindings, withLayers } from '../evidence/layers.ts';
 import { attachVaTraces, loggingStack, Tail } from '../evidence/logging.ts';
 import { type Attempt, attemptCase } from './attempt.ts';
-import { Bench } from './case-runner.ts';
+import { CaseRunner } from './case-runner.ts';
 
 /** How many failures are run again with logs on. One of a time-out costs a whole time limit. */
 const RERUNS = { perSignature: 3, perTimeout: 1, perRun: 100 };
 const VALIDATION_LOG_BYTES = 2 ** 20;
 
 async function attemptOnce<Kind extends Case>(
-  own: Bench,
+  own: CaseRunner,
   suite: Suite<Kind>,
-  kase: Kind,
+  testCase: Kind,
   isReportable: boolean,
 ): Promise<Attempt> {
   try {
-    return await attemptCase(own, suite, kase, isReportable);
+    return await attemptCase(own, suite, testCase, isReportable);
   } finally {
     await own.close();
   }
 }
 
-function capturePrefix({ settings, target }: Bench, kase: Case, attempt: number): string | undefined {
+function capturePrefix({ settings, target }: CaseRunner, testCase: Case, attempt: number): string | undefined {
   if (!settings.artifacts || !settings.layers?.some((layer) => layer !== 'validation')) return undefined;
   const folder = path.join(settings.artifacts.runFolder, 'captures', target.id);
   fs.mkdirSync(folder, { recursive: true });
-  const unique = createHash('sha256').update(kase.id).digest('hex').slice(0, 6);
-  return path.join(folder, `${kase.id.replace(/[^\w.-]+/g, '_').slice(-120)}-${unique}-${attempt}`);
+  const unique = createHash('sha256').update(testCase.id).digest('hex').slice(0, 6);
+  return path.join(folder, `${testCase.id.replace(/[^\w.-]+/g, '_').slice(-120)}-${unique}-${attempt}`);
 }
 
 /** As `attemptCase`, under the layers that the run asks for. Attempts are numbered from 1. */
 export async function attemptUnderLayers<Kind extends Case>(
-  bench: Bench,
+  runner: CaseRunner,
   suite: Suite<Kind>,
-  kase: Kind,
+  testCase: Kind,
   number: number,
   isReportable: boolean,
 ): Promise<Attempt> {
-  const { target, settings } = bench;
-  if (target.api !== 'vulkan' || !settings.layers?.length) return attemptCase(bench, suite, kase, isReportable);
+  const { target, settings } = runner;
+  if (target.api !== 'vulkan' || !settings.layers?.length) return attemptCase(runner, suite, testCase, isReportable);
   let output = '';
   const keep = (text: string): void => {
     if (output.length < VALIDATION_LOG_BYTES || text.includes('Validation Error'))
       output = output.slice(-2 * VALIDATION_LOG_BYTES) + text;
   };
-  const stack = withLayers(target.stack, settings.layers, capturePrefix(bench, kase, number));
-  const attempt = await attemptOnce(new Bench(target, settings, { onOutput: keep }, stack), suite, kase, isReportable);
+  const stack = withLayers(target.stack, settings.layers, capturePrefix(runner, testCase, number));
+  const attempt = await attemptOnce(
+    new CaseRunner(target, settings, { onOutput: keep }, stack),
+    suite,
+    testCase,
+    isReportable,
+  );
   const errors = attempt.status === 'pass' || isFailure(attempt.status) ? validationFindings(output) : [];
   if (errors.length === 0) return attempt;
   const log = new Tail();
   log.add(output);
   if (isReportable)
-    await bench.withRig(kase, attempt.artifacts, async ({ attach }) =>
+    await runner.withContext(testCase, attempt.artifacts, async ({ attach }) =>
       attach('validation.log', 'text/plain', log.toString()),
     );
   return {
@@ -84,7 +89,7 @@ function takePlace(stateFolder: string, name: string, count: number): boolean {
   return false;
 }
 
-function deservesRerun({ settings }: Bench, result: Result): boolean {
+function deservesRerun({ settings }: CaseRunner, result: Result): boolean {
   // Hanging a GPU again may lose it for the rest of the run.
   const endangersDevice = result.findings.some(({ kind }) => kind === 'device-lost' || kind === 'gpu-hang');
   if (!settings.artifacts?.budgetBytes || !isFailure(result.status) || endangersDevice) return false;
@@ -100,22 +105,22 @@ function deservesRerun({ settings }: Bench, result: Result): boolean {
  * can hide a race, so this gives further findings and never another status.
  */
 export async function gatherEvidence<Kind extends Case>(
-  bench: Bench,
+  runner: CaseRunner,
   suite: Suite<Kind>,
-  kase: Kind,
+  testCase: Kind,
   result: Result,
   artifacts: Artifact[],
 ): Promise<Finding[]> {
-  if (!deservesRerun(bench, result)) return [];
-  const { target, settings } = bench;
-  return bench.withRig(kase, artifacts, async ({ attach, scratch }) => {
+  if (!deservesRerun(runner, result)) return [];
+  const { target, settings } = runner;
+  return runner.withContext(testCase, artifacts, async ({ attach, scratch }) => {
     try {
       const hasValidation = target.api === 'vulkan' && (await loadsLayer(target.stack, 'validation'));
       const log = new Tail();
       const quick = { ...settings, options: { ...settings.options, statusOnly: true } };
       const engineOptions = { onOutput: (text: string) => log.add(text), graphs: true, beforeKill: undefined };
-      const logged = new Bench(target, quick, engineOptions, loggingStack(target, scratch(), hasValidation));
-      const again = await attemptOnce(logged, suite, kase, false);
+      const logged = new CaseRunner(target, quick, engineOptions, loggingStack(target, scratch(), hasValidation));
+      const again = await attemptOnce(logged, suite, testCase, false);
       const lacking =
         target.api === 'vulkan' && !hasValidation ? ' (the Vulkan validation layer is not installed)' : '';
       attach('debug.log', 'text/plain', `Run again with logs on${lacking}: ${again.status}\n${log}`);

@@ -8,18 +8,18 @@ import { literalPattern } from '../../system/pattern.ts';
 import { shellLine } from '../../system/shell.ts';
 import { plainCommand } from '../evidence/plain-command.ts';
 import type { Attempt } from './attempt.ts';
-import type { Bench } from './case-runner.ts';
+import type { CaseRunner } from './case-runner.ts';
 import { attemptUnderLayers, gatherEvidence } from './extra-attempts.ts';
 
-function reproductionLine({ target, settings }: Bench, suite: string, kase: Case): string {
-  const exactly = `^${literalPattern(kase.id)}$`;
-  const selection = ['--suite', kase.origin ?? suite, '--target', target.id, '--grep', exactly];
+function reproductionLine({ target, settings }: CaseRunner, suite: string, testCase: Case): string {
+  const exactly = `^${literalPattern(testCase.id)}$`;
+  const selection = ['--suite', testCase.origin ?? suite, '--target', target.id, '--grep', exactly];
   return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
 }
 
 function wantsAnother(
-  { target, settings }: Bench,
-  kase: Case,
+  { target, settings }: CaseRunner,
+  testCase: Case,
   attempts: readonly Attempt[],
   elapsedMs: number,
 ): boolean {
@@ -27,7 +27,7 @@ function wantsAnother(
   const last = attempts.at(-1)?.status ?? 'pass';
   if (last !== 'pass' && !isFailure(last)) return false;
   const isRepeating = repeat && ('times' in repeat ? attempts.length < repeat.times : elapsedMs < repeat.soakMs);
-  return isRepeating || wantsRerun(baseline, target, kase, attempts);
+  return isRepeating || wantsRerun(baseline, target, testCase, attempts);
 }
 
 /** Encoders and live pipelines may vary. A decoder may not, even within a tolerance. */
@@ -38,18 +38,22 @@ function variationFindings(attempts: readonly Attempt[], distinct: number): Find
 }
 
 /** Runs a case as often as the baseline and the options ask. The result is the first attempt that did not pass. */
-export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind>, kase: Kind): Promise<Result> {
-  const { target, settings } = bench;
-  const { id, codec, profile, input } = kase;
+export async function runCase<Kind extends Case>(
+  runner: CaseRunner,
+  suite: Suite<Kind>,
+  testCase: Kind,
+): Promise<Result> {
+  const { target, settings } = runner;
+  const { id, codec, profile, input } = testCase;
   const [startedAt, start] = [new Date().toISOString(), performance.now()];
-  const skipped = skipReason(settings.baseline, target, kase);
+  const skipped = skipReason(settings.baseline, target, testCase);
   const first: Attempt = skipped
     ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], runs: [] }
-    : await attemptUnderLayers(bench, suite, kase, 1, true);
+    : await attemptUnderLayers(runner, suite, testCase, 1, true);
   const attempts = [first];
   let reported = first;
-  while (wantsAnother(bench, kase, attempts, performance.now() - start)) {
-    const next = await attemptUnderLayers(bench, suite, kase, attempts.length + 1, reported.status === 'pass');
+  while (wantsAnother(runner, testCase, attempts, performance.now() - start)) {
+    const next = await attemptUnderLayers(runner, suite, testCase, attempts.length + 1, reported.status === 'pass');
     if (reported.status === 'pass' && next.status !== 'pass') reported = next;
     attempts.push({ ...next, runs: [] });
   }
@@ -62,13 +66,13 @@ export async function runCase<Kind extends Case>(bench: Bench, suite: Suite<Kind
   result.findings = [...result.findings, ...variation];
   const variesOnly = variation.length > 0 && result.status === 'pass';
   if (variesOnly) result.status = 'fail';
-  result.verdict = verdictOf(settings.baseline, target, kase, variesOnly ? [result] : attempts);
+  result.verdict = verdictOf(settings.baseline, target, testCase, variesOnly ? [result] : attempts);
   if (isFailure(result.status)) {
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
-    result.reproduce = { frameproof: reproductionLine(bench, suite.name, kase), plain };
+    result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain };
     // A listed fault has had its bug report, and would otherwise cost its logs every night.
     if (result.verdict.kind !== 'known')
-      result.findings.push(...(await gatherEvidence(bench, suite, kase, result, artifacts)));
+      result.findings.push(...(await gatherEvidence(runner, suite, testCase, result, artifacts)));
   }
   if (artifacts.length > 0) result.artifacts = artifacts;
   return result;

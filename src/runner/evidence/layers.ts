@@ -15,19 +15,19 @@ const LAYERS = {
   },
 } as const;
 
-export type Layer = keyof typeof LAYERS;
-export type LayerFlags = Partial<Record<Layer, boolean>>;
+export type VulkanLayer = keyof typeof LAYERS;
+export type LayerFlags = Partial<Record<VulkanLayer, boolean>>;
 
 const MOST_FINDINGS = 10;
 /** Newer releases put the explanation on the next line. */
 const VALIDATION_ERROR = /Validation Error: \[ ([\w.:-]+) \](?:.*MessageID = \w+[ |]*\n?)?(.*)/g;
 
-export function layersOf(flags: LayerFlags): Layer[] {
-  return (Object.keys(LAYERS) as Layer[]).filter((layer) => flags[layer]);
+export function layersOf(flags: LayerFlags): VulkanLayer[] {
+  return (Object.keys(LAYERS) as VulkanLayer[]).filter((layer) => flags[layer]);
 }
 
 /** The stack with the layers above its own. Those that write files name them `<prefix>.txt` and `<prefix>.gfxr`. */
-export function withLayers(stack: Stack, layers: readonly Layer[], prefix?: string): Stack {
+export function withLayers(stack: Stack, layers: readonly VulkanLayer[], prefix?: string): Stack {
   const own = (stack.env.VK_INSTANCE_LAYERS ?? process.env.VK_INSTANCE_LAYERS)?.split(':') ?? [];
   const env: Stack['env'] = {
     ...stack.env,
@@ -46,7 +46,7 @@ export function withLayers(stack: Stack, layers: readonly Layer[], prefix?: stri
 }
 
 /** The loader goes on without a layer that it cannot find or load, so only its own log can vouch for one. */
-export async function loadsLayer(stack: Stack, layer: Layer, prefix?: string): Promise<boolean> {
+export async function loadsLayer(stack: Stack, layer: VulkanLayer, prefix?: string): Promise<boolean> {
   const layered = withLayers(stack, [layer], prefix);
   const engine = new Engine({ ...layered, env: { ...layered.env, VK_LOADER_DEBUG: 'layer' } });
   const works = await engine.call('listVulkan').then(
@@ -60,7 +60,7 @@ export async function loadsLayer(stack: Stack, layer: Layer, prefix?: string): P
 /** Throws unless the run has Vulkan targets and every layer asked for loads for each. `folder` takes what they write. */
 export async function requireLayers(
   targets: readonly Target[],
-  layers: readonly Layer[],
+  layers: readonly VulkanLayer[],
   folder: string,
 ): Promise<void> {
   const stacks = new Map(

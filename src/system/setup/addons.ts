@@ -6,7 +6,7 @@ import { type Stack, SYSTEM_STACK } from '../../model/stack.ts';
 import { writeFileAtomically } from '../atomic-file.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { packagePath } from '../paths.ts';
-import { type Job, makeAll, productPath } from './jobs.ts';
+import { type BuildJob, makeAll, productPath } from './jobs.ts';
 import { ADDON_NAMES, type AddonName, findToolchain, type Libraries, packagesOf, type Toolchain } from './toolchain.ts';
 
 /** Each addon's file, or why there is none. */
@@ -29,7 +29,7 @@ interface Bindings {
   /** Stands for their version, wherever npm put them. */
   identity: string[];
   header: string;
-  precompiled: Job;
+  precompiled: BuildJob;
 }
 
 function bindingsOf({ compiler, compilerVersion }: Toolchain): Bindings {
@@ -48,14 +48,14 @@ function flagsOf(source: string): string[] {
   return source.startsWith('native/pixels/') && !source.endsWith('_plain.cc') ? ['-O3'] : ['-O1'];
 }
 
-function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, bindings: Bindings): Job {
+function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, bindings: Bindings): BuildJob {
   const files = ['common', addon].flatMap((folder) =>
     fs.readdirSync(packagePath('native', folder)).map((name) => `native/${folder}/${name}`),
   );
   const read = (file: string): string => fs.readFileSync(packagePath(file), 'utf8');
   const headers = files.filter((file) => !file.endsWith('.cc')).map(read);
   const shared = productPath('inputs', [toolchain.compilerVersion, libraries.versions, bindings.identity, headers]);
-  const compileJob = (source: string): Job => {
+  const compileJob = (source: string): BuildJob => {
     const [before, after] = [
       [...toolchain.compiler, ...FLAGS, ...flagsOf(source)],
       [...libraries.compileFlags, '-c'],
@@ -86,7 +86,7 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
   return { product: productPath(`${addon}.node`, words), words, needs: objects };
 }
 
-async function build(stack: Stack, jobs: readonly Job[], bindings: Bindings): Promise<void> {
+async function build(stack: Stack, jobs: readonly BuildJob[], bindings: Bindings): Promise<void> {
   if (jobs.every(({ product }) => fs.existsSync(product))) return;
   console.error(`Building the addons for the ${stack.id} stack, once...`);
   if (!fs.existsSync(bindings.header)) writeFileAtomically(bindings.header, '#include <napi.h>\n');
@@ -110,7 +110,7 @@ export async function buildAddons(stack: Stack): Promise<Addons> {
     if (stack.launcher.length > 0) return addonsOf(SYSTEM_STACK);
     throw new InputError(`there is no C++ compiler; ${HOW_TO_INSTALL}`);
   }
-  const [jobs, bindings]: [Job[], Bindings] = [[], bindingsOf(toolchain)];
+  const [jobs, bindings]: [BuildJob[], Bindings] = [[], bindingsOf(toolchain)];
   const entries = ADDON_NAMES.map((addon) => {
     const libraries = toolchain.libraries[addon];
     const packages = packagesOf(addon).join(', ');

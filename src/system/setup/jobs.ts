@@ -10,11 +10,11 @@ import { runIn } from '../stack-command.ts';
 const compilers = pLimit(os.availableParallelism());
 
 /** A build step. Its product is named after everything that goes into it, so what exists is up to date. */
-export interface Job {
+export interface BuildJob {
   product: string;
   /** The command, less `-o PRODUCT`. */
   words: string[];
-  needs: Job[];
+  needs: BuildJob[];
 }
 
 /** `inputs` is everything that decides the product. */
@@ -31,7 +31,7 @@ async function withLock(product: string, work: () => Promise<void>): Promise<voi
   await work().finally(() => unlock().catch(() => {}));
 }
 
-async function execute(stack: Stack, { product, words }: Job): Promise<void> {
+async function execute(stack: Stack, { product, words }: BuildJob): Promise<void> {
   if (fs.existsSync(product)) return;
   const partial = `${product}.${randomUUID()}`;
   try {
@@ -43,9 +43,9 @@ async function execute(stack: Stack, { product, words }: Job): Promise<void> {
 }
 
 /** Makes what is missing, in parallel. It throws the first failure once all have ended. */
-export async function makeAll(stack: Stack, jobs: readonly Job[]): Promise<void> {
+export async function makeAll(stack: Stack, jobs: readonly BuildJob[]): Promise<void> {
   const started = new Map<string, Promise<void>>();
-  const make = (job: Job): Promise<void> => {
+  const make = (job: BuildJob): Promise<void> => {
     if (fs.existsSync(job.product)) return Promise.resolve();
     const made =
       started.get(job.product) ??

@@ -1,7 +1,7 @@
 import type { Driver, GpuApi } from '../../model/device.ts';
 
 /** What an element or a device context says of where it runs. */
-export type Evidence = Readonly<Record<string, string | undefined>>;
+export type DeviceProperties = Readonly<Record<string, string | undefined>>;
 
 const ADDRESS_KEYS: Readonly<Record<GpuApi, string>> = {
   va: 'device-path',
@@ -10,14 +10,14 @@ const ADDRESS_KEYS: Readonly<Record<GpuApi, string>> = {
 };
 
 /** The device as the API names it, or undefined where the evidence names none. */
-export function addressIn(api: GpuApi, evidence: Evidence): string | undefined {
+export function addressIn(api: GpuApi, evidence: DeviceProperties): string | undefined {
   const address = evidence[ADDRESS_KEYS[api]];
   // CUDA's filters say -1 for "my neighbour's".
   return address === '' || address === '-1' ? undefined : address;
 }
 
 /** Undefined where the evidence does not tell. A Vulkan index holds only within one process, so a UUID outranks it. */
-export function isOnDriver(api: GpuApi, driver: Driver, evidence: Evidence): boolean | undefined {
+export function isOnDriver(api: GpuApi, driver: Driver, evidence: DeviceProperties): boolean | undefined {
   const uuid = evidence['vulkan-uuid'];
   if (api === 'vulkan' && uuid) return uuid === driver.uuid;
   const address = addressIn(api, evidence);

@@ -3,7 +3,7 @@ import { surveyFramework } from '../../engine/survey.ts';
 import type { GpuApi } from '../../model/device.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { AvDevice, Target } from '../../model/target.ts';
-import type { Evidence } from './address.ts';
+import type { DeviceProperties } from './address.ts';
 import { type Failure, type Probed, type ProbeOptions, probed, withEnv } from './probing.ts';
 
 export type GpuFramework = 'gstreamer' | 'ffmpeg';
@@ -33,7 +33,7 @@ export interface Component {
   plain: string;
   name: string;
   /** Absent for a component that works on any device. */
-  evidence?: Evidence;
+  evidence?: DeviceProperties;
 }
 
 /** What one framework has for one API in one environment. */

@@ -1,4 +1,4 @@
-import type { Cell } from '../devices/cells.ts';
+import type { Candidate } from '../devices/candidates.ts';
 import type { Inventory } from '../devices/inventory.ts';
 import type { Gpu } from '../devices/join.ts';
 import { failureText } from '../devices/probing.ts';
@@ -33,19 +33,22 @@ function diagnoseMachine({ system, vulkan }: Inventory, gpus: readonly Gpu[]): D
 }
 
 /** A run must not pass over a GPU in silence. */
-function untested({ kernel, device }: Gpu, cells: readonly Cell[]): Diagnosis[] {
+function untested({ kernel, device }: Gpu, candidates: readonly Candidate[]): Diagnosis[] {
   const shouldHaveCodecs = kernel?.node !== undefined && ['Intel', 'AMD', 'NVIDIA'].includes(device.vendor);
-  if (!shouldHaveCodecs || cells.some(({ target }) => target && hasCodecs(target))) return [];
+  if (!shouldHaveCodecs || candidates.some(({ target }) => target && hasCodecs(target))) return [];
   return [problem('no codec can be tested on it', 'any one of the fixes for this GPU may be enough')];
 }
 
-function diagnoseGpu(gpu: Gpu, inventory: Inventory, cells: readonly Cell[]): Diagnosis[] {
-  const found = [...diagnoseDrivers(gpu, inventory), ...cells.flatMap(diagnoseFramework)];
+function diagnoseGpu(gpu: Gpu, inventory: Inventory, candidates: readonly Candidate[]): Diagnosis[] {
+  const found = [...diagnoseDrivers(gpu, inventory), ...candidates.flatMap(diagnoseFramework)];
   const isExplained = found.some(({ severity }) => severity === 'problem');
-  return [...(isExplained ? [] : untested(gpu, cells)), ...found].map((one) => ({ ...one, device: gpu.device.id }));
+  return [...(isExplained ? [] : untested(gpu, candidates)), ...found].map((one) => ({
+    ...one,
+    device: gpu.device.id,
+  }));
 }
 
-export function diagnose(inventory: Inventory, gpus: readonly Gpu[], cells: readonly Cell[]): Diagnosis[] {
-  const cellsOn = (gpu: Gpu): Cell[] => cells.filter((cell) => cell.gpu === gpu);
+export function diagnose(inventory: Inventory, gpus: readonly Gpu[], candidates: readonly Candidate[]): Diagnosis[] {
+  const cellsOn = (gpu: Gpu): Candidate[] => candidates.filter((candidate) => candidate.gpu === gpu);
   return [...gpus.flatMap((gpu) => diagnoseGpu(gpu, inventory, cellsOn(gpu))), ...diagnoseMachine(inventory, gpus)];
 }

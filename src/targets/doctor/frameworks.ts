@@ -1,7 +1,7 @@
 import semver from 'semver';
 import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
 import { GPU_API_LABELS } from '../../model/device.ts';
-import type { Cell } from '../devices/cells.ts';
+import type { Candidate } from '../devices/candidates.ts';
 import { failureText } from '../devices/probing.ts';
 import { AV_DEVICE_TYPES, FRAMEWORK_LABELS, type GpuFramework, type Toolkit } from '../devices/toolkits.ts';
 import { type Diagnosis, note, problem } from './diagnosis.ts';
@@ -14,7 +14,7 @@ const VULKAN_SINCE: Readonly<Record<GpuFramework, Partial<Record<Codec, string>>
 
 const labelsOf = (codecs: readonly Codec[]): string => codecs.map((codec) => CODEC_LABELS[codec]).join(', ');
 
-function undecodedCodecs({ driver, api, target }: Cell): Codec[] {
+function undecodedCodecs({ driver, api, target }: Candidate): Codec[] {
   const advertised = new Set(
     driver.capabilities.filter(({ operation }) => operation === 'decode').map(({ codec }) => codec),
   );
@@ -25,7 +25,7 @@ function undecodedCodecs({ driver, api, target }: Cell): Codec[] {
   return [...advertised].filter((codec) => !offered.some((name) => isDecoder(name, codec)));
 }
 
-function nothingForApi({ api, framework }: Cell, name: string): Diagnosis {
+function nothingForApi({ api, framework }: Candidate, name: string): Diagnosis {
   if (framework === 'ffmpeg')
     return note(
       `${name} was built without ${AV_DEVICE_TYPES[api]}`,
@@ -37,10 +37,10 @@ function nothingForApi({ api, framework }: Cell, name: string): Diagnosis {
   );
 }
 
-function missingDecoders(cell: Cell, { versions, components }: Toolkit): Diagnosis[] {
-  const { api, framework } = cell;
+function missingDecoders(candidate: Candidate, { versions, components }: Toolkit): Diagnosis[] {
+  const { api, framework } = candidate;
   const name = `${FRAMEWORK_LABELS[framework]} ${versions[framework]}`;
-  const missing = undecodedCodecs(cell);
+  const missing = undecodedCodecs(candidate);
   if (missing.length === 0) return [];
   const version = semver.coerce(versions[framework]);
   const since = (codec: Codec): string | undefined => (api === 'vulkan' ? VULKAN_SINCE[framework][codec] : undefined);
@@ -52,16 +52,16 @@ function missingDecoders(cell: Cell, { versions, components }: Toolkit): Diagnos
       : [];
   const others = missing.filter((codec) => !tooNew.includes(codec));
   if (others.length === 0) return tooOld;
-  if (components.length === 0) return [...tooOld, nothingForApi(cell, name)];
+  if (components.length === 0) return [...tooOld, nothingForApi(candidate, name)];
   const fix =
     framework === 'gstreamer' && api === 'vulkan'
-      ? `it must be built against recent Vulkan headers, and the driver's Vulkan version (${cell.driver.description}) be as recent`
+      ? `it must be built against recent Vulkan headers, and the driver's Vulkan version (${candidate.driver.description}) be as recent`
       : 'use a build that has them';
   return [...tooOld, note(`${name} has no ${GPU_API_LABELS[api]} decoder on it for ${labelsOf(others)}`, fix)];
 }
 
-export function diagnoseFramework(cell: Cell): Diagnosis[] {
-  const { toolkit, framework, api } = cell;
+export function diagnoseFramework(candidate: Candidate): Diagnosis[] {
+  const { toolkit, framework, api } = candidate;
   const label = FRAMEWORK_LABELS[framework];
   if (toolkit.failure) {
     const say = toolkit.failure.how === 'error' ? note : problem;
@@ -75,5 +75,5 @@ export function diagnoseFramework(cell: Cell): Diagnosis[] {
   const broken = Object.entries(toolkit.value.broken).map(([element, failure]) =>
     problem(`the element ${element} ${failureText(failure)}`, `try gst-inspect-1.0 ${element}`),
   );
-  return [...broken, ...missingDecoders(cell, toolkit.value)];
+  return [...broken, ...missingDecoders(candidate, toolkit.value)];
 }

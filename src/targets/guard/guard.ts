@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Rig } from '../../engine/case-context.ts';
+import type { CaseContext } from '../../engine/case-context.ts';
 import type { Device, Driver, GpuApi } from '../../model/device.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { KernelLog } from '../../model/probe.ts';
@@ -21,7 +21,7 @@ export interface GuardOptions {
 
 /** One physical GPU, as all targets and workers know it. */
 interface Watch {
-  rig: Rig;
+  context: CaseContext;
   device: Device;
   api: GpuApi;
   driver: Driver;
@@ -52,21 +52,21 @@ async function betweenChecks<T>({ file }: Watch, action: () => Promise<T> | T): 
 
 function checkHealth(watch: Watch): Promise<string | undefined> {
   return betweenChecks(watch, async () => {
-    const loss = lossOf(watch) ?? (await whyGone(watch.rig, watch.api, watch.driver));
+    const loss = lossOf(watch) ?? (await whyGone(watch.context, watch.api, watch.driver));
     if (loss !== undefined) writeFileAtomically(watch.file, loss);
     return loss;
   });
 }
 
-async function kernelLog({ rig }: Watch, after?: number): Promise<KernelLog | undefined> {
-  return (await probed(rig.engine.call('readKernelLog', { after }))).value ?? undefined;
+async function kernelLog({ context }: Watch, after?: number): Promise<KernelLog | undefined> {
+  return (await probed(context.engine.call('readKernelLog', { after }))).value ?? undefined;
 }
 
-async function hangIn({ rig, device }: Watch, messages: readonly string[]): Promise<Finding | undefined> {
+async function hangIn({ context, device }: Watch, messages: readonly string[]): Promise<Finding | undefined> {
   const { own, unaddressed } = hangMessages(device, messages);
   if (own[0]) return { kind: 'gpu-hang', message: `the kernel logged: ${own[0]}` };
   if (!unaddressed[0]) return undefined;
-  const { value: system } = await probed(rig.engine.call('describeSystem'));
+  const { value: system } = await probed(context.engine.call('describeSystem'));
   const alike = system?.gpus.filter(({ kernelDriver }) => kernelDriver === device.kernelDriver).length;
   return alike === 1
     ? { kind: 'gpu-hang', message: `the kernel logged: ${unaddressed[0]}` }
@@ -90,7 +90,7 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
     loss = await checkHealth(watch);
     messages = await newMessages();
   }
-  if (messages?.length) watch.rig.attach('kernel.log', 'text/plain', `${messages.join('\n')}\n`);
+  if (messages?.length) watch.context.attach('kernel.log', 'text/plain', `${messages.join('\n')}\n`);
 
   const hang = await hangIn(watch, messages ?? []);
   const certain: Finding[] = [
@@ -104,7 +104,7 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
       message: 'the kernel log cannot be read, so whether the GPU hung is unknown',
     });
   // A context that lived through a reset stays broken, and would fail the cases that follow.
-  if (hang || certain.length > 0) await watch.rig.engine.stop();
+  if (hang || certain.length > 0) await watch.context.engine.stop();
 
   const wasJudged = outcome.status === 'pass' || wentWrong;
   if (!wasJudged) return outcome;
@@ -113,12 +113,16 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
 }
 
 /** Makes one attempt at a case, sharing its GPU fairly and holding the kernel's word against the outcome. */
-export async function onDevice(rig: Rig, options: GuardOptions, attempt: () => Promise<Outcome>): Promise<Outcome> {
-  const { api, device } = rig.target;
-  const driver = driverOf(rig.target);
+export async function onDevice(
+  context: CaseContext,
+  options: GuardOptions,
+  attempt: () => Promise<Outcome>,
+): Promise<Outcome> {
+  const { api, device } = context.target;
+  const driver = driverOf(context.target);
   if (!device || !driver || !isGpuApi(api) || device.kind === 'software') return attempt();
   const identity = encodeURIComponent([device.machine, device.kind, device.pciAddress ?? device.id].join(' '));
-  const watch: Watch = { rig, device, api, driver, file: path.resolve(options.stateFolder, `lost-${identity}`) };
+  const watch: Watch = { context, device, api, driver, file: path.resolve(options.stateFolder, `lost-${identity}`) };
 
   const release = await takeSlot(watch.file, options.concurrency);
   try {

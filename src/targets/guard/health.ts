@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Rig } from '../../engine/case-context.ts';
+import type { CaseContext } from '../../engine/case-context.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { Driver, GpuApi } from '../../model/device.ts';
 import { failureText, probed } from '../devices/probing.ts';
@@ -21,9 +21,9 @@ const EXERCISES: Readonly<Record<GpuApi, (engine: Engine, driver: Driver) => Pro
 };
 
 /** Why the device is gone, or undefined if a new process can still use it. */
-export async function whyGone(rig: Rig, api: GpuApi, driver: Driver): Promise<string | undefined> {
+export async function whyGone(context: CaseContext, api: GpuApi, driver: Driver): Promise<string | undefined> {
   for (let tries = 0; ; tries++) {
-    const { failure } = await probed(EXERCISES[api](rig.extraEngine(), driver));
+    const { failure } = await probed(EXERCISES[api](context.extraEngine(), driver));
     if (!failure) return undefined;
     const pauseMs = PAUSES_MS[tries];
     if (pauseMs === undefined || failure.how === 'timeout') return `its driver ${failureText(failure)}`;

@@ -125,7 +125,7 @@ export function whyUnsupported(target: Target, stream: StreamInfo, file?: string
   return problems.find(Boolean) ?? beyondAnyDriver(stream, file) ?? frameworkLimit(target, stream);
 }
 
-export interface EncodeRequest extends Shape {
+export interface EncodeNeeds extends Shape {
   codec: Codec;
   /** Spelt as `StreamInfo.profile` is, in any case; by default any that carries the format. */
   profile?: string;
@@ -134,7 +134,7 @@ export interface EncodeRequest extends Shape {
   qualityLevels?: boolean;
 }
 
-function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeRequest): string | undefined {
+function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeNeeds): string | undefined {
   const label = CODEC_LABELS[codec];
   if (request.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
   if (request.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
@@ -142,7 +142,7 @@ function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: 
 }
 
 /** Why a GPU target cannot be expected to encode such pictures. Undefined if it can, and on any other target. */
-export function whyCannotEncode(target: Target, request: EncodeRequest): string | undefined {
+export function whyCannotEncode(target: Target, request: EncodeNeeds): string | undefined {
   if (!driverOf(target)) return undefined;
   const capabilities = capabilitiesFor(target, 'encode', request.codec, request.profile);
   if (typeof capabilities === 'string') return capabilities;

@@ -8,7 +8,7 @@ import { softwareTargets } from '../../targets/software.ts';
 import { readChecksumFile } from '../checksum-file.ts';
 import { findSidecar, isChecksumOfClip } from '../clip.ts';
 import { addToSuite, openSlot } from './add-to-suite.ts';
-import { type Answer, decodedAnswer, type Panel, remarkOnChecksums } from './clip-answer.ts';
+import { type Answer, decodedAnswer, remarkOnChecksums, type SoftwareDecoders } from './clip-answer.ts';
 
 /** A whole clip is decoded in software, on one thread. */
 const TIMEOUT_MS = 3_600_000;
@@ -22,14 +22,14 @@ export interface AddRequest {
   replace?: boolean;
 }
 
-async function answerOf(panel: Panel, clip: Bitstream, request: AddRequest): Promise<Answer> {
+async function answerOf(software: SoftwareDecoders, clip: Bitstream, request: AddRequest): Promise<Answer> {
   const file = request.checksums ?? findSidecar(clip.file);
-  if (file === undefined) return decodedAnswer(panel, clip, request.oneDecoder ?? false);
+  if (file === undefined) return decodedAnswer(software, clip, request.oneDecoder ?? false);
   const expectation = readChecksumFile(file);
   if (isChecksumOfClip(expectation, clip.file)) {
     throw new InputError(`${file}: this is the MD5 of the clip's file, not of its decoded pictures`);
   }
-  const remark = `its answer is from ${file}; ${await remarkOnChecksums(panel, clip, expectation)}`;
+  const remark = `its answer is from ${file}; ${await remarkOnChecksums(software, clip, expectation)}`;
   return { expectation, evidence: { kind: 'checksum-file', sources: [path.basename(file)] }, remark };
 }
 

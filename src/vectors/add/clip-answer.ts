@@ -20,13 +20,13 @@ const SECOND_OPINIONS: readonly DecoderRow[] = [
   { framework: 'gstreamer', api: 'software', codec: 'h265', name: 'libde265dec', library: 'libde265' },
 ];
 
-export interface Panel {
+export interface SoftwareDecoders {
   engine: Engine;
   /** The software targets of the reference stack. */
   targets: readonly Target[];
 }
 
-interface Decoder {
+interface SoftwareDecoder {
   library: string;
   target: Target;
 }
@@ -36,11 +36,11 @@ type Opinion = { library: string } & ({ track: Track } | { refusal: string });
 export type Answer = Pick<OwnVector, 'expectation' | 'evidence' | 'format'> & { remark: string };
 
 /** One decoder of each library that is installed, FFmpeg's first. */
-function decodersOf({ targets }: Panel, { codec }: Bitstream): Decoder[] {
+function decodersOf({ targets }: SoftwareDecoders, { codec }: Bitstream): SoftwareDecoder[] {
   const rows = [...DECODERS, ...SECOND_OPINIONS].filter((row) => row.codec === codec);
   const ffmpegFirst = targets.toSorted((a, b) => a.framework.localeCompare(b.framework));
   const all = ffmpegFirst.flatMap((target) =>
-    rows.flatMap(({ framework, name, library }): Decoder[] => {
+    rows.flatMap(({ framework, name, library }): SoftwareDecoder[] => {
       const offer = framework === 'ffmpeg' ? `decoder:${name}` : name;
       if (framework !== target.framework || !library || !(offer in target.offers)) return [];
       const only = framework === 'ffmpeg' ? { offers: { [offer]: name } } : { decoders: { [codec]: name } };
@@ -50,7 +50,12 @@ function decodersOf({ targets }: Panel, { codec }: Bitstream): Decoder[] {
   return all.filter(({ library }, index) => all.findIndex((other) => other.library === library) === index);
 }
 
-async function opinionOf(engine: Engine, decoder: Decoder, clip: Bitstream, observe: Observation): Promise<Opinion> {
+async function opinionOf(
+  engine: Engine,
+  decoder: SoftwareDecoder,
+  clip: Bitstream,
+  observe: Observation,
+): Promise<Opinion> {
   const { library, target } = decoder;
   try {
     const trace = await engine.run(planDecode(target, clip, observe));
@@ -82,11 +87,11 @@ function answerFrom({ md5, frames }: Track, evidence: OwnVector['evidence'], rem
 }
 
 /** The answer on which two libraries agree or, with `oneWillDo`, that of the first library to give one. */
-export async function decodedAnswer(panel: Panel, clip: Bitstream, oneWillDo: boolean): Promise<Answer> {
+export async function decodedAnswer(software: SoftwareDecoders, clip: Bitstream, oneWillDo: boolean): Promise<Answer> {
   const opinions: Opinion[] = [];
   const clean: { library: string; track: Track }[] = [];
-  for (const decoder of decodersOf(panel, clip)) {
-    const opinion = await opinionOf(panel.engine, decoder, clip, { md5: true });
+  for (const decoder of decodersOf(software, clip)) {
+    const opinion = await opinionOf(software.engine, decoder, clip, { md5: true });
     opinions.push(opinion);
     if ('refusal' in opinion) continue;
     const { library, track } = opinion;
@@ -116,14 +121,18 @@ export async function decodedAnswer(panel: Panel, clip: Bitstream, oneWillDo: bo
 }
 
 /** Whether software reproduces given checksums. If none does they may be of another clip, and would blame a driver. */
-export async function remarkOnChecksums(panel: Panel, clip: Bitstream, expected: DecodeExpectation): Promise<string> {
+export async function remarkOnChecksums(
+  software: SoftwareDecoders,
+  clip: Bitstream,
+  expected: DecodeExpectation,
+): Promise<string> {
   const listed = expected.kind === 'frame-checksums' ? expected : undefined;
   const checksum = listed?.layouts.map((layout) => ({ algorithm: listed.algorithm, layout }));
   const check = (track: Track): Finding[] =>
     listed ? checkChecksums(track, listed) : checkMd5(track, expected.kind === 'md5' ? expected.md5 : '');
   const doubts: string[] = [];
-  for (const decoder of decodersOf(panel, clip)) {
-    const opinion = await opinionOf(panel.engine, decoder, clip, { md5: true, checksum });
+  for (const decoder of decodersOf(software, clip)) {
+    const opinion = await opinionOf(software.engine, decoder, clip, { md5: true, checksum });
     const doubt = 'refusal' in opinion ? opinion.refusal : check(opinion.track)[0]?.message;
     if (doubt === undefined) return `${decoder.library} reproduces the checksums`;
     doubts.push(`\n  ${decoder.library}: ${doubt.split('\n')[0]}`);

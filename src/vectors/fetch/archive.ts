@@ -11,7 +11,7 @@ import { codeOf } from '../../system/errors.ts';
 import type { Packing } from '../fluster-suite.ts';
 import { checkSize, counting, type Limits } from './limits.ts';
 
-export interface Reader {
+export interface MemberReader {
   wants(name: string): boolean;
   /** Must read the content to its end, or throw. */
   take(name: string, content: AsyncIterable<Buffer>): Promise<void>;
@@ -49,7 +49,7 @@ async function* decompressedBy(tool: string, file: string): AsyncGenerator<Buffe
   }
 }
 
-async function readTar(chunks: AsyncIterable<Buffer>, reader: Reader, limits: Limits): Promise<void> {
+async function readTar(chunks: AsyncIterable<Buffer>, reader: MemberReader, limits: Limits): Promise<void> {
   const stop = new AbortController();
   let taking = Promise.resolve();
   let content: PassThrough | undefined;
@@ -88,7 +88,7 @@ async function readTar(chunks: AsyncIterable<Buffer>, reader: Reader, limits: Li
   stop.signal.throwIfAborted();
 }
 
-async function readZip(file: string, reader: Reader, limits: Limits): Promise<void> {
+async function readZip(file: string, reader: MemberReader, limits: Limits): Promise<void> {
   // Decoding names here keeps one odd name, of a file that nobody wants, from spoiling the archive.
   const zip = await yauzl.openPromise(file, { decodeStrings: false });
   let unpackedBytes = 0;
@@ -110,7 +110,7 @@ async function readZip(file: string, reader: Reader, limits: Limits): Promise<vo
 }
 
 /** The one file of a bare `.gz` has no name of its own, and is handed over as "". */
-export function readArchive(file: string, packing: Packing, reader: Reader, limits: Limits): Promise<void> {
+export function readArchive(file: string, packing: Packing, reader: MemberReader, limits: Limits): Promise<void> {
   switch (packing) {
     case 'zip':
       return readZip(file, reader, limits);

@@ -11,7 +11,7 @@ import { whileLocked } from '../lock.ts';
 import { readArchive } from './archive.ts';
 import { download, type Network } from './download.ts';
 import { webUrl } from './http.ts';
-import { bytesState, type Progress } from './progress.ts';
+import { bytesState, type FetchProgress } from './progress.ts';
 
 export interface FetchOptions extends Network {
   resources: string;
@@ -20,7 +20,7 @@ export interface FetchOptions extends Network {
   force?: boolean;
   /** An archive is kept while one of these lacks a bitstream from it. */
   otherSuites: readonly FlusterSuite[];
-  progress: Progress;
+  progress: FetchProgress;
 }
 
 export interface FetchReport {

@@ -8,7 +8,7 @@ import { catalogueFolder, FLUSTER_COMMIT, hasCatalogue } from '../resources.ts';
 import { readArchive } from './archive.ts';
 import { download, type Network } from './download.ts';
 import type { Limits } from './limits.ts';
-import { bytesState, type Progress } from './progress.ts';
+import { bytesState, type FetchProgress } from './progress.ts';
 
 export interface Catalogue {
   source: string;
@@ -47,7 +47,7 @@ async function suiteFilesIn(archive: string): Promise<Map<string, Buffer>> {
 export async function fetchCatalogue(
   resourcesFolder: string,
   network: Network,
-  progress: Progress,
+  progress: FetchProgress,
   { source, digest }: Catalogue = FLUSTER,
 ): Promise<void> {
   if (hasCatalogue(resourcesFolder)) return;

@@ -1,7 +1,7 @@
 import { createLogUpdate } from 'log-update';
 import { sizeText } from './limits.ts';
 
-export interface Progress {
+export interface FetchProgress {
   /** What is going on with one download. */
   update(name: string, state: string): void;
   finish(name: string, line: string): void;
@@ -13,7 +13,7 @@ export function bytesState(received: number, total?: number): string {
 }
 
 /** Live lines on a terminal; elsewhere a plain line for each finished download, and for each long one now and then. */
-export function progressOn(stream: NodeJS.WriteStream): Progress {
+export function progressOn(stream: NodeJS.WriteStream): FetchProgress {
   const states = new Map<string, string>();
   const live = stream.isTTY ? createLogUpdate(stream) : undefined;
   const show = live ?? ((lines: string) => stream.write(`${lines}\n`));

@@ -4,19 +4,19 @@ import type { Size } from '../../../src/model/picture.ts';
 /** How far past its inputs' range a filter with negative lobes goes: Lanczos reaches a quarter, at a corner. */
 const OVERSHOOT = 0.25;
 
-export interface Bounds extends Size {
+export interface SampleBounds extends Size {
   low: Float32Array;
   high: Float32Array;
   /** What the plainest right implementation gives. */
   nominal: Float32Array;
 }
 
-export function emptyBounds({ width, height }: Size): Bounds {
+export function emptyBounds({ width, height }: Size): SampleBounds {
   const plane = (): Float32Array => new Float32Array(width * height);
   return { width, height, low: plane(), high: plane(), nominal: plane() };
 }
 
-export function exactly(samples: Uint8Array, { width, height }: Size): Bounds {
+export function exactly(samples: Uint8Array, { width, height }: Size): SampleBounds {
   const levels = Float32Array.from(samples);
   return { width, height, low: levels, high: levels, nominal: levels };
 }
@@ -51,7 +51,7 @@ function extreme(
  * To another size. Any filter that reaches `radius` samples of the coarser of the two grids stays within the bounds,
  * wherever it takes samples to lie. A radius of 0 takes the nearest sample.
  */
-export function resampled(source: Bounds, size: Size, radius: number): Bounds {
+export function resampled(source: SampleBounds, size: Size, radius: number): SampleBounds {
   if (radius === 0 && size.width === source.width && size.height === source.height) return source;
   const [stepX, stepY] = [source.width / size.width, source.height / size.height];
   const [across, down] = [Math.ceil(radius * Math.max(1, stepX)), Math.ceil(radius * Math.max(1, stepY))];
@@ -74,7 +74,7 @@ export function resampled(source: Bounds, size: Size, radius: number): Bounds {
   return result;
 }
 
-export function widened(bounds: Bounds, levels: number): Bounds {
+export function widened(bounds: SampleBounds, levels: number): SampleBounds {
   return {
     ...bounds,
     low: bounds.low.map((level) => level - levels),

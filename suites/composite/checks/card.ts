@@ -1,9 +1,9 @@
 import type { Layer } from '../../../src/model/composition.ts';
 import { type Picture, pictureBytes, planeLayouts } from '../../../src/model/picture.ts';
-import { type Colour, fromRgb } from './colour.ts';
+import { fromRgb, type PlaneValues } from './colour.ts';
 
 /** G, B, R. Saturated, so that matrices differ, and short of the limits, so that nothing is clipped. */
-const PATCHES: readonly Colour[] = [
+const PATCHES: readonly PlaneValues[] = [
   [40, 40, 220],
   [215, 45, 40],
   [50, 220, 45],

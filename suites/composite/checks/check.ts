@@ -1,17 +1,17 @@
 // Whether a composed picture is right, and if not, which mistake would give exactly that picture.
 import {
+  type ColourEncoding,
+  type ColourMatrix,
   type Composition,
-  type Encoding,
   hasPixelAlpha,
   isScaled,
-  type Matrix,
 } from '../../../src/model/composition.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { type Picture, PLANES, planeLayouts, type Rectangle } from '../../../src/model/picture.ts';
-import type { Bounds } from './bounds.ts';
-import { type Liberties, render, type Shown } from './render.ts';
+import type { SampleBounds } from './bounds.ts';
+import { type Liberties, render, type ShownLayer } from './render.ts';
 
-const MATRICES: Readonly<Record<Matrix, string>> = { bt601: 'BT.601', bt709: 'BT.709', bt2020: 'BT.2020' };
+const MATRICES: Readonly<Record<ColourMatrix, string>> = { bt601: 'BT.601', bt709: 'BT.709', bt2020: 'BT.2020' };
 const MOVES = [1, -1, 2, -2].flatMap(
   (by) =>
     [
@@ -23,20 +23,20 @@ const MOVES = [1, -1, 2, -2].flatMap(
 /** A filter that is half a pixel off fits two positions about equally. One a whole pixel off fits the other far better. */
 const FIT_RATIO = 0.5;
 
-type Canvas = Omit<Composition, 'layers'>;
+type Backdrop = Omit<Composition, 'layers'>;
 
 export interface Scene {
-  canvas: Canvas;
-  layers: Shown[];
+  canvas: Backdrop;
+  layers: ShownLayer[];
 }
 
-interface Mistake extends Scene {
+interface CommonBug extends Scene {
   kind: string;
   what: string;
 }
 
 /** The worst sample that lies outside its bounds, in the first plane that has one. */
-function departure(expected: readonly Bounds[], actual: Picture): Omit<Finding, 'kind'> | undefined {
+function departure(expected: readonly SampleBounds[], actual: Picture): Omit<Finding, 'kind'> | undefined {
   const layouts = planeLayouts(actual);
   for (const [index, { low, high, nominal, width }] of expected.entries()) {
     const samples = actual.data.subarray(layouts[index]?.offsetBytes);
@@ -60,7 +60,7 @@ function departure(expected: readonly Bounds[], actual: Picture): Omit<Finding, 
 
 /** Bounds that admit every scaling filter also admit a shift, so a scaled layer's position is found by best fit. */
 function displacement(
-  { nominal, width, height }: Bounds,
+  { nominal, width, height }: SampleBounds,
   actual: Picture,
   area: Rectangle,
 ): readonly [number, number] | undefined {
@@ -75,13 +75,13 @@ function displacement(
   return best && best.sum < FIT_RATIO * misfit([0, 0]) ? best.move : undefined;
 }
 
-function* colourMistakes({ canvas, layers }: Scene): Generator<Mistake> {
-  const isYuv = ({ format }: Encoding): boolean => format !== 'gbrap';
-  const changes: { kind: string; name: string; change: Partial<Encoding> }[] = [
+function* colourMistakes({ canvas, layers }: Scene): Generator<CommonBug> {
+  const isYuv = ({ format }: ColourEncoding): boolean => format !== 'gbrap';
+  const changes: { kind: string; name: string; change: Partial<ColourEncoding> }[] = [
     ...Object.entries(MATRICES).map(([matrix, name]) => ({
       kind: 'matrix-mismatch',
       name,
-      change: { matrix: matrix as Matrix },
+      change: { matrix: matrix as ColourMatrix },
     })),
     ...(['limited', 'full'] as const).map((range) => ({
       kind: 'range-mismatch',
@@ -97,15 +97,15 @@ function* colourMistakes({ canvas, layers }: Scene): Generator<Mistake> {
   }
 }
 
-function opaque(layer: Shown): Shown {
+function opaque(layer: ShownLayer): ShownLayer {
   const data = layer.picture.data.slice().fill(255, planeLayouts(layer.picture)[3]?.offsetBytes ?? Infinity);
   return { ...layer, picture: { ...layer.picture, data } };
 }
 
 /** Every mistake that can be named, as the scene that it would draw. */
-function* mistakesIn(scene: Scene): Generator<Mistake> {
+function* mistakesIn(scene: Scene): Generator<CommonBug> {
   const { canvas, layers } = scene;
-  const withLayers = (kind: string, what: string, changed: Shown[]): Mistake => ({
+  const withLayers = (kind: string, what: string, changed: ShownLayer[]): CommonBug => ({
     kind,
     what,
     canvas,
@@ -117,7 +117,7 @@ function* mistakesIn(scene: Scene): Generator<Mistake> {
   if (hasPixel) yield withLayers('alpha-ignored', "the pixels' own alpha was ignored", layers.map(opaque));
   if (hasGlobal && hasPixel) yield withLayers('alpha-ignored', 'all alpha was ignored', solid.map(opaque));
   if (layers.length > 1) {
-    const reordered = (what: string, z: (layer: Shown, index: number) => number): Mistake =>
+    const reordered = (what: string, z: (layer: ShownLayer, index: number) => number): CommonBug =>
       withLayers(
         'z-order-wrong',
         what,

@@ -1,14 +1,14 @@
 // The picture that a composition must give, by arithmetic alone.
 import {
   bottomToTop,
+  type ColourEncoding,
   type Composition,
-  type Encoding,
   isSameEncoding,
   isScaled,
   type Layer,
 } from '../../../src/model/composition.ts';
 import { type Picture, planeLayouts } from '../../../src/model/picture.ts';
-import { type Bounds, emptyBounds, exactly, resampled, widened } from './bounds.ts';
+import { emptyBounds, exactly, resampled, type SampleBounds, widened } from './bounds.ts';
 import { conversion } from './colour.ts';
 
 /** In samples: an 8-tap scaler, and bicubic chroma. */
@@ -31,11 +31,16 @@ export interface Liberties {
 }
 
 /** A layer with the picture that it shows at the moment. */
-export interface Shown extends Layer {
+export interface ShownLayer extends Layer {
   picture: Picture;
 }
 
-function converted(planes: readonly Bounds[], from: Encoding, to: Encoding, slack: number): Bounds[] {
+function converted(
+  planes: readonly SampleBounds[],
+  from: ColourEncoding,
+  to: ColourEncoding,
+  slack: number,
+): SampleBounds[] {
   const { offset, gains } = conversion(from, to);
   return offset.map((start, index) => {
     const result = emptyBounds(planes[0] ?? { width: 0, height: 0 });
@@ -56,12 +61,17 @@ function converted(planes: readonly Bounds[], from: Encoding, to: Encoding, slac
   });
 }
 
-function isSameColour(a: Encoding, b: Encoding): boolean {
+function isSameColour(a: ColourEncoding, b: ColourEncoding): boolean {
   return isSameEncoding(a, a.format === 'gbrap' || b.format === 'gbrap' ? b : { ...b, format: a.format });
 }
 
 /** The three colour planes at the size of the layer's place and in the canvas's terms, and its alpha if it has one. */
-function placed(layer: Shown, canvas: Encoding, chromaRadius: number, { slack, worksInRgb }: Liberties): Bounds[] {
+function placed(
+  layer: ShownLayer,
+  canvas: ColourEncoding,
+  chromaRadius: number,
+  { slack, worksInRgb }: Liberties,
+): SampleBounds[] {
   const planes = planeLayouts(layer.picture).map((plane) => {
     const samples = exactly(
       layer.picture.data.subarray(plane.offsetBytes, plane.offsetBytes + plane.lengthBytes),
@@ -71,7 +81,7 @@ function placed(layer: Shown, canvas: Encoding, chromaRadius: number, { slack, w
     const scaled = resampled(samples, layer.place, RADIUS.scaling);
     return plane.plane === 'a' ? scaled : widened(scaled, slack.scaling);
   });
-  let [colour, encoding]: [Bounds[], Encoding] = [planes.slice(0, 3), layer];
+  let [colour, encoding]: [SampleBounds[], ColourEncoding] = [planes.slice(0, 3), layer];
   for (const next of worksInRgb ? [{ ...canvas, format: 'gbrap' } as const, canvas] : [canvas]) {
     if (!isSameColour(encoding, next)) colour = converted(colour, encoding, next, slack.conversion);
     encoding = next;
@@ -79,7 +89,13 @@ function placed(layer: Shown, canvas: Encoding, chromaRadius: number, { slack, w
   return [...colour, ...planes.slice(3)];
 }
 
-function draw(onto: Bounds, from: Bounds, alphas: Bounds | undefined, { place, alpha }: Layer, slack: number): void {
+function draw(
+  onto: SampleBounds,
+  from: SampleBounds,
+  alphas: SampleBounds | undefined,
+  { place, alpha }: Layer,
+  slack: number,
+): void {
   for (let y = Math.max(0, place.y); y < Math.min(onto.height, place.y + place.height); y++) {
     for (let x = Math.max(0, place.x); x < Math.min(onto.width, place.x + place.width); x++) {
       const at = y * onto.width + x;
@@ -101,13 +117,17 @@ function draw(onto: Bounds, from: Bounds, alphas: Bounds | undefined, { place, a
 }
 
 /** The canvas's three colour planes. Its own alpha is not judged. */
-export function render(canvas: Omit<Composition, 'layers'>, layers: readonly Shown[], liberties: Liberties): Bounds[] {
-  const keepsChroma = (layer: Shown): boolean =>
+export function render(
+  canvas: Omit<Composition, 'layers'>,
+  layers: readonly ShownLayer[],
+  liberties: Liberties,
+): SampleBounds[] {
+  const keepsChroma = (layer: ShownLayer): boolean =>
     isSameEncoding(layer, canvas) && !isScaled(layer) && layer.place.x % 2 === 0 && layer.place.y % 2 === 0;
   const isPlain = !liberties.resamplesChroma && !liberties.worksInRgb && layers.every(keepsChroma);
   const chromaRadius = isPlain ? 0 : RADIUS.chroma;
   const planes = [0, 1, 2].map(() => emptyBounds(canvas));
-  for (const layer of bottomToTop(layers) as Shown[]) {
+  for (const layer of bottomToTop(layers) as ShownLayer[]) {
     const sources = placed(layer, canvas, chromaRadius, liberties);
     for (const [index, plane] of planes.entries())
       draw(plane, sources[index] ?? plane, sources[3], layer, liberties.slack.blending);

@@ -3,7 +3,7 @@ import type { PixelFormat } from '../../../src/model/picture.ts';
 import type { FeedItem, GeneratedSource } from '../../../src/model/plan.ts';
 import { frameTime, type Nanoseconds, type Rational } from '../../../src/model/time.ts';
 import type { ReportedTimecode, Segment } from '../../../src/model/trace.ts';
-import { Mistake } from './mistake.ts';
+import { ScenarioError } from './mistake.ts';
 import type { FeedItemText } from './schema.ts';
 import { parseRate } from './values.ts';
 
@@ -47,7 +47,8 @@ function sourceOf(caps: string): GeneratedSource {
   const layout = capsField(caps, 'format') ?? '';
   const [, format] = LAYOUTS.find(([pattern]) => pattern.test(layout)) ?? [];
   const [width = 0, height = 0] = ['width', 'height'].map((name) => Number(capsField(caps, name)));
-  if (!format || !(width > 0 && height > 0)) throw new Mistake(`Frameproof cannot draw frames for the caps ${caps}`);
+  if (!format || !(width > 0 && height > 0))
+    throw new ScenarioError(`Frameproof cannot draw frames for the caps ${caps}`);
   return { kind: 'generated', width, height, format };
 }
 
@@ -96,7 +97,7 @@ export class FeedWriter {
 
   #frames(run: { count: number; first?: number; at?: Nanoseconds; rate?: Rational; timecode?: Timecode }): FeedItem[] {
     const { count, first = this.#nextPicture, at = this.#nextTime, rate = this.#rate(), timecode } = run;
-    if (!rate) throw new Mistake('the caps have no frame rate, so frames needs a rate');
+    if (!rate) throw new ScenarioError('the caps have no frame rate, so frames needs a rate');
     return Array.from({ length: count }, (_, position) => {
       const [from, to] = [frameTime(position, rate), frameTime(position + 1, rate)];
       const label = timecode && position > 0 ? addFrames(timecode, position, rate) : timecode;
@@ -107,7 +108,7 @@ export class FeedWriter {
   #frame(frame: NonNullable<Exclude<FeedItemText, string>['frame']>, rate: Rational | undefined): FeedItem {
     const { picture: index = this.#nextPicture, pts, dts, duration, timecode: label } = frame;
     const problem = label && (rate ? whyInvalid(label, rate) : 'the caps have no frame rate');
-    if (label && problem) throw new Mistake(`${formatTimecode(label)} is no timecode here: ${problem}`);
+    if (label && problem) throw new ScenarioError(`${formatTimecode(label)} is no timecode here: ${problem}`);
     const [source, timecode] = [sourceOf(this.#caps), label && { ...label, rate }];
     this.#nextPicture = index + 1;
     if (pts !== undefined) this.#nextTime = pts + (duration ?? (rate ? frameTime(1, rate) : 0n));

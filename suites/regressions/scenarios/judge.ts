@@ -2,7 +2,7 @@
 
 import { errorsOf } from '../../../src/checks/ending.ts';
 import type { ExpectedFrame } from '../../../src/checks/frames.ts';
-import type { Rig } from '../../../src/engine/case-context.ts';
+import type { CaseContext } from '../../../src/engine/case-context.ts';
 import { identifyBitstream } from '../../../src/engine/streams/bitstream.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
@@ -24,12 +24,12 @@ export function prefixed(prefix: string, findings: readonly Finding[]): Finding[
 }
 
 export class Judge {
-  readonly #rig: Rig;
+  readonly #context: CaseContext;
   readonly #scenario: Scenario;
   readonly #answers = new Map<string, ExpectedFrame[]>();
 
-  constructor(rig: Rig, scenario: Scenario) {
-    this.#rig = rig;
+  constructor(context: CaseContext, scenario: Scenario) {
+    this.#context = context;
     this.#scenario = scenario;
   }
 
@@ -38,7 +38,7 @@ export class Judge {
     const findings = endFindings(trace, expect);
     if (findings.length > 0) return findings;
     findings.push(...this.#proofFindings(trace), ...(expect.error ? [] : waitFindings(trace, script.steps)));
-    findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#rig, name)) ?? []));
+    findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#context, name)) ?? []));
     for (const [name, wanted] of Object.entries(tracks)) {
       const found = await this.#trackFindings(this.trackOf(trace, name), wanted);
       findings.push(...(name === script.sinks[0] ? found : prefixed(`at ${name}`, found)));
@@ -66,7 +66,7 @@ export class Judge {
     const { placeholders, hardware } = this.#scenario;
     if (hardware === 'unable') return [];
     return (placeholders.some(({ role }) => role === 'decoder') ? hardwareFindings : deviceFindings)(
-      this.#rig.target,
+      this.#context.target,
       trace,
     );
   }
@@ -89,7 +89,7 @@ export class Judge {
   async #capsFindings(subject: string, actual: string, expected: string | undefined): Promise<Finding[]> {
     if (expected === undefined) return [];
     if (['', 'EMPTY'].includes(actual)) return nothingToCheck(`${subject} are empty`);
-    if (await this.#rig.engine.call('gstCapsAreSubset', [actual, expected])) return [];
+    if (await this.#context.engine.call('gstCapsAreSubset', [actual, expected])) return [];
     return [
       { kind: 'caps-wrong', message: `${subject} are ${actual}, which is not within ${expected}`, expected, actual },
     ];
@@ -121,7 +121,7 @@ export class Judge {
     const count = 1 + fed.reduce((last, { index }) => Math.max(last, index), 0);
     const frames: ExpectedFrame[] = [];
     for (const { source, index } of fed) {
-      const draw = (): Promise<Trace> => this.#rig.oracle.run({ framework: 'none', source, count, observe: {} });
+      const draw = (): Promise<Trace> => this.#context.oracle.run({ framework: 'none', source, count, observe: {} });
       frames.push(...(await this.#remembered(JSON.stringify(source), draw)).slice(index, index + 1));
     }
     return frames;
@@ -130,10 +130,10 @@ export class Judge {
   #decoded(location: string): Promise<ExpectedFrame[]> {
     const file = inputPath(this.#scenario.place, location);
     return this.#remembered(file, async () => {
-      const bitstream = await identifyBitstream(this.#rig.oracle, file);
+      const bitstream = await identifyBitstream(this.#context.oracle, file);
       if (bitstream.codec === 'jpeg' || bitstream.codec === 'mpeg2')
         throw errorAt(this.#scenario.place, 'decoders of JPEG and MPEG-2 may differ; run the file itself with --suite');
-      const [reference] = this.#rig.references(bitstream.codec);
+      const [reference] = this.#context.references(bitstream.codec);
       if (!reference) throw new InputError(`${file}: there is no software decoder for it`);
       const trace = await reference.engine.run(planDecode(reference.target, bitstream));
       const doubt = errorsOf(trace)[0]?.text ?? (trackOf(trace).frames.length === 0 ? 'no frames' : undefined);

@@ -1,6 +1,6 @@
 // A gst-launch-1.0 command as it is pasted from a bug report. No shell ever sees it.
 import os from 'node:os';
-import { Mistake } from './mistake.ts';
+import { ScenarioError } from './mistake.ts';
 
 const PROGRAM = /(^|[\s/])gst-launch(-1\.0)?(\.exe)?(\s|$)/;
 const SHELL_WORD = /(?:[^\s'"\\]|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\[\s\S])*")+|\S/g;
@@ -30,15 +30,15 @@ function expand(text: string, isQuoted: boolean): string {
   return text.replace(/\\([$`"\\])|\$\{(\w+)\}|\$(\w+)|\$\(|`/g, (all, escaped, braced, bare) => {
     if (escaped) return isQuoted ? escaped : all;
     const name: string | undefined = braced ?? bare;
-    if (!name) throw new Mistake(`commands in ${all} are not run; write their result`);
+    if (!name) throw new ScenarioError(`commands in ${all} are not run; write their result`);
     const value = process.env[name];
-    if (value === undefined) throw new Mistake(`the variable $${name} is not set`);
+    if (value === undefined) throw new ScenarioError(`the variable $${name} is not set`);
     return value;
   });
 }
 
 function unquote(word: string): string {
-  if (/^['"]$/.test(word)) throw new Mistake(`a ${word} is not closed`);
+  if (/^['"]$/.test(word)) throw new ScenarioError(`a ${word} is not closed`);
   return word.replace(WORD_PART, (_, escaped, single, double, bare) => {
     if (double !== undefined) return expand(double, true);
     return escaped ?? single ?? expand(bare, false).replace(/(?<==)~(?=\/)/, os.homedir());
@@ -63,9 +63,9 @@ export function parseLaunchLine(pasted: string): LaunchLine {
     const [, name, value = ''] = SETTING.exec(word) ?? [];
     if (name) env[name] = value;
     else if (!['env', 'sudo', 'time'].includes(word))
-      throw new Mistake(`only variables may come before gst-launch-1.0, and "${word}" is none`);
+      throw new ScenarioError(`only variables may come before gst-launch-1.0, and "${word}" is none`);
   }
-  if (program < 0) throw new Mistake('only variables may come before gst-launch-1.0');
+  if (program < 0) throw new ScenarioError('only variables may come before gst-launch-1.0');
   const parts: string[] = [];
   for (let index = program + 1; index < words.length; index++) {
     const word = words[index] ?? '';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Case } from '../../../src/model/case.ts';
 import { readYamlFile } from '../../../src/system/yaml-file.ts';
-import { below, Mistake, type Place } from './mistake.ts';
+import { below, type KeyLocation, ScenarioError } from './mistake.ts';
 import { elementsOf } from './pipeline.ts';
 import { checkPlaceholder, type Placeholder, placeholderOf } from './placeholders.ts';
 import {
@@ -25,7 +25,7 @@ export interface Scenario
   extends Case,
     Pick<ScenarioText, 'apis' | 'gstreamer' | 'hardware' | 'idle-limit' | 'cycles'> {
   /** Of its `expect`. */
-  place: Place;
+  place: KeyLocation;
   script: Script;
   expect: Expectation;
   /** By sink or pad. */
@@ -40,7 +40,7 @@ export interface Scenario
 }
 
 /** What the other run leaves unsaid is as in the scenario, except that steps belong to their pipeline. */
-function otherScript(text: ScenarioText, other: OtherRun, main: Script, place: Place): Script {
+function otherScript(text: ScenarioText, other: OtherRun, main: Script, place: KeyLocation): Script {
   const { pipeline = text.pipeline, env } = other;
   const steps = other.steps ?? (other.pipeline ? undefined : text.steps);
   const feed = other.feed ?? (/\bappsrc\b/.test(pipeline ?? '') ? text.feed : undefined);
@@ -56,10 +56,10 @@ function trackExpectations(script: Script, expect: Expectation): Scenario['track
   const add = (name: string | undefined, wanted: TrackExpectation): void => {
     const track = observe(script, name);
     const fromFeed = Object.entries(wanted).find(([, value]) => value === 'fed')?.[0];
-    if (fromFeed && script.fed.length === 0) throw new Mistake('no frames are fed', fromFeed);
-    if (wanted.md5 && wanted.since === 'restart') throw new Mistake('it covers all frames; use hashes', 'md5');
+    if (fromFeed && script.fed.length === 0) throw new ScenarioError('no frames are fed', fromFeed);
+    if (wanted.md5 && wanted.since === 'restart') throw new ScenarioError('it covers all frames; use hashes', 'md5');
     if (tracks[track])
-      throw new Mistake('this is the sink that the keys above "at" are about; state them in one place');
+      throw new ScenarioError('this is the sink that the keys above "at" are about; state them in one place');
     tracks[track] = wanted;
   };
   if (Object.keys(main).length > 0) add(undefined, main);
@@ -73,12 +73,12 @@ function endTestSources(script: Script, expect: Expectation): void {
   if (hasOwnEnd || expect['ends-within'] || script.stops || script.steps.length > 2) return;
   for (const { factory, properties } of elements) {
     if (!TEST_SOURCES.test(factory) || properties['num-buffers']) continue;
-    if (expect.frames !== undefined) throw new Mistake(`${factory} never ends; give it num-buffers`, 'pipeline');
+    if (expect.frames !== undefined) throw new ScenarioError(`${factory} never ends; give it num-buffers`, 'pipeline');
     properties['num-buffers'] = ENDLESS_SOURCE_BUFFERS;
   }
 }
 
-function scenarioOf(id: string, text: ScenarioText, placeOf: (...path: PropertyKey[]) => Place): Scenario {
+function scenarioOf(id: string, text: ScenarioText, placeOf: (...path: PropertyKey[]) => KeyLocation): Scenario {
   const { expect = {}, ranks = {}, apis, gstreamer, hardware } = text;
   const { 'same-as': twin, throughput, properties, growth, uses = [] } = expect;
   const script = scriptOf(text, placeOf('pipeline'));
@@ -88,7 +88,7 @@ function scenarioOf(id: string, text: ScenarioText, placeOf: (...path: PropertyK
   const rival = throughput && other('throughput', throughput);
   for (const one of [script, sameAs, rival]) if (one) endTestSources(one, expect);
   const isMeasured = script.steps.some((step) => step.do === 'sample' && step.label === WARM);
-  if (isMeasured && !growth) throw new Mistake('measure is of no use without growth under expect', 'steps');
+  if (isMeasured && !growth) throw new ScenarioError('measure is of no use without growth under expect', 'steps');
   if (properties) script.steps.push(below(['expect', 'properties'], () => checkStep(script, END, properties)));
   if (isMeasured) script.steps.push({ do: 'sample', label: END, collect: true });
   below(['ranks'], () => Object.keys(ranks).forEach(checkPlaceholder));
@@ -119,8 +119,8 @@ function variantsOf(id: string, { each = {}, ...text }: ScenarioText): [string, 
   let variants: [string, ScenarioText][] = [[id, text]];
   for (const [key, choices] of Object.entries(each)) {
     const isUsed = JSON.stringify(text, (_, value) => (typeof value === 'bigint' ? 0 : value)).includes(`{${key}}`);
-    if (!isUsed) throw new Mistake(`{${key}} stands nowhere in the scenario`, 'each', key);
-    if (variants.length * choices.length > 1000) throw new Mistake('it makes more than 1000 cases', 'each');
+    if (!isUsed) throw new ScenarioError(`{${key}} stands nowhere in the scenario`, 'each', key);
+    if (variants.length * choices.length > 1000) throw new ScenarioError('it makes more than 1000 cases', 'each');
     variants = variants.flatMap(([stem, one]) =>
       choices.map((choice): [string, ScenarioText] => [`${stem}/${choice}`, substituted(one, key, choice)]),
     );
@@ -135,18 +135,18 @@ export function loadScenarios(given: string): Scenario[] {
   const schema = scenarioSchema.transform(({ version: _, scenarios, ...defaults }, context) => {
     const found = new Map<string, Scenario>();
     for (const [index, own] of (scenarios ?? [undefined]).entries()) {
-      const placeOf = (...keys: PropertyKey[]): Place => {
+      const placeOf = (...keys: PropertyKey[]): KeyLocation => {
         const [key = ''] = keys;
         const isDefault = !own || (key in defaults && !(key in own));
         return { file, path: isDefault ? keys : ['scenarios', index, ...keys] };
       };
       try {
         for (const [id, text] of variantsOf(own ? `${stem}/${own.name}` : stem, { ...defaults, ...own })) {
-          if (found.has(id)) throw new Mistake(`there are two cases ${id}`);
+          if (found.has(id)) throw new ScenarioError(`there are two cases ${id}`);
           found.set(id, scenarioOf(id, text, placeOf));
         }
       } catch (error) {
-        if (!(error instanceof Mistake)) throw error;
+        if (!(error instanceof ScenarioError)) throw error;
         context.addIssue({ code: 'custom', message: error.message, path: placeOf(...error.path).path });
       }
     }

@@ -3,7 +3,7 @@ import { InputError } from '../../../src/system/errors.ts';
 import { readYamlFile } from '../../../src/system/yaml-file.ts';
 
 /** A scenario that cannot be meant. `path` leads to the key at fault. */
-export class Mistake extends Error {
+export class ScenarioError extends Error {
   readonly path: PropertyKey[];
 
   constructor(message: string, ...path: PropertyKey[]) {
@@ -17,18 +17,18 @@ export function below<Value>(path: PropertyKey[], work: () => Value): Value {
   try {
     return work();
   } catch (error) {
-    throw error instanceof Mistake ? new Mistake(error.message, ...path, ...error.path) : error;
+    throw error instanceof ScenarioError ? new ScenarioError(error.message, ...path, ...error.path) : error;
   }
 }
 
 /** A key of a scenario file. */
-export interface Place {
+export interface KeyLocation {
   file: string;
   path: PropertyKey[];
 }
 
 /** For a mistake that shows only on a target. The file is read again for the line. */
-export function errorAt({ file, path }: Place, message: string): InputError {
+export function errorAt({ file, path }: KeyLocation, message: string): InputError {
   try {
     readYamlFile(
       file,

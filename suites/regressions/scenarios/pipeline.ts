@@ -1,5 +1,5 @@
 // As much of gst-launch-1.0's syntax as it takes to find the elements. GStreamer parses the result.
-import { Mistake } from './mistake.ts';
+import { ScenarioError } from './mistake.ts';
 
 export interface Element {
   /** Or a placeholder, braces and all. */
@@ -24,12 +24,12 @@ export function parsePipeline(description: string): Part[] {
     const [setting, name = '', value = ''] = PROPERTY.exec(rest) ?? [];
     const factory = ELEMENT.exec(rest)?.[0];
     const taken = setting ?? factory ?? (CAPS.exec(rest) ?? OTHER.exec(rest))?.[0];
-    if (taken === undefined) throw new Mistake(`a quote is not closed, at ${rest.slice(0, 40)}`);
+    if (taken === undefined) throw new ScenarioError(`a quote is not closed, at ${rest.slice(0, 40)}`);
     if (setting && typeof last === 'object') last.properties[name] = value;
     else parts.push(factory && !setting ? { factory, properties: {} } : taken.trim());
     rest = rest.slice(taken.length).trimStart();
   }
-  if (elementsOf(parts).length === 0) throw new Mistake('it has no element');
+  if (elementsOf(parts).length === 0) throw new ScenarioError('it has no element');
   return parts;
 }
 

@@ -8,7 +8,7 @@ import { GST_MEMORIES, gstEncodeChain } from '../../../src/plans/encode/plan-gst
 import { layoutOf } from '../../../src/plans/encode/request.ts';
 import { elementOf, Unsupported } from '../../../src/plans/unsupported.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
-import { Mistake } from './mistake.ts';
+import { ScenarioError } from './mistake.ts';
 import { type Element, elementsOf, type Part, parsePipeline } from './pipeline.ts';
 
 const KNOWN = [
@@ -33,7 +33,7 @@ export function checkPlaceholder(factory: string): void {
   const hint = /^\{(de|en)coder\}$/.test(factory)
     ? `; name the codec, as in ${factory.replace('}', ':h264}')}`
     : didYouMean(factory, KNOWN);
-  throw new Mistake(`unknown placeholder ${factory}${hint}`);
+  throw new ScenarioError(`unknown placeholder ${factory}${hint}`);
 }
 
 export function placeholderOf(factory: string): Placeholder | undefined {

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import semver from 'semver';
 import { errorsOf } from '../../../src/checks/ending.ts';
-import type { Rig } from '../../../src/engine/case-context.ts';
+import type { CaseContext } from '../../../src/engine/case-context.ts';
 import type { Engine } from '../../../src/engine/engine.ts';
 import { identifyBitstream } from '../../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../../src/engine/streams/describe.ts';
@@ -14,7 +14,7 @@ import { InputError } from '../../../src/system/errors.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
 import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../../src/targets/support/support.ts';
 import type { Scenario } from './load.ts';
-import { errorAt, type Place } from './mistake.ts';
+import { errorAt, type KeyLocation } from './mistake.ts';
 
 const GPU_ELEMENTS: Readonly<Record<GpuApi, RegExp>> = {
   va: /^va(?!lve$|api|lidate|der)/,
@@ -46,10 +46,10 @@ export function requireVersion({ versions }: Target, { gstreamer }: Scenario): v
 
 /** A name that GStreamer does not know at all is a mistake, unless the scenario is built in or the element a GPU's. */
 export async function requireElements(
-  { target }: Rig,
+  { target }: CaseContext,
   engine: Engine,
   { origin }: Scenario,
-  place: Place,
+  place: KeyLocation,
   factories: readonly string[],
 ): Promise<void> {
   const strangers = factories.filter((factory) => !isOffered(target, factory));
@@ -74,14 +74,14 @@ export async function requireOpenGl(engine: Engine, { factories }: Scenario): Pr
 }
 
 /** A file that the scenario names, which must be there: an error about its absence is not the one that is expected. */
-export function inputPath(place: Place, location: string): string {
+export function inputPath(place: KeyLocation, location: string): string {
   const input = path.resolve(path.dirname(place.file), location);
   const isPattern = /%\d*d|[*?]/.test(location);
   if (!isPattern && !fs.existsSync(input)) throw errorAt(place, `there is no file ${input}`);
   return input;
 }
 
-async function whyCannotDecode({ target, oracle }: Rig, scenario: Scenario): Promise<string | undefined> {
+async function whyCannotDecode({ target, oracle }: CaseContext, scenario: Scenario): Promise<string | undefined> {
   for (const location of new Set(Object.values(scenario.script.reads))) {
     const file = inputPath(scenario.script.place, location);
     try {
@@ -96,17 +96,17 @@ async function whyCannotDecode({ target, oracle }: Rig, scenario: Scenario): Pro
 }
 
 /** A driver is not blamed for what it does not advertise. */
-export async function requireCapabilities(rig: Rig, scenario: Scenario): Promise<void> {
+export async function requireCapabilities(context: CaseContext, scenario: Scenario): Promise<void> {
   const { placeholders, hardware, script } = scenario;
-  if (!rig.target.device || (rig.options.tryUnsupported && hardware !== 'unable')) return;
+  if (!context.target.device || (context.options.tryUnsupported && hardware !== 'unable')) return;
   const { width = 640, height = 480 } = script.fed[0]?.source ?? {};
   for (const { role, codec } of placeholders) {
     const reason =
-      role === 'encoder' && codec && whyCannotEncode(rig.target, { codec, width, height, format: 'yuv420p' });
+      role === 'encoder' && codec && whyCannotEncode(context.target, { codec, width, height, format: 'yuv420p' });
     if (reason) throw new Unsupported(reason);
   }
   if (!placeholders.some(({ role }) => role === 'decoder')) return;
-  const reason = await whyCannotDecode(rig, scenario);
+  const reason = await whyCannotDecode(context, scenario);
   if (hardware === 'unable' && !reason)
     throw new Unsupported('the scenario needs a stream that this GPU cannot decode');
   if (hardware !== 'unable' && reason) throw new Unsupported(reason);

@@ -1,6 +1,6 @@
 // A script, made into a plan for one target and given an engine.
 import path from 'node:path';
-import type { Rig } from '../../../src/engine/case-context.ts';
+import type { CaseContext } from '../../../src/engine/case-context.ts';
 import type { Engine } from '../../../src/engine/engine.ts';
 import type { GstPlan, Observation } from '../../../src/model/plan.ts';
 import type { Trace } from '../../../src/model/trace.ts';
@@ -19,13 +19,13 @@ const SHUTDOWN_MS = 5000;
 /** How the addon words what is wrong with a pipeline's text, a property or a pad. */
 const REFUSALS = /no (\w+ )?(property|element|pad)|could not (link|set|parse)|syntax error|(is|are) not |No such/;
 
-export interface Performance {
+export interface PreparedScript {
   engine: Engine;
   plan: GstPlan;
   run(plan?: GstPlan): Promise<Trace>;
 }
 
-export function factoryOn({ target }: Rig, factory: string): string {
+export function factoryOn({ target }: CaseContext, factory: string): string {
   return resolve(target, { factory, properties: {} }, 'it').main.factory;
 }
 
@@ -38,45 +38,52 @@ function observationOf({ md5, hashes, pictures, pixels, times, timecodes }: Trac
 }
 
 /** Left alone, decodebin would pick a GPU's decoder under the name of a target that has no GPU. */
-async function ranksOf(rig: Rig, engine: Engine, scenario: Scenario, script: Script): Promise<Record<string, number>> {
+async function ranksOf(
+  context: CaseContext,
+  engine: Engine,
+  scenario: Scenario,
+  script: Script,
+): Promise<Record<string, number>> {
   const isAutoplugged = elementsOf(script.parts).some(({ factory }) => AUTOPLUGGERS.test(factory));
-  const keepsRanks = !isAutoplugged || rig.target.device || script.env.GST_PLUGIN_FEATURE_RANK;
+  const keepsRanks = !isAutoplugged || context.target.device || script.env.GST_PLUGIN_FEATURE_RANK;
   const installed = keepsRanks ? [] : await engine.call('gstElements');
   const hardware = installed.filter(({ classification, rank }) => rank > 0 && classification.includes('Hardware'));
   return Object.fromEntries([
     ...hardware.map(({ name }) => [name, 0]),
-    ...Object.entries(scenario.ranks).map(([factory, rank]) => [factoryOn(rig, factory), rank]),
+    ...Object.entries(scenario.ranks).map(([factory, rank]) => [factoryOn(context, factory), rank]),
   ]);
 }
 
-function engineFor(rig: Rig, { env }: Script): Engine {
-  const { stack } = rig.engine;
-  return Object.keys(env).length === 0 ? rig.engine : rig.extraEngine({ ...stack, env: { ...stack.env, ...env } });
+function engineFor(context: CaseContext, { env }: Script): Engine {
+  const { stack } = context.engine;
+  return Object.keys(env).length === 0
+    ? context.engine
+    : context.extraEngine({ ...stack, env: { ...stack.env, ...env } });
 }
 
 /** In the pipeline's text, since decodebin3 opens its source as soon as the two are linked. */
-function located(rig: Rig, { reads, writes, place }: Script, element: Element): Element {
+function located(context: CaseContext, { reads, writes, place }: Script, element: Element): Element {
   const name = propertyOf(element, 'name') ?? '';
   const [read, written] = [reads[name], writes[name]];
   // Targets run side by side, and would otherwise write the same file.
-  const output = written && (path.isAbsolute(written) ? written : path.join(rig.scratch(), path.basename(written)));
+  const output = written && (path.isAbsolute(written) ? written : path.join(context.scratch(), path.basename(written)));
   const file = read ? inputPath(place, read) : output;
   return file ? { ...element, properties: { ...element.properties, location: quoted(file) } } : element;
 }
 
-export async function prepare(rig: Rig, scenario: Scenario, script: Script): Promise<Performance> {
+export async function prepare(context: CaseContext, scenario: Scenario, script: Script): Promise<PreparedScript> {
   const parts = script.parts.flatMap((part, index) =>
-    typeof part === 'string' ? [part] : resolve(rig.target, located(rig, script, part), `placed${index}`).parts,
+    typeof part === 'string' ? [part] : resolve(context.target, located(context, script, part), `placed${index}`).parts,
   );
-  const engine = engineFor(rig, script);
-  const ranks = await ranksOf(rig, engine, scenario, script);
+  const engine = engineFor(context, script);
+  const ranks = await ranksOf(context, engine, scenario, script);
   const needed = [...elementsOf(parts).map(({ factory }) => factory), ...Object.keys(scenario.ranks)];
   await requireElements(
-    rig,
+    context,
     engine,
     scenario,
     script.place,
-    needed.map((factory) => factoryOn(rig, factory)),
+    needed.map((factory) => factoryOn(context, factory)),
   );
   const { 'ends-within': deadline, 'same-as': twin } = scenario.expect;
   const idle = scenario['idle-limit'];

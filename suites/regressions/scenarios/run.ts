@@ -1,5 +1,5 @@
 import { outputHashOf } from '../../../src/checks/output-hash.ts';
-import type { Rig } from '../../../src/engine/case-context.ts';
+import type { CaseContext } from '../../../src/engine/case-context.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { GstPlan } from '../../../src/model/plan.ts';
 import { judged, type Outcome } from '../../../src/model/result.ts';
@@ -8,7 +8,7 @@ import { messageOf } from '../../../src/system/errors.ts';
 import { Judge, prefixed } from './judge.ts';
 import type { Scenario } from './load.ts';
 import { requireCapabilities, requireOpenGl, requireVersion } from './placement.ts';
-import { type Performance, prepare, withoutPixels } from './prepare.ts';
+import { type PreparedScript, prepare, withoutPixels } from './prepare.ts';
 import { endFindings, growthFindings } from './run-checks.ts';
 import { observe, type Script } from './script.ts';
 import { buffersOf, needsPixels, nothingToCheck, sameFindings } from './track-checks.ts';
@@ -22,7 +22,7 @@ const MEASURE: GstPlan = {
 };
 
 /** Frames are hashed where they can be, so that `--repeat` can tell outputs apart. */
-async function runOnce({ tracks, sameAs }: Scenario, main: Performance): Promise<Trace> {
+async function runOnce({ tracks, sameAs }: Scenario, main: PreparedScript): Promise<Trace> {
   try {
     return await main.run();
   } catch (error) {
@@ -34,13 +34,13 @@ async function runOnce({ tracks, sameAs }: Scenario, main: Performance): Promise
 }
 
 async function sameAsFindings(
-  rig: Rig,
+  context: CaseContext,
   scenario: Scenario,
   judge: Judge,
   trace: Trace,
   twin: Script,
 ): Promise<Finding[]> {
-  const other = await (await prepare(rig, scenario, twin)).run();
+  const other = await (await prepare(context, scenario, twin)).run();
   const ending = endFindings(other, other.ending === 'error' ? scenario.expect : {});
   if (ending.length > 0) return prefixed('the pipeline to compare with', ending);
   const [main, otherMain] = [observe(scenario.script), observe(twin)];
@@ -56,7 +56,7 @@ async function sameAsFindings(
 }
 
 /** Frames a second from the first to the last, which leaves out starting up. */
-async function speedOf(performance: Performance, script: Script): Promise<number | Finding[]> {
+async function speedOf(performance: PreparedScript, script: Script): Promise<number | Finding[]> {
   const trace = await performance.run(withoutPixels(performance.plan));
   const buffers = buffersOf(trackOf(trace, observe(script)));
   const elapsedMs = (buffers.at(-1)?.arrivedMs ?? 0) - (buffers[0]?.arrivedMs ?? 0);
@@ -67,8 +67,13 @@ async function speedOf(performance: Performance, script: Script): Promise<number
     : nothingToCheck(`throughput takes 10 frames, and ${buffers.length} came`);
 }
 
-async function throughputOutcome(rig: Rig, scenario: Scenario, main: Performance, rival: Script): Promise<Outcome> {
-  const other = await prepare(rig, scenario, rival);
+async function throughputOutcome(
+  context: CaseContext,
+  scenario: Scenario,
+  main: PreparedScript,
+  rival: Script,
+): Promise<Outcome> {
+  const other = await prepare(context, scenario, rival);
   const expected = scenario.expect.throughput?.['at-least'] ?? 1;
   let [ours, theirs] = [0, 0];
   for (let round = 0; round < THROUGHPUT_ROUNDS.most; round++) {
@@ -85,7 +90,7 @@ async function throughputOutcome(rig: Rig, scenario: Scenario, main: Performance
 }
 
 /** Builds, runs and judges the pipeline anew in each cycle, and stops at the first that fails. */
-async function runCycles(scenario: Scenario, main: Performance, judge: Judge): Promise<Outcome & { trace: Trace }> {
+async function runCycles(scenario: Scenario, main: PreparedScript, judge: Judge): Promise<Outcome & { trace: Trace }> {
   const limits = scenario.cycles && scenario.expect.growth;
   const { count = 1, 'warm-up': warmUp = limits ? 1 : 0 } = scenario.cycles ?? {};
   const measure = async (): Promise<Resources | undefined> => (await main.engine.run(MEASURE)).samples[0];
@@ -103,20 +108,21 @@ async function runCycles(scenario: Scenario, main: Performance, judge: Judge): P
   }
 }
 
-export async function runScenario(scenario: Scenario, rig: Rig): Promise<Outcome> {
+export async function runScenario(scenario: Scenario, context: CaseContext): Promise<Outcome> {
   const { script, sameAs, rival } = scenario;
-  requireVersion(rig.target, scenario);
-  const main = await prepare(rig, scenario, script);
-  await requireCapabilities(rig, scenario);
-  const judge = new Judge(rig, scenario);
+  requireVersion(context.target, scenario);
+  const main = await prepare(context, scenario, script);
+  await requireCapabilities(context, scenario);
+  const judge = new Judge(context, scenario);
   const { trace, findings, metrics } = await runCycles(scenario, main, judge);
   if (trace.ending === 'error') await requireOpenGl(main.engine, scenario);
-  if (sameAs && findings.length === 0) findings.push(...(await sameAsFindings(rig, scenario, judge, trace, sameAs)));
-  const race = rival && findings.length === 0 ? await throughputOutcome(rig, scenario, main, rival) : undefined;
+  if (sameAs && findings.length === 0)
+    findings.push(...(await sameAsFindings(context, scenario, judge, trace, sameAs)));
+  const race = rival && findings.length === 0 ? await throughputOutcome(context, scenario, main, rival) : undefined;
   findings.push(...(race?.findings ?? []));
-  if (findings.length > 0) rig.attach('pipeline.txt', 'text/plain', `${main.plan.pipeline}\n`);
-  if (findings.length > 0 && main.engine !== rig.engine && main.engine.output)
-    rig.attach('scenario-output.log', 'text/plain', main.engine.output);
+  if (findings.length > 0) context.attach('pipeline.txt', 'text/plain', `${main.plan.pipeline}\n`);
+  if (findings.length > 0 && main.engine !== context.engine && main.engine.output)
+    context.attach('scenario-output.log', 'text/plain', main.engine.output);
   const frames = Math.max(0, ...Object.values(trace.tracks).map((track) => buffersOf(track).length));
   const distinct = new Map(findings.map((finding) => [finding.message, finding]));
   return judged([...distinct.values()], {

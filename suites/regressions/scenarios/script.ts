@@ -3,7 +3,7 @@ import type { FeedItem, PropertyValues, Step } from '../../../src/model/plan.ts'
 import { didYouMean } from '../../../src/system/suggest.ts';
 import { type FedFrame, FeedWriter } from './feed.ts';
 import { parseLaunchLine } from './launch-line.ts';
-import { below, Mistake, type Place } from './mistake.ts';
+import { below, type KeyLocation, ScenarioError } from './mistake.ts';
 import { elementsOf, parsePipeline, propertyOf } from './pipeline.ts';
 import { checkPlaceholder } from './placeholders.ts';
 import type { Bounds, FeedText, OtherRun, StepText } from './schema.ts';
@@ -16,7 +16,7 @@ export const WARM = 'warm';
 
 export interface Script extends Wiring {
   /** Of the pipeline's text. */
-  place: Place;
+  place: KeyLocation;
   env: Record<string, string>;
   feeds: Record<string, FeedItem[]>;
   /** What goes into the first appsrc. */
@@ -31,7 +31,7 @@ export interface Script extends Wiring {
 function requireName(name: string, known: readonly string[], what: string): void {
   if (known.includes(name)) return;
   const hint = didYouMean(name, known) || (known.length > 0 ? `; it has ${known.join(', ')}` : '');
-  throw new Mistake(`the pipeline has no ${what} named "${name}"${hint}`);
+  throw new ScenarioError(`the pipeline has no ${what} named "${name}"${hint}`);
 }
 
 /** Of `element`, `element.pad` or `element.property`. GStreamer itself names the others `queue0` and so on, differently each time. */
@@ -47,7 +47,8 @@ export function mainTrackOf({ sinks, pads }: Wiring): string | undefined {
 /** The sink or pad that `name` stands for, by default the main one. A pad is watched from then on. */
 export function observe(wiring: Wiring, name?: string): string {
   const track = name ?? mainTrackOf(wiring);
-  if (!track) throw new Mistake('the pipeline has no sink to look at; end it in fakesink, or name a pad under "at"');
+  if (!track)
+    throw new ScenarioError('the pipeline has no sink to look at; end it in fakesink, or name a pad under "at"');
   if (!track.includes('.')) requireName(track, wiring.sinks, 'sink');
   else requireElement(wiring, track);
   if (track.includes('.') && !wiring.pads.includes(track)) wiring.pads.push(track);
@@ -108,21 +109,21 @@ function openingOf([first]: readonly Step[]): Step[] {
 }
 
 function wiringOf(pipeline: string | undefined): Wiring & Pick<Script, 'env'> {
-  if (!pipeline) throw new Mistake('a scenario needs one');
+  if (!pipeline) throw new ScenarioError('a scenario needs one');
   const { description, env } = parseLaunchLine(pipeline);
   const parts = parsePipeline(description);
   for (const { factory } of elementsOf(parts)) checkPlaceholder(factory);
   return { ...wire(parts), env };
 }
 
-export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun, place: Place): Script {
+export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun, place: KeyLocation): Script {
   const wiring = below(['pipeline'], () => wiringOf(pipeline));
   const writers = new Map(Object.entries(wiring.sources).map(([name, caps]) => [name, new FeedWriter(caps)]));
   const names = [...writers.keys()];
   const lastFeeds = new Map<string, FeedItem[]>();
   const writeFeeds: WriteFeeds = (given) => {
     if (Array.isArray(given) && names.length !== 1)
-      throw new Mistake(
+      throw new ScenarioError(
         names.length ? `say which appsrc it is for: ${names.join(', ')}` : 'the pipeline has no appsrc',
       );
     return Object.entries(Array.isArray(given) ? { [names.join()]: given } : given).map(([name, texts]) => {
@@ -134,7 +135,7 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun, place: P
     });
   };
   const early = steps.slice(0, -1).indexOf('stop');
-  if (early >= 0) throw new Mistake('nothing may come after stop', 'steps', early);
+  if (early >= 0) throw new ScenarioError('nothing may come after stop', 'steps', early);
   const script: Script = {
     ...wiring,
     place,
@@ -152,7 +153,8 @@ export function scriptOf({ pipeline, env, feed, steps = [] }: OtherRun, place: P
   script.steps = [...openingOf(middle), ...middle];
   if (script.stops) return script;
   const unfed = names.find((name) => !lastFeeds.has(name));
-  if (unfed) throw new Mistake(`nothing feeds the appsrc "${unfed}", so the pipeline would never end`, 'pipeline');
+  if (unfed)
+    throw new ScenarioError(`nothing feeds the appsrc "${unfed}", so the pipeline would never end`, 'pipeline');
   for (const items of lastFeeds.values()) if (items.at(-1)?.kind !== 'eos') items.push({ kind: 'eos' });
   const lastState = script.steps.findLast((step) => step.do === 'state')?.state;
   script.steps.push(...(lastState === 'playing' ? [] : [PLAY]), { do: 'wait', until: 'eos' });

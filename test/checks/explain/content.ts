@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Footage, keyOf } from '../../../src/checks/explain/footage.ts';
+import { type FrameSequence, keyOf } from '../../../src/checks/explain/frames.ts';
 import { type Picture, planeLayouts, type Shape, samplingOf } from '../../../src/model/picture.ts';
 
 /** A whole number from `low` to `high`, both included. */
@@ -74,7 +74,7 @@ export function generatedClip(dice: Dice, count: number = dice(4, 9)): Picture[]
   );
 }
 
-export function footageOf(pictures: readonly Picture[], keyframes: readonly number[] = [0]): Footage {
+export function footageOf(pictures: readonly Picture[], keyframes: readonly number[] = [0]): FrameSequence {
   const frames = pictures.map(({ data, ...shape }, index) => ({
     ...shape,
     keyframe: keyframes.includes(index),

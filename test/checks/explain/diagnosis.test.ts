@@ -1,6 +1,6 @@
 import { PNG } from 'pngjs';
 import { describe, expect, it } from 'vitest';
-import { explainFootage } from '../../../src/checks/explain/footage.ts';
+import { explainFrames } from '../../../src/checks/explain/frames.ts';
 import { attachPictures } from '../../../src/checks/explain/images.ts';
 import { diagnosePictures } from '../../../src/checks/explain/pictures.ts';
 import { alignFrames, sequenceFindings } from '../../../src/checks/explain/sequence.ts';
@@ -163,7 +163,7 @@ describe('a sequence', () => {
 
   it('says whether the error grows until the keyframe', async () => {
     const messageOf = async (actual: Picture[], keyframes: number[]): Promise<string | undefined> =>
-      (await explainFootage(footageOf(clip, keyframes), footageOf(actual)))[0]?.message;
+      (await explainFrames(footageOf(clip, keyframes), footageOf(actual)))[0]?.message;
     expect(
       await messageOf(
         spoilt((frame) => frame),
@@ -186,7 +186,7 @@ describe('a sequence', () => {
 
   it('keeps the frame and planes where the pictures cannot be had', async () => {
     const expected = { ...footageOf(clip), pictures: () => Promise.reject(new Error('no reference')) };
-    const [finding] = await explainFootage(expected, footageOf(spoilt(() => 5)));
+    const [finding] = await explainFrames(expected, footageOf(spoilt(() => 5)));
     expect(finding).toMatchObject({
       kind: 'pixels-differ',
       frame: 2,
@@ -197,7 +197,7 @@ describe('a sequence', () => {
 
   it('is drawn with its wrong frames in their place', async () => {
     const { attach, files } = collect();
-    await explainFootage(footageOf(clip), footageOf(spoilt(() => 5)), attach);
+    await explainFrames(footageOf(clip), footageOf(spoilt(() => 5)), attach);
     expect([...files.keys()].sort()).toEqual(['actual.png', 'difference.png', 'expected.png', 'timeline.png']);
     const { data, width } = PNG.sync.read(files.get('timeline.png') as Buffer);
     const isRed = clip.map((_, frame) => (data[4 * Math.floor(((frame + 0.5) * width) / 12) + 1] ?? 0) < 100);

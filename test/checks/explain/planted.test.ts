@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { explainFootage } from '../../../src/checks/explain/footage.ts';
+import { explainFrames } from '../../../src/checks/explain/frames.ts';
 import { type Picture, pictureBytes, samplingOf } from '../../../src/model/picture.ts';
 import { type Dice, diceOf, footageOf, generatedClip, paint, pick, reader } from './content.ts';
 import { pictureFaults, SEQUENCE_FAULTS } from './faults.ts';
@@ -90,7 +90,7 @@ for (const [name, clipOf] of [
         const actual = plant(kind, dice, expected);
         const frame = firstDeparture(expected, actual);
         fc.pre(frame >= 0);
-        const [first] = await explainFootage(footageOf(expected), footageOf(actual));
+        const [first] = await explainFrames(footageOf(expected), footageOf(actual));
         expect(first).toBeDefined();
         if (first?.kind !== kind || first.frame !== frame)
           misses.push(`seed ${seed}, frame ${frame}: ${first?.kind}: ${first?.message}`);
@@ -104,7 +104,7 @@ for (const [name, clipOf] of [
     it('identical input gives no finding', async () => {
       const trial = async (seed: number): Promise<void> => {
         const [one, other] = [diceOf(seed), diceOf(seed)].map((dice) => footageOf(withStills(dice, clipOf(dice))));
-        expect(one && other && (await explainFootage(one, other))).toEqual([]);
+        expect(one && other && (await explainFrames(one, other))).toEqual([]);
       };
       await fc.assert(fc.asyncProperty(fc.nat(), trial), { seed: 4, numRuns: TRIALS });
     });

@@ -3,7 +3,7 @@ import { isFailure, type Result, STATUSES, type Status } from '../../../src/mode
 import { type Baseline, loadBaseline } from '../../../src/results/baselines/baseline.ts';
 import { exitStatusOf } from '../../../src/results/baselines/exit-status.ts';
 import { skipReason } from '../../../src/results/baselines/listing.ts';
-import { type Attempt, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
+import { type AttemptOutcome, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
 import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
 
 const CASE = { id: 'decode/s/a', codec: 'h264' } as const;
@@ -37,7 +37,7 @@ function play(baseline: Baseline, script: readonly Status[]): Result {
   };
 }
 
-function failing(...kinds: string[]): Attempt[] {
+function failing(...kinds: string[]): AttemptOutcome[] {
   return [{ status: 'fail', findings: kinds.map((kind) => ({ kind, message: '' })) }];
 }
 

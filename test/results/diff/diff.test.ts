@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Result, Status } from '../../../src/model/result.ts';
 import { CHANGE_KINDS, diffRuns, type RunDiff } from '../../../src/results/diff/diff.ts';
-import { type Pair, rateShifts, speedShifts } from '../../../src/results/diff/shifts.ts';
+import { type BeforeAndAfter, rateShifts, speedShifts } from '../../../src/results/diff/shifts.ts';
 import { diffText } from '../../../src/results/diff/text.ts';
 import { GPU, gpu, result, SOFTWARE, savedRun } from '../runs/samples.ts';
 
@@ -75,7 +75,7 @@ it('groups regressions by signature, with the bisect line and what changed aroun
 });
 
 describe('speed', () => {
-  function pairs(ratios: readonly number[], frames = 10, rest: Partial<Result> = {}): Pair[] {
+  function pairs(ratios: readonly number[], frames = 10, rest: Partial<Result> = {}): BeforeAndAfter[] {
     return ratios.map((ratio, at) => [
       result(`v${at}`, 'pass', { metrics: { fps: 1000, frames } }),
       result(`v${at}`, 'pass', { metrics: { fps: 1000 * ratio, frames }, ...rest }),

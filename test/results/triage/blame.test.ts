@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import type { Status } from '../../../src/model/result.ts';
 import type { TargetRecord } from '../../../src/model/target.ts';
 import { blameFailures } from '../../../src/results/triage/blame.ts';
-import { voucherNote } from '../../../src/results/triage/reference-note.ts';
+import { voucherNote } from '../../../src/results/triage/confirming-decoder.ts';
 
 /** `<device or sw>-<framework>[@stack]`; stack `newfw` has a newer framework, and `newmesa` a newer driver. */
 function targetOf(id: string): TargetRecord {

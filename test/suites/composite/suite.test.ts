@@ -2,8 +2,8 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
 import { attemptCase } from '../../../src/runner/cases/attempt.ts';
-import { Bench } from '../../../src/runner/cases/case-runner.ts';
-import { benchSettings } from '../../../src/runner/prepare.ts';
+import { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
+import { caseRunnerSettings } from '../../../src/runner/prepare.ts';
 import { configSchema } from '../../../src/system/config/config.ts';
 import { discoverTargets } from '../../../src/targets/discover.ts';
 import { composite } from '../../../suites/composite/suite.ts';
@@ -23,13 +23,16 @@ const baseline = loadBaseline();
 
 async function outcomesOn(id, wanted = /./) {
   const target = targets.find((candidate) => candidate.id.endsWith(id));
-  const bench = new Bench(target, benchSettings({ suites: [], targets: [] }, config, references, scratchFolder()));
+  const runner = new CaseRunner(
+    target,
+    caseRunnerSettings({ suites: [], targets: [] }, config, references, scratchFolder()),
+  );
   const outcomes = [];
-  for (const kase of composite.cases().filter((one) => composite.serves(target, one) && wanted.test(one.id))) {
-    const outcome = await attemptCase(bench, composite, kase);
-    outcomes.push({ ...outcome, id: kase.id, verdict: verdictOf(baseline, target, kase, [outcome]) });
+  for (const testCase of composite.cases().filter((one) => composite.serves(target, one) && wanted.test(one.id))) {
+    const outcome = await attemptCase(runner, composite, testCase);
+    outcomes.push({ ...outcome, id: testCase.id, verdict: verdictOf(baseline, target, testCase, [outcome]) });
   }
-  await bench.close();
+  await runner.close();
   return outcomes;
 }
 

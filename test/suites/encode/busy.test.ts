@@ -5,17 +5,17 @@ import type { Plan } from '../../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import type { Trace } from '../../../src/model/trace.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
-import { attempt, benchOf, kindsOf } from './runners.ts';
+import { attempt, kindsOf, runnerOf } from './runners.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const software = targets.find(({ framework }) => framework === 'ffmpeg');
 if (!software) throw new Error('FFmpeg is needed');
 const offers = { 'encoder:h264_nvenc': 'h264_nvenc' };
-const bench = benchOf(
+const runner = runnerOf(
   { ...software, id: 'nvenc', api: 'nvcodec', offers, avDevice: { type: 'cuda', name: '0' } },
   targets,
 );
-const hasNvenc = (await bench.engine.call('avComponents')).encoders.some(({ name }) => name === 'h264_nvenc');
+const hasNvenc = (await runner.engine.call('avComponents')).encoders.some(({ name }) => name === 'h264_nvenc');
 const NO_SESSION = 'OpenEncodeSessionEx failed: incompatible client key (21): (no details)';
 const { run } = Engine.prototype;
 afterEach(() => vi.restoreAllMocks());
@@ -43,15 +43,15 @@ function allowSessions(limit: number, refusal: string): void {
 
 test.runIf(hasNvenc)("encodes beyond NVENC's limit are left out, and the rest are judged", async () => {
   allowSessions(2, NO_SESSION);
-  expect(await attempt(bench, 'h264/concurrent')).toMatchObject({ status: 'pass', metrics: { encodes: 2, busy: 2 } });
+  expect(await attempt(runner, 'h264/concurrent')).toMatchObject({ status: 'pass', metrics: { encodes: 2, busy: 2 } });
 });
 
 test.runIf(hasNvenc)('with no session at all, a case is neither passed nor failed', async () => {
   allowSessions(0, NO_SESSION);
-  expect(kindsOf(await attempt(bench, 'h264/quality'))).toEqual(['blocked', 'device-busy']);
+  expect(kindsOf(await attempt(runner, 'h264/quality'))).toEqual(['blocked', 'device-busy']);
 });
 
 test.runIf(hasNvenc)('any other refusal is a failure', async () => {
   allowSessions(0, 'InitializeEncoder failed: generic error (20)');
-  expect(kindsOf(await attempt(bench, 'h264/quality'))).toEqual(['fail', 'encoder-error']);
+  expect(kindsOf(await attempt(runner, 'h264/quality'))).toEqual(['fail', 'encoder-error']);
 });

@@ -5,7 +5,7 @@ import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, type EmulatedDevice, type Fault, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';
-import { attempt, benchOf, kindsOf, surveyCases } from './runners.ts';
+import { attempt, kindsOf, runnerOf, surveyCases } from './runners.ts';
 
 const { targets: references } = await softwareTargets(SYSTEM_STACK);
 
@@ -13,19 +13,19 @@ async function labWith(device: EmulatedDevice, stack: Stack) {
   const lab = await createLab({ devices: [device], stack });
   afterAll(() => lab.dispose());
   const { targets } = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
-  const benchFor = (api: string, framework: string) => {
+  const runnerFor = (api: string, framework: string) => {
     const target = targets.find((one) => one.device?.kind === 'emulated' && one.id.endsWith(`-${api}-${framework}`));
     if (!target) throw new Error(`the lab has no ${api} target for ${framework}`);
-    return benchOf(target, references);
+    return runnerOf(target, references);
   };
-  return { lab, benchFor };
+  return { lab, runnerFor };
 }
 
 const vulkanStack = vulkanVideoStack();
 const system = await labWith(intelGpu(), SYSTEM_STACK);
 const vulkan = vulkanStack === SYSTEM_STACK ? system : vulkanStack && (await labWith(intelGpu(), vulkanStack));
 
-const FAULTS: [Fault['kind'], kase: string, finding: string][] = [
+const FAULTS: [Fault['kind'], testCase: string, finding: string][] = [
   ['bitrate-ignored', 'cbr-150k', 'bitrate-missed'],
   ['b-frames-ignored', 'b-frames', 'b-frames-ignored'],
   ['padded-size', 'size-330x186', 'crop-not-applied'],
@@ -38,13 +38,13 @@ describe.for([
   ['h264_vaapi', 'va', 'ffmpeg', system],
   ['h264_vulkan', 'vulkan', 'ffmpeg', vulkan],
 ] as const)('%s', ([, api, framework, setting]) => {
-  const bench = setting?.benchFor(api, framework);
+  const runner = setting?.runnerFor(api, framework);
 
   test('shows only the known faults', async ({ skip }) => {
-    if (!setting || !bench) return skip('no stack has Vulkan Video');
+    if (!setting || !runner) return skip('no stack has Vulkan Video');
     setting.lab.setDevices([intelGpu()]);
     const { passed, unexpected } = await surveyCases(
-      bench,
+      runner,
       ({ id }) => id.startsWith('encode/h264/') && !COSTLY.test(id),
     );
     expect(unexpected).toEqual([]);
@@ -54,16 +54,16 @@ describe.for([
   });
 
   test.for(FAULTS)('is caught with the driver fault %s', async ([kind, name, finding], { skip }) => {
-    if (!setting || !bench) return skip('no stack has Vulkan Video');
-    await bench.engine.stop();
+    if (!setting || !runner) return skip('no stack has Vulkan Video');
+    await runner.engine.stop();
     setting.lab.setDevices([intelGpu({ faults: [{ kind, operation: 'encode' }] })]);
-    expect(kindsOf(await attempt(bench, `h264/${name}`)).slice(0, 2)).toEqual(['fail', finding]);
+    expect(kindsOf(await attempt(runner, `h264/${name}`)).slice(0, 2)).toEqual(['fail', finding]);
   });
 });
 
 test('a transcode that decodes in software is caught', async () => {
   system.lab.setDevices([intelGpu()]);
-  const outcome = await attempt(system.benchFor('va', 'ffmpeg'), 'h264/transcode', {
+  const outcome = await attempt(system.runnerFor('va', 'ffmpeg'), 'h264/transcode', {
     plan(plan) {
       if (plan.framework !== 'ffmpeg-graph') return;
       Object.assign(plan.inputs[0] ?? {}, { hardware: false });

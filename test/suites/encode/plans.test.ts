@@ -56,9 +56,9 @@ describe.for(['gstreamer', 'ffmpeg'] as const)('an encode in %s', (framework) =>
   });
 
   test('is unsupported with a setting or a format that the encoder lacks', async () => {
-    const station = { target, engine };
-    await expect(requireEncodable(station, { codec: 'vp8', bFrames: 1, shape: source })).rejects.toThrow(Unsupported);
+    const encoder = { target, engine };
+    await expect(requireEncodable(encoder, { codec: 'vp8', bFrames: 1, shape: source })).rejects.toThrow(Unsupported);
     const deep = { ...source, format: 'yuv420p10le' };
-    await expect(requireEncodable(station, { codec: 'vp8', shape: deep })).rejects.toThrow(/10LE|10le/);
+    await expect(requireEncodable(encoder, { codec: 'vp8', shape: deep })).rejects.toThrow(/10LE|10le/);
   });
 });

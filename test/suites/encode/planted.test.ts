@@ -4,10 +4,10 @@ import type { AvEncoder, AvFeed, AvGraphPlan } from '../../../src/model/av-graph
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { encodedTrack } from '../../../src/plans/encode/encode.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
-import { attempt, benchOf, kindsOf, type Sabotage } from './runners.ts';
+import { attempt, kindsOf, runnerOf, type Sabotage } from './runners.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
-const [gstreamer, ffmpeg] = targets.map((target) => benchOf(target, targets));
+const [gstreamer, ffmpeg] = targets.map((target) => runnerOf(target, targets));
 if (!gstreamer || !ffmpeg) throw new Error('both software targets are needed');
 
 function inGraph(change: (plan: AvGraphPlan, encoder: AvEncoder, feed: AvFeed) => unknown): Sabotage {
@@ -34,7 +34,7 @@ const falseRecoveryPoint: Sabotage = {
   },
 };
 
-const FAULTS: [fault: string, kase: string, Sabotage, kinds: string[]][] = [
+const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
   ['the bitrate is ignored', 'h264/cbr-150k', unlimited, ['bitrate-missed', 'buffer-underflow']],
   ['the bitrate is a fifth too low', 'h264/cbr-400k', withOptions({ b: '320k', maxrate: '320k' }), ['bitrate-missed']],
   ['the peak is ignored', 'h264/vbr-150k', unlimited, ['peak-exceeded', 'buffer-underflow']],
@@ -107,8 +107,8 @@ const FAULTS: [fault: string, kase: string, Sabotage, kinds: string[]][] = [
 ];
 
 describe('the encode suite', () => {
-  test.for(FAULTS)('fails when %s, in %s', async ([, kase, sabotage, kinds]) => {
-    expect(kindsOf(await attempt(ffmpeg, kase, sabotage))).toEqual(['fail', ...kinds]);
+  test.for(FAULTS)('fails when %s, in %s', async ([, testCase, sabotage, kinds]) => {
+    expect(kindsOf(await attempt(ffmpeg, testCase, sabotage))).toEqual(['fail', ...kinds]);
   });
 
   test.for(['cbr-150k', 'cbr-400k', 'vbr-150k', 'bitrate-change', 'size-1920x1080', 'concurrent'])(

@@ -9,26 +9,26 @@ import type { Target } from '../../../src/model/target.ts';
 import type { Trace } from '../../../src/model/trace.ts';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
 import { type Attempt, attemptCase } from '../../../src/runner/cases/attempt.ts';
-import { Bench } from '../../../src/runner/cases/case-runner.ts';
+import { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
 import { runCase } from '../../../src/runner/cases/run-case.ts';
 import { tolerancesSchema } from '../../../src/system/config/tolerances.ts';
 import type { EncodeCase } from '../../../suites/encode/case.ts';
 import { encode } from '../../../suites/encode/suite.ts';
 
 export const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'frameproof-encode-'));
-const benches: Bench[] = [];
+const runners: CaseRunner[] = [];
 afterAll(async () => {
-  await Promise.all(benches.map((bench) => bench.close()));
+  await Promise.all(runners.map((runner) => runner.close()));
   fs.rmSync(folder, { recursive: true });
 });
 
-export function benchOf(target: Target, references: Target[]): Bench {
+export function runnerOf(target: Target, references: Target[]): CaseRunner {
   const options = { timeoutMs: 120_000, strict: false, tryUnsupported: false, tolerances: tolerancesSchema.parse({}) };
   const artifacts = { runFolder: folder, budgetBytes: 2 ** 28 };
   const rest = { stateFolder: folder, deviceConcurrency: 1, reproduceWith: [] };
-  const bench = new Bench(target, { references, options, baseline: loadBaseline(), artifacts, ...rest });
-  benches.push(bench);
-  return bench;
+  const runner = new CaseRunner(target, { references, options, baseline: loadBaseline(), artifacts, ...rest });
+  runners.push(runner);
+  return runner;
 }
 
 export function caseNamed(name: string): EncodeCase {
@@ -43,8 +43,12 @@ export interface Sabotage {
   trace?(trace: Trace): void;
 }
 
-export async function attempt(bench: Bench, kase: string | EncodeCase, sabotage: Sabotage = {}): Promise<Attempt> {
-  const { engine } = bench;
+export async function attempt(
+  runner: CaseRunner,
+  testCase: string | EncodeCase,
+  sabotage: Sabotage = {},
+): Promise<Attempt> {
+  const { engine } = runner;
   engine.run = async (plan, exchange) => {
     const changed = structuredClone(plan);
     sabotage.plan?.(changed);
@@ -53,7 +57,7 @@ export async function attempt(bench: Bench, kase: string | EncodeCase, sabotage:
     return trace;
   };
   try {
-    return await attemptCase(bench, encode, typeof kase === 'string' ? caseNamed(kase) : kase);
+    return await attemptCase(runner, encode, typeof testCase === 'string' ? caseNamed(testCase) : testCase);
   } finally {
     Reflect.deleteProperty(engine, 'run');
   }
@@ -63,14 +67,14 @@ export function kindsOf({ status, findings }: Attempt): string[] {
   return [status, ...findings.map(({ kind }) => kind)];
 }
 
-/** Runs the cases that serve the bench's target, against the known upstream faults. */
+/** Runs the cases that serve the runner's target, against the known upstream faults. */
 export async function surveyCases(
-  bench: Bench,
-  isWanted: (kase: EncodeCase) => boolean,
+  runner: CaseRunner,
+  isWanted: (testCase: EncodeCase) => boolean,
 ): Promise<Record<'passed' | 'unexpected', string[]>> {
   const results: Result[] = [];
-  for (const kase of encode.cases().filter((one) => encode.serves(bench.target, one) && isWanted(one)))
-    results.push(await runCase(bench, encode, kase));
+  for (const testCase of encode.cases().filter((one) => encode.serves(runner.target, one) && isWanted(one)))
+    results.push(await runCase(runner, encode, testCase));
   const isUnexpected = ({ status, verdict }: Result): boolean =>
     status !== 'pass' && status !== 'unsupported' && verdict?.kind !== 'known';
   return {

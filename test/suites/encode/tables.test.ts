@@ -25,7 +25,9 @@ test.for(engines)("FFmpeg's hardware encoders have every option that the tables 
       offers: { [`encoder:${name}`]: name },
       avDevice: { type: 'cuda', name: '0' },
     } as const;
-    for (const { settings } of builtInCases().filter((kase) => kase.codec === codec && !kase.settings.variant)) {
+    for (const { settings } of builtInCases().filter(
+      (testCase) => testCase.codec === codec && !testCase.settings.variant,
+    )) {
       // Older builds rightly lack this profile.
       if (settings.profile === 'High 10') continue;
       const effort = codec === 'jpeg' ? undefined : 'high';
@@ -45,7 +47,9 @@ function gstTarget(api: Api, offers: Record<string, string>): Target {
 test('a low-power encoder gets cases of its own only beside the ordinary one', () => {
   const groupsFor = (...names: string[]): string[] => {
     const target = gstTarget('va', Object.fromEntries(names.map((name) => [name, name])));
-    const served = builtInCases().filter((kase) => encode.serves(target, kase) && encoderOf(target, kase.settings));
+    const served = builtInCases().filter(
+      (testCase) => encode.serves(target, testCase) && encoderOf(target, testCase.settings),
+    );
     return [...new Set(served.map(({ id, settings }) => `${id.split('/')[1]} ${encoderOf(target, settings)?.name}`))];
   };
   expect(groupsFor('vah264lpenc')).toEqual(['h264 vah264lpenc']);

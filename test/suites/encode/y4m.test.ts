@@ -9,10 +9,10 @@ import { encodedTrack } from '../../../src/plans/encode/encode.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import type { EncodeCase } from '../../../suites/encode/case.ts';
 import { encode } from '../../../suites/encode/suite.ts';
-import { attempt, benchOf, folder, kindsOf } from './runners.ts';
+import { attempt, folder, kindsOf, runnerOf } from './runners.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
-const [gstreamer, ffmpeg] = targets.map((target) => benchOf(target, targets));
+const [gstreamer, ffmpeg] = targets.map((target) => runnerOf(target, targets));
 if (!gstreamer || !ffmpeg) throw new Error('both software targets are needed');
 
 const RATE = { num: 25, den: 1 };
@@ -71,18 +71,18 @@ describe("PSNR and SSIM are those of FFmpeg's filters", () => {
 describe("a user's Y4M", () => {
   test('is encoded whole by both frameworks, whatever its name', async () => {
     const file = await writeY4m('my "clip" ! é.y4m', SMALL);
-    for (const bench of [gstreamer, ffmpeg]) {
-      expect(await attempt(bench, caseIn(file, 'jpeg-quality'))).toMatchObject({
+    for (const runner of [gstreamer, ffmpeg]) {
+      expect(await attempt(runner, caseIn(file, 'jpeg-quality'))).toMatchObject({
         status: 'pass',
         metrics: { frames: 6 },
       });
-      expect((await attempt(bench, caseIn(file, 'h264-qp-ladder'))).ratePoints).toHaveLength(4);
+      expect((await attempt(runner, caseIn(file, 'h264-qp-ladder'))).ratePoints).toHaveLength(4);
     }
   });
 
   test('shows a lost frame, though it has no stamps', async () => {
-    const kase = caseIn(await writeY4m('lost.y4m', SMALL), 'h264-quality');
-    const outcome = await attempt(ffmpeg, kase, { trace: (trace) => encodedTrack(trace).packets.pop() });
+    const testCase = caseIn(await writeY4m('lost.y4m', SMALL), 'h264-quality');
+    const outcome = await attempt(ffmpeg, testCase, { trace: (trace) => encodedTrack(trace).packets.pop() });
     expect(kindsOf(outcome)).toEqual(['fail', 'frames-dropped']);
   });
 

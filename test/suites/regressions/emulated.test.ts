@@ -5,7 +5,7 @@ import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';
-import { attempt, benchOf, builtIn, kindsOf, scenarioOf, survey } from './runners.ts';
+import { attempt, builtIn, kindsOf, runnerOf, scenarioOf, survey } from './runners.ts';
 
 const { targets: references } = await softwareTargets(SYSTEM_STACK);
 
@@ -14,11 +14,11 @@ async function labOn(stack) {
   afterAll(() => lab.dispose());
   const { targets } = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
   const isOf = (api) => (one) => one.device?.kind === 'emulated' && one.id.endsWith(`-${api}-gstreamer`);
-  return { lab, benchFor: (api) => benchOf(targets.find(isOf(api)), references) };
+  return { lab, runnerFor: (api) => runnerOf(targets.find(isOf(api)), references) };
 }
 
 const system = await labOn(SYSTEM_STACK);
-const va = system.benchFor('va');
+const va = system.runnerFor('va');
 
 test('the suite passes on VA', async () => {
   const { passed, unexpected } = await survey(va);
@@ -29,8 +29,8 @@ test('the suite passes on VA', async () => {
 });
 
 test.skipIf(!vulkanVideoStack())('decoders are picked and passed over on Vulkan', async () => {
-  const { benchFor } = vulkanVideoStack() === SYSTEM_STACK ? system : await labOn(vulkanVideoStack());
-  const { passed, unexpected } = await survey(benchFor('vulkan'), /picks-ranked|falls-back|padded/);
+  const { runnerFor } = vulkanVideoStack() === SYSTEM_STACK ? system : await labOn(vulkanVideoStack());
+  const { passed, unexpected } = await survey(runnerFor('vulkan'), /picks-ranked|falls-back|padded/);
   expect(unexpected).toEqual([]);
   expect(passed).toEqual(expect.arrayContaining(['autoplug/picks-ranked/decodebin', 'layouts/padded/BGRA']));
 });

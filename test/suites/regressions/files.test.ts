@@ -5,7 +5,7 @@ import { InputError } from '../../../src/system/errors.ts';
 import { packagePath } from '../../../src/system/paths.ts';
 import { shellWord } from '../../../src/system/shell.ts';
 import { parseLaunchLine } from '../../../suites/regressions/scenarios/launch-line.ts';
-import { Mistake } from '../../../suites/regressions/scenarios/mistake.ts';
+import { ScenarioError } from '../../../suites/regressions/scenarios/mistake.ts';
 import {
   elementsOf,
   formatPipeline,
@@ -59,7 +59,7 @@ test('any text is a pipeline or a mistake, and a pipeline is written back as it 
         const once = formatPipeline(parsePipeline(parseLaunchLine(pieces.join('')).description));
         expect(once).not.toBe('');
       } catch (error) {
-        expect(error).toBeInstanceOf(Mistake);
+        expect(error).toBeInstanceOf(ScenarioError);
       }
     }),
     SEEDED,

@@ -10,7 +10,7 @@ import { softwareTargets } from '../../../src/targets/software.ts';
 import { regressions } from '../../../suites/regressions/suite.ts';
 import { otherStack } from '../../emulated/other-stack.ts';
 import { scratchFolder } from '../../support/cli.ts';
-import { attempt, benchOf, builtIn, kindsOf, scenarioOf, survey } from './runners.ts';
+import { attempt, builtIn, kindsOf, runnerOf, scenarioOf, survey } from './runners.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const target = targets.find(({ framework }) => framework === 'gstreamer');
@@ -26,7 +26,7 @@ function leakyStack() {
   return { ...target.stack, env: { ...target.stack.env, GST_PLUGIN_PATH: folder, GST_REGISTRY: registry } };
 }
 
-const bench = benchOf(target, targets, leakyStack());
+const runner = runnerOf(target, targets, leakyStack());
 
 const DAMAGE = 'videoconvert ! videobalance brightness=0.02 ! videoconvert';
 const edit = (pattern, replacement) => (plan) => ({ ...plan, pipeline: plan.pipeline.replace(pattern, replacement) });
@@ -93,12 +93,12 @@ async function expectAsKnown(on, wanted) {
 }
 
 test('the suite passes on the software target, but for the faults of its release', async () => {
-  expect((await expectAsKnown(bench, /./)).length).toBeGreaterThanOrEqual(25);
+  expect((await expectAsKnown(runner, /./)).length).toBeGreaterThanOrEqual(25);
 });
 
 test.skipIf(!otherStack())('the other release has other faults', async () => {
   const other = (await softwareTargets(otherStack())).targets;
-  const on = benchOf(
+  const on = runnerOf(
     other.find(({ framework }) => framework === 'gstreamer'),
     other,
   );
@@ -120,10 +120,10 @@ test('every case fails on a release or with a planted fault', () => {
 });
 
 test.for(planted)('%s finds a planted fault', async ([name, plant, kinds], { skip }) => {
-  const { engine } = bench;
+  const { engine } = runner;
   engine.run = (plan, exchange) => Engine.prototype.run.call(engine, plant(plan), exchange);
   try {
-    const result = await attempt(bench, builtIn(name));
+    const result = await attempt(runner, builtIn(name));
     if (result.status === 'unsupported') skip(result.findings[0].message);
     expect(result.status, result.findings[0]?.message).toBe('fail');
     expect(kindsOf(result)).toMatch(kinds);
@@ -136,5 +136,5 @@ test('growth is measured over cycles of its own where a scenario names none', as
   const growth = { descriptors: 9, threads: 50 };
   const scenario = scenarioOf({ pipeline: 'videotestsrc num-buffers=1 ! leak ! fakesink', expect: { growth } });
   // Each of ten cycles loses one, and the two of the pool that the leaked buffer keeps alive.
-  expect((await attempt(bench, scenario)).findings).toMatchObject([{ kind: 'descriptors-grow', actual: 30 }]);
+  expect((await attempt(runner, scenario)).findings).toMatchObject([{ kind: 'descriptors-grow', actual: 30 }]);
 });

@@ -5,21 +5,21 @@ import type { Target } from '../../../src/model/target.ts';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
 import { type Attempt, attemptCase } from '../../../src/runner/cases/attempt.ts';
-import { Bench } from '../../../src/runner/cases/case-runner.ts';
+import { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
 import { tolerancesSchema } from '../../../src/system/config/tolerances.ts';
 import { loadScenarios, type Scenario } from '../../../suites/regressions/scenarios/load.ts';
 import { regressions } from '../../../suites/regressions/suite.ts';
 import { scratchFolder } from '../../support/cli.ts';
 
-const benches: Bench[] = [];
-afterAll(() => Promise.all(benches.map((bench) => bench.close())));
+const runners: CaseRunner[] = [];
+afterAll(() => Promise.all(runners.map((runner) => runner.close())));
 
-export function benchOf(target: Target, references: Target[], stack = target.stack): Bench {
+export function runnerOf(target: Target, references: Target[], stack = target.stack): CaseRunner {
   const options = { timeoutMs: 120_000, strict: false, tryUnsupported: false, tolerances: tolerancesSchema.parse({}) };
   const rest = { baseline: loadBaseline(), stateFolder: scratchFolder(), deviceConcurrency: 1, reproduceWith: [] };
-  const bench = new Bench(target, { references, options, ...rest }, {}, stack);
-  benches.push(bench);
-  return bench;
+  const runner = new CaseRunner(target, { references, options, ...rest }, {}, stack);
+  runners.push(runner);
+  return runner;
 }
 
 /** As `--suite` would load it. */
@@ -39,20 +39,23 @@ export function builtIn(name: string): Scenario {
   return found;
 }
 
-export function attempt(bench: Bench, scenario: Scenario): Promise<Attempt> {
-  return attemptCase(bench, regressions, scenario);
+export function attempt(runner: CaseRunner, scenario: Scenario): Promise<Attempt> {
+  return attemptCase(runner, regressions, scenario);
 }
 
 export function kindsOf({ status, findings }: Attempt): string {
   return [status, ...new Set(findings.map(({ kind }) => kind))].join(' ');
 }
 
-/** Runs the built-in cases that serve the bench's target, and sorts them by how they stand against the known faults. */
-export async function survey(bench: Bench, wanted = /./): Promise<Record<'passed' | 'known' | 'unexpected', string[]>> {
-  const { target, settings } = bench;
+/** Runs the built-in cases that serve the runner's target, and sorts them by how they stand against the known faults. */
+export async function survey(
+  runner: CaseRunner,
+  wanted = /./,
+): Promise<Record<'passed' | 'known' | 'unexpected', string[]>> {
+  const { target, settings } = runner;
   const sorted = { passed: [], known: [], unexpected: [] };
   for (const scenario of regressions.cases().filter((one) => wanted.test(one.id) && regressions.serves(target, one))) {
-    const result = await attempt(bench, scenario);
+    const result = await attempt(runner, scenario);
     const name = scenario.id.replace('regressions/', '');
     if (result.status === 'pass') sorted.passed.push(name);
     else if (verdictOf(settings.baseline, target, scenario, [result]).kind === 'known') sorted.known.push(name);

@@ -6,14 +6,14 @@ import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { packagePath } from '../../../src/system/paths.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { runFrameproof, scratchFolder } from '../../support/cli.ts';
-import { attempt, benchOf, kindsOf, scenarioOf } from './runners.ts';
+import { attempt, kindsOf, runnerOf, scenarioOf } from './runners.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
-const bench = benchOf(
+const runner = runnerOf(
   targets.find(({ framework }) => framework === 'gstreamer'),
   targets,
 );
-const run = (text, folder) => attempt(bench, scenarioOf(text, folder));
+const run = (text, folder) => attempt(runner, scenarioOf(text, folder));
 
 const CLIP = packagePath('fixtures/corpus/h264-mp4.mp4');
 const OTHER_CLIP = packagePath('fixtures/corpus/vp8-matroska.mkv');
@@ -236,7 +236,7 @@ test.for([
 
 test("a missing element is unsupported in a built-in scenario, and where it is a GPU's", async () => {
   const missing = scenarioOf({ pipeline: made('videorte') });
-  expect((await attempt(bench, { ...missing, origin: undefined })).status).toBe('unsupported');
+  expect((await attempt(runner, { ...missing, origin: undefined })).status).toBe('unsupported');
   expect((await run({ pipeline: made('vapostproc') })).status).toBe('unsupported');
 });
 

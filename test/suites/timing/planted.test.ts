@@ -4,36 +4,36 @@ import type { Plan } from '../../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { frameTime, SECOND } from '../../../src/model/time.ts';
 import type { Track } from '../../../src/model/trace.ts';
-import type { Bench } from '../../../src/runner/cases/case-runner.ts';
+import type { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { RATES } from '../../../suites/timing/pacing.ts';
-import { benchFor, type Judged, runMatching } from './runners.ts';
+import { type Judged, runMatching, runnerFor } from './runners.ts';
 
 interface Plant {
   plan?(plan: Plan): void;
   track?(track: Track): void;
 }
 
-const benches: Record<string, Bench> = {};
+const runners: Record<string, CaseRunner> = {};
 beforeAll(async () => {
   const { targets } = await softwareTargets(SYSTEM_STACK);
-  for (const target of targets) benches[target.framework] = benchFor(target, targets);
+  for (const target of targets) runners[target.framework] = runnerFor(target, targets);
 });
-afterAll(() => Promise.all(Object.values(benches).map((bench) => bench.close())));
+afterAll(() => Promise.all(Object.values(runners).map((runner) => runner.close())));
 
 /** The case passes, and then runs with the fault. */
 async function withFault(framework: string, id: string, plant: Plant): Promise<Judged> {
-  const bench = benches[framework];
+  const runner = runners[framework];
   const exactly = new RegExp(`^${id}$`);
-  expect(await runMatching(bench, exactly)).toMatchObject([{ status: 'pass' }]);
-  const run = bench.engine.run.bind(bench.engine);
-  const spy = vi.spyOn(bench.engine, 'run').mockImplementation(async (plan) => {
+  expect(await runMatching(runner, exactly)).toMatchObject([{ status: 'pass' }]);
+  const run = runner.engine.run.bind(runner.engine);
+  const spy = vi.spyOn(runner.engine, 'run').mockImplementation(async (plan) => {
     plant.plan?.(plan);
     const trace = await run(plan);
     plant.track?.(trace.tracks.out);
     return trace;
   });
-  const [result] = await runMatching(bench, exactly);
+  const [result] = await runMatching(runner, exactly);
   spy.mockRestore();
   expect(result.status, result.findings[0]?.message).toBe('fail');
   return result;

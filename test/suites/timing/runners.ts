@@ -1,8 +1,8 @@
 import type { Target } from '../../../src/model/target.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
 import { type Attempt, attemptCase } from '../../../src/runner/cases/attempt.ts';
-import { Bench } from '../../../src/runner/cases/case-runner.ts';
-import { benchSettings } from '../../../src/runner/prepare.ts';
+import { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
+import { caseRunnerSettings } from '../../../src/runner/prepare.ts';
 import { loadConfig } from '../../../src/system/config/config.ts';
 import { timecodes } from '../../../suites/timecodes/suite.ts';
 import { timestamps } from '../../../suites/timestamps/suite.ts';
@@ -13,18 +13,18 @@ export interface Judged extends Attempt {
   verdict: string;
 }
 
-export function benchFor(target: Target, references: Target[]): Bench {
-  return new Bench(target, benchSettings({}, loadConfig(), references, scratchFolder()));
+export function runnerFor(target: Target, references: Target[]): CaseRunner {
+  return new CaseRunner(target, caseRunnerSettings({}, loadConfig(), references, scratchFolder()));
 }
 
 /** Runs the cases of both suites whose ids match. */
-export async function runMatching(bench: Bench, ids: RegExp): Promise<Judged[]> {
+export async function runMatching(runner: CaseRunner, ids: RegExp): Promise<Judged[]> {
   const results: Judged[] = [];
   for (const suite of [timestamps, timecodes]) {
-    for (const kase of suite.cases().filter((one) => ids.test(one.id) && suite.serves(bench.target, one))) {
-      const attempt = await attemptCase(bench, suite, kase, false);
-      const { kind } = verdictOf(bench.settings.baseline, bench.target, kase, [attempt]);
-      results.push({ ...attempt, id: kase.id, verdict: kind });
+    for (const testCase of suite.cases().filter((one) => ids.test(one.id) && suite.serves(runner.target, one))) {
+      const attempt = await attemptCase(runner, suite, testCase, false);
+      const { kind } = verdictOf(runner.settings.baseline, runner.target, testCase, [attempt]);
+      results.push({ ...attempt, id: testCase.id, verdict: kind });
     }
   }
   return results;

@@ -7,7 +7,7 @@ import { timecodes } from '../../../suites/timecodes/suite.ts';
 import { timestamps } from '../../../suites/timestamps/suite.ts';
 import { createLab, type EmulatedDevice, intelGpu } from '../../emulated/lab.ts';
 import { otherStack, vulkanVideoStack } from '../../emulated/other-stack.ts';
-import { benchFor, type Judged, passesIn, runMatching, surprisesIn } from './runners.ts';
+import { type Judged, passesIn, runMatching, runnerFor, surprisesIn } from './runners.ts';
 
 const ALL = /./;
 /** One case of each way through a GPU. */
@@ -29,8 +29,8 @@ const SAMPLE = new RegExp(
 const references = (await softwareTargets(SYSTEM_STACK)).targets;
 
 async function runOn(target: Target, ids: RegExp): Promise<Judged[]> {
-  const bench = benchFor(target, references);
-  return runMatching(bench, ids).finally(() => bench.close());
+  const runner = runnerFor(target, references);
+  return runMatching(runner, ids).finally(() => runner.close());
 }
 
 async function gpuTargets(device: EmulatedDevice, api: string, stack?: Stack): Promise<Target[]> {

@@ -1,4 +1,4 @@
-import { type Claim, damageBox, type Pair, type PlanePair, spreadOf, subsamplingOf } from './pair.ts';
+import { damageBox, type PictureFault, type PicturePair, type PlanePair, spreadOf, subsamplingOf } from './pair.ts';
 
 /** Below this share of a plane, a rectangle of zeros in its midst is a damaged region like any other. */
 const UNWRITTEN_SHARE = 0.2;
@@ -36,7 +36,7 @@ function isWrongOnlyInZeroLines({ expected, actual, width, height }: PlanePair, 
   return true;
 }
 
-export function surfaceUnwritten({ planes, damaged, tolerance }: Pair): Claim | undefined {
+export function surfaceUnwritten({ planes, damaged, tolerance }: PicturePair): PictureFault | undefined {
   const kind = 'surface-unwritten';
   const isUnwritten = (plane: PlanePair): boolean =>
     isWrongOnlyInZeroLines(plane, tolerance) ||
@@ -58,7 +58,7 @@ export function surfaceUnwritten({ planes, damaged, tolerance }: Pair): Claim | 
 }
 
 /** Whether the blocks that hold wrong samples all touch one another. */
-function isConnected(pair: Pair): boolean {
+function isConnected(pair: PicturePair): boolean {
   const blockBits = Math.min(pair.width, pair.height) >= 128 ? 4 : 3;
   // A spare column keeps the end of one row from touching the start of the next.
   const columns = (pair.width >> blockBits) + 2;
@@ -82,7 +82,7 @@ function isConnected(pair: Pair): boolean {
   return blocks.size === 0;
 }
 
-export function regionCorrupt(pair: Pair): Claim | undefined {
+export function regionCorrupt(pair: PicturePair): PictureFault | undefined {
   const { width, height } = damageBox(pair);
   const share = (width * height) / (pair.width * pair.height);
   if (share > LARGEST_REGION_SHARE || (share > SMALL_REGION_SHARE && !isConnected(pair))) return undefined;

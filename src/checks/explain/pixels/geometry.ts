@@ -1,6 +1,6 @@
 import type { Size } from '../../../model/picture.ts';
 import { type Mapping, Matcher } from './matcher.ts';
-import { type Claim, type Pair, type PlanePair, planesText } from './pair.ts';
+import { type PictureFault, type PicturePair, type PlanePair, planesText } from './pair.ts';
 
 /** One way in which samples may have moved. */
 interface Move {
@@ -153,7 +153,7 @@ function* strides(size: Size): Generator<Move> {
 }
 
 /** The first plane that differs decides. Chroma may follow it loosely: an odd shift has no exact counterpart there. */
-function claimMove(kind: string, moves: Moves, { damaged, tolerance }: Pair): Claim | undefined {
+function faultMove(kind: string, moves: Moves, { damaged, tolerance }: PicturePair): PictureFault | undefined {
   const [lead, ...others] = damaged;
   const move = lead && findMove(lead, tolerance, moves);
   if (!lead || !move) return undefined;
@@ -174,16 +174,16 @@ function claimMove(kind: string, moves: Moves, { damaged, tolerance }: Pair): Cl
   };
 }
 
-export function pictureShifted(pair: Pair): Claim | undefined {
-  return claimMove('picture-shifted', shifts, pair);
+export function pictureShifted(pair: PicturePair): PictureFault | undefined {
+  return faultMove('picture-shifted', shifts, pair);
 }
 
-export function strideMismatch(pair: Pair): Claim | undefined {
-  return claimMove('stride-mismatch', strides, pair);
+export function strideMismatch(pair: PicturePair): PictureFault | undefined {
+  return faultMove('stride-mismatch', strides, pair);
 }
 
 /** Raw output has no header to give its height: rows of padding show as chroma that starts late. */
-export function paddingBetweenPlanes({ planes, damaged, sampling, tolerance }: Pair): Claim | undefined {
+export function paddingBetweenPlanes({ planes, damaged, sampling, tolerance }: PicturePair): PictureFault | undefined {
   const [luma, u, v] = planes;
   if (!luma || !u || !v || damaged[0] !== u) return undefined;
   const chroma = new Uint16Array(2 * u.actual.length);

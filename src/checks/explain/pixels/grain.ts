@@ -1,5 +1,5 @@
 import type { Picture } from '../../../model/picture.ts';
-import { type Claim, gridsOf, isSameShape, type Pair, type PlanePair } from './pair.ts';
+import { gridsOf, isSameShape, type PictureFault, type PicturePair, type PlanePair } from './pair.ts';
 
 /** How far the strength of other grain from the same parameters may lie from the expected, as a ratio of energies. */
 const STRENGTH_RATIO = 2;
@@ -28,7 +28,7 @@ function hasOtherGrain({ expected, actual }: PlanePair, clean: Uint16Array): boo
 }
 
 /** `grainFree` is the expected picture as decoded without film grain synthesis. */
-export function grainClaim(pair: Pair, grainFree: Picture): Claim | undefined {
+export function grainFault(pair: PicturePair, grainFree: Picture): PictureFault | undefined {
   if (!isSameShape(pair, grainFree)) return undefined;
   const clean = new Map(gridsOf(grainFree).map(({ plane, samples }) => [plane, samples]));
   const everyPlane = (test: (plane: PlanePair, clean: Uint16Array) => boolean): boolean =>

@@ -1,5 +1,5 @@
 import { type Picture, planeLayouts } from '../../../model/picture.ts';
-import type { Claim } from './pair.ts';
+import type { PictureFault } from './pair.ts';
 
 /** The largest coding block, to which a height may be padded. */
 const MOST_PADDING_ROWS = 64;
@@ -15,7 +15,7 @@ function rebuilt(picture: Picture, height: number, order: readonly number[]): Pi
 }
 
 /** With no expected picture, a fault that loses nothing is confirmed by undoing it and getting the checksum. */
-export function claimByChecksum(picture: Picture, isRight: (mended: Picture) => boolean): Claim | undefined {
+export function faultByChecksum(picture: Picture, isRight: (mended: Picture) => boolean): PictureFault | undefined {
   if (picture.data.every((byte) => byte === 0)) return { kind: 'surface-unwritten', text: 'the whole surface is zero' };
   if (planeLayouts(picture).length > 1 && isRight(rebuilt(picture, picture.height, [0, 2, 1]))) {
     return { kind: 'chroma-swapped', text: 'the checksum matches once U and V are exchanged' };

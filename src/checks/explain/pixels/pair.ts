@@ -28,7 +28,7 @@ export interface PlanePair extends Size {
   squaredError: number;
 }
 
-export interface Pair extends Shape {
+export interface PicturePair extends Shape {
   sampling: Sampling;
   tolerance: number;
   planes: PlanePair[];
@@ -37,14 +37,14 @@ export interface Pair extends Shape {
 }
 
 /** What a hypothesis says once the pixels have confirmed it. */
-export interface Claim {
+export interface PictureFault {
   kind: string;
   text: string;
   /** Whether another frame is consistent with it, though perhaps too plain to prove it. */
-  fits?: (other: Pair) => boolean;
+  fits?: (other: PicturePair) => boolean;
 }
 
-export type Hypothesis = (pair: Pair) => Claim | undefined;
+export type Hypothesis = (pair: PicturePair) => PictureFault | undefined;
 
 export function gridsOf(picture: Picture): Grid[] {
   if (picture.data.length !== pictureBytes(picture)) {
@@ -87,7 +87,7 @@ function pairPlanes(
 }
 
 /** Both pictures must have one size and one subsampling. */
-export function pairOf(expected: Picture, actual: Picture, tolerance: number): Pair {
+export function pairOf(expected: Picture, actual: Picture, tolerance: number): PicturePair {
   const { width, height, format } = expected;
   const actualGrids = gridsOf(actual);
   const planes = gridsOf(expected).map((grid, index) =>
@@ -114,7 +114,7 @@ export function subsamplingOf(sampling: Sampling, plane: Plane): [number, number
 }
 
 /** The smallest rectangle of pixels that holds every wrong sample of every plane. */
-export function damageBox(pair: Pair): Rectangle {
+export function damageBox(pair: PicturePair): Rectangle {
   let [left, top, right, bottom] = [pair.width, pair.height, 0, 0];
   for (const { plane, box } of pair.damaged) {
     const [shiftX, shiftY] = subsamplingOf(pair.sampling, plane);
@@ -127,7 +127,7 @@ export function damageBox(pair: Pair): Rectangle {
 }
 
 /** Over the samples of all planes together. */
-export function psnrOf({ planes, sampling }: Pair): number {
+export function psnrOf({ planes, sampling }: PicturePair): number {
   const samples = planes.reduce((sum, plane) => sum + plane.expected.length, 0);
   const squaredError = planes.reduce((sum, plane) => sum + plane.squaredError, 0);
   return 10 * Math.log10(((2 ** sampling.depth - 1) ** 2 * samples) / squaredError);

@@ -1,6 +1,6 @@
 import { formatOf, type Picture, samplingOf } from '../../../model/picture.ts';
 import { type Mapping, Matcher } from './matcher.ts';
-import { type Claim, type Grid, gridsOf, pairOf, shapeText, spreadOf, subsamplingOf } from './pair.ts';
+import { type Grid, gridsOf, type PictureFault, pairOf, shapeText, spreadOf, subsamplingOf } from './pair.ts';
 import { bitDepthShift } from './values.ts';
 
 function window(outer: Grid, left: number, top: number): Mapping {
@@ -44,7 +44,7 @@ function marginsText(inner: Picture, outer: Picture, { x, y }: { x: number; y: n
 }
 
 /** Names the fault between two pictures that differ in size or format. */
-export function shapeClaim(expected: Picture, actual: Picture, tolerance: number): Claim {
+export function shapeFault(expected: Picture, actual: Picture, tolerance: number): PictureFault {
   const stated = `${shapeText(actual)} instead of ${shapeText(expected)}`;
   if (expected.width === actual.width && expected.height === actual.height) {
     const sampling = samplingOf(actual.format);

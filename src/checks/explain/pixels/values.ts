@@ -1,4 +1,4 @@
-import { type Claim, isChroma, type Pair, type PlanePair } from './pair.ts';
+import { isChroma, type PictureFault, type PicturePair, type PlanePair } from './pair.ts';
 
 /** Whether an expected sample may have become an actual one. */
 type Rule = (expected: number, actual: number) => boolean;
@@ -14,7 +14,7 @@ function obeys({ expected, actual }: PlanePair, rule: Rule): boolean {
   return true;
 }
 
-export function chromaSwapped({ planes, damaged, tolerance, sampling }: Pair): Claim | undefined {
+export function chromaSwapped({ planes, damaged, tolerance, sampling }: PicturePair): PictureFault | undefined {
   const [, u, v] = planes;
   if (!u || !v || !damaged.every(({ plane }) => isChroma(plane))) return undefined;
   const isNear: Rule = (expected, actual) => Math.abs(expected - actual) <= tolerance;
@@ -44,7 +44,10 @@ function* shiftRules(depth: number, wordBits: number, tolerance: number): Genera
 }
 
 /** `wordBits` is the size of the actual picture's samples, where its format is not the expected one. */
-export function bitDepthShift(pair: Pair, wordBits: number = pair.sampling.depth > 8 ? 16 : 8): Claim | undefined {
+export function bitDepthShift(
+  pair: PicturePair,
+  wordBits: number = pair.sampling.depth > 8 ? 16 : 8,
+): PictureFault | undefined {
   // Enough shifting turns anything into zero.
   if (pair.damaged.every(({ actual }) => actual.every((value) => value === 0))) return undefined;
   for (const [text, rule] of shiftRules(pair.sampling.depth, wordBits, pair.tolerance)) {
@@ -53,19 +56,19 @@ export function bitDepthShift(pair: Pair, wordBits: number = pair.sampling.depth
   return undefined;
 }
 
-export function lowBitsLost({ damaged, sampling }: Pair): Claim | undefined {
+export function lowBitsLost({ damaged, sampling }: PicturePair): PictureFault | undefined {
   const bits = sampling.depth - 8;
   if (bits < 2 || !damaged.every((plane) => obeys(plane, (e, a) => a === (e >> bits) << bits))) return undefined;
   return { kind: 'bit-depth-shift', text: `every sample has lost its low ${bits} bits, as if it had passed through 8` };
 }
 
-export function rounding({ damaged }: Pair): Claim | undefined {
+export function rounding({ damaged }: PicturePair): PictureFault | undefined {
   if (damaged.some(({ maxError }) => maxError > 1)) return undefined;
   const wrong = damaged.reduce((sum, plane) => sum + plane.wrong, 0);
   return { kind: 'rounding', text: `${wrong} sample${wrong > 1 ? 's are' : ' is'} off by 1, and none by more` };
 }
 
-function rangeRules({ sampling, tolerance }: Pair, { plane }: PlanePair, expands: boolean): Rule[] {
+function rangeRules({ sampling, tolerance }: PicturePair, { plane }: PlanePair, expands: boolean): Rule[] {
   const unit = 2 ** (sampling.depth - 8);
   const peak = 2 ** sampling.depth - 1;
   const slack = CONVERSION_SLACK + tolerance * 1.2;
@@ -85,7 +88,7 @@ function rangeRules({ sampling, tolerance }: Pair, { plane }: PlanePair, expands
   );
 }
 
-export function rangeMismatch(pair: Pair): Claim | undefined {
+export function rangeMismatch(pair: PicturePair): PictureFault | undefined {
   for (const expands of [true, false]) {
     if (pair.damaged.every((plane) => rangeRules(pair, plane, expands).some((rule) => obeys(plane, rule)))) {
       const text = expands ? 'limited range was stretched to full range' : 'full range was squeezed into limited range';
@@ -103,7 +106,7 @@ export function rangeMismatch(pair: Pair): Claim | undefined {
 }
 
 /** No kind of its own, but on a gradient it would otherwise pass for a shift. */
-export function constantOffset({ damaged, sampling }: Pair): Claim | undefined {
+export function constantOffset({ damaged, sampling }: PicturePair): PictureFault | undefined {
   const peak = 2 ** sampling.depth - 1;
   const offsets = damaged.map((plane) => {
     const at = plane.actual.findIndex((value) => value > 0 && value < peak);

@@ -19,7 +19,7 @@ export function describeFile(input: Omit<AvInput, 'decoder'>): AvFileInfo {
   }
 }
 
-export interface Survey {
+export interface StreamSurvey {
   decoder?: AvDecoderInfo;
   file?: AvFileInfo;
   /** The frames in display order, as runs of one shape. */
@@ -30,8 +30,8 @@ export interface Survey {
 }
 
 /** Decodes a stream for its facts, without reading its pixels. */
-export function surveyStream(spec: AvInput): Survey {
-  const survey: Survey = { runs: [], interlaced: false, filmGrain: false, messages: [] };
+export function surveyStream(spec: AvInput): StreamSurvey {
+  const survey: StreamSurvey = { runs: [], interlaced: false, filmGrain: false, messages: [] };
   survey.messages = tracingAv(undefined, (trace) => {
     const input = new Input(spec, undefined, trace);
     try {

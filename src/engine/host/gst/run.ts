@@ -30,7 +30,7 @@ function collectGarbage(): void {
 }
 
 /** Takes one pipeline through a plan's steps. */
-class Run {
+class PipelineRun {
   readonly #pipeline: Pipeline;
   readonly #trace: Trace;
   readonly #tracks: Tracks;
@@ -189,7 +189,7 @@ export function runGstreamer(plan: GstPlan): Trace {
     return tracing('pipeline', (trace) => {
       const pipeline = new (gst().Pipeline)(plan.pipeline);
       try {
-        new Run(pipeline, trace, new Patience(plan)).perform(plan);
+        new PipelineRun(pipeline, trace, new Patience(plan)).perform(plan);
       } finally {
         pipeline.close();
       }

@@ -30,9 +30,9 @@ const HISTORY_FILES = ['history', 'history-trend', 'duration-trend', 'categories
 const OWN_RESULT = /(-result\.json|-attachment\.\w+|^(run-globals|executor|categories)\.json|^environment\.xml)$/;
 
 const markSchema = z.object({ version: z.literal(1), run: z.string(), buildOrder: z.int().positive() });
-type Mark = z.output<typeof markSchema>;
+type ReportMarker = z.output<typeof markSchema>;
 
-function markOf(folder: string): Mark | undefined {
+function markOf(folder: string): ReportMarker | undefined {
   try {
     return markSchema.parse(JSON.parse(fs.readFileSync(path.join(folder, MARK), 'utf8')));
   } catch {
@@ -63,7 +63,7 @@ async function earlierReport(
   history: string,
   java: string | undefined,
   scratch: string,
-): Promise<{ folder: string; mark: Mark } | undefined> {
+): Promise<{ folder: string; mark: ReportMarker } | undefined> {
   for (const folder of [path.join(history, RUN_FILES.allureReport), history]) {
     const mark = markOf(folder);
     if (mark && fs.existsSync(path.join(folder, HISTORY))) return { folder, mark };
@@ -89,7 +89,7 @@ async function build(run: Run, options: AllureOptions, out: string, scratch: str
   // A report made again keeps the history that it was given the first time.
   copyFiles(HISTORY_FILES, earlier?.folder ?? kept, results, options.redact);
   const buildOrder = earlier ? earlier.mark.buildOrder + 1 : (markOf(kept)?.buildOrder ?? 1);
-  const mark = JSON.stringify({ version: 1, run: run.id, buildOrder } satisfies Mark);
+  const mark = JSON.stringify({ version: 1, run: run.id, buildOrder } satisfies ReportMarker);
   writeFileAtomically(path.join(results, MARK), mark);
   writeAllureResults(run, results, buildOrder, options.redact);
   if (!java) return false;

@@ -6,7 +6,7 @@ import { literalPattern } from '../../../system/pattern.ts';
 import { factsOf } from '../../runs/environment.ts';
 import { nameOfPart } from '../../runs/gaps.ts';
 import type { Run } from '../../runs/record.ts';
-import { COMPARED, type Evidence, pictureOf, type Redact, readEvidence } from '../artifacts.ts';
+import { type ArtifactContent, COMPARED, pictureOf, type Redact, readArtifact } from '../artifacts.ts';
 import { runFaults, shardCaveat } from '../caveats.ts';
 import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
@@ -19,7 +19,7 @@ import { categoryOf, testResultOf } from './test-result.ts';
 const ATTACHMENT_BUDGET_BYTES = 48 * 2 ** 20;
 const LARGEST_ATTACHMENT_BYTES = 8 * 2 ** 20;
 
-const FORMS: Readonly<Record<Evidence['kind'], [type: string, extension: string]>> = {
+const FORMS: Readonly<Record<ArtifactContent['kind'], [type: string, extension: string]>> = {
   png: [ContentType.PNG, 'png'],
   // Never HTML or SVG, which Allure would render.
   text: [ContentType.TEXT, 'txt'],
@@ -32,7 +32,7 @@ class ResultsFolder {
   private roomBytes = ATTACHMENT_BUDGET_BYTES;
   private attached = 0;
   private readonly folder: string;
-  private readonly read: (artifact: Artifact, limitBytes: number) => Evidence | undefined;
+  private readonly read: (artifact: Artifact, limitBytes: number) => ArtifactContent | undefined;
 
   constructor(folder: string, read: ResultsFolder['read']) {
     this.folder = folder;
@@ -50,7 +50,7 @@ class ResultsFolder {
   }
 
   attachmentsOf(result: Result): Attachment[] {
-    const found = new Map<Artifact | undefined, Evidence>();
+    const found = new Map<Artifact | undefined, ArtifactContent>();
     for (const artifact of result.artifacts ?? []) {
       const evidence = this.read(artifact, Math.min(this.roomBytes, LARGEST_ATTACHMENT_BYTES));
       if (evidence) found.set(artifact, evidence);
@@ -103,7 +103,7 @@ function categoryNamed(name: string): { name: string; traceRegex: string } {
 
 /** Writes Allure's input into an existing, empty folder. `buildOrder` numbers the run in the trends. */
 export function writeAllureResults(run: Run, folder: string, buildOrder: number, redact?: Redact): void {
-  const results = new ResultsFolder(folder, (artifact, limit) => readEvidence(run.folder, artifact, limit, redact));
+  const results = new ResultsFolder(folder, (artifact, limit) => readArtifact(run.folder, artifact, limit, redact));
   const categories = new Set<string>();
   const { subjects, folded } = subjectsOf(run);
   for (const subject of subjects) {

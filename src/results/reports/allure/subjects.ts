@@ -3,14 +3,14 @@ import type { Run } from '../../runs/record.ts';
 import { blameFailures } from '../../triage/blame.ts';
 import { plural } from '../labels.ts';
 import { entriesOf, groupBy, STANDING_LABELS, type Standing } from '../tally.ts';
-import type { Subject } from './test-result.ts';
+import type { AllureCase } from './test-result.ts';
 
 /** Each costs 5 kB of a page that a browser must load whole. */
 const MOST_TESTS = 15_000;
 const ROUTINE: readonly Standing[] = ['passed', 'unsupported', 'skipped'];
 
-function foldedInto(all: Subject[]): Subject {
-  const { result, standing, target } = all[0] as Subject;
+function foldedInto(all: AllureCase[]): AllureCase {
+  const { result, standing, target } = all[0] as AllureCase;
   return {
     result: {
       case: `${suiteOf(result.case)}/(${plural(all.length, 'case')}: ${STANDING_LABELS[standing]})`,
@@ -26,11 +26,13 @@ function foldedInto(all: Subject[]): Subject {
 }
 
 /** What Allure shows as tests, failures first: they have the first claim on the room for attachments. */
-export function subjectsOf(run: Run): { subjects: Subject[]; folded: number } {
+export function subjectsOf(run: Run): { subjects: AllureCase[]; folded: number } {
   const targets = new Map(run.targets.map((target) => [target.id, target]));
   const blames = blameFailures(run.results, run.targets);
   const all = entriesOf(run)
-    .map((entry): Subject => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }))
+    .map(
+      (entry): AllureCase => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }),
+    )
     .sort((a, b) => Number(b.standing === 'failed') - Number(a.standing === 'failed'));
   if (all.length <= MOST_TESTS) return { subjects: all, folded: 0 };
 

@@ -8,7 +8,7 @@ import type { Blame } from '../../triage/blame.ts';
 import { describeBlame } from '../failures.ts';
 import { API_LABELS, CHECK_LABELS, codecLabel, describeVerdict, deviceLabel, kindOf, profileOf } from '../labels.ts';
 import { markup } from '../markup.ts';
-import { type Entry, neverPassed, type Standing } from '../tally.ts';
+import { type CountedResult, neverPassed, type Standing } from '../tally.ts';
 import { clip, firstLine, oneLine, printable, webLink } from '../text.ts';
 
 /** Allure shows a result with no status as unknown. Its pass rate ignores the skipped, so a known fault is broken. */
@@ -29,12 +29,12 @@ const SHOWN_AS: Readonly<Record<Standing, { status?: Status; category?: string }
 const MOST_FINDINGS = 20;
 const LONGEST_MESSAGE = 8000;
 
-export interface Subject extends Entry {
+export interface AllureCase extends CountedResult {
   target: TargetRecord | undefined;
   blame: Blame | undefined;
 }
 
-export function categoryOf({ result, standing, blame }: Subject): string | undefined {
+export function categoryOf({ result, standing, blame }: AllureCase): string | undefined {
   if (neverPassed(result)) return 'Listed as flaky, but failed every time';
   if (standing !== 'failed') return SHOWN_AS[standing].category;
   return oneLine(`${result.findings[0]?.kind ?? result.status}${blame ? `, ${describeBlame(blame)}` : ''}`);
@@ -46,7 +46,7 @@ function describeFinding({ kind, message, expected, actual }: Finding): string {
 }
 
 /** Categories can match only the message and the trace, so the trace ends with the category's name. */
-function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?: boolean } {
+function detailsOf(subject: AllureCase): StatusDetails & { flaky?: boolean; known?: boolean } {
   const { result, standing } = subject;
   if (standing === 'passed') return {};
   const [first] = result.findings;
@@ -63,7 +63,7 @@ function detailsOf(subject: Subject): StatusDetails & { flaky?: boolean; known?:
 }
 
 /** Spaced with line breaks, since Allure's style sheet takes the margins off paragraphs. */
-function descriptionOf({ result, blame }: Subject): string | undefined {
+function descriptionOf({ result, blame }: AllureCase): string | undefined {
   const { verdict, attempts, reproduce, checkedWith, stream, metrics = {} } = result;
   const measured = Object.entries(metrics).map(([name, value]) => `${name} ${Number(value.toFixed(3))}`);
   const facts = Object.entries({
@@ -87,7 +87,7 @@ function pairs(values: Record<string, string | undefined>): { name: string; valu
 }
 
 /** The Suites tab goes by device, Behaviors by codec and Packages by API. */
-function labelsOf({ result, target }: Subject): TestResult['labels'] {
+function labelsOf({ result, target }: AllureCase): TestResult['labels'] {
   const suite = suiteOf(result.case);
   const api = API_LABELS[target?.api ?? 'other'];
   return pairs({
@@ -105,7 +105,7 @@ function labelsOf({ result, target }: Subject): TestResult['labels'] {
   });
 }
 
-export function testResultOf(subject: Subject, runStartedAt: string): TestResult {
+export function testResultOf(subject: AllureCase, runStartedAt: string): TestResult {
   const { result, standing } = subject;
   const id = createHash('sha256').update(keyOf(result)).digest('hex').slice(0, 32);
   const start = Date.parse(result.startedAt ?? runStartedAt);

@@ -4,7 +4,7 @@ import { type Chroma, chromaOf, parseFormat, type Size } from '../../../model/pi
 import type { Result } from '../../../model/result.ts';
 import { compareText } from '../../runs/record.ts';
 import type { Blame } from '../../triage/blame.ts';
-import { type Counts, countsOf, type Entry, FAILING, groupBy, PASSING, sumOf } from '../tally.ts';
+import { type CountedResult, type Counts, countsOf, FAILING, groupBy, PASSING, sumOf } from '../tally.ts';
 
 /** A row of the matrix: what a case is evidence of. */
 export interface Topic {
@@ -14,7 +14,7 @@ export interface Topic {
   name: string;
 }
 
-export interface Placed extends Entry {
+export interface Placed extends CountedResult {
   topic: Topic;
   /** As any target saw it: one that refuses a stream may not have described it. */
   stream: Result['stream'];
@@ -64,7 +64,7 @@ function describedStream(results: readonly Result[]): Result['stream'] {
     ?.stream;
 }
 
-export function place(entries: readonly Entry[], blames: ReadonlyMap<Result, Blame>): Placed[] {
+export function place(entries: readonly CountedResult[], blames: ReadonlyMap<Result, Blame>): Placed[] {
   return [...groupBy(entries, ({ result }) => result.case)].flatMap(([caseId, own]) => {
     const results = own.map(({ result }) => result);
     const stream = describedStream(results);
@@ -87,7 +87,7 @@ export const CLAIM_LABELS = {
 } as const;
 
 /** One profile of a driver, against the evidence. */
-export interface Claim {
+export interface AdvertisedProfile {
   topic: Topic;
   /** Null for a profile that ran although the driver does not advertise it, or that is not known. */
   advertised: Pick<Capability, 'chromas' | 'depths' | 'maxSize' | 'maxLevel'> | null;
@@ -109,7 +109,11 @@ export function isBlamedElsewhere({ blame }: Placed): boolean {
   return blame?.likely === 'framework' || blame?.likely === 'vector';
 }
 
-function claimOf(topic: Topic, advertised: Claim['advertised'], entries: readonly Placed[]): Claim {
+function claimOf(
+  topic: Topic,
+  advertised: AdvertisedProfile['advertised'],
+  entries: readonly Placed[],
+): AdvertisedProfile {
   const counts = countsOf(entries);
   const passes = entries.filter(({ standing }) => PASSING.includes(standing));
   const formats = [...groupBy(passes, ({ stream }) => stream?.format ?? '').values()];
@@ -144,14 +148,17 @@ function claimOf(topic: Topic, advertised: Claim['advertised'], entries: readonl
 }
 
 /** Vulkan lists a profile once for each format. */
-function joined(capabilities: readonly Capability[]): Claim['advertised'] {
+function joined(capabilities: readonly Capability[]): AdvertisedProfile['advertised'] {
   const [{ maxSize, maxLevel }] = capabilities as [Capability];
   const chromas = [...new Set(capabilities.flatMap((one) => one.chromas))].sort();
   const depths = [...new Set(capabilities.flatMap((one) => one.depths))].sort((a, b) => a - b);
   return { chromas, depths, maxSize, maxLevel };
 }
 
-export function claimsOf(capabilities: readonly Capability[], byTopic: ReadonlyMap<string, Placed[]>): Claim[] {
+export function claimsOf(
+  capabilities: readonly Capability[],
+  byTopic: ReadonlyMap<string, Placed[]>,
+): AdvertisedProfile[] {
   const listed = groupBy(capabilities, (capability) => topicKey(topicOfCapability(capability)));
   const claims = [...listed].map(([key, all]) =>
     claimOf(topicOfCapability(all[0] as Capability), joined(all), byTopic.get(key) ?? []),

@@ -5,7 +5,7 @@ import { compareResults, type Run, type RunPart } from '../../runs/record.ts';
 import { type Blame, blameFailures } from '../../triage/blame.ts';
 import { type Conclusion, concludeRun } from '../conclusion.ts';
 import { type FailureGroup, failureGroups } from '../failures.ts';
-import { type Counts, countsOf, type Entry, entriesOf, type Standing } from '../tally.ts';
+import { type CountedResult, type Counts, countsOf, entriesOf, type Standing } from '../tally.ts';
 import { firstLine } from '../text.ts';
 import { compareTopics, type Placed, place, type Topic, topicKey } from './coverage.ts';
 import { coverageCaveats, type DeviceReport, devicesOf } from './devices.ts';
@@ -77,7 +77,7 @@ function failureReport({ standing, signature, targets, blame, example, results }
   };
 }
 
-function resultRow({ result, standing }: Entry): ResultRow {
+function resultRow({ result, standing }: CountedResult): ResultRow {
   const [first] = result.findings;
   return {
     case: result.case,

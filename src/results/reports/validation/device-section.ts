@@ -4,9 +4,10 @@ import { CHECK_LABELS, FRAMEWORK_LABELS } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { groupBy, STANDINGS, type Standing } from '../tally.ts';
 import { firstLine } from '../text.ts';
-import { CLAIM_LABELS, type Claim, topicLabel } from './coverage.ts';
+import { type AdvertisedProfile, CLAIM_LABELS, topicLabel } from './coverage.ts';
 import type { DeviceReport, SuiteRow } from './devices.ts';
 import {
+  conclusionPill,
   countsText,
   facts,
   kindTag,
@@ -16,7 +17,6 @@ import {
   shortList,
   type Tone,
   table,
-  verdictPill,
 } from './parts.ts';
 
 const HEADINGS: Readonly<Record<Standing, string>> = {
@@ -74,9 +74,9 @@ function size({ width, height }: Size): string {
   return `${width}×${height}`;
 }
 
-function claimRow(claim: Claim, { kind }: DeviceReport): Markup {
+function claimRow(claim: AdvertisedProfile, { kind }: DeviceReport): Markup {
   const { topic, advertised, state, counts, blamedElsewhere, unproven, largestProven } = claim;
-  const tones: Record<Claim['state'], Tone> = {
+  const tones: Record<AdvertisedProfile['state'], Tone> = {
     proven: passTone(kind),
     partly: 'mixed',
     failed: 'bad',
@@ -121,7 +121,7 @@ export function deviceSection(device: DeviceReport, index: number): Markup {
   const claimRows = claims.map((claim) => claimRow(claim, device));
   const suiteRows = suites.map((row) => suiteRow(row, standings, device));
   return markup`<article id="device-${index}" class="device">
-<div class="together"><h3>${name} <span class="muted">${detail}</span> ${kindTag(kind)} ${verdictPill(verdict)}</h3>
+<div class="together"><h3>${name} <span class="muted">${detail}</span> ${kindTag(kind)} ${conclusionPill(verdict)}</h3>
 ${identity(device)}</div>
 ${claims.length > 0 && markup`<h4>Advertised against proven</h4>${table('claims', ['Profile', 'The driver advertises', 'State', 'Evidence'], claimRows)}`}
 <h4>Suites</h4>

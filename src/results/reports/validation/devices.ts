@@ -8,7 +8,7 @@ import { compareText, type Run } from '../../runs/record.ts';
 import { type Conclusion, conclude } from '../conclusion.ts';
 import { API_LABELS, FRAMEWORK_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf, groupBy } from '../tally.ts';
-import { type Claim, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
+import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
 
 export interface SuiteRow {
   suite: string;
@@ -36,7 +36,7 @@ export interface DeviceReport {
   verdict: Conclusion;
   counts: Counts;
   blamedElsewhere: number;
-  claims: Claim[];
+  claims: AdvertisedProfile[];
   suites: SuiteRow[];
 }
 

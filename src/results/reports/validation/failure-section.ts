@@ -1,6 +1,6 @@
 import type { Artifact, Result } from '../../../model/result.ts';
 import { keyOf, type Run } from '../../runs/record.ts';
-import { COMPARED, pictureOf, readEvidence } from '../artifacts.ts';
+import { COMPARED, pictureOf, readArtifact } from '../artifacts.ts';
 import { describeBlame } from '../failures.ts';
 import { describeVerdict, plural, someOf } from '../labels.ts';
 import { Markup, markup } from '../markup.ts';
@@ -25,7 +25,7 @@ class Gallery {
 
   private figure(artifact: Artifact): Markup {
     const caption = artifact.name.replace(/\.png$/, '');
-    const evidence = readEvidence(this.folder, artifact, this.roomBytes);
+    const evidence = readArtifact(this.folder, artifact, this.roomBytes);
     if (evidence?.kind !== 'png')
       return markup`<figure><figcaption>${caption}: missing, or too large for this page</figcaption></figure>`;
     this.roomBytes -= evidence.bytes.length;

@@ -11,7 +11,7 @@ import type { Validation } from './data.ts';
 import { deviceSection } from './device-section.ts';
 import { failureSection } from './failure-section.ts';
 import { facts, moment, shortList, table } from './parts.ts';
-import { matrixSection, verdictSection } from './summary-section.ts';
+import { conclusionSection, matrixSection } from './summary-section.ts';
 
 export const PAGE_START = '<!doctype html>\n<!-- Frameproof validation report -->';
 
@@ -79,7 +79,7 @@ export function validationPage(validation: Validation, run: Run): string {
 <body><header><div><h1>Video codec validation report</h1>
 <p class="muted">Frameproof run ${run.id}, started ${moment(run.startedAt)}${redacted && '. Host names, user names and home paths are redacted'}</p></div>
 <nav>${Object.entries(links).map(([id, title]) => title && markup`<a href="#${id}">${title}</a>`)}</nav></header>
-<main>${verdictSection(validation)}
+<main>${conclusionSection(validation)}
 ${matrixSection(validation)}
 <section id="devices"><h2>Devices</h2>${devices.map(deviceSection)}</section>
 ${failureSection(validation, run)}

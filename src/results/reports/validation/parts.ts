@@ -1,4 +1,4 @@
-import { type Conclusion, VERDICT_LABELS } from '../conclusion.ts';
+import { CONCLUSION_LABELS, type Conclusion } from '../conclusion.ts';
 import type { TargetKind } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { type Counts, describeCounts, FAILING, PASSING, type Standing, sumOf } from '../tally.ts';
@@ -6,7 +6,7 @@ import { type Counts, describeCounts, FAILING, PASSING, type Standing, sumOf } f
 /** A class of the style sheet. Green is for real hardware alone: a clean pass of anything else is `simulated`. */
 export type Tone = 'good' | 'simulated' | 'mixed' | 'bad' | 'none';
 
-export const VERDICT_TONES: Readonly<Record<Conclusion['kind'], Tone>> = {
+export const CONCLUSION_TONES: Readonly<Record<Conclusion['kind'], Tone>> = {
   failed: 'bad',
   incomplete: 'mixed',
   unproven: 'none',
@@ -45,8 +45,8 @@ export function kindTag(kind: TargetKind): Markup {
   return markup`${kind !== 'hardware' && markup`<span class="tag">${kind}</span>`}`;
 }
 
-export function verdictPill({ kind }: Conclusion): Markup {
-  return pill(VERDICT_TONES[kind], VERDICT_LABELS[kind]);
+export function conclusionPill({ kind }: Conclusion): Markup {
+  return pill(CONCLUSION_TONES[kind], CONCLUSION_LABELS[kind]);
 }
 
 /** The shares of passes, of failures, of known failures and of the rest. */

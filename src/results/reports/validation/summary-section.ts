@@ -1,4 +1,4 @@
-import { VERDICT_LABELS } from '../conclusion.ts';
+import { CONCLUSION_LABELS } from '../conclusion.ts';
 import { plural } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { groupBy, PASSING, STANDINGS, sumOf } from '../tally.ts';
@@ -6,7 +6,17 @@ import { firstLine } from '../text.ts';
 import { type Topic, topicLabel } from './coverage.ts';
 import type { MatrixRow, Validation } from './data.ts';
 import type { DeviceReport } from './devices.ts';
-import { bar, countsText, kindTag, number, shortList, table, toneOf, VERDICT_TONES, verdictPill } from './parts.ts';
+import {
+  bar,
+  CONCLUSION_TONES,
+  conclusionPill,
+  countsText,
+  kindTag,
+  number,
+  shortList,
+  table,
+  toneOf,
+} from './parts.ts';
 
 /** As many as an A4 page holds. */
 const MOST_COLUMNS = 7;
@@ -24,11 +34,11 @@ function deviceRow(device: DeviceReport, index: number): Markup {
   return markup`<tr>
 <th scope="row"><a href="#device-${index}">${name}</a> ${kindTag(kind)}
 <small>${detail}${driver && `, ${driver.name} ${driver.version}`}</small></th>
-<td>${verdictPill(verdict)}</td>
+<td>${conclusionPill(verdict)}</td>
 <td>${bar(counts, kind)}<small>${countsText(counts)}${elsewhere}</small></td></tr>`;
 }
 
-export function verdictSection({ verdict, counts, devices }: Validation): Markup {
+export function conclusionSection({ verdict, counts, devices }: Validation): Markup {
   const remarks = Object.entries({
     Failures: verdict.failures,
     Gaps: verdict.gaps,
@@ -37,8 +47,8 @@ export function verdictSection({ verdict, counts, devices }: Validation): Markup
   const lists = remarks.map(
     ([title, lines]) => lines.length > 0 && markup`<div><h3>${title}</h3>${shortList(lines, 10, firstLine)}</div>`,
   );
-  return markup`<section id="verdict" class="verdict ${VERDICT_TONES[verdict.kind]}">
-<div class="headline"><h2>${VERDICT_LABELS[verdict.kind]}</h2>
+  return markup`<section id="verdict" class="verdict ${CONCLUSION_TONES[verdict.kind]}">
+<div class="headline"><h2>${CONCLUSION_LABELS[verdict.kind]}</h2>
 <p>${number(sumOf(counts, PASSING))} of ${plural(counts.total, 'result')} passed</p></div>
 <div class="remarks">${lists}</div></section>
 ${table('devices', ['Device', 'Verdict', 'Results'], devices.map(deviceRow))}`;

@@ -4,13 +4,13 @@ import type { Chroma } from '../../../model/picture.ts';
 import type { VulkanAnswer, VulkanDevice, VulkanQuery } from '../../../model/probe.ts';
 import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
-interface Operation extends Pick<Capability, 'operation' | 'codec'> {
+interface VideoOperation extends Pick<Capability, 'operation' | 'codec'> {
   bit: number;
   /** What the driver has if it accepts one of these values of the query's `variant`. */
   tool?: { name: 'interlaced' | 'filmGrain'; variants: number[] };
 }
 
-const OPERATIONS: readonly Operation[] = [
+const OPERATIONS: readonly VideoOperation[] = [
   { operation: 'decode', codec: 'h264', bit: 0x1, tool: { name: 'interlaced', variants: [1, 2] } },
   { operation: 'decode', codec: 'h265', bit: 0x2 },
   { operation: 'decode', codec: 'av1', bit: 0x4, tool: { name: 'filmGrain', variants: [1] } },
@@ -65,7 +65,7 @@ export function runsOnCpu(device: VulkanDevice): boolean {
 }
 
 /** A codec needs both its extension and a queue: a Mesa built without it keeps the queue. */
-export function videoOperations(device: VulkanDevice): Operation[] {
+export function videoOperations(device: VulkanDevice): VideoOperation[] {
   return OPERATIONS.filter(
     ({ operation, codec, bit }) =>
       device.queueOperations & bit && device.videoExtensions.includes(`VK_KHR_video_${operation}_${codec}`),

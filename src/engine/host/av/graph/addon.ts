@@ -9,7 +9,7 @@ import type { AvFrameInfo, AvPacketInfo, Device } from '../addon.ts';
 
 type Options = Record<string, string>;
 
-export interface Clock {
+export interface GraphRates {
   timeBase: Rational;
   /** Its numerator is 0 where it is not known. */
   frameRate: Rational;
@@ -31,7 +31,7 @@ export interface FilterGraph {
   pull(): AvFrameInfo | 'hungry' | 'ended';
   /** How often the filters have asked that input in vain since its last frame. */
   requests(input: number): number;
-  describe(): Clock;
+  describe(): GraphRates;
   close(): void;
 }
 
@@ -53,11 +53,16 @@ export interface Muxer {
 interface AvGraphAddon {
   FilterGraph: new (
     description: string,
-    inputs: (Clock & { frame: FrameHandle })[],
+    inputs: (GraphRates & { frame: FrameHandle })[],
     device: Device | undefined,
     autoConvert: boolean,
   ) => FilterGraph;
-  Encoder: new (name: string, options: Options, first: FrameHandle, as: Clock & { globalHeader: boolean }) => Encoder;
+  Encoder: new (
+    name: string,
+    options: Options,
+    first: FrameHandle,
+    as: GraphRates & { globalHeader: boolean },
+  ) => Encoder;
   Muxer: new (output: AvMuxer, encoder: Encoder) => Muxer;
   newFrame(spec: NewFrame): AvFrameInfo;
   wantsGlobalHeader(muxer: string): boolean;

@@ -1,11 +1,11 @@
 import type { AvEncoder } from '../../../../model/av-graph.ts';
 import { frameTime } from '../../../../model/time.ts';
 import type { AvFrameInfo, AvPacketInfo } from '../addon.ts';
-import { avGraph, type Clock, type Encoder, type Muxer } from './addon.ts';
+import { avGraph, type Encoder, type GraphRates, type Muxer } from './addon.ts';
 import { layoutOf } from './filters.ts';
 
 /** Frames in; packets out, to the caller and into the file. */
-export class Encoding {
+export class EncoderOutput {
   readonly #spec: AvEncoder;
   readonly #keepsData: boolean;
   readonly #onPacket: (packet: AvPacketInfo) => void;
@@ -25,7 +25,7 @@ export class Encoding {
   }
 
   /** The caller still releases the frame. One without a time, as from a bare bitstream, is timed by its position. */
-  add(frame: AvFrameInfo, clock: Clock): void {
+  add(frame: AvFrameInfo, clock: GraphRates): void {
     const index = this.#count++;
     const encoder = this.#encoderFor(frame, clock);
     for (const { options } of this.#spec.changes?.filter(({ atFrame }) => atFrame === index) ?? []) {
@@ -50,7 +50,7 @@ export class Encoding {
     this.#encoder?.close();
   }
 
-  #encoderFor(frame: AvFrameInfo, clock: Clock): Encoder {
+  #encoderFor(frame: AvFrameInfo, clock: GraphRates): Encoder {
     if (this.#encoder && layoutOf(frame) === this.#layout) return this.#encoder;
     this.#drain();
     const { name, output } = this.#spec;

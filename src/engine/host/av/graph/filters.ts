@@ -2,7 +2,7 @@ import type { AvGraphInput, AvGraphPlan } from '../../../../model/av-graph.ts';
 import { PipelineFault } from '../../faults.ts';
 import { pixels } from '../../pixels.ts';
 import type { AvFrameInfo } from '../addon.ts';
-import { avGraph, type Clock, type FilterGraph } from './addon.ts';
+import { avGraph, type FilterGraph, type GraphRates } from './addon.ts';
 import { type Frames, framesOf, type GraphRun } from './inputs.ts';
 
 export function layoutOf({ width, height, nativeFormat, onDevice }: AvFrameInfo): string {
@@ -14,7 +14,7 @@ class Inlet {
   readonly #frames: Frames;
   readonly #index: number;
   readonly #run: GraphRun;
-  #next: (AvFrameInfo & Clock) | undefined;
+  #next: (AvFrameInfo & GraphRates) | undefined;
   #layout = '';
   #end: bigint | undefined;
   isOpen = false;
@@ -30,7 +30,7 @@ class Inlet {
     return this.#next !== undefined && layoutOf(this.#next) !== this.#layout;
   }
 
-  open(): Clock & { frame: AvFrameInfo['handle'] } {
+  open(): GraphRates & { frame: AvFrameInfo['handle'] } {
     const first = this.#peek();
     if (!first) throw new PipelineFault(`input ${this.#index} gave no frame`);
     this.#layout = layoutOf(first);
@@ -60,7 +60,7 @@ class Inlet {
     this.#frames.return();
   }
 
-  #peek(): (AvFrameInfo & Clock) | undefined {
+  #peek(): (AvFrameInfo & GraphRates) | undefined {
     this.#next ??= this.#frames.next().value ?? undefined;
     return this.#next;
   }

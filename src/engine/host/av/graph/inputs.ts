@@ -8,10 +8,10 @@ import { native, pixels } from '../../pixels.ts';
 import { openSource, type PictureReader } from '../../sources.ts';
 import { type AvFrameInfo, av, type Device } from '../addon.ts';
 import { Input } from '../input.ts';
-import { avGraph, type Clock } from './addon.ts';
+import { avGraph, type GraphRates } from './addon.ts';
 
 /** Whoever takes a frame releases it. Ending the generator frees the rest. */
-export type Frames = Generator<AvFrameInfo & Clock, void>;
+export type Frames = Generator<AvFrameInfo & GraphRates, void>;
 
 export interface GraphRun {
   trace: Trace;

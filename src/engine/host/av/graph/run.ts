@@ -7,7 +7,7 @@ import { pixels } from '../../pixels.ts';
 import type { AvFrameInfo, AvPacketInfo } from '../addon.ts';
 import { observeAvFrame, tracingAv } from '../run.ts';
 import { avGraph } from './addon.ts';
-import { Encoding } from './encoder.ts';
+import { EncoderOutput } from './encoder.ts';
 import { filteredFrames } from './filters.ts';
 
 /** FFmpeg's Vulkan upload lets go of a frame while the device still reads it, so the last few of each input are kept. */
@@ -26,7 +26,7 @@ export function runAvGraph(plan: AvGraphPlan): Trace {
     const record = (packet: AvPacketInfo): void => {
       track.packets.push({ ...packet, epoch: 0, arrivedMs: elapsedMs() });
     };
-    const encoding = plan.encoder && new Encoding(plan.encoder, plan.observe?.packetData ?? false, record);
+    const encoding = plan.encoder && new EncoderOutput(plan.encoder, plan.observe?.packetData ?? false, record);
     const uploading: AvFrameInfo[] = [];
     const kept = plan.device?.type === 'vulkan' ? UPLOADS_IN_FLIGHT * plan.inputs.length : 0;
     const releaseInput = (frame: AvFrameInfo): void => {

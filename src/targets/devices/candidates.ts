@@ -17,7 +17,7 @@ import {
 } from './toolkits.ts';
 
 /** A driver and a framework, which make a target if the framework has anything for that driver's device. */
-export interface Cell {
+export interface Candidate {
   gpu: Gpu;
   api: GpuApi;
   driver: Driver;
@@ -26,16 +26,16 @@ export interface Cell {
   target?: Target;
 }
 
-type Place = Omit<Cell, 'toolkit' | 'target'> & { env: Stack['env'] };
+type CandidatePlace = Omit<Candidate, 'toolkit' | 'target'> & { env: Stack['env'] };
 
 /** FFmpeg's Vulkan device is named by index: no release before 8 takes a UUID, and twins share a name. */
-function avDeviceOf({ api, driver }: Place): Target['avDevice'] {
+function avDeviceOf({ api, driver }: CandidatePlace): Target['avDevice'] {
   const device = { type: AV_DEVICE_TYPES[api], name: driver.address ?? '' };
   // Otherwise a node that does not open is tried as an X display.
   return api === 'va' ? { ...device, options: { connection_type: 'drm' } } : device;
 }
 
-function componentsOn({ api, driver, framework }: Place, { components }: Toolkit): Component[] {
+function componentsOn({ api, driver, framework }: CandidatePlace, { components }: Toolkit): Component[] {
   const own = components.filter(({ evidence }) => evidence && isOnDriver(api, driver, evidence));
   const floating = components.filter(({ evidence }) => !evidence);
   if (framework === 'ffmpeg' || api !== 'vulkan' || driver.address === '0') return [...own, ...floating];
@@ -43,7 +43,7 @@ function componentsOn({ api, driver, framework }: Place, { components }: Toolkit
   return own.length > 0 ? [...own, ...floating.filter(({ name }) => /(up|down)load$/.test(name))] : [];
 }
 
-function targetAt(place: Place, stack: Stack, toolkit: Toolkit): Target | undefined {
+function targetAt(place: CandidatePlace, stack: Stack, toolkit: Toolkit): Target | undefined {
   const { gpu, api, driver, framework, env } = place;
   const components = componentsOn(place, toolkit);
   if (components.length === 0) return undefined;
@@ -60,7 +60,7 @@ function targetAt(place: Place, stack: Stack, toolkit: Toolkit): Target | undefi
   };
 }
 
-function placesOf(gpu: Gpu, inventory: Inventory): Place[] {
+function placesOf(gpu: Gpu, inventory: Inventory): CandidatePlace[] {
   return GPU_APIS.flatMap((api) => {
     const driver = gpu.device.drivers[api];
     if (!driver) return [];
@@ -74,7 +74,11 @@ function placesOf(gpu: Gpu, inventory: Inventory): Place[] {
 }
 
 /** The same place in an environment that lists its Vulkan device first, if the loader can be brought to. */
-async function listedFirst(place: Place, stack: Stack, options: ProbeOptions): Promise<Place | undefined> {
+async function listedFirst(
+  place: CandidatePlace,
+  stack: Stack,
+  options: ProbeOptions,
+): Promise<CandidatePlace | undefined> {
   const { vulkan } = place.gpu;
   if (!vulkan) return undefined;
   const env = { ...place.env, ...listFirst(vulkan) };
@@ -83,28 +87,29 @@ async function listedFirst(place: Place, stack: Stack, options: ProbeOptions): P
   return isIt ? { ...place, env, driver: { ...place.driver, address: '0' } } : undefined;
 }
 
-async function cellAt(place: Place, stack: Stack, toolkitFor: ToolkitFor): Promise<Cell> {
+async function cellAt(place: CandidatePlace, stack: Stack, toolkitFor: ToolkitFor): Promise<Candidate> {
   const toolkit = await toolkitFor(place.framework, place.api, place.env);
   return { ...place, toolkit, target: toolkit.value && targetAt(place, stack, toolkit.value) };
 }
 
-export function cellsOf(
+export function candidatesOf(
   gpus: readonly Gpu[],
   inventory: Inventory,
   stack: Stack,
   options: ProbeOptions,
-): Promise<Cell[]> {
+): Promise<Candidate[]> {
   // A registry outlives a driver's upgrade, and NVIDIA's plugin declares nothing that would renew it.
   const freshRegistry = gpus.some(({ device }) => device.kind !== 'software');
   return withToolkits(stack, { ...options, freshRegistry }, async (toolkitFor) => {
-    const cells: Cell[] = [];
+    const candidates: Candidate[] = [];
     for (const place of gpus.flatMap((gpu) => placesOf(gpu, inventory))) {
-      const cell = await cellAt(place, stack, toolkitFor);
+      const candidate = await cellAt(place, stack, toolkitFor);
       // Before 1.26, and for filters alone in any release, GStreamer has no way to name a Vulkan device but the first.
-      const isOutOfReach = !cell.target && cell.api === 'vulkan' && Boolean(cell.toolkit.value?.components.length);
+      const isOutOfReach =
+        !candidate.target && candidate.api === 'vulkan' && Boolean(candidate.toolkit.value?.components.length);
       const moved = isOutOfReach ? await listedFirst(place, stack, options) : undefined;
-      cells.push(moved ? await cellAt(moved, stack, toolkitFor) : cell);
+      candidates.push(moved ? await cellAt(moved, stack, toolkitFor) : candidate);
     }
-    return cells;
+    return candidates;
   });
 }

@@ -3,7 +3,7 @@ import { type Picture, PLANES, type Shape } from '../../model/picture.ts';
 import { messageOf } from '../../system/errors.ts';
 import { type Attach, attachPictures, attachTimeline } from './images.ts';
 import { diagnosePictures } from './pictures.ts';
-import { claimByChecksum } from './pixels/mend.ts';
+import { faultByChecksum } from './pixels/mend.ts';
 import { isSameShape, pairOf, planesText, psnrOf, shapeText } from './pixels/pair.ts';
 import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from './sequence.ts';
 
@@ -13,19 +13,19 @@ export interface HashedFrame extends Shape {
 }
 
 /** A sequence of frames, of which only the few pictures that an explanation needs are ever in memory. */
-export interface Footage {
+export interface FrameSequence {
   /** Equal for equal frames. */
   keys: readonly string[];
   frames?: readonly HashedFrame[];
   /** Throws, with the reason, where they cannot be had. May leave out any but the first. */
   pictures(indices: number[]): Promise<ReadonlyMap<number, Picture>>;
-  /** For footage known only by checksums: whether a picture is its frame `index`. */
+  /** For frames known only by checksums: whether a picture is its frame `index`. */
   recognises?(index: number, picture: Picture): boolean;
   /** A picture without its film grain, where the stream has any. */
   grainFree?(index: number): Promise<Picture | undefined>;
 }
 
-interface Shown {
+interface FetchedFrame {
   frame: number;
   expectedAt: number;
   expected: Picture;
@@ -42,13 +42,17 @@ export function keyOf(frame: HashedFrame): string {
 }
 
 /** The keyframe after `frame`. A decoder that calls every frame a keyframe is not telling. */
-function nextKeyframe({ frames = [] }: Footage, frame: number): number | undefined {
+function nextKeyframe({ frames = [] }: FrameSequence, frame: number): number | undefined {
   if (frames.every(({ keyframe }) => keyframe !== false)) return undefined;
   const found = frames.findIndex(({ keyframe }, index) => index > frame && keyframe);
   return found < 0 ? undefined : found;
 }
 
-async function fetchPairs(expected: Footage, actual: Footage, places: [number, number][]): Promise<Shown[]> {
+async function fetchPairs(
+  expected: FrameSequence,
+  actual: FrameSequence,
+  places: [number, number][],
+): Promise<FetchedFrame[]> {
   const wanted = await expected.pictures([...new Set(places.map(([at]) => at))]);
   const found = await actual.pictures([...new Set(places.map(([, at]) => at))]);
   return places.flatMap(([expectedAt, frame]) => {
@@ -57,7 +61,7 @@ async function fetchPairs(expected: Footage, actual: Footage, places: [number, n
   });
 }
 
-function driftText(shown: readonly Shown[], stretch: Stretch, keyframe: number | undefined): string[] {
+function driftText(shown: readonly FetchedFrame[], stretch: Stretch, keyframe: number | undefined): string[] {
   const end = stretch.expectedAt + stretch.length;
   const points = shown
     .filter(
@@ -106,8 +110,8 @@ function diagnoseHashes(frame: number, expected?: HashedFrame, actual?: HashedFr
 }
 
 async function explainDamage(
-  expected: Footage,
-  actual: Footage,
+  expected: FrameSequence,
+  actual: FrameSequence,
   stretches: readonly Stretch[],
   stretch: Stretch,
   attach?: Attach,
@@ -128,8 +132,8 @@ async function explainDamage(
   try {
     if (expected.recognises) {
       const picture = (await actual.pictures([frame])).get(frame);
-      const claim = picture && claimByChecksum(picture, (mended) => expected.recognises?.(expectedAt, mended) ?? false);
-      if (claim) finding = { ...finding, kind: claim.kind, message: `frame ${frame}: ${claim.text}` };
+      const fault = picture && faultByChecksum(picture, (mended) => expected.recognises?.(expectedAt, mended) ?? false);
+      if (fault) finding = { ...finding, kind: fault.kind, message: `frame ${frame}: ${fault.text}` };
     }
     const shown = await fetchPairs(expected, actual, places);
     const [first, ...witnesses] = shown;
@@ -145,8 +149,8 @@ async function explainDamage(
 }
 
 async function showDeparture(
-  expected: Footage,
-  actual: Footage,
+  expected: FrameSequence,
+  actual: FrameSequence,
   { expectedAt, actualAt }: Stretch,
   attach: Attach,
 ): Promise<void> {
@@ -157,7 +161,11 @@ async function showDeparture(
 }
 
 /** How one sequence of frames departs from another, the earliest departure first. Nothing where they are equal. */
-export async function explainFootage(expected: Footage, actual: Footage, attach?: Attach): Promise<Finding[]> {
+export async function explainFrames(
+  expected: FrameSequence,
+  actual: FrameSequence,
+  attach?: Attach,
+): Promise<Finding[]> {
   const stretches = alignFrames(expected.keys, actual.keys);
   const departure = stretches.find(({ fate }) => fate !== 'right');
   if (!departure) return [];
