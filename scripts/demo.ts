@@ -16,7 +16,8 @@ const FAULTS: Fault[] = [
 ];
 
 const folder = path.resolve('reports/runs', `demo-${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}`);
-const [config, out] = [path.join(folder, 'frameproof.yaml'), path.join(folder, 'run')];
+const config = path.join(folder, 'frameproof.yaml');
+const out = path.join(folder, 'run');
 const frameproof = async (...words: string[]): Promise<number | null> =>
   (await $({ stdio: 'inherit', nothrow: true })`${process.execPath} ${packagePath('bin/frameproof.js')} ${words}`)
     .exitCode;

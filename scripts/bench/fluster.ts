@@ -17,11 +17,9 @@ export async function besideFluster(folder: string): Promise<Row[]> {
     console.log('Left out: the comparison with Fluster needs its Debian package and FRAMEPROOF_TEST_VECTORS.');
     return [];
   }
-  const [suites, resources, out] = [
-    path.join(folder, 'suites'),
-    path.resolve(vectors, 'resources'),
-    path.join(folder, 'run'),
-  ];
+  const suites = path.join(folder, 'suites');
+  const resources = path.resolve(vectors, 'resources');
+  const out = path.join(folder, 'run');
   fs.mkdirSync(suites);
   for (const name of SUITES) {
     const suite = JSON.parse(fs.readFileSync(path.join(vectors, 'suites', `${name}.json`), 'utf8'));
@@ -65,7 +63,8 @@ export async function besideFluster(folder: string): Promise<Row[]> {
     );
     const { results } = readRun(out);
     const score = `${results.filter(({ status }) => status === 'pass').length} pass`;
-    const [work, beside] = [`${results.length} vectors on ${target}`, `Fluster ${inSeconds(theirs)}, ${passed} pass`];
+    const work = `${results.length} vectors on ${target}`;
+    const beside = `Fluster ${inSeconds(theirs)}, ${passed} pass`;
     rows.push(
       { work, ours: `${inSeconds(cached)}, ${score}`, beside, figure: theirs / cached, target: { atLeast } },
       { work: `${work}, --strict`, ours: inSeconds(strict), beside, figure: theirs / strict },

@@ -14,7 +14,9 @@ import { inSeconds, type Row, sideBySide } from './measure.ts';
 const FRAMES = 150;
 
 async function rowsOf(target: Target, short: string, long: string): Promise<Row[]> {
-  const [forShort, forLong, forPlain] = [new Engine(SYSTEM_STACK), new Engine(SYSTEM_STACK), new Engine(SYSTEM_STACK)];
+  const forShort = new Engine(SYSTEM_STACK);
+  const forLong = new Engine(SYSTEM_STACK);
+  const forPlain = new Engine(SYSTEM_STACK);
   const decode = (engine: Engine, file: string, frames: number, observe: Observation) => async () => {
     const trace = await engine.run(planDecode(target, { file, container: 'annexb', codec: 'h264' }, observe));
     if (trackOf(trace).frames.length !== frames) throw new Error(`${file} did not give ${frames} frames`);
@@ -24,10 +26,12 @@ async function rowsOf(target: Target, short: string, long: string): Promise<Row[
     decode(forLong, long, 10 * FRAMES, {}),
     decode(forPlain, long, 10 * FRAMES, { skipPixels: true }),
   ]);
-  const [little, much] = [await forShort.call('peakResidentBytes'), await forLong.call('peakResidentBytes')];
+  const little = await forShort.call('peakResidentBytes');
+  const much = await forLong.call('peakResidentBytes');
   await Promise.all([forShort, forLong, forPlain].map((engine) => engine.stop()));
   const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
-  const [work, ours] = [`${10 * FRAMES} frames of 1080p H.264 on ${target.id}`, inSeconds(verified)];
+  const work = `${10 * FRAMES} frames of 1080p H.264 on ${target.id}`;
+  const ours = inSeconds(verified);
   return [
     {
       work: `${work}, verified`,
@@ -54,7 +58,8 @@ async function rowsOf(target: Target, short: string, long: string): Promise<Row[
 }
 
 export async function longStream(folder: string): Promise<Row[]> {
-  const [short, long] = [path.join(folder, 'short.h264'), path.join(folder, 'long.h264')];
+  const short = path.join(folder, 'short.h264');
+  const long = path.join(folder, 'long.h264');
   await $`ffmpeg -v error -f lavfi -i testsrc2=s=1920x1080:r=30 -frames:v ${FRAMES} -c:v libx264 -preset veryfast -b:v 6M ${short}`;
   fs.writeFileSync(long, Buffer.concat(Array(10).fill(fs.readFileSync(short))));
   const rows: Row[] = [];

@@ -7,7 +7,10 @@ import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import { addonsOf } from '../../src/system/setup/addons.ts';
 import { type Row, sideBySide } from './measure.ts';
 
-const [WIDTH, HEIGHT, PADDED_WIDTH, PADDED_HEIGHT] = [1920, 1080, 2048, 1088];
+const WIDTH = 1920;
+const HEIGHT = 1080;
+const PADDED_WIDTH = 2048;
+const PADDED_HEIGHT = 1088;
 /** As many as a decoder's pool has, so that they do not all lie in a core's own cache. */
 const SURFACES = 16;
 const LAYOUTS = [

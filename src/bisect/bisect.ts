@@ -49,7 +49,8 @@ async function rangeOf({ range }: BisectRequest): Promise<Range> {
     return { history: linearHistory(stacks), good: stacks.slice(0, 1), bad: stacks.at(-1) ?? '' };
   }
   const repository = await Repository.open(range.repo);
-  const [good, bad] = [await repository.commitOf(range.good), await repository.commitOf(range.bad)];
+  const good = await repository.commitOf(range.good);
+  const bad = await repository.commitOf(range.bad);
   return {
     history: repository,
     repository,

@@ -66,7 +66,8 @@ export function checkChecksums(
   if (orWholeStream && track.frames.length > 1) return checkMd5(track, checksums[0] ?? '');
   const inLayout = (layout: number): Finding[] =>
     firstDeparture(track.frames, checksums.length, (frame, index) => {
-      const [expected, actual] = [checksums[index], frame.checksum?.split(' ')[layout]];
+      const expected = checksums[index];
+      const actual = frame.checksum?.split(' ')[layout];
       if (actual === expected) return undefined;
       return { kind: 'pixels-differ', message: `: its ${algorithm} is ${actual}, not ${expected}`, expected, actual };
     });
@@ -89,7 +90,8 @@ export function checkWithin({ frames }: Track, count: number, maxError: number):
         }
       );
     const position = against.planes.findIndex((plane) => plane.maxError > maxError);
-    const [plane, actual] = [PLANES[position], against.planes[position]?.maxError];
+    const plane = PLANES[position];
+    const actual = against.planes[position]?.maxError;
     const message = `, plane ${plane}: differs from the reference by up to ${actual}; the tolerance is ${maxError}`;
     return plane && { kind: 'pixels-differ', plane, message, expected: maxError, actual };
   });

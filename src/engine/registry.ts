@@ -52,7 +52,8 @@ export async function withRegistry(
 ): Promise<void> {
   // A registry that the stack names is for the stack to keep fresh.
   if (stack.env.GST_REGISTRY) return load(false);
-  const [file, seed] = [registryOf(stack), fileFor(stack, DECIDES_PLUGINS, 'seed')];
+  const file = registryOf(stack);
+  const seed = fileFor(stack, DECIDES_PLUGINS, 'seed');
   const scanned = `${file}.scanned`;
   if (!fresh && fs.existsSync(file) && fs.existsSync(scanned)) return load(false);
   fs.rmSync(scanned, { force: true });

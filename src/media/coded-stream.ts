@@ -57,7 +57,8 @@ export function streamOf(
   size: Size,
   rate: Rational,
 ): { container: Container; extension: string; content: Buffer } {
-  const [packets, tag] = [frames.flatMap((frame) => frame.packets), IVF_TAGS[codec]];
+  const packets = frames.flatMap((frame) => frame.packets);
+  const tag = IVF_TAGS[codec];
   if (tag) return { container: 'ivf', extension: 'ivf', content: ivfOf(tag, packets, size, rate) };
   const content = Buffer.concat(packets);
   return codec === 'jpeg'

@@ -45,7 +45,8 @@ function isTemporalDelimiter(header: number | undefined): boolean {
 
 /** Three lengths, each inside the one before, and then a temporal delimiter. */
 function isAv1AnnexB(head: Buffer): boolean {
-  let [position, enclosing] = [0, Infinity];
+  let position = 0;
+  let enclosing = Infinity;
   for (let level = 0; level < 3; level++) {
     let length = 0;
     for (let byte = 0x80, digits = 0; byte & 0x80; digits++) {

@@ -6,10 +6,13 @@ import { BitWriter } from './bits.ts';
 import { joinUnits, unitOf } from './nal.ts';
 import { pictureTimingUnit } from './timecode/h264.ts';
 
-const [MAIN_PROFILE, LEVEL_4_1] = [77, 41];
+const MAIN_PROFILE = 77;
+const LEVEL_4_1 = 41;
 const HEADERS = { idr: 0x65, slice: 0x61, sps: 0x67, pps: 0x68 };
-const [ALL_INTRA_SLICE, I_PCM] = [7, 25];
-const [FRAME_NUMBER_BITS, ORDER_BITS] = [8, 8];
+const ALL_INTRA_SLICE = 7;
+const I_PCM = 25;
+const FRAME_NUMBER_BITS = 8;
+const ORDER_BITS = 8;
 
 function sequenceSet({ width, height }: Picture, rate: Rational): Buffer {
   const sps = new BitWriter().bits(8, MAIN_PROFILE).bits(8, 0).bits(8, LEVEL_4_1).unsigned(0);

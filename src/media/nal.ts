@@ -70,7 +70,8 @@ export function seiPayloads(body: Uint8Array, wanted: number): Uint8Array[] {
     return sum + (data[at++] ?? 0);
   };
   while (at < data.length && !(at === data.length - 1 && data[at] === END_OF_PAYLOAD)) {
-    const [type, size] = [number(), number()];
+    const type = number();
+    const size = number();
     if (type === wanted) payloads.push(data.subarray(at, at + size));
     at += size;
   }

@@ -86,7 +86,8 @@ function withoutRepeats(cases: readonly Selected[]): Selected[] {
 
 /** What `--suite` names: with no selector, all built-in suites. */
 export function chooseCases(selectors: readonly string[], resources: string): Chosen {
-  const [specs, notices]: [string[], string[]] = [[], []];
+  const specs: string[] = [];
+  const notices: string[] = [];
   const casesOf = (selector: string): Selected[] => {
     const builtIn = SUITES.find(({ name }) => name === selector);
     if (builtIn) return tagged(builtIn, builtIn.cases());

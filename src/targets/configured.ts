@@ -38,7 +38,8 @@ export async function configuredTarget(
   stacks: readonly Stack[],
 ): Promise<Target> {
   const place = `${config.file}: target "${entry.id}"`;
-  const [wanted, known] = [entry.stack ?? 'system', stacks.map(({ id }) => id)];
+  const wanted = entry.stack ?? 'system';
+  const known = stacks.map(({ id }) => id);
   const base = stacks.find(({ id }) => id === wanted);
   if (!base) throw new InputError(`${place}: there is no stack "${wanted}"${didYouMean(wanted, known)}`);
   const stack = { ...base, env: { ...base.env, ...entry.env } };

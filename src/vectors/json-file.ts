@@ -23,7 +23,8 @@ function hasFault(text: string): boolean {
 /** V8 gives no position for some faults, so the line is found by halving. */
 function faultyLine(text: string): number {
   const lines = text.trimEnd().split('\n');
-  let [low, high] = [1, lines.length];
+  let low = 1;
+  let high = lines.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (hasFault(`${lines.slice(0, middle).join('\n')}\n`)) high = middle;

@@ -75,7 +75,8 @@ export function planGstComposite(target: Target, request: CompositeRequest): Gst
     feeds: {} as NonNullable<GstPlan['feeds']>,
   };
   const branches = (hasPads ? composition.layers : [base]).map((layer, index) => {
-    const [name, input] = [`in${index}`, inputOf(layer)];
+    const name = `in${index}`;
+    const input = inputOf(layer);
     const { x, y, width, height } = layer.place;
     const pad = Object.entries({ xpos: x, ypos: y, width, height, alpha: layer.alpha, zorder: layer.z });
     if (hasPads)

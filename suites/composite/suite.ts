@@ -63,7 +63,8 @@ async function run({ role, composition }: CompositeCase, context: CaseContext): 
   const liberties = libertiesOf(row, context);
   const judgedAlready = new Set<string>();
   for (const [frame, record] of frames.slice(0, layers[0].frames).entries()) {
-    const [[scene, untimely], picture] = [sceneOf(composition, prepared, record, frame), pictures[frame]];
+    const [scene, untimely] = sceneOf(composition, prepared, record, frame);
+    const picture = pictures[frame];
     if (!picture) throw new Error(`frame ${frame} came without its picture`);
     const isNew = !judgedAlready.has(String(record.hashes));
     judgedAlready.add(String(record.hashes));

@@ -23,7 +23,8 @@ export async function explainWithin(
   attach: Attach,
 ): Promise<Finding[]> {
   const [first, ...others] = findings;
-  const [wantedCount, foundCount] = [expected.keys.length, actual.keys.length];
+  const wantedCount = expected.keys.length;
+  const foundCount = actual.keys.length;
   const frame = first?.frame;
   if (frame === undefined || frame >= Math.min(wantedCount, foundCount)) return findings;
   const tolerance = Number(first?.kind === 'pixels-differ' ? first.expected : 0);
@@ -39,7 +40,8 @@ export async function explainWithin(
     [frame, frame - 1, ...later].filter((index) => index >= 0 && index < wantedCount),
   );
   const found = await actual.pictures([frame, frame + 1].filter((index) => index < foundCount));
-  const [right, wrong] = [wanted.get(frame), found.get(frame)];
+  const right = wanted.get(frame);
+  const wrong = found.get(frame);
   if (!right || !wrong) return findings;
   attachPictures(attach, right, wrong, tolerance);
 

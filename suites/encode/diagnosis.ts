@@ -47,7 +47,8 @@ export async function diagnoseFrame(
     const planes = await context.oracle.call('measure', [expected, picture]);
     return Math.min(...planes.map((plane) => psnrOf([plane], picture.format)));
   };
-  const [before, after] = [await worstOf(actual), await worstOf(withChromaSwapped(actual))];
+  const before = await worstOf(actual);
+  const after = await worstOf(withChromaSwapped(actual));
   if (before >= floor || after < floor) return [];
   const message = `frame ${frame}: U and V are exchanged; the worst plane goes from ${before.toFixed(1)} to ${after.toFixed(1)} dB once they are put back`;
   return [{ kind: 'chroma-swapped', message, frame, plane: 'u' }];

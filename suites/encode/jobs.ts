@@ -117,7 +117,8 @@ function halved(picture: Picture): Picture {
 /** The job's pictures reach the encoder through the target's own H.264 decoder, and its scaler. */
 export async function transcoding(job: EncodeJob, context: CaseContext, scale: boolean): Promise<EncodeJob> {
   const { shape, input } = job.request;
-  const [codec, profile] = ['h264', 'High'] as const;
+  const codec = 'h264';
+  const profile = 'High';
   const bitstream = { file: path.join(context.scratch(), 'source.mp4'), container: 'mp4', codec } as const;
   const facts = { profile, level: null, shapes: [shape], frameCount: job.shapes.length, frameRate: job.rate };
   const refusal = whyUnsupported(context.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false });

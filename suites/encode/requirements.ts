@@ -87,8 +87,10 @@ function bitrateOf({ request: { rate } }: EncodeJob): { mode: 'cbr' | 'vbr'; kbp
 }
 
 function rateFindings(context: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
-  const [asked, bytes] = [bitrateOf(job), coded.map((frame) => frame.bytes)];
-  const [peakKbps, percent] = [peakKbpsOf(asked), context.options.tolerances.encodeBitratePercent];
+  const asked = bitrateOf(job);
+  const bytes = coded.map((frame) => frame.bytes);
+  const peakKbps = peakKbpsOf(asked);
+  const percent = context.options.tolerances.encodeBitratePercent;
   if (asked.mode === 'cbr')
     return [
       ...checkBitrate(bytes, job.rate, { kbps: asked.kbps, percent }),
@@ -104,7 +106,8 @@ function changeFindings(
   { atFrame, kbps }: { atFrame: number; kbps: number },
   { coded }: SoundStream,
 ): Finding[] {
-  const [bytes, percent] = [coded.map((frame) => frame.bytes), context.options.tolerances.encodeShortBitratePercent];
+  const bytes = coded.map((frame) => frame.bytes);
+  const percent = context.options.tolerances.encodeShortBitratePercent;
   const from = atFrame + Math.ceil((SETTLING_SECONDS * job.rate.num) / job.rate.den);
   const before = checkBitrate(bytes, job.rate, { kbps: bitrateOf(job).kbps, percent, to: atFrame });
   const after = checkBitrate(bytes, job.rate, { kbps, percent, from });
@@ -134,7 +137,8 @@ function keyframeFindings({ request }: EncodeJob, { frames, coded }: SoundStream
 }
 
 async function tailFindings(context: CaseContext, job: EncodeJob, whole: SoundStream): Promise<Finding[]> {
-  const [{ codec, shape }, { coded, frames }] = [job.request, whole];
+  const { codec, shape } = job.request;
+  const { coded, frames } = whole;
   const second = keyframesOf(frames)[1];
   if (second === undefined) return keyframeFindings(job, whole);
   const rest = [...parameterSetsOf(codec, coded.slice(0, second)), ...coded.slice(second)];

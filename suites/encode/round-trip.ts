@@ -53,7 +53,8 @@ export async function encode(context: CaseContext, { request }: EncodeJob, excha
   const { target, engine, options } = context;
   await requireEncodable(context, request, options.tryUnsupported);
   const trace = await engine.run(planEncode(target, request), exchange);
-  const [busy, lacking] = [whyBusy(target.api, trace), whyLacking(trace)];
+  const busy = whyBusy(target.api, trace);
+  const lacking = whyLacking(trace);
   if (busy) throw new Busy(busy);
   if (lacking) throw new Unsupported(lacking);
   return trace;

@@ -9,7 +9,8 @@ import type { Clip, ClipPacket } from '../timing/clips.ts';
 import { RATES } from '../timing/pacing.ts';
 import type { ReadCase } from './case.ts';
 
-const [FRAME, TOP_THEN_BOTTOM] = [0, 3];
+const FRAME = 0;
+const TOP_THEN_BOTTOM = 3;
 
 function changedParts(timecode: Timecode, before: Timecode | undefined): ClockTimestamp['parts'] {
   if (!before) return undefined;

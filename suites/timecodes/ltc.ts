@@ -71,7 +71,8 @@ export async function runLtc(testCase: LtcCase, context: CaseContext): Promise<O
   const { target } = context;
   if (target.framework === 'ffmpeg') return unsupported('FFmpeg does not read LTC audio');
   const stamper = elementOf(target, 'timecodestamper');
-  const [times, due] = [duePictures({ rate: testCase.rate, count: testCase.count }), dueTimecodes(testCase)];
+  const times = duePictures({ rate: testCase.rate, count: testCase.count });
+  const due = dueTimecodes(testCase);
   const clip = await clipOf(context, { ...testCase, structure: 'b-pyramid' });
   await requireDecodable(context, clip, times);
   const settings = `name=stamper source=ltc set=always drop-frame=${testCase.start.includes(';')}`;

@@ -32,7 +32,8 @@ const FILTERS: Readonly<Record<'scaler' | 'compositor', Partial<Record<Api, read
 };
 
 async function throughDecoder(testCase: MetaCase, context: CaseContext): Promise<Passed> {
-  const [times, due] = [duePictures({ rate: testCase.rate }), dueTimecodes(testCase)];
+  const times = duePictures({ rate: testCase.rate });
+  const due = dueTimecodes(testCase);
   const clip = await clipOf(context, { ...testCase, structure: testCase.codec === 'vp9' ? 'alt-ref' : 'b-pyramid' });
   await requireDecodable(context, clip, times);
   const input = await wrap(context, clip, times, 'packets');

@@ -52,7 +52,8 @@ async function withStartTag(context: CaseContext, { bitstream }: TimedInput, see
 
 export async function runRead(testCase: ReadCase, context: CaseContext): Promise<Outcome> {
   const { carrier, wrapping } = testCase;
-  const [times, due] = [dueIn(wrapping, { rate: testCase.rate, count: testCase.count }), dueTimecodes(testCase)];
+  const times = dueIn(wrapping, { rate: testCase.rate, count: testCase.count });
+  const due = dueTimecodes(testCase);
   const clip = carrying(await clipOf(context, testCase), testCase, due);
   await requireDecodable(context, clip, times);
   const isTrack = carrier === 'tmcd' || carrier === 'mxf';

@@ -22,7 +22,8 @@ export function labelledPictures({ framework }: Target, testCase: Labelling): Fe
   const rate = RATES[testCase.rate];
   const timeBase = framework === 'ffmpeg' ? { num: rate.den, den: rate.num } : NANOSECOND_BASE;
   const frames = dueTimecodes(testCase).map(({ stamp, timecode }) => {
-    const [pts, end] = [frameTime(stamp, rate, timeBase), frameTime(stamp + 1, rate, timeBase)];
+    const pts = frameTime(stamp, rate, timeBase);
+    const end = frameTime(stamp + 1, rate, timeBase);
     return { pts, duration: end - pts, timecode };
   });
   return { kind: 'pictures', source: SOURCE, rate, timeBase, frames };
@@ -80,7 +81,8 @@ export async function runWrite(testCase: WriteCase, context: CaseContext): Promi
   const { output, bitstream } = outputOf(context, codec, wrapping);
   const { faults } = await runOnTarget(context, planOf(context.target, testCase, settings, output), 'other');
   if (faults.length > 0) return judged(faults);
-  const [seen, due] = [await readBack(context, { wrapping, bitstream }, testCase), dueTimecodes(testCase)];
+  const seen = await readBack(context, { wrapping, bitstream }, testCase);
+  const due = dueTimecodes(testCase);
   const pictures = checkPictures(seen, due);
   const excuse = carrier === 'sei' && whyNoSei(context.target, testCase, encoder);
   if (excuse && pictures.length === 0 && hasNoTimecodes(seen)) return unsupported(excuse);

@@ -46,10 +46,8 @@ function demuxedFindings(trace: Trace): Finding[] {
 
 export async function runDecode(testCase: DecodeTimesCase, context: CaseContext): Promise<Outcome> {
   const { wrapping } = testCase;
-  const [clip, due] = [
-    await (testCase.resizes ? resizingClip(context, testCase) : clipOf(context, testCase)),
-    dueIn(wrapping, testCase),
-  ];
+  const clip = await (testCase.resizes ? resizingClip(context, testCase) : clipOf(context, testCase));
+  const due = dueIn(wrapping, testCase);
   await requireDecodable(context, clip, due);
   const input = await wrap(context, clip, due, wrapping);
   const { trace, faults } = await runOnTarget(context, planInput(context.target, input), 'decode');

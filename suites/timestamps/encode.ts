@@ -36,7 +36,8 @@ import type { EncodeTimesCase } from './case.ts';
 
 /** Inside a group of pictures, so that the encoder holds frames of both segments. */
 const REBASED_FROM = 17;
-const [NEW_SEGMENT_START, PAUSE]: [Nanoseconds, Nanoseconds] = [100n * SECOND, 5n * SECOND];
+const NEW_SEGMENT_START: Nanoseconds = 100n * SECOND;
+const PAUSE: Nanoseconds = 5n * SECOND;
 
 /** libavcodec's encoders do sums with their time base that overflow for nanoseconds. */
 function fedPictures({ target }: CaseContext, testCase: EncodeTimesCase, due: readonly DuePicture[]): FedPictures {

@@ -52,7 +52,8 @@ function clipped(due: readonly DuePicture[], start: Nanoseconds, stop: Nanosecon
   return due
     .filter(({ time, duration }) => time + duration > start && time < stop)
     .map(({ stamp, time, duration }) => {
-      const [from, to] = [time < start ? start : time, time + duration > stop ? stop : time + duration];
+      const from = time < start ? start : time;
+      const to = time + duration > stop ? stop : time + duration;
       return { stamp, time: from, durations: [to - from] };
     });
 }
@@ -121,7 +122,8 @@ function gstEventCourse(
     epochs,
   });
   const resume = (from: number): Step => ({ do: 'feed', source: 'source', items: [...fed(from), END] });
-  const [oneGroup, twoGroups] = [KEY_INTERVAL, 2 * KEY_INTERVAL];
+  const oneGroup = KEY_INTERVAL;
+  const twoGroups = 2 * KEY_INTERVAL;
   switch (testCase.event) {
     case 'flush':
       return course(
@@ -147,7 +149,8 @@ function gstEventCourse(
         ],
       );
     case 'segment-base': {
-      const [start, pause] = [timeAt(due, oneGroup), 5n * SECOND];
+      const start = timeAt(due, oneGroup);
+      const pause = 5n * SECOND;
       const running = moved(due, (time) => (time < start ? time : time + pause));
       const segment: FeedItem = { kind: 'segment', start, base: start + pause };
       return course(
@@ -170,7 +173,8 @@ function epochFindings(target: Target, input: TimedInput, track: Track, epoch: E
   const seenBy = (clock: Clock): ReturnType<typeof seenFrames> => seenFrames(track, clock, index);
   const seen = seenBy(rules.clock);
   const due = epoch.atLeast === undefined ? epoch.due : epoch.due.slice(0, Math.max(epoch.atLeast, seen.length));
-  const [actual, expected] = [seen[0]?.stamp, due[0]?.stamp];
+  const actual = seen[0]?.stamp;
+  const expected = due[0]?.stamp;
   const first =
     typeof actual === 'number' && expected !== undefined && actual !== expected
       ? [mismatch('wrong-first-picture', 0, 'the first picture', { expected, actual })]
@@ -190,7 +194,8 @@ function epochFindings(target: Target, input: TimedInput, track: Track, epoch: E
 
 export async function runEvent(testCase: SeekCase | EventCase, context: CaseContext): Promise<Outcome> {
   const { target } = context;
-  const [clip, due] = [await clipOf(context, testCase), duePictures(testCase)];
+  const clip = await clipOf(context, testCase);
+  const due = duePictures(testCase);
   await requireDecodable(context, clip, due);
   const input = await wrap(context, clip, due, testCase.wrapping);
   const eventCourse = target.framework === 'ffmpeg' ? avEventCourse : gstEventCourse;

@@ -5,14 +5,19 @@ import type { Finding } from '../../src/model/finding.ts';
 import { type Picture, pictureBytes, type Shape } from '../../src/model/picture.ts';
 
 export const PAYLOAD_TYPE = 96;
-const [RTP_VERSION_2, MARKER, CONTINUES] = [0x80, 0x80, 0x8000];
-const [RTP_HEADER_BYTES, LINE_HEADER_BYTES, GROUP_BYTES] = [12, 6, 5];
+const RTP_VERSION_2 = 0x80;
+const MARKER = 0x80;
+const CONTINUES = 0x8000;
+const RTP_HEADER_BYTES = 12;
+const LINE_HEADER_BYTES = 6;
+const GROUP_BYTES = 5;
 /** Lines then end inside packets, and packets inside lines. */
 const GROUPS_A_PACKET = 240;
 
 /** Where the four samples of a group lie in a canonical picture. */
 function offsetsOf({ width, height }: Shape, group: number): number[] {
-  const [luma, chroma] = [2 * width * height, width * height];
+  const luma = 2 * width * height;
+  const chroma = width * height;
   return [luma + 2 * group, 4 * group, luma + chroma + 2 * group, 4 * group + 2];
 }
 
@@ -39,9 +44,11 @@ function unpackedGroups(packed: Buffer, shape: Shape): Picture {
 /** One frame's packets. `sequence` is the first one's number, and may go beyond 16 bits. */
 export function packetise(picture: Picture, timestamp: number, sequence: number): Buffer[] {
   const packed = packedGroups(picture);
-  const [perLine, total] = [picture.width / 2, packed.length / GROUP_BYTES];
+  const perLine = picture.width / 2;
+  const total = packed.length / GROUP_BYTES;
   return Array.from({ length: Math.ceil(total / GROUPS_A_PACKET) }, (_, index) => {
-    const [first, end] = [index * GROUPS_A_PACKET, Math.min((index + 1) * GROUPS_A_PACKET, total)];
+    const first = index * GROUPS_A_PACKET;
+    const end = Math.min((index + 1) * GROUPS_A_PACKET, total);
     const header = Buffer.alloc(RTP_HEADER_BYTES + 2);
     header.set([RTP_VERSION_2, PAYLOAD_TYPE | (end === total ? MARKER : 0)]);
     header.writeUInt16BE((sequence + index) & 0xffff, 2);
@@ -50,7 +57,8 @@ export function packetise(picture: Picture, timestamp: number, sequence: number)
     header.writeUInt16BE((sequence + index) >>> 16, RTP_HEADER_BYTES);
     const lines: Buffer[] = [];
     for (let group = first; group < end; ) {
-      const [line, count] = [Buffer.alloc(LINE_HEADER_BYTES), Math.min(perLine - (group % perLine), end - group)];
+      const line = Buffer.alloc(LINE_HEADER_BYTES);
+      const count = Math.min(perLine - (group % perLine), end - group);
       line.writeUInt16BE(count * GROUP_BYTES, 0);
       line.writeUInt16BE(Math.floor(group / perLine), 2);
       line.writeUInt16BE((2 * (group % perLine)) | (group + count < end ? CONTINUES : 0), 4);
@@ -76,7 +84,9 @@ function copyLines(packet: Buffer, into: Buffer, { width, height }: Shape): bool
     continues = (packet.readUInt16BE(at + 4) & CONTINUES) !== 0;
   }
   return headers.every((header) => {
-    const [length, line, pixel] = [header.readUInt16BE(0), header.readUInt16BE(2), header.readUInt16BE(4) & ~CONTINUES];
+    const length = header.readUInt16BE(0);
+    const line = header.readUInt16BE(2);
+    const pixel = header.readUInt16BE(4) & ~CONTINUES;
     const isInside = line < height && pixel + (2 * length) / GROUP_BYTES <= width && at + length <= packet.length;
     if (!isInside || length % GROUP_BYTES !== 0 || pixel % 2 !== 0) return false;
     at += packet.copy(into, ((line * width + pixel) * GROUP_BYTES) / 2, at, at + length);

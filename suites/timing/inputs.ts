@@ -129,7 +129,8 @@ export async function wrap(
 ): Promise<TimedInput> {
   const { codec } = clip;
   const { muxer, options, container = BARE_CONTAINERS[codec] } = WRAPPINGS[wrapping];
-  const [packets, rate] = [timed(clip, due), RATES[clip.rate]];
+  const packets = timed(clip, due);
+  const rate = RATES[clip.rate];
   const file = path.join(context.scratch(), `input.${wrapping === 'bare' ? codec : muxer}`);
   const bases: Partial<Record<Wrapping, Rational>> = {
     mp4: MPEG_CLOCK,

@@ -56,7 +56,8 @@ async function fetchPairs(
   const wanted = await expected.pictures([...new Set(places.map(([at]) => at))]);
   const found = await actual.pictures([...new Set(places.map(([, at]) => at))]);
   return places.flatMap(([expectedAt, frame]) => {
-    const [one, other] = [wanted.get(expectedAt), found.get(frame)];
+    const one = wanted.get(expectedAt);
+    const other = found.get(frame);
     return one && other ? [{ frame, expectedAt, expected: one, actual: other }] : [];
   });
 }
@@ -69,7 +70,8 @@ function driftText(shown: readonly FetchedFrame[], stretch: Stretch, keyframe: n
         expectedAt < Math.min(end, keyframe ?? end) && isSameShape(expected, actual),
     )
     .map(({ frame, expected, actual }) => ({ frame, psnr: psnrOf(pairOf(expected, actual, 0)) }));
-  const [first, last] = [points[0], points.at(-1)];
+  const first = points[0];
+  const last = points.at(-1);
   const isSteady = points.every(({ psnr }, index) => psnr <= (points[index - 1]?.psnr ?? psnr) + DRIFT_DB.wobble);
   const grows = first && last && isSteady && first.psnr - last.psnr >= DRIFT_DB.fall;
   const recovers = keyframe === end;
@@ -97,7 +99,8 @@ function diagnoseHashes(frame: number, expected?: HashedFrame, actual?: HashedFr
   if (!isSameShape(expected, actual)) {
     const kind =
       expected.width === actual.width && expected.height === actual.height ? 'format-mismatch' : 'size-mismatch';
-    const [wanted, found] = [shapeText(expected), shapeText(actual)];
+    const wanted = shapeText(expected);
+    const found = shapeText(actual);
     return { kind, message: `frame ${frame}: ${found} instead of ${wanted}`, frame, expected: wanted, actual: found };
   }
   const planes = PLANES.filter((_, index) => expected.hashes[index] !== actual.hashes[index]).map((plane) => ({

@@ -51,16 +51,21 @@ class PixelReader {
   level(index: number, x: number, y: number): number {
     const plane = this.planes[index];
     if (!plane) return index === 3 ? 255 : 128;
-    const [column, row] = [(x - this.area.x) >> plane.shiftX, (y - this.area.y) >> plane.shiftY];
+    const column = (x - this.area.x) >> plane.shiftX;
+    const row = (y - this.area.y) >> plane.shiftY;
     return (plane.samples[row * plane.width + column] ?? 0) * this.scale;
   }
 
   /** BT.601 with limited range: near enough to recognise a picture, and no verdict rests on it. */
   colour(x: number, y: number): Rgb {
     if (!this.has(x, y)) return OUTSIDE;
-    const [first, second, third] = [this.level(0, x, y), this.level(1, x, y), this.level(2, x, y)];
+    const first = this.level(0, x, y);
+    const second = this.level(1, x, y);
+    const third = this.level(2, x, y);
     if (this.isRgb) return [third, first, second];
-    const [luma, u, v] = [1.164 * (first - 16), second - 128, third - 128];
+    const luma = 1.164 * (first - 16);
+    const u = second - 128;
+    const v = third - 128;
     return [luma + 1.596 * v, luma - 0.392 * u - 0.813 * v, luma + 2.017 * u];
   }
 }
@@ -113,17 +118,24 @@ export function attachPictures(attach: Attach, expected: Picture, actual: Pictur
   // Where one picture is a crop of the other, they are laid over each other so that only the margins differ.
   const placed = (inner: Picture, outer: Picture): PixelReader =>
     new PixelReader(inner, isSameShape(inner, outer) ? undefined : locate(inner, outer, tolerance));
-  const [wanted, found] = [placed(expected, actual), placed(actual, expected)];
-  const [width, height] = [Math.max(expected.width, actual.width), Math.max(expected.height, actual.height)];
+  const wanted = placed(expected, actual);
+  const found = placed(actual, expected);
+  const width = Math.max(expected.width, actual.width);
+  const height = Math.max(expected.height, actual.height);
   const step = Math.ceil(Math.max(width, height) / LONGEST_SIDE);
   const size = { width: Math.ceil(width / step), height: Math.ceil(height / step) };
-  const [left, right, marked, difference] = [new Canvas(size), new Canvas(size), new Canvas(size), new Canvas(size)];
+  const left = new Canvas(size);
+  const right = new Canvas(size);
+  const marked = new Canvas(size);
+  const difference = new Canvas(size);
   const backdrop = new Canvas(size);
   const slack = tolerance * 2 ** (8 - samplingOf(expected.format).depth);
   for (let row = 0; row < size.height; row++) {
     for (let column = 0; column < size.width; column++) {
       // A reduced picture shows the worst pixel of each cell, so that one wrong sample survives.
-      let [worstX, worstY, worst] = [column * step, row * step, 0];
+      let worstX = column * step;
+      let worstY = row * step;
+      let worst = 0;
       for (let y = row * step; y < Math.min(height, (row + 1) * step); y++) {
         for (let x = column * step; x < Math.min(width, (column + 1) * step); x++) {
           const error = errorAt(wanted, found, x, y);

@@ -25,7 +25,8 @@ export function alignFrames(expected: readonly string[], actual: readonly string
   for (const key of actual) count(key, 1);
 
   const stretches: Stretch[] = [];
-  let [expectedAt, actualAt] = [0, 0];
+  let expectedAt = 0;
+  let actualAt = 0;
   const record = (fate: Fate): void => {
     const last = stretches.at(-1);
     if (last?.fate === fate) last.length++;
@@ -37,7 +38,8 @@ export function alignFrames(expected: readonly string[], actual: readonly string
     actualAt++;
   };
   while (expectedAt < expected.length || actualAt < actual.length) {
-    const [wanted, found] = [expected[expectedAt], actual[actualAt]];
+    const wanted = expected[expectedAt];
+    const found = actual[actualAt];
     const isLevel = expected.length - expectedAt === actual.length - actualAt;
     const isMissing = wanted !== undefined && (found === undefined || (surplus.get(wanted) ?? 0) < 0);
     const isSpare = found !== undefined && (wanted === undefined || (surplus.get(found) ?? 0) > 0);

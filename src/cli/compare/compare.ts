@@ -73,7 +73,8 @@ function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' 
   if (!isNamedRaw && recognise(head)) return 'bitstream';
   if (!raw)
     throw new InputError(`${file}: not a bitstream, Y4M or checksum file; for raw YUV, give --size and --format`);
-  const [bytes, shape] = [pictureBytes(raw), shapeText(raw)];
+  const bytes = pictureBytes(raw);
+  const shape = shapeText(raw);
   throw new InputError(
     `${file}: frame ${Math.floor(stats.size / bytes)} is cut short: ${stats.size % bytes} of the ${bytes} bytes of ${shape}; check --size and --format`,
   );

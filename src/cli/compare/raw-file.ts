@@ -54,7 +54,9 @@ function planar(bytes: Uint8Array<ArrayBuffer>, { interleaved, ...shape }: RawLa
   const { depth } = samplingOf(shape.format);
   const from = depth > 8 ? new Uint16Array(bytes.buffer).map((word) => word >> (16 - depth)) : bytes;
   const to = from.slice();
-  const [start, count, first] = [shape.width * shape.height, u.width * u.height, interleaved === 'uv' ? 0 : 1];
+  const start = shape.width * shape.height;
+  const count = u.width * u.height;
+  const first = interleaved === 'uv' ? 0 : 1;
   for (let at = 0; at < count; at++) {
     to[start + at] = from[start + 2 * at + first] ?? 0;
     to[start + count + at] = from[start + 2 * at + 1 - first] ?? 0;
@@ -64,7 +66,8 @@ function planar(bytes: Uint8Array<ArrayBuffer>, { interleaved, ...shape }: RawLa
 
 /** The file's frames in canonical form, one at a time. */
 export async function* readRawFile(file: string, layout: RawLayout): AsyncGenerator<Picture> {
-  const [frameBytes, { size }] = [pictureBytes(layout), fs.statSync(file)];
+  const frameBytes = pictureBytes(layout);
+  const { size } = fs.statSync(file);
   for (let offset = 0; offset < size; offset += frameBytes) {
     const bytes = new Uint8Array(frameBytes);
     // Opened for each frame, since the reader may stop at any of them without saying so.

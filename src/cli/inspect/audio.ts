@@ -11,7 +11,9 @@ import { labelByStream } from './labels.ts';
 const CHUNK_SAMPLES = 65536;
 /** A file with no header is tried in every layout, so only this much of it. */
 const TRIAL_BYTES = 2 ** 20;
-const [PCM, FLOAT, EXTENSIBLE] = [1, 3, 0xfffe];
+const PCM = 1;
+const FLOAT = 3;
+const EXTENSIBLE = 0xfffe;
 const LTC_RATES: readonly Rational[] = [
   { num: 24000, den: 1001 },
   { num: 24, den: 1 },
@@ -46,11 +48,13 @@ function wavLayout(file: string, window: FileWindow): AudioLayout {
   let format: Buffer | undefined;
   for (let at = 12; at + 8 <= window.size; ) {
     const header = window.read(at, 8);
-    const [id, size] = [header.toString('latin1', 0, 4), header.readUInt32LE(4)];
+    const id = header.toString('latin1', 0, 4);
+    const size = header.readUInt32LE(4);
     at += 8;
     if (id === 'fmt ') format = window.read(at, Math.min(size, 40));
     if (id === 'data' && format) {
-      const [tag, bits] = [format.readUInt16LE(format.readUInt16LE() === EXTENSIBLE ? 24 : 0), format.readUInt16LE(14)];
+      const tag = format.readUInt16LE(format.readUInt16LE() === EXTENSIBLE ? 24 : 0);
+      const bits = format.readUInt16LE(14);
       const encoding = `${tag === FLOAT ? 'f' : bits === 8 ? 'u' : 's'}${bits}`;
       if ((tag !== PCM && tag !== FLOAT) || !(encoding in ENCODINGS))
         throw new InputError(`${file}: its audio is not PCM (format ${tag}, ${bits} bits); convert it to 16-bit PCM`);

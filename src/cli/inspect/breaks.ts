@@ -43,7 +43,8 @@ export interface LabelAt {
  * pair of frames.
  */
 export function timecodeBreaks(labels: readonly LabelAt[], rate: Rational, framesPerLabel = 1): Finding[] {
-  let [previous, repeats]: [LabelAt | undefined, number] = [undefined, 0];
+  let previous: LabelAt | undefined;
+  let repeats = 0;
   return labels.flatMap((current) => {
     const { frame, time, label } = current;
     const say = (kind: string, expected: string, remark?: string): Finding[] => [

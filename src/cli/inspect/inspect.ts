@@ -7,7 +7,8 @@ import { inspectRawAudio, inspectWav, isWav } from './audio.ts';
 import type { Inspection } from './inspection.ts';
 import { inspectVideo } from './video.ts';
 
-const [TS_PACKET_BYTES, SYNCS_NEEDED] = [188, 8];
+const TS_PACKET_BYTES = 188;
+const SYNCS_NEEDED = 8;
 
 export interface InspectOptions {
   /** Of audio that has no header. */

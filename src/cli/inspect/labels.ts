@@ -96,7 +96,8 @@ export function labelByStream(
     anchor = byFrame.get(frame) ?? anchor;
     return anchor && counted(anchor.label, frame - anchor.frame + (anchor.label.framesAfter ?? 0));
   });
-  const [start, end] = [labels.find(Boolean) ?? resolved[0]?.label, labels.findLast(Boolean) ?? resolved.at(-1)?.label];
+  const start = labels.find(Boolean) ?? resolved[0]?.label;
+  const end = labels.findLast(Boolean) ?? resolved.at(-1)?.label;
   if (!start || !end) return undefined;
   const own = resolved.filter(({ label }) => !label.framesAfter);
   return { summary: summaryOf(carrier, start, end, rate), labels, breaks: timecodeBreaks(own, rate, framesPerLabel) };
@@ -112,7 +113,8 @@ export function labelByRuns(
   runs: readonly TimecodeRun[],
   times: readonly (Nanoseconds | undefined)[],
 ): InspectedLabels | undefined {
-  const [first, last] = [runs[0], runs.at(-1)];
+  const first = runs[0];
+  const last = runs.at(-1);
   if (!first || !last) return undefined;
   const problem = whyInvalid(first.start, first.rate);
   const firstFrames = new Map<TimecodeRun, number>();

@@ -14,7 +14,8 @@ function semiPlanar(picture: Picture): Uint8Array {
   const [Samples, shift] = depth > 8 ? [Uint16Array, 16 - depth] : [Uint8Array, 0];
   const from = new Samples(new Uint8Array(picture.data).buffer);
   const to = shift ? from.map((sample) => sample << shift) : from.slice();
-  const [start, count] = [u.offsetBytes / Samples.BYTES_PER_ELEMENT, u.width * u.height];
+  const start = u.offsetBytes / Samples.BYTES_PER_ELEMENT;
+  const count = u.width * u.height;
   for (let index = 0; index < count; index++) {
     to[start + 2 * index] = (from[start + index] ?? 0) << shift;
     to[start + 2 * index + 1] = (from[start + count + index] ?? 0) << shift;

@@ -105,7 +105,8 @@ export class PictureFile {
     const shape = this.#rawShapes ? (this.#rawShapes[index] ?? this.#rawShapes.at(-1)) : this.#nextY4mShape();
     if (!shape) return;
     const { width, height, format } = shape;
-    const [needed, left] = [pictureBytes(shape), this.#size - this.#end];
+    const needed = pictureBytes(shape);
+    const left = this.#size - this.#end;
     if (left < needed)
       throw this.#error(`frame ${index} is cut short: ${left} of the ${needed} bytes of ${width}x${height} ${format}`);
     this.#found.push({ width, height, format, offset: this.#end });

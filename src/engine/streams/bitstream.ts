@@ -53,7 +53,8 @@ export function bitstreamOf(file: string, codec: Codec): Bitstream {
 export async function identifyBitstream(engine: Engine, file: string): Promise<Bitstream> {
   const found = recognise(readHead(file));
   if (!found) throw notVideo(file);
-  const [absolute, { container }] = [path.resolve(file), found];
+  const absolute = path.resolve(file);
+  const { container } = found;
   if (found.codec) return { file: absolute, container, codec: found.codec };
   const { video } = await engine.call('avDescribeFile', { file: absolute, demuxer: demuxerOf(found) });
   if (!video) throw new InputError(`${file}: has no video`);

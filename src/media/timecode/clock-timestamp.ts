@@ -35,8 +35,11 @@ export interface ClockTimestamp {
 
 /** From the field-based flag to the hours. `previous` is the last label in coding order. */
 export function readClock(reader: BitReader, frameBits: number, previous: Timecode | undefined): CarriedLabel {
-  const [isFieldBased, countingType] = [reader.flag(), reader.bits(5)];
-  const [isFull, isDiscontinuity, wasDropped] = [reader.flag(), reader.flag(), reader.flag()];
+  const isFieldBased = reader.flag();
+  const countingType = reader.bits(5);
+  const isFull = reader.flag();
+  const isDiscontinuity = reader.flag();
+  const wasDropped = reader.flag();
   const frames = reader.bits(frameBits);
   const time = { hours: previous?.hours ?? 0, minutes: previous?.minutes ?? 0, seconds: previous?.seconds ?? 0 };
   for (const part of ['seconds', 'minutes', 'hours'] as const) {

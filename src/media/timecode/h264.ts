@@ -5,7 +5,9 @@ import { asBuffer, joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitO
 import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
 import { DEFAULT_OFFSET_BITS, readTimingSyntax, type TimingSyntax } from './h264-sps.ts';
 
-const [SEI, SPS, PPS] = [6, 7, 8];
+const SEI = 6;
+const SPS = 7;
+const PPS = 8;
 const PICTURE_TIMING = 1;
 const FRAME_BITS = 8;
 /** Enough for the numbers at the start of a slice header. */
@@ -59,7 +61,9 @@ export function h264LabelReader(extradata: Uint8Array = new Uint8Array()): Label
 
   const syntaxOf = (slice: Buffer): TimingSyntax | undefined => {
     const header = new BitReader(unescaped(slice.subarray(1, SLICE_START_BYTES)));
-    const [, , pictureSet] = [header.unsigned(), header.unsigned(), header.unsigned()];
+    header.unsigned(); // first_mb_in_slice
+    header.unsigned(); // slice_type
+    const pictureSet = header.unsigned();
     return sequences.get(sequenceOfPictureSet.get(pictureSet));
   };
   return (packet) => {

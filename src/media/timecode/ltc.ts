@@ -49,7 +49,8 @@ export function writeLtc({ start, rate, frameCount, sampleRate }: LtcSignal): Ui
   const sampleAt = (halfBit: number): number =>
     Math.round((halfBit * sampleRate * rate.den) / (2 * WORD_BITS * rate.num));
   const samples = new Uint8Array(sampleAt(2 * WORD_BITS * frameCount));
-  let [isHigh, halfBit] = [false, 0];
+  let isHigh = false;
+  let halfBit = 0;
   for (let frame = 0; frame < frameCount; frame++) {
     for (const bit of wordOf(addFrames(start, frame, rate), rate)) {
       for (const hasEdge of [true, bit === 1]) {
@@ -123,7 +124,8 @@ export class LtcReader {
       this.#high = Math.max(this.#high - decay, sample);
       this.#low = Math.min(this.#low + decay, sample);
       // A signal that has been through a capacitor sags to the middle, so an edge has to reach well beyond it.
-      const [middle, margin] = [(this.#high + this.#low) / 2, (this.#high - this.#low) / 4];
+      const middle = (this.#high + this.#low) / 2;
+      const margin = (this.#high - this.#low) / 4;
       const side = sample > middle + margin ? 1 : sample < middle - margin ? -1 : this.#side;
       if (side !== this.#side) {
         const beyond = (sample - (middle + side * margin)) / (sample - previous);

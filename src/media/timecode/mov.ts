@@ -127,7 +127,8 @@ function runsOf(window: FileWindow, track: Box, movieScale: number): TimecodeRun
     editStart += edit.length;
     if (edit.from < 0 || !Number.isFinite(shift)) return [];
     return samples.flatMap(({ value, from, length }): TimecodeRun[] => {
-      const [first, end] = [Math.max(from, edit.from), Math.min(from + length, edit.from + edit.length)];
+      const first = Math.max(from, edit.from);
+      const end = Math.min(from + length, edit.from + edit.length);
       if (end <= first && samples.length > 1) return [];
       const start = timecodeAt(value * framesPerCount + framesIn(first - from), rate, dropFrame);
       const at = rescale(BigInt(first + shift), { num: 1, den: scale }, NANOSECOND_BASE);

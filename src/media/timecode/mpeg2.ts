@@ -4,11 +4,14 @@ import { splitAtStartCodes } from '../nal.ts';
 import type { LabelReader } from './clock-timestamp.ts';
 import type { Timecode } from './timecode.ts';
 
-const [PICTURE, GROUP] = [0x00, 0xb8];
+const PICTURE = 0x00;
+const GROUP = 0xb8;
 
 function readGroupHeader(unit: Buffer): Timecode {
   const reader = new BitReader(unit.subarray(1));
-  const [dropFrame, hours, minutes] = [reader.flag(), reader.bits(5), reader.bits(6)];
+  const dropFrame = reader.flag();
+  const hours = reader.bits(5);
+  const minutes = reader.bits(6);
   reader.flag();
   return { hours, minutes, seconds: reader.bits(6), frames: reader.bits(6), dropFrame };
 }

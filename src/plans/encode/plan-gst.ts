@@ -118,7 +118,8 @@ type Front = Pick<GstPlan, 'feeds' | 'steps' | 'properties'> & { chain: string[]
 function fedFront(target: Target, request: EncodeRequest, input: FedPictures): Front {
   const { change } = request;
   const frames = feedOf(target, request, input);
-  const [source, end] = ['appsrc name=source', { kind: 'eos' } as const];
+  const source = 'appsrc name=source';
+  const end = { kind: 'eos' } as const;
   if (!change) return { chain: [source, ...uploadOf(target)], watch: [], feeds: { source: [...frames.flat(), end] } };
   // The gate drops this marker, which reaches it only once the encoder has taken the frame before.
   const marker: FeedItem = { kind: 'bytes', data: new Uint8Array(1), delta: true };

@@ -78,7 +78,8 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
   }
-  const [had, kept] = [placesIn(baseline, file), placesIn(pruned, file)];
+  const had = placesIn(baseline, file);
+  const kept = placesIn(pruned, file);
   return {
     kind: 'fails',
     added,

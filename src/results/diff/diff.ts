@@ -123,7 +123,8 @@ function environmentOf(run: Run, id: string): EnvironmentFacts | undefined {
 
 function environmentChanges(before: Run, after: Run): EnvironmentChange[] {
   return [...new Set([...before.targets, ...after.targets].map(({ id }) => id))].sort().flatMap((target) => {
-    const [was, is] = [environmentOf(before, target), environmentOf(after, target)];
+    const was = environmentOf(before, target);
+    const is = environmentOf(after, target);
     const changes =
       was && is
         ? changesBetween(was, is)

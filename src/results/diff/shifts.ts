@@ -83,7 +83,8 @@ function areaUnder(curve: Curve, low: number, high: number): number {
   return curve.reduce((area, right, index) => {
     const left = curve[index - 1];
     if (!left) return area;
-    const [from, to] = [Math.max(low, left.psnr), Math.min(high, right.psnr)];
+    const from = Math.max(low, left.psnr);
+    const to = Math.min(high, right.psnr);
     const share = ((from + to) / 2 - left.psnr) / (right.psnr - left.psnr);
     return area + Math.max(0, to - from) * (Math.log(left.kbps) + share * Math.log(right.kbps / left.kbps));
   }, 0);

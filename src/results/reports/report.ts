@@ -80,7 +80,8 @@ export async function writeReport(folder: string, request: ReportRequest): Promi
     format !== 'allure' || fs.existsSync(path.join(earlier, RUN_FILES.record));
   const earlier = request.previous !== undefined && isRun(request.previous) ? readRun(request.previous) : undefined;
   const redact = request.redact ? redactorFor(earlier ? [whole, earlier] : [whole]) : undefined;
-  const [run, previous] = [withTargets(whole, globs), earlier && withTargets(earlier, globs)];
+  const run = withTargets(whole, globs);
+  const previous = earlier && withTargets(earlier, globs);
   const shown = (one: Run): Run => (redact ? redactRun(one, redact) : one);
 
   if (format === 'allure') {

@@ -55,7 +55,9 @@ export async function attemptCase<Kind extends Case>(
   testCase: Kind,
   keepsArtifacts = true,
 ): Promise<Attempt> {
-  const [artifacts, runs, traces]: [Artifact[], Attempt['runs'], Trace[]] = [[], [], []];
+  const artifacts: Artifact[] = [];
+  const runs: Attempt['runs'] = [];
+  const traces: Trace[] = [];
   let seconds = 0;
   const run = async (context: CaseContext): Promise<Outcome> => {
     const start = performance.now();

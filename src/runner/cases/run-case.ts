@@ -45,7 +45,8 @@ export async function runCase<Kind extends Case>(
 ): Promise<Result> {
   const { target, settings } = runner;
   const { id, codec, profile, input } = testCase;
-  const [startedAt, start] = [new Date().toISOString(), performance.now()];
+  const startedAt = new Date().toISOString();
+  const start = performance.now();
   const skipped = skipReason(settings.baseline, target, testCase);
   const first: Attempt = skipped
     ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], runs: [] }

@@ -56,10 +56,8 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
   const headers = files.filter((file) => !file.endsWith('.cc')).map(read);
   const shared = productPath('inputs', [toolchain.compilerVersion, libraries.versions, bindings.identity, headers]);
   const compileJob = (source: string): BuildJob => {
-    const [before, after] = [
-      [...toolchain.compiler, ...FLAGS, ...flagsOf(source)],
-      [...libraries.compileFlags, '-c'],
-    ];
+    const before = [...toolchain.compiler, ...FLAGS, ...flagsOf(source)];
+    const after = [...libraries.compileFlags, '-c'];
     const product = productPath(`${path.basename(source)}.o`, [
       [...before, ...after, source],
       [path.basename(shared), read(source)],
@@ -110,7 +108,8 @@ export async function buildAddons(stack: Stack): Promise<Addons> {
     if (stack.launcher.length > 0) return addonsOf(SYSTEM_STACK);
     throw new InputError(`there is no C++ compiler; ${HOW_TO_INSTALL}`);
   }
-  const [jobs, bindings]: [BuildJob[], Bindings] = [[], bindingsOf(toolchain)];
+  const jobs: BuildJob[] = [];
+  const bindings: Bindings = bindingsOf(toolchain);
   const entries = ADDON_NAMES.map((addon) => {
     const libraries = toolchain.libraries[addon];
     const packages = packagesOf(addon).join(', ');

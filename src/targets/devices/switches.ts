@@ -24,7 +24,8 @@ export function videoSwitches({ gpus, env }: Pick<SystemProbe, 'gpus' | 'env'>):
 
 /** Asks the loader, and Mesa's layer that sorts after it, to list a device first. Whether they did must be checked. */
 export function listFirst({ vendorId, deviceId, pciAddress }: VulkanDevice): Stack['env'] {
-  const [vendor, device] = [vendorId.toString(16), deviceId.toString(16)];
+  const vendor = vendorId.toString(16);
+  const device = deviceId.toString(16);
   return {
     VK_LOADER_DEVICE_SELECT: `0x${vendor}:0x${device}`,
     // Only the address tells twin cards apart.

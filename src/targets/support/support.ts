@@ -65,7 +65,8 @@ function capabilitiesFor(
 
 function sizeProblem({ codec, minSize, maxSize, maxMacroblocks }: Capability, size: Size): string | undefined {
   const block = BLOCK[codec] ?? 1;
-  const [width, height] = [Math.ceil(size.width / block) * block, Math.ceil(size.height / block) * block];
+  const width = Math.ceil(size.width / block) * block;
+  const height = Math.ceil(size.height / block) * block;
   const say = (limit: string): string => `${CODEC_LABELS[codec]} ${limit}; the stream is ${sizeText(size)}`;
   if (minSize && (width < minSize.width || height < minSize.height)) return say(`needs at least ${sizeText(minSize)}`);
   if (maxSize && (size.width > maxSize.width || size.height > maxSize.height))

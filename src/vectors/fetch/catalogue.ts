@@ -54,7 +54,8 @@ export async function fetchCatalogue(
   const folder = catalogueFolder(resourcesFolder);
   await whileLocked(folder, async () => {
     if (hasCatalogue(resourcesFolder)) return;
-    const [archive, partial] = [`${folder}.tar.gz`, `${folder}.partial`];
+    const archive = `${folder}.tar.gz`;
+    const partial = `${folder}.partial`;
     try {
       const onBytes = (received: number, total?: number): void => progress.update(NAME, bytesState(received, total));
       await download({ source, file: archive, onBytes }, { ...network, limits: LIMITS });

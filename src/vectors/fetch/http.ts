@@ -38,7 +38,8 @@ export class Session {
 
   /** With a form, a POST. */
   async open(start: URL, headers: Record<string, string>, form?: string): Promise<Dispatcher.ResponseData> {
-    let [url, body] = [start, form];
+    let url = start;
+    let body = form;
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const response = await this.#send(url, headers, body);
       const { location } = response.headers;

@@ -53,11 +53,15 @@ function extreme(
  */
 export function resampled(source: SampleBounds, size: Size, radius: number): SampleBounds {
   if (radius === 0 && size.width === source.width && size.height === source.height) return source;
-  const [stepX, stepY] = [source.width / size.width, source.height / size.height];
-  const [across, down] = [Math.ceil(radius * Math.max(1, stepX)), Math.ceil(radius * Math.max(1, stepY))];
+  const stepX = source.width / size.width;
+  const stepY = source.height / size.height;
+  const across = Math.ceil(radius * Math.max(1, stepX));
+  const down = Math.ceil(radius * Math.max(1, stepY));
   const spread = (values: Float32Array, sign: number): Float32Array =>
     extreme(extreme(values, source, across, true, sign), source, down, false, sign);
-  const [low, high, result] = [spread(source.low, 1), spread(source.high, -1), emptyBounds(size)];
+  const low = spread(source.low, 1);
+  const high = spread(source.high, -1);
+  const result = emptyBounds(size);
   const [least, most] =
     source.low === source.nominal ? [low, high] : [spread(source.nominal, 1), spread(source.nominal, -1)];
   for (let y = 0; y < size.height; y++) {

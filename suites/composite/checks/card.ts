@@ -18,7 +18,8 @@ const PATCHES: readonly PlaneValues[] = [
   [35, 150, 90],
   [170, 90, 150],
 ];
-const [COLUMNS, ROWS] = [4, 3];
+const COLUMNS = 4;
+const ROWS = 3;
 const ALPHA_BANDS = [0, 128, 255];
 
 /** Flat patches, where any right result is known closely, and sharp edges between them, where an offset shows. */

@@ -40,7 +40,9 @@ function departure(expected: readonly SampleBounds[], actual: Picture): Omit<Fin
   const layouts = planeLayouts(actual);
   for (const [index, { low, high, nominal, width }] of expected.entries()) {
     const samples = actual.data.subarray(layouts[index]?.offsetBytes);
-    let [count, worst, worstAt] = [0, 0, 0];
+    let count = 0;
+    let worst = 0;
+    let worstAt = 0;
     for (let at = 0; at < low.length; at++) {
       const excess = Math.max((low[at] ?? 0) - (samples[at] ?? 0), (samples[at] ?? 0) - (high[at] ?? 0));
       // Levels are whole numbers.
@@ -112,7 +114,8 @@ function* mistakesIn(scene: Scene): Generator<CommonBug> {
     layers: changed,
   });
   const solid = layers.map((layer) => ({ ...layer, alpha: 1 }));
-  const [hasGlobal, hasPixel] = [layers.some(({ alpha }) => alpha < 1), layers.some(hasPixelAlpha)];
+  const hasGlobal = layers.some(({ alpha }) => alpha < 1);
+  const hasPixel = layers.some(hasPixelAlpha);
   if (hasGlobal) yield withLayers('alpha-ignored', "the layers' alpha was ignored, and they were drawn opaque", solid);
   if (hasPixel) yield withLayers('alpha-ignored', "the pixels' own alpha was ignored", layers.map(opaque));
   if (hasGlobal && hasPixel) yield withLayers('alpha-ignored', 'all alpha was ignored', solid.map(opaque));

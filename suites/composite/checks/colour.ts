@@ -13,7 +13,8 @@ const RANGES = { limited: { black: 16, luma: 219, chroma: 224 }, full: { black: 
 
 export function fromRgb([green, blue, red]: PlaneValues, { format, matrix, range }: ColourEncoding): PlaneValues {
   if (format === 'gbrap') return [green, blue, red];
-  const [weights, levels] = [LUMA_WEIGHTS[matrix], RANGES[range]];
+  const weights = LUMA_WEIGHTS[matrix];
+  const levels = RANGES[range];
   const luma = weights.red * red + weights.blue * blue + (1 - weights.red - weights.blue) * green;
   const difference = (primary: number, weight: number): number =>
     128 + (levels.chroma * (primary - luma)) / (510 * (1 - weight));
@@ -22,11 +23,13 @@ export function fromRgb([green, blue, red]: PlaneValues, { format, matrix, range
 
 export function toRgb([y, u, v]: PlaneValues, { format, matrix, range }: ColourEncoding): PlaneValues {
   if (format === 'gbrap') return [y, u, v];
-  const [weights, levels] = [LUMA_WEIGHTS[matrix], RANGES[range]];
+  const weights = LUMA_WEIGHTS[matrix];
+  const levels = RANGES[range];
   const luma = (255 * (y - levels.black)) / levels.luma;
   const primary = (difference: number, weight: number): number =>
     luma + (510 * (1 - weight) * (difference - 128)) / levels.chroma;
-  const [blue, red] = [primary(u, weights.blue), primary(v, weights.red)];
+  const blue = primary(u, weights.blue);
+  const red = primary(v, weights.red);
   return [(luma - weights.red * red - weights.blue * blue) / (1 - weights.red - weights.blue), blue, red];
 }
 

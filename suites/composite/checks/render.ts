@@ -81,7 +81,8 @@ function placed(
     const scaled = resampled(samples, layer.place, RADIUS.scaling);
     return plane.plane === 'a' ? scaled : widened(scaled, slack.scaling);
   });
-  let [colour, encoding]: [SampleBounds[], ColourEncoding] = [planes.slice(0, 3), layer];
+  let colour: SampleBounds[] = planes.slice(0, 3);
+  let encoding: ColourEncoding = layer;
   for (const next of worksInRgb ? [{ ...canvas, format: 'gbrap' } as const, canvas] : [canvas]) {
     if (!isSameColour(encoding, next)) colour = converted(colour, encoding, next, slack.conversion);
     encoding = next;

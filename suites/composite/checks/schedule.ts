@@ -10,7 +10,8 @@ export function admissibleFrames(
   outputFrame: number,
 ): (number | null)[] {
   const position = (frame: number): number => (frame * outputRate.den * rate.num) / (outputRate.num * rate.den);
-  const [first, last] = [Math.floor(position(outputFrame)), Math.ceil(position(outputFrame + 1)) - 1];
+  const first = Math.floor(position(outputFrame));
+  const last = Math.ceil(position(outputFrame + 1)) - 1;
   return [
     ...new Set(Array.from({ length: last - first + 1 }, (_, step) => (first + step < frames ? first + step : null))),
   ];
@@ -26,7 +27,8 @@ export function checkSchedule(
   const admissible = admissibleFrames(layer, outputRate, outputFrame);
   if (admissible.includes(stamp)) return [];
   const name = (frame: number | null): string => (frame === null ? 'no frame' : `frame ${frame}`);
-  const [expected, actual] = [admissible.map(name).join(' or '), name(stamp)];
+  const expected = admissible.map(name).join(' or ');
+  const actual = name(stamp);
   return [
     {
       kind: 'wrong-input-frame',

@@ -42,7 +42,8 @@ function planesOf({ against }: FrameRecord, index: number): PlaneDifference[] {
 }
 
 export function qualityOf(frames: readonly FrameRecord[]): Quality {
-  const [measured, format] = [frames.map(planesOf), frames[0]?.format];
+  const measured = frames.map(planesOf);
+  const format = frames[0]?.format;
   if (!format) throw new Error('there is no frame to measure');
   const inPlane = (plane: number): PlaneDifference[] => measured.flatMap((planes) => planes[plane] ?? []);
   return {

@@ -41,7 +41,8 @@ export function checkBucket(bytes: readonly number[], rate: Rational, peakKbps: 
   let fullness = capacity;
   for (const [frame, size] of bytes.entries()) {
     if (8 * size > fullness) {
-      const [expected, actual] = [Math.floor(fullness), 8 * size];
+      const expected = Math.floor(fullness);
+      const actual = 8 * size;
       const buffer = `a buffer of ${Math.round(capacity / 1000)} kbit filled at ${peakKbps} kbit/s`;
       const message = `coded frame ${frame} takes ${actual} bits when ${buffer} holds ${expected}`;
       return [{ kind: 'buffer-underflow', message, frame, expected, actual }];

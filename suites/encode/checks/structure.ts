@@ -12,7 +12,8 @@ const listOf = (indexes: readonly number[]): string => indexes.join(', ') || 'no
 export function checkKeyframes(frames: readonly FrameRecord[], wanted: readonly number[], kind: string): Finding[] {
   const frame = frames.findIndex(({ keyframe }, index) => keyframe !== wanted.includes(index));
   if (frame < 0) return [];
-  const [expected, actual] = [listOf(wanted), listOf(keyframesOf(frames))];
+  const expected = listOf(wanted);
+  const actual = listOf(keyframesOf(frames));
   return [
     { kind, message: `the keyframes are at ${actual}, and were asked for at ${expected}`, frame, expected, actual },
   ];
@@ -23,7 +24,8 @@ export function checkKeyframeFlags(
   frames: readonly FrameRecord[],
   packets: readonly { keyframe: boolean }[],
 ): Finding[] {
-  const [expected, actual] = [listOf(keyframesOf(frames)), listOf(keyframesOf(packets))];
+  const expected = listOf(keyframesOf(frames));
+  const actual = listOf(keyframesOf(packets));
   if (expected === actual) return [];
   const message = `the encoder flags packets ${actual} as keyframes, and the bitstream has them at ${expected}`;
   return [{ kind: 'keyframe-flag-wrong', message, expected, actual }];
@@ -46,7 +48,8 @@ export function checkPattern(frames: readonly FrameRecord[], { codec, bFrames, c
   const frame = found.findIndex(
     (type, index) => type !== wanted[index] && !(codec === 'h265' && type === 'B' && wanted[index] === 'P'),
   );
-  const [expected, actual] = [wanted.join(''), found.join('')];
+  const expected = wanted.join('');
+  const actual = found.join('');
   if (frame >= 0) {
     const kind = bFrames > 0 && !found.includes('B') ? 'b-frames-ignored' : 'frame-types-wrong';
     return [{ kind, message: `the frame types are ${actual}, and ${expected} was asked for`, frame, expected, actual }];

@@ -99,7 +99,8 @@ export class FeedWriter {
     const { count, first = this.#nextPicture, at = this.#nextTime, rate = this.#rate(), timecode } = run;
     if (!rate) throw new ScenarioError('the caps have no frame rate, so frames needs a rate');
     return Array.from({ length: count }, (_, position) => {
-      const [from, to] = [frameTime(position, rate), frameTime(position + 1, rate)];
+      const from = frameTime(position, rate);
+      const to = frameTime(position + 1, rate);
       const label = timecode && position > 0 ? addFrames(timecode, position, rate) : timecode;
       return this.#frame({ picture: first + position, pts: at + from, duration: to - from, timecode: label }, rate);
     });
@@ -109,7 +110,8 @@ export class FeedWriter {
     const { picture: index = this.#nextPicture, pts, dts, duration, timecode: label } = frame;
     const problem = label && (rate ? whyInvalid(label, rate) : 'the caps have no frame rate');
     if (label && problem) throw new ScenarioError(`${formatTimecode(label)} is no timecode here: ${problem}`);
-    const [source, timecode] = [sourceOf(this.#caps), label && { ...label, rate }];
+    const source = sourceOf(this.#caps);
+    const timecode = label && { ...label, rate };
     this.#nextPicture = index + 1;
     if (pts !== undefined) this.#nextTime = pts + (duration ?? (rate ? frameTime(1, rate) : 0n));
     this.fed.push({ source, index, times: timesIn(this.#segment, pts), timecode });

@@ -101,7 +101,8 @@ export class Judge {
       const values = samples.find((sample) => sample.label === label)?.properties;
       if (!values) return [...findings, ...nothingToCheck(`the pipeline failed before ${label}`)];
       for (const [path, bounds] of Object.entries(checks)) {
-        const [subject, actual] = [`at ${label}, ${path}`, values[path] ?? ''];
+        const subject = `at ${label}, ${path}`;
+        const actual = values[path] ?? '';
         const within = typeof bounds === 'string' ? undefined : bounds.within;
         findings.push(...boundsFindings(subject, actual, bounds));
         findings.push(...(await this.#capsFindings(subject, actual, within && (values[within] ?? within))));

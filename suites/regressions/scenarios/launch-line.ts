@@ -73,7 +73,8 @@ export function parseLaunchLine(pasted: string): LaunchLine {
     // Where one argument holds links, it is a piece of pipeline and not a value with spaces in it.
     if (option === undefined) parts.push(/^[\w-]+(\s[\s\S]*)?\s!\s/.test(word) ? word : keepWhole(word));
     if (option === undefined || !(option in VALUE_OPTIONS)) continue;
-    const [variable, value] = [VALUE_OPTIONS[option], attached ?? words[++index] ?? ''];
+    const variable = VALUE_OPTIONS[option];
+    const value = attached ?? words[++index] ?? '';
     if (variable) env[variable] = value;
   }
   return { description: parts.join(' '), env };

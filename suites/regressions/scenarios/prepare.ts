@@ -64,7 +64,8 @@ function engineFor(context: CaseContext, { env }: Script): Engine {
 /** In the pipeline's text, since decodebin3 opens its source as soon as the two are linked. */
 function located(context: CaseContext, { reads, writes, place }: Script, element: Element): Element {
   const name = propertyOf(element, 'name') ?? '';
-  const [read, written] = [reads[name], writes[name]];
+  const read = reads[name];
+  const written = writes[name];
   // Targets run side by side, and would otherwise write the same file.
   const output = written && (path.isAbsolute(written) ? written : path.join(context.scratch(), path.basename(written)));
   const file = read ? inputPath(place, read) : output;

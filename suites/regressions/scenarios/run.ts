@@ -43,7 +43,8 @@ async function sameAsFindings(
   const other = await (await prepare(context, scenario, twin)).run();
   const ending = endFindings(other, other.ending === 'error' ? scenario.expect : {});
   if (ending.length > 0) return prefixed('the pipeline to compare with', ending);
-  const [main, otherMain] = [observe(scenario.script), observe(twin)];
+  const main = observe(scenario.script);
+  const otherMain = observe(twin);
   const shared = scenario.script.sinks.filter(
     (name) => name !== main && name !== otherMain && twin.sinks.includes(name),
   );
@@ -75,10 +76,12 @@ async function throughputOutcome(
 ): Promise<Outcome> {
   const other = await prepare(context, scenario, rival);
   const expected = scenario.expect.throughput?.['at-least'] ?? 1;
-  let [ours, theirs] = [0, 0];
+  let ours = 0;
+  let theirs = 0;
   for (let round = 0; round < THROUGHPUT_ROUNDS.most; round++) {
     if (round >= THROUGHPUT_ROUNDS.least && ours >= expected * theirs) break;
-    const [own, others] = [await speedOf(main, scenario.script), await speedOf(other, rival)];
+    const own = await speedOf(main, scenario.script);
+    const others = await speedOf(other, rival);
     if (typeof own !== 'number') return judged(own);
     if (typeof others !== 'number') return judged(prefixed('the pipeline to compare with', others));
     [ours, theirs] = [Math.max(ours, own), Math.max(theirs, others)];

@@ -33,7 +33,8 @@ function parseSize(text: string): number | undefined {
 function parseRange(text: string): number[] | undefined {
   const [, from, to = from] = /^(\d{1,6})(?: *- *(\d{1,6}))?$/.exec(text) ?? [];
   if (from === undefined) return undefined;
-  const [first, span] = [Number(from), Number(to) - Number(from)];
+  const first = Number(from);
+  const span = Number(to) - Number(from);
   return Array.from({ length: Math.abs(span) + 1 }, (_, step) => first + step * Math.sign(span));
 }
 

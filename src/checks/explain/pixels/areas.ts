@@ -17,7 +17,8 @@ function isBoxZero({ actual, width, box }: PlanePair): boolean {
 function isWrongOnlyInZeroLines({ expected, actual, width, height }: PlanePair, tolerance: number): boolean {
   const writtenRows = new Uint8Array(height);
   const writtenColumns = new Uint8Array(width);
-  let [first, last] = [actual.length, -1];
+  let first = actual.length;
+  let last = -1;
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at++) {
       if (actual[at] === 0) continue;

@@ -20,7 +20,8 @@ const ALIGNMENTS = [2, 4, 8, 16, 32, 64, 128, 256, 512];
 function isProven({ width, height, expected, actual }: PlanePair, mapping: Mapping, tolerance: number): boolean {
   const isEdge = (value: number, x: number, y: number): boolean =>
     Math.abs(value - (actual[y * width + x] ?? 0)) > tolerance && mapping(x, y) >= 0;
-  let [samples, rows] = [0, 0];
+  let samples = 0;
+  let rows = 0;
   for (let y = 1; y < height - 1; y++) {
     const before = samples;
     for (let x = 1, at = y * width + 1; x < width - 1; x++, at++) {
@@ -86,14 +87,17 @@ function* shifts(plane: PlanePair, tolerance: number): Generator<Move> {
   const found = new Map<number, { dx: number; dy: number; cost: number }>();
   const anchors = anchorsOf(plane, tolerance);
   for (const anchor of anchors) {
-    const [anchorX, anchorY, value] = [anchor % width, Math.floor(anchor / width), expected[anchor] ?? 0];
+    const anchorX = anchor % width;
+    const anchorY = Math.floor(anchor / width);
+    const value = expected[anchor] ?? 0;
     const errorAt = (at: number, step: number): number =>
       Math.abs((actual[at + step] ?? 0) - (expected[anchor + step] ?? 0));
     const near: { dx: number; dy: number; cost: number }[] = [];
     for (let at = width; at < actual.length - width; at++) {
       if (Math.abs((actual[at] ?? 0) - value) > tolerance || errorAt(at, -1) > tolerance) continue;
       if (errorAt(at, 1) > tolerance || errorAt(at, -width) > tolerance || errorAt(at, width) > tolerance) continue;
-      const [dx, dy] = [(at % width) - anchorX, Math.floor(at / width) - anchorY];
+      const dx = (at % width) - anchorX;
+      const dy = Math.floor(at / width) - anchorY;
       if ((width - Math.abs(dx)) * (height - Math.abs(dy)) < LEAST_OVERLAP * actual.length) continue;
       near.push({ dx, dy, cost: Math.abs(dx) + Math.abs(dy) });
     }

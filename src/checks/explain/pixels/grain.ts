@@ -7,7 +7,12 @@ const LARGEST_CORRELATION = 0.5;
 
 /** Whether the actual plane is the clean one plus noise that is as strong as the expected grain, but not that grain. */
 function hasOtherGrain({ expected, actual }: PlanePair, clean: Uint16Array): boolean {
-  let [wantedEnergy, foundEnergy, product, bias, wantedPeak, foundPeak] = [0, 0, 0, 0, 0, 0];
+  let wantedEnergy = 0;
+  let foundEnergy = 0;
+  let product = 0;
+  let bias = 0;
+  let wantedPeak = 0;
+  let foundPeak = 0;
   for (let at = 0; at < clean.length; at++) {
     const wanted = (expected[at] ?? 0) - (clean[at] ?? 0);
     const found = (actual[at] ?? 0) - (clean[at] ?? 0);

@@ -6,7 +6,8 @@ const MOST_PADDING_ROWS = 64;
 
 /** The first rows of the picture's planes, taken in the given order. */
 function rebuilt(picture: Picture, height: number, order: readonly number[]): Picture {
-  const [from, to] = [planeLayouts(picture), planeLayouts({ ...picture, height })];
+  const from = planeLayouts(picture);
+  const to = planeLayouts({ ...picture, height });
   const planes = to.map(({ lengthBytes }, index) => {
     const start = from[order[index] ?? index]?.offsetBytes ?? 0;
     return picture.data.subarray(start, start + lengthBytes);

@@ -68,7 +68,13 @@ function pairPlanes(
   actual: Uint16Array,
   tolerance: number,
 ): PlanePair {
-  let [wrong, maxError, squaredError, left, right, top, bottom] = [0, 0, 0, width, -1, height, -1];
+  let wrong = 0;
+  let maxError = 0;
+  let squaredError = 0;
+  let left = width;
+  let right = -1;
+  let top = height;
+  let bottom = -1;
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at++) {
       const error = Math.abs((actual[at] ?? 0) - (expected[at] ?? 0));
@@ -115,7 +121,10 @@ export function subsamplingOf(sampling: Sampling, plane: Plane): [number, number
 
 /** The smallest rectangle of pixels that holds every wrong sample of every plane. */
 export function damageBox(pair: PicturePair): Rectangle {
-  let [left, top, right, bottom] = [pair.width, pair.height, 0, 0];
+  let left = pair.width;
+  let top = pair.height;
+  let right = 0;
+  let bottom = 0;
   for (const { plane, box } of pair.damaged) {
     const [shiftX, shiftY] = subsamplingOf(pair.sampling, plane);
     left = Math.min(left, box.x << shiftX);
@@ -135,7 +144,8 @@ export function psnrOf({ planes, sampling }: PicturePair): number {
 
 /** The largest sample less the smallest. */
 export function spreadOf(samples: Uint16Array): number {
-  let [low, high] = [0xffff, 0];
+  let low = 0xffff;
+  let high = 0;
   for (let at = 0; at < samples.length; at++) {
     const value = samples[at] ?? 0;
     if (value < low) low = value;

@@ -37,7 +37,8 @@ export function surveyStream(spec: AvInput): StreamSurvey {
     try {
       for (const frame of input.frames()) {
         av().map(frame.handle);
-        const [shape, last] = [shapeOf(frame.handle), survey.runs.at(-1)];
+        const shape = shapeOf(frame.handle);
+        const last = survey.runs.at(-1);
         pixels().release(frame.handle);
         if (last && isSameShape(last, shape)) last.count++;
         else survey.runs.push({ ...shape, count: 1 });

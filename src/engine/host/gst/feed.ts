@@ -15,7 +15,8 @@ function* singly(items: readonly FeedItem[]): Generator<SingleItem> {
     }
     const { source, first = 0, count, rate, start = 0n } = item;
     for (let position = 0; position < count; position++) {
-      const [from, to] = [frameTime(position, rate), frameTime(position + 1, rate)];
+      const from = frameTime(position, rate);
+      const to = frameTime(position + 1, rate);
       yield { kind: 'frame', source, index: first + position, pts: start + from, duration: to - from };
     }
   }

@@ -117,7 +117,8 @@ class PipelineRun {
 
   #sample(label: string, paths: readonly string[]): void {
     const read = (path: string): string => {
-      const [object, name] = [path.slice(0, path.lastIndexOf('.')), path.slice(path.lastIndexOf('.') + 1)];
+      const object = path.slice(0, path.lastIndexOf('.'));
+      const name = path.slice(path.lastIndexOf('.') + 1);
       const isPadCaps = object.includes('.') && /^(template-|current-)?caps$/.test(name);
       return isPadCaps ? this.#pipeline.queryCaps(object, name) : this.#pipeline.get(object, name);
     };
@@ -151,7 +152,8 @@ class PipelineRun {
     while (this.#trace.ending === 'complete' && (isAboutTheEnd || !hasCome())) {
       // Messages first: whatever came before an end of stream is then already in the sinks.
       this.#readMessages();
-      const [pulled, fed] = [this.#tracks.pull(), this.#feed()];
+      const pulled = this.#tracks.pull();
+      const fed = this.#feed();
       if (!pulled && (hasCome() || this.#seen.has('eos'))) return;
       if (monotonicMs() - start > limitMs) this.#trace.ending = 'stalled';
       else this.#rest(pulled || fed, typeof until === 'object' && 'ms' in until);

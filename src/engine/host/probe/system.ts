@@ -61,7 +61,8 @@ function firmwareOf(folder: string, busName: string, bootMessages: readonly stri
 }
 
 function describeGpu(folder: string, busName: string, bootMessages: readonly string[]): KernelGpu {
-  const [vendor, device] = [textOf(`${folder}/vendor`), textOf(`${folder}/device`)];
+  const vendor = textOf(`${folder}/vendor`);
+  const device = textOf(`${folder}/device`);
   const isPci = PCI_ADDRESS.test(busName) && vendor && device;
   return {
     busName,

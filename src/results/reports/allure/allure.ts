@@ -70,7 +70,8 @@ async function earlierReport(
   }
   const earlier = readRun(history);
   if (!java) return undefined;
-  const [results, folder] = [path.join(scratch, 'earlier-results'), path.join(scratch, 'earlier-report')];
+  const results = path.join(scratch, 'earlier-results');
+  const folder = path.join(scratch, 'earlier-report');
   fs.mkdirSync(results);
   writeAllureResults(earlier, results, 1);
   await generate(java, results, folder);

@@ -67,7 +67,8 @@ const NAMES: readonly [RegExp, string?][] = [
 ];
 
 function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {
-  const [row, operation] = [PROFILES[config.profile], OPERATIONS[config.entrypoint]];
+  const row = PROFILES[config.profile];
+  const operation = OPERATIONS[config.entrypoint];
   if (!row || !operation) return [];
   const allowed = formatsOf(row);
   const listed = allowed.filter(({ chroma, depth }) => config.rtFormats & (RT_FORMATS[`${chroma}/${depth}`] ?? 0));
