@@ -1,12 +1,13 @@
 // Builds the other supported Debian release as a root folder and describes it as a stack, for the tests that compare
 // two GStreamer and FFmpeg versions or need Vulkan Video.
+
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, writeFile } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import lockfile from 'proper-lockfile';
 import { $, which } from 'zx';
+import { lock } from '../src/system/lock.ts';
 import { launcherFor } from './other-debian/launcher.ts';
 import { packages } from './other-debian/packages.ts';
 import { otherRelease, type Release, releaseFolder, stackFile } from './other-debian/releases.ts';
@@ -59,7 +60,7 @@ async function main(): Promise<void> {
   await requireTools();
   const folder = releaseFolder(release);
   await mkdir(folder, { recursive: true });
-  const unlock = await lockfile.lock(folder, { stale: 60_000, retries: { retries: 1800, factor: 1 } });
+  const unlock = await lock(folder, { staleMs: 60_000 });
   try {
     const root = await ensureRoot(release);
     await register(release, root);

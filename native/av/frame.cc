@@ -23,7 +23,7 @@ View ViewOf(const AVFrame& frame) {
                               AV_PIX_FMT_FLAG_HWACCEL | AV_PIX_FMT_FLAG_BAYER | AV_PIX_FMT_FLAG_FLOAT;
   const int depth = format.comp[0].depth;
   if (format.flags & kUnreadable || depth < 8 || depth > 16 || format.nb_components == 2)
-    throw std::runtime_error(std::string("Frameproof cannot repack the format ") + format.name);
+    throw UnknownFormat(format.name);
   RequireFrameSize(frame.width, frame.height);
   const bool rgb = format.flags & AV_PIX_FMT_FLAG_RGB;
   View view = {

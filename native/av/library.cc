@@ -95,9 +95,7 @@ const Exports kExports([](Napi::Env env, Napi::Object exports) {
 void ThrowRefusal(Napi::Env env, const std::string& what, int status) {
   char reason[AV_ERROR_MAX_STRING_SIZE];
   av_strerror(status, reason, sizeof reason);
-  Napi::Error error = Napi::Error::New(env, what + ": " + reason);
-  error.Set("code", "EAV");
-  throw error;
+  ThrowWithCode(env, "EAV", what + ": " + reason);
 }
 
 Options::Options(Napi::Value object) {

@@ -57,6 +57,19 @@ inline Napi::Object RationalObject(Napi::Env env, int num, int den) {
   return rational;
 }
 
+// A pixel format that Frameproof has no repacker for.
+struct UnknownFormat : std::runtime_error {
+  explicit UnknownFormat(const char* name)
+      : std::runtime_error(std::string("Frameproof cannot repack the format ") + name) {}
+};
+
+// JavaScript decides by an error's `code`, never by its words. See src/engine/errors.ts.
+[[noreturn]] inline void ThrowWithCode(Napi::Env env, const char* code, const std::string& message) {
+  Napi::Error error = Napi::Error::New(env, message);
+  error.Set("code", code);
+  throw error;
+}
+
 inline void RequireFrameSize(int width, int height) {
   if (width < 1 || height < 1 || width > kMaxFrameSide || height > kMaxFrameSide ||
       int64_t{width} * height > kMaxFramePixels)

@@ -51,7 +51,7 @@ Pipeline::Pipeline(Call info) : ObjectWrap(info) {
   GError* error = nullptr;
   GstElement* parsed = gst_parse_launch_full(Text(info[0]).c_str(), nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
   const ErrorPtr owned(error);
-  if (!parsed) throw std::invalid_argument(error ? error->message : "the pipeline is empty");
+  if (!parsed) ThrowWithCode(info.Env(), "EPLAN", error ? error->message : "the pipeline is empty");
   top_.reset(GST_ELEMENT(gst_object_ref_sink(GST_IS_PIPELINE(parsed) ? parsed : gst_pipeline_new(nullptr))));
   if (top_.get() != parsed) gst_bin_add(GST_BIN(top_.get()), parsed);
   for (const auto& element : Collect<GstElement>(gst_bin_iterate_elements(GST_BIN(top_.get()))))
@@ -200,7 +200,7 @@ namespace {
 
 template <auto method>
 auto Method(const char* name) {
-  return Pipeline::InstanceMethod<method>(name);
+  return Pipeline::InstanceMethod<&Pipeline::WithErrorCodes<method>>(name);
 }
 
 const Exports kExports([](Napi::Env env, Napi::Object exports) {

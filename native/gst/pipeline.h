@@ -37,6 +37,18 @@ class Pipeline : public Napi::ObjectWrap<Pipeline> {
   explicit Pipeline(Call info);
   ~Pipeline() override;
 
+  // Calls a method, and gives the errors that JavaScript tells apart their codes.
+  template <auto method>
+  std::invoke_result_t<decltype(method), Pipeline*, Call> WithErrorCodes(Call info) {
+    try {
+      return (this->*method)(info);
+    } catch (const std::invalid_argument& error) {
+      ThrowWithCode(info.Env(), "EPLAN", error.what());
+    } catch (const UnknownFormat& error) {
+      ThrowWithCode(info.Env(), "EFORMAT", error.what());
+    }
+  }
+
   // pipeline.cc
   void Set(Call info);
   Napi::Value Get(Call info);

@@ -85,8 +85,7 @@ void VideoFrame::ViewDirectly() {
   const GstVideoFormatInfo& format = *frame_.info.finfo;
   const Irregular* irregular = std::ranges::find(kIrregular, format.name, &Irregular::format);
   if (irregular == std::end(kIrregular)) irregular = nullptr;
-  if (!irregular && !IsRegular(format))
-    throw std::runtime_error(std::string("Frameproof cannot repack the format ") + format.name);
+  if (!irregular && !IsRegular(format)) throw UnknownFormat(format.name);
   for (int plane = 0; plane < view.planes; plane++) {
     const int component = view.rgb && plane < 3 ? (plane + 1) % 3 : plane, stored = format.plane[component];
     const int bit = irregular ? irregular->first_bit[plane] : 8 * format.poffset[component] + format.shift[component];

@@ -1,5 +1,5 @@
 import { $ } from 'zx';
-import { median } from '../../src/bisect/statistics.ts';
+import { median } from '../../src/system/collections.ts';
 import { packagePath } from '../../src/system/paths.ts';
 
 export interface Row {

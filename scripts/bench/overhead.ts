@@ -1,9 +1,10 @@
 // What the harness itself costs: to start, for each case, and for each step of a bisection.
+
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { $ } from 'zx';
-import { median } from '../../src/bisect/statistics.ts';
+import { median } from '../../src/system/collections.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
 import { FRAMEPROOF, inSeconds, type Row, runQuietly, sideBySide } from './measure.ts';

@@ -24,7 +24,7 @@ const SUITES: Readonly<Record<string, [Codec, string]>> = {
   'decode/AV1-TEST-VECTORS': ['av1', 'Main'],
   encode: ['h264', 'High'],
 };
-const KINDS = ['chroma-swapped', 'region-corrupt', 'frames-dropped', 'pixels-differ', 'decoder-error'];
+const KINDS = ['chroma-swapped', 'region-corrupt', 'frames-dropped', 'pixels-differ', 'decoder-error'] as const;
 const FRAMEWORKS = ['gstreamer', 'ffmpeg'] as const;
 
 /** The same number below 1,000 for the same words. */
@@ -84,14 +84,16 @@ function resultOf(caseId: string, { id, device }: TargetRecord, night: number): 
   };
   if (chance >= 160) return passed;
   if (chance >= 64) {
-    const findings = [{ kind: 'unsupported', message: `the driver does not advertise ${profile} at 1920x1080` }];
+    const findings: Result['findings'] = [
+      { kind: 'unsupported', message: `the driver does not advertise ${profile} at 1920x1080` },
+    ];
     return { ...passed, status: 'unsupported', findings, checkedWith: undefined, metrics: undefined };
   }
   const message = `fault ${'abcdefghijklm'[chance % 13]} at frame ${chance} of 60 in ${input}: 64x32 region differs by up to 41`;
   return {
     ...passed,
     status: 'fail',
-    findings: [{ kind: KINDS[chance % KINDS.length] ?? '', message, frame: chance, plane: 'u' }],
+    findings: [{ kind: KINDS[chance % KINDS.length] ?? 'pixels-differ', message, frame: chance, plane: 'u' }],
     attempts: ['fail', 'fail'],
     verdict: { kind: 'regressed' },
     reproduce: {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { $ } from 'zx';
+import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import { chromaOf, type Picture, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { Container } from '../../src/model/stream.ts';
@@ -9,7 +10,6 @@ import type { Recipe } from './recipes.ts';
 
 export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
-const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 const IVF_HEADER_BYTES = 32;
 
 const ENCODERS: Readonly<Partial<Record<Codec, string>>> = {

@@ -1,15 +1,17 @@
 // What a bisection has learnt so far, kept so that the same command goes on from there.
+
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import lockfile from 'proper-lockfile';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { InputError } from '../system/errors.ts';
+import { lock } from '../system/lock.ts';
 import { cachePath } from '../system/paths.ts';
 import { removeFolder } from '../system/temporary.ts';
 import type { Criterion, Judgement } from './judge.ts';
 import type { BuildEvidence } from './subject.ts';
 
+const STALE_LOCK_MS = 5000;
 const JOURNAL_VERSION = 1;
 
 export interface BisectStep extends Judgement, Omit<BuildEvidence, 'target'> {
@@ -54,10 +56,13 @@ export class Journal {
       createHash('sha256').update(JSON.stringify(question)).digest('hex').slice(0, 12),
     );
     fs.mkdirSync(folder, { recursive: true });
-    // The retries outlast the lock of a bisection that was killed.
-    const options = { stale: 5000, retries: { retries: 8, factor: 1 }, onCompromised: () => {} };
-    const unlock = await lockfile.lock(folder, options).catch(() => {
-      throw new InputError(`the same bisection is already running, in ${folder}`);
+    const unlock = await lock(folder, {
+      staleMs: STALE_LOCK_MS,
+      onWait(waitedMs) {
+        // By now the lock of a bisection that was killed would have lapsed.
+        if (waitedMs > STALE_LOCK_MS + 3000)
+          throw new InputError(`the same bisection is already running, in ${folder}`);
+      },
     });
     return new Journal(folder, unlock, restart);
   }
@@ -69,6 +74,6 @@ export class Journal {
   /** A bisection that is over is not resumed. */
   async close(isOver: boolean): Promise<void> {
     if (isOver) for (const made of [this.#file, this.worktree]) removeFolder(made);
-    await this.#unlock().catch(() => {});
+    await this.#unlock();
   }
 }

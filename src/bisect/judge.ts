@@ -2,10 +2,11 @@
 
 import type { Outcome } from '../model/result.ts';
 import { signatureOf } from '../results/triage/signature.ts';
+import { median } from '../system/collections.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import type { Mark } from './search.ts';
-import { median, passesNeeded, type Rate } from './statistics.ts';
+import { passesNeeded, type Rate } from './statistics.ts';
 
 /** Enough to estimate a rate. A time-out is dear, and gets fewer. */
 const FAILURES_AT_BAD_END = { timeout: 3, other: 8 };

@@ -12,9 +12,3 @@ export function passesNeeded({ failures, attempts }: Rate, risk: number): number
   for (let chance = 1; chance > risk; passes++) chance *= (attempts - failures + 1 + passes) / (attempts + 2 + passes);
   return passes;
 }
-
-export function median(values: readonly number[]): number {
-  const sorted = [...values].sort((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
-}

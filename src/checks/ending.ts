@@ -1,4 +1,5 @@
 import type { Finding } from '../model/finding.ts';
+import type { FindingKind } from '../model/finding-kinds.ts';
 import type { Message, Trace } from '../model/trace.ts';
 
 export function errorsOf(trace: Trace): Message[] {
@@ -6,7 +7,7 @@ export function errorsOf(trace: Trace): Message[] {
 }
 
 /** What the framework itself reported as an error. */
-export function errorFindings(trace: Trace, kind = 'pipeline-error'): Finding[] {
+export function errorFindings(trace: Trace, kind: FindingKind = 'pipeline-error'): Finding[] {
   const [first, ...others] = errorsOf(trace);
   if (!first) return [];
   const more = others.length > 0 ? ` (and ${others.length} more)` : '';
@@ -14,7 +15,7 @@ export function errorFindings(trace: Trace, kind = 'pipeline-error'): Finding[] 
 }
 
 /** The plan did not run to its end. */
-export function endingFindings(trace: Trace, errorKind = 'pipeline-error'): Finding[] {
+export function endingFindings(trace: Trace, errorKind: FindingKind = 'pipeline-error'): Finding[] {
   switch (trace.ending) {
     case 'complete':
       return [];

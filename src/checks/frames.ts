@@ -1,21 +1,12 @@
 // Whether decoded frames are the right ones. These say that they are not, and where; ./explain says how and why.
+
 import type { FrameChecksums } from '../model/case.ts';
 import type { Finding } from '../model/finding.ts';
-import { PLANES, type Shape, type Size, samplingOf } from '../model/picture.ts';
+import { PLANES, type Shape, type Size, samplingOf, sizeText } from '../model/picture.ts';
 import type { FrameRecord, Track } from '../model/trace.ts';
+import { countFindings } from './sequence.ts';
 
 export type ExpectedFrame = Shape & Pick<FrameRecord, 'hashes'>;
-
-function sizeOf({ width, height }: Size): string {
-  return `${width}x${height}`;
-}
-
-export function countFindings(expected: number, actual: number): Finding[] {
-  if (actual === expected) return [];
-  const kind = actual < expected ? 'frames-dropped' : 'frames-extra';
-  const message = `${actual} frames came out, where there are ${expected}`;
-  return [{ kind, message, frame: Math.min(actual, expected), expected, actual }];
-}
 
 /** The first frame that `compare` finds fault with, and a wrong number of frames. */
 function firstDeparture(
@@ -27,13 +18,13 @@ function firstDeparture(
     const finding = compare(frame, index);
     if (!finding) continue;
     const located = { ...finding, frame: index, message: `frame ${index} of ${count}${finding.message}` };
-    return [located, ...countFindings(count, frames.length)];
+    return [located, ...countFindings(frames.length, count)];
   }
-  return countFindings(count, frames.length);
+  return countFindings(frames.length, count);
 }
 
 function sizeFinding(expected: Size, actual: Size): Finding | undefined {
-  const sizes = { expected: sizeOf(expected), actual: sizeOf(actual) };
+  const sizes = { expected: sizeText(expected), actual: sizeText(actual) };
   if (sizes.expected === sizes.actual) return undefined;
   return { kind: 'size-mismatch', message: ` is ${sizes.actual}, not ${sizes.expected}`, ...sizes };
 }

@@ -6,6 +6,7 @@ import type { Trace } from '../model/trace.ts';
 import { InputError } from '../system/errors.ts';
 import { addonsOf, buildAddons } from '../system/setup/addons.ts';
 import { EngineProcess } from './engine-process.ts';
+import { ERROR_CLASSES } from './errors.ts';
 import { crashOf, EngineFailure } from './failure.ts';
 import type { Operations } from './host/operations.ts';
 import { HARDWARE_PLUGINS, registryOf, withRegistry } from './registry.ts';
@@ -157,7 +158,7 @@ export class Engine {
           throw crashOf(`the engine ${event.how}`, process.output);
         case 'error':
           if (event.cause === 'child-crashed') throw crashOf(event.message, process.output);
-          throw event.cause === 'input' ? new InputError(event.message) : new Error(event.message);
+          throw new ERROR_CLASSES[event.cause](event.message);
         case 'picture':
           await answer(() => exchange.onPicture?.(event.picture as Picture, event.index, event.track) ?? true);
           break;

@@ -1,5 +1,6 @@
 // The engine's channel: a marker, two lengths, JSON, then the bytes that the JSON refers to. JSON rather than V8's
 // serialiser, because the two ends may be different versions of Node.
+import type { ErrorCause } from './errors.ts';
 
 export const MARKER = Buffer.from('\0\x01frameproof\x02\0', 'latin1');
 export const HEADER_BYTES = MARKER.length + 8;
@@ -9,7 +10,7 @@ export type ToEngine = { type: 'call'; operation: string; argument: unknown } | 
 export type FromEngine =
   | { type: 'ready'; pid: number }
   | { type: 'result'; value: unknown }
-  | { type: 'error'; message: string; cause: 'input' | 'child-crashed' | 'other' }
+  | { type: 'error'; message: string; cause: ErrorCause }
   /** The engine waits for an answer to these two. */
   | { type: 'picture'; picture: unknown; index: number; track: string }
   | { type: 'need-picture' };

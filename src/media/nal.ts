@@ -5,6 +5,9 @@ const START_CODE = Buffer.from([0, 0, 1]);
 const LONG_START_CODE = Buffer.from([0, 0, 0, 1]);
 const END_OF_PAYLOAD = 0x80;
 
+/** libmpeg2 holds back the last pictures of a stream without it, and FFmpeg does not write it. */
+export const MPEG2_SEQUENCE_END = Buffer.from([0, 0, 1, 0xb7]);
+
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

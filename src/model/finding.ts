@@ -1,8 +1,9 @@
+import type { FindingKind } from './finding-kinds.ts';
 import type { Plane } from './picture.ts';
 
 /** One named way in which a trace departs from what must hold. */
 export interface Finding {
-  kind: string;
+  kind: FindingKind;
   /** Names the thing and the values. */
   message: string;
   /** From 0, in display order. */
@@ -10,4 +11,6 @@ export interface Finding {
   plane?: Plane;
   expected?: string | number;
   actual?: string | number;
+  /** The reference decoder that the expected frames came from. It gave the published answer, so the vector is sound. */
+  confirmedBy?: string;
 }

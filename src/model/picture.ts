@@ -95,3 +95,15 @@ export function planeLayouts({ width, height, format }: Shape): PlaneLayout[] {
 export function pictureBytes(shape: Shape): number {
   return planeLayouts(shape).reduce((sum, { lengthBytes }) => sum + lengthBytes, 0);
 }
+
+export function sizeText({ width, height }: Size): string {
+  return `${width}x${height}`;
+}
+
+export function shapeText(shape: Shape): string {
+  return `${sizeText(shape)} ${shape.format}`;
+}
+
+export function isSameShape(a: Shape, b: Shape): boolean {
+  return a.width === b.width && a.height === b.height && a.format === b.format;
+}

@@ -1,5 +1,5 @@
 import type { Codec } from './codec.ts';
-import type { Device, GpuApi } from './device.ts';
+import type { Device, Driver, GpuApi } from './device.ts';
 import type { Stack } from './stack.ts';
 
 /** `other` is an element or a command named in the config. */
@@ -45,4 +45,13 @@ export interface Target extends TargetRecord {
   decoders?: Partial<Record<Codec, string>>;
   avDevice?: AvDevice;
   command?: OutsideCommand;
+}
+
+export function isGpuApi(api: Api): api is GpuApi {
+  return api !== 'software' && api !== 'other';
+}
+
+/** Undefined for a software target, and for one from the config. */
+export function driverOf({ api, device }: TargetRecord): Driver | undefined {
+  return isGpuApi(api) ? device?.drivers[api] : undefined;
 }

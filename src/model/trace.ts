@@ -137,3 +137,8 @@ export function trackOf(trace: Trace, name = 'out'): Track {
   if (!track) throw new Error(`the plan observed no track "${name}"`);
   return track;
 }
+
+/** The first of its stamps; null where none was read. */
+export function stampOf(frame: FrameRecord): number | null {
+  return frame.stamps?.[0] ?? null;
+}

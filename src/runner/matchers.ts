@@ -1,12 +1,11 @@
 import { expect as base, type MatcherReturnType } from '@playwright/test';
 import { endingFindings } from '../checks/ending.ts';
 import { checkHashes, checkMd5 } from '../checks/frames.ts';
-import type { Finding } from '../model/finding.ts';
 import type { Result } from '../model/result.ts';
 import { type Trace, trackOf } from '../model/trace.ts';
 import { isAsExpected } from './test-results.ts';
 
-function matcherResult(findings: readonly Finding[], otherwise: string): MatcherReturnType {
+function matcherResult(findings: readonly { kind: string; message: string }[], otherwise: string): MatcherReturnType {
   const lines = findings.map(({ kind, message }) => `${kind}: ${message}`);
   return { pass: findings.length === 0, message: () => lines.join('\n') || otherwise };
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { suiteOf } from '../model/case.ts';
 import type { Target } from '../model/target.ts';
 import { loadBaseline } from '../results/baselines/baseline.ts';
-import { unusedBaselineWarning } from '../results/baselines/listing.ts';
+import { unknownKindWarnings, unusedBaselineWarning } from '../results/baselines/warnings.ts';
 import { newRunId, type RunInfo } from '../results/runs/folder.ts';
 import type { RunPlan, Shard } from '../results/runs/record.ts';
 import { inShard } from '../results/runs/shard.ts';
@@ -127,10 +127,10 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
   const chosen = chooseCases(request.suites, resources);
   const { targets, problems, references, missing } = await discoverTargets(config, request.targets);
   if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
-  const runner = caseRunnerSettings(request, config, references, stateFolder);
-  await requireLayers(targets, runner.layers ?? [], stateFolder);
-  for (const notice of [...chosen.notices, unusedBaselineWarning(runner.baseline, targets)])
-    if (notice) console.error(notice);
+  const common = caseRunnerSettings(request, config, references, stateFolder);
+  await requireLayers(targets, common.layers ?? [], stateFolder);
+  const warnings = [...unknownKindWarnings(common.baseline), unusedBaselineWarning(common.baseline, targets)];
+  for (const notice of [...chosen.notices, ...warnings]) if (notice) console.error(notice);
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
   const { grep, strict = false, shard, timeoutSeconds, tryUnsupported, validation, repeat } = request;
@@ -156,7 +156,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     plan: { suites: {}, cases: {} },
   };
   const settings: RunSettings = {
-    ...runner,
+    ...common,
     artifacts: { runFolder, budgetBytes: config.artifactMegabytes * 2 ** 20 },
     runFolder,
     info,

@@ -7,7 +7,7 @@ import type { Case } from '../model/case.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { clipCase } from '../vectors/clip.ts';
-import { knownSuiteNames, suiteFilesFor } from '../vectors/resources.ts';
+import { knownSuiteNames, suiteFilesFor, UnknownSuiteError } from '../vectors/resources.ts';
 import { AudioSuiteError, loadSuiteFile } from '../vectors/suite-file.ts';
 
 const SPEC_FILE = /\.(spec|test)\.[cm]?[jt]s$/;
@@ -38,9 +38,9 @@ function vectorFiles(selector: string, resources: string): string[] {
   try {
     return suiteFilesFor(selector, resources);
   } catch (error) {
+    if (!(error instanceof UnknownSuiteError)) throw error;
     const builtIn = SUITES.map(({ name }) => name);
     const hint = didYouMean(selector, [...builtIn, ...knownSuiteNames(resources)]);
-    if (!(error instanceof InputError) || !error.message.startsWith('unknown suite')) throw error;
     const known = `; the built-in ones are ${builtIn.join(', ')}, and "frameproof vectors list" shows the others`;
     throw new InputError(`unknown suite "${selector}"${hint || known}`);
   }

@@ -1,7 +1,9 @@
 // How a result travels from a worker to the reporter, and what a test's result is when it sends none.
+
 import { stripVTControlCharacters } from 'node:util';
 import type { TestInfo } from '@playwright/test';
 import type { TestResult } from '@playwright/test/reporter';
+import type { FindingKind } from '../model/finding-kinds.ts';
 import type { Outcome, Result } from '../model/result.ts';
 import { isUnexpected } from '../results/baselines/exit-status.ts';
 import type { RunSettings } from './settings.ts';
@@ -38,7 +40,7 @@ export function outcomeOfTest(
   isUsers: boolean,
 ): Outcome {
   const messages = errors.map((error) => stripVTControlCharacters(error.message ?? error.value ?? '').trim());
-  const because = (kind: string, otherwise: string): Outcome['findings'] =>
+  const because = (kind: FindingKind, otherwise: string): Outcome['findings'] =>
     (messages.length > 0 ? messages : [otherwise]).map((message) => ({ kind, message }));
   if (!isUsers || messages.some((message) => message.includes('worker process exited unexpectedly')))
     return { status: 'error', findings: because('harness-error', `the test ended as ${status} without a result`) };

@@ -1,9 +1,9 @@
 import type { Driver, GpuApi } from '../model/device.ts';
 import type { Finding } from '../model/finding.ts';
 import type { Target } from '../model/target.ts';
+import { driverOf, isGpuApi } from '../model/target.ts';
 import type { ElementRecord, Trace } from '../model/trace.ts';
 import { addressIn, type DeviceProperties, isOnDriver } from './devices/address.ts';
-import { driverOf, isGpuApi } from './devices/driver-of.ts';
 
 interface DeviceUser {
   name: string;

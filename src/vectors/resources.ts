@@ -7,6 +7,8 @@ import { didYouMean } from '../system/suggest.ts';
 import { isFile } from './files.ts';
 import { OWN_SUITE_FILE } from './own-suite.ts';
 
+export class UnknownSuiteError extends InputError {}
+
 export const FLUSTER_COMMIT = 'e9f65efe688a0deb926eac3c9287fb23a63ccaac';
 
 export function defaultResources(): string {
@@ -78,5 +80,5 @@ export function suiteFilesFor(selector: string, resourcesFolder: string): string
   const files = suiteFilesMatching(selector, resourcesFolder);
   if (files.length > 0) return files;
   const hint = didYouMean(selector, knownSuiteNames(resourcesFolder)) || '; "frameproof vectors list" shows those here';
-  throw new InputError(`unknown suite "${selector}"${hint}`);
+  throw new UnknownSuiteError(`unknown suite "${selector}"${hint}`);
 }

@@ -1,6 +1,6 @@
 import { endingFindings } from '../../src/checks/ending.ts';
 import { attachPictures } from '../../src/checks/explain/images.ts';
-import { countFindings } from '../../src/checks/frames.ts';
+import { countFindings } from '../../src/checks/sequence.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
@@ -75,7 +75,7 @@ async function run({ role, composition }: CompositeCase, context: CaseContext): 
     break;
   }
   return judged(
-    trace.ending === 'complete' ? [...findings, ...countFindings(layers[0].frames, frames.length)] : findings,
+    trace.ending === 'complete' ? [...findings, ...countFindings(frames.length, layers[0].frames)] : findings,
   );
 }
 

@@ -1,10 +1,12 @@
 // The ways in which a decode is held against its answer, one for each kind of expectation.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { errorFindings, errorsOf } from '../../src/checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../../src/checks/frames.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
+import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { DecodeCase, FrameChecksums } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Picture } from '../../src/model/picture.ts';
@@ -17,8 +19,6 @@ import { libraryOf } from '../../src/plans/decode/references.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { manifestOf } from './manifest.ts';
 import { streamPictures } from './picture-stream.ts';
-
-const MPEG2_SEQUENCE_END = Uint8Array.of(0, 0, 1, 0xb7);
 
 /** Runs the case's plan on the target. */
 export type Decode = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
@@ -122,7 +122,7 @@ export async function compareWithReference(
 
 function complaintsOf(trace: Trace): Finding[] {
   const frame = trackOf(trace).frames.findIndex(({ corrupt }) => corrupt);
-  const flagged =
+  const flagged: Finding[] =
     frame < 0 ? [] : [{ kind: 'decoder-error', frame, message: `the decoder marks frame ${frame} as corrupt` }];
   return [...errorFindings(trace, 'decoder-error'), ...flagged];
 }

@@ -2,10 +2,11 @@ import { extentText, type FrameSequence } from '../../src/checks/explain/frames.
 import { type Attach, attachPictures, attachTimeline } from '../../src/checks/explain/images.ts';
 import { framesOf } from '../../src/checks/explain/observed.ts';
 import { diagnosePictures } from '../../src/checks/explain/pictures.ts';
-import { isSameShape, pairOf } from '../../src/checks/explain/pixels/pair.ts';
-import { alignFrames } from '../../src/checks/explain/sequence.ts';
+import { pairOf } from '../../src/checks/explain/pixels/pair.ts';
+import { alignFrames } from '../../src/checks/sequence.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Picture } from '../../src/model/picture.ts';
+import { isSameShape } from '../../src/model/picture.ts';
 import type { Trace } from '../../src/model/trace.ts';
 
 /** How many frames ahead a wrong frame is looked for among the expected ones. */

@@ -16,7 +16,6 @@ import type { Observation, Plan } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
-import { voucherNote } from '../../src/results/triage/confirming-decoder.ts';
 import { messageOf } from '../../src/system/errors.ts';
 import { explainWithin } from './explain-tolerant.ts';
 
@@ -103,8 +102,9 @@ async function findExpected(
   return `no reference decoder gives the published answer (${tried.join(', ')}), so ${references[0].file} may be damaged`;
 }
 
-function withNote([first, ...others]: Finding[], note: string): Finding[] {
-  return first ? [{ ...first, message: `${first.message}; ${note}` }, ...others] : [];
+function withNote([first, ...others]: Finding[], note: string, confirmedBy?: string): Finding[] {
+  if (!first) return [];
+  return [{ ...first, message: `${first.message}; ${note}`, ...(confirmedBy && { confirmedBy }) }, ...others];
 }
 
 async function againstAnswer(
@@ -122,7 +122,7 @@ async function againstAnswer(
     const libav = hasGrain ? references.find(({ decoder }) => decoder.target.framework === 'ffmpeg') : undefined;
     const grainFree = libav && grainFreeOf(libav.decoder.engine, libav.planFor);
     const explained = await explainFrames({ ...expected, grainFree }, actual, context.attach);
-    return withNote(explained, voucherNote(name));
+    return withNote(explained, `expected frames from ${name}, which gives the published answer`, name);
   }
   if (manifest) {
     const expected: FrameSequence = {

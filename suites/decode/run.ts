@@ -15,7 +15,7 @@ import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import { voucherOf } from '../../src/results/triage/confirming-decoder.ts';
+import { confirmingDecoder } from '../../src/results/triage/confirming-decoder.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { hashFile } from '../../src/system/file-hash.ts';
 import { hardwareFindings } from '../../src/targets/proof.ts';
@@ -114,7 +114,7 @@ async function findingsOf(
   const survived = trace.ending === 'complete' ? errorFindings(trace, 'decoder-error') : [];
   const isNew = (finding: Finding): boolean => !explained.some(({ message }) => message === finding.message);
   // Where some decoder gets the published answer from this file, the suite's checksum of it is merely stale.
-  const damage = voucherOf({ findings: explained, checkedWith }) ? [] : damageFindings(clip);
+  const damage = confirmingDecoder({ findings: explained, checkedWith }) ? [] : damageFindings(clip);
   if (gaveNothing) return [...ending, ...damage];
   return [...damage, ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]), ...survived.filter(isNew)];
 }

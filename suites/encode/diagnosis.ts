@@ -1,11 +1,11 @@
 import { attachPictures } from '../../src/checks/explain/images.ts';
+import { psnrOf } from '../../src/checks/psnr.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { type Picture, planeLayouts, samplingOf } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
-import { psnrOf } from './checks/quality.ts';
 import { decodeStream } from './reference.ts';
 
 /** In 8-bit levels. The picture of the difference leaves out what lossy coding does anyway. */

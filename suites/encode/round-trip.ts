@@ -1,7 +1,9 @@
 // One encode on the target, decoded by the reference, and held to what every stream must be.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { endingFindings } from '../../src/checks/ending.ts';
+import { checkStamps, countFindings } from '../../src/checks/sequence.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import { type CodedFrame, codedFramesOf } from '../../src/media/coded-stream.ts';
@@ -10,12 +12,12 @@ import type { Shape } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Rational } from '../../src/model/time.ts';
-import { type FrameRecord, type Trace, trackOf } from '../../src/model/trace.ts';
+import { type FrameRecord, stampOf, type Trace, trackOf } from '../../src/model/trace.ts';
 import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode/encode.ts';
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
-import { checkCount, checkDecodes, checkShapes, checkStamps } from './checks/pictures.ts';
+import { checkDecodes, checkShapes } from './checks/pictures.ts';
 import { checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/quality.ts';
 import { kbpsOf } from './checks/rate.ts';
 import { diagnoseFrame } from './diagnosis.ts';
@@ -94,7 +96,7 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace):
   if (ending.length > 0) return { findings: ending };
   const device = (request.input.kind === 'file' ? hardwareFindings : deviceFindings)(context.target, trace);
   const coded = codedFramesOf(encodedTrack(trace).packets);
-  if (coded.length === 0) return { findings: [...device, ...checkCount([], shapes.length)] };
+  if (coded.length === 0) return { findings: [...device, ...countFindings(0, shapes.length)] };
 
   const bitstream = writeStream(context, request.codec, coded, request.shape, rate);
   const decode = await decodeStream(context, bitstream, {
@@ -104,7 +106,10 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace):
   const { frames } = trackOf(decode);
   const wrongShape = checkShapes(frames, shapes);
   // A stamp is read by its place in the frame, so at another size it tells nothing.
-  const sequence = (isStamped && wrongShape.length === 0 ? checkStamps : checkCount)(frames, shapes.length);
+  const hasStamps = isStamped && wrongShape.length === 0;
+  const sequence = hasStamps
+    ? checkStamps(frames.map(stampOf), [...shapes.keys()])
+    : countFindings(frames.length, shapes.length);
   const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
   if (broken.length > 0) return { findings: [...device, ...broken], bitstream };
 

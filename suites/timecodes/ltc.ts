@@ -3,6 +3,8 @@
 import type { Stamped } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes, checkValidity } from '../../src/checks/timing/timecodes.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import type { Engine } from '../../src/engine/engine.ts';
+import { PlanRejected } from '../../src/engine/errors.ts';
 import { writeLtc } from '../../src/media/timecode/ltc.ts';
 import { timecodeOf } from '../../src/media/timecode/timecode.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
@@ -10,7 +12,6 @@ import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { frameTime } from '../../src/model/time.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
-import { messageOf } from '../../src/system/errors.ts';
 import { clipOf } from '../timing/clips.ts';
 import { planGstInput, requireDecodable, wrap } from '../timing/inputs.ts';
 import { checkClipPictures, runOnTarget, type Seen, seenFrames } from '../timing/judge.ts';
@@ -67,6 +68,18 @@ function audioItems(samples: Uint8Array): FeedItem[] {
   return [...items, { kind: 'eos' }];
 }
 
+/** A build without libltc still lists the pad, and refuses it when asked. */
+async function takesLtc(engine: Engine): Promise<boolean> {
+  const pipeline = 'timecodestamper name=stamper appsrc ! stamper.ltc_sink';
+  try {
+    await engine.run({ framework: 'gstreamer', pipeline, steps: [] });
+    return true;
+  } catch (error) {
+    if (error instanceof PlanRejected) return false;
+    throw error;
+  }
+}
+
 export async function runLtc(testCase: LtcCase, context: CaseContext): Promise<Outcome> {
   const { target } = context;
   if (target.framework === 'ffmpeg') return unsupported('FFmpeg does not read LTC audio');
@@ -82,10 +95,9 @@ export async function runLtc(testCase: LtcCase, context: CaseContext): Promise<O
     pipeline: `${video.pipeline} async=false appsrc name=audio ! stamper.ltc_sink`,
     feeds: { ...video.feeds, audio: audioItems(audioOf(testCase)) },
   };
-  const { trace, faults } = await runOnTarget(context, plan, 'decode').catch((error: unknown) => {
-    // Such a build still lists the pad, and refuses it when asked.
-    const lacksLibrary = messageOf(error).includes('could not link audio to stamper');
-    throw lacksLibrary ? new Unsupported('this timecodestamper was built without libltc') : error;
+  const { trace, faults } = await runOnTarget(context, plan, 'decode').catch(async (error: unknown) => {
+    if (!(error instanceof PlanRejected) || (await takesLtc(context.engine))) throw error;
+    throw new Unsupported('this timecodestamper was built without libltc');
   });
   const seen = seenFrames(trackOf(trace), 'running');
   const rate = RATES[testCase.rate];

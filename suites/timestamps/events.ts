@@ -1,6 +1,6 @@
 // Seeks, flushes, drains and new segments. Each divides a run into epochs, and what is due in each is worked out here.
 
-import { mismatch } from '../../src/checks/timing/pictures.ts';
+import { mismatch } from '../../src/checks/findings.ts';
 import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';

@@ -1,7 +1,9 @@
 // Progressive 10-bit 4:2:2 video in RTP, as SMPTE ST 2110-20 takes it from RFC 4175. Two pixels are five bytes: Cb, Y, Cr, Y.
-import { mismatch } from '../../src/checks/timing/pictures.ts';
+
+import { mismatch } from '../../src/checks/findings.ts';
 import { asBuffer } from '../../src/media/nal.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import type { FindingKind } from '../../src/model/finding-kinds.ts';
 import { type Picture, pictureBytes, type Shape } from '../../src/model/picture.ts';
 
 export const PAYLOAD_TYPE = 96;
@@ -100,7 +102,7 @@ export function depacketise(packets: readonly Uint8Array[], shape: Shape, firstS
   const packed = Buffer.alloc((shape.width * shape.height * GROUP_BYTES) / 2);
   let timestamp: number | undefined;
   for (const [index, packet] of packets.map(asBuffer).entries()) {
-    const require = (kind: string, subject: string, expected: number | string, actual: number | string): void => {
+    const require = (kind: FindingKind, subject: string, expected: number | string, actual: number | string): void => {
       if (actual !== expected)
         received.findings.push(
           mismatch(kind, received.frames.length, `${subject} of packet ${index}`, { expected, actual }),

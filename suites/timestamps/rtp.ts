@@ -1,9 +1,11 @@
 // Uncompressed video over RTP on 127.0.0.1. A frame is sent only once the last has been read from the socket, whose
 // buffer holds a whole one, so no load on the machine can lose a packet.
+
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { endingFindings } from '../../src/checks/ending.ts';
-import { checkPictures, firstOfEachKind } from '../../src/checks/timing/pictures.ts';
+import { firstOfEachKind } from '../../src/checks/findings.ts';
+import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimes } from '../../src/checks/timing/times.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';

@@ -1,4 +1,5 @@
 // Stamped, coded pictures for the cases that decode. The reference stack codes them once, and each worker checks them.
+
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { endingFindings } from '../../src/checks/ending.ts';
@@ -6,6 +7,7 @@ import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts
 import type { Engine } from '../../src/engine/engine.ts';
 import type { TimelineFrame } from '../../src/engine/host/av/timeline.ts';
 import { codeAsFields } from '../../src/media/h264-field-pictures.ts';
+import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../src/model/codec.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
@@ -58,8 +60,6 @@ const STRUCTURES: Readonly<Record<Structure, { bFrames: number; delay: number; h
   'field-pictures': { bFrames: 0, delay: 0 },
   'alt-ref': { bFrames: 0, delay: 0 },
 };
-
-const MPEG2_SEQUENCE_END = Buffer.from([0, 0, 1, 0xb7]);
 
 const CACHE_VERSION = 1;
 type StoredPacket = Omit<ClipPacket, 'data'> & { base64: string };

@@ -1,8 +1,9 @@
 // What the two suites share in coming to a verdict.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { endingFindings } from '../../src/checks/ending.ts';
-import { checkPictures, type Stamped, stampOf } from '../../src/checks/timing/pictures.ts';
+import { checkPictures, type Stamped } from '../../src/checks/timing/pictures.ts';
 import type { Labelled } from '../../src/checks/timing/timecodes.ts';
 import { type Clock, checkTimes, type ExpectedTime, type Times, timesOf } from '../../src/checks/timing/times.ts';
 import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
@@ -12,7 +13,7 @@ import type { Codec } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { NANOSECOND_BASE } from '../../src/model/time.ts';
-import { type Trace, type Track, trackOf } from '../../src/model/trace.ts';
+import { stampOf, type Trace, type Track, trackOf } from '../../src/model/trace.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import type { Clip } from './clips.ts';

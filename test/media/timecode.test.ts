@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import {
-  addFields,
   addFrames,
   canDropFrames,
   formatTimecode,
@@ -95,10 +94,8 @@ describe('the ST 12 model', () => {
     );
   });
 
-  it('counts fields', () => {
+  it('knows that a frame has two fields', () => {
     const last = { ...timecodeOf('23:59:59;29', RATES['29.97']), field: 2 };
-    expect(addFields(last, 1, RATES['29.97'])).toEqual({ ...timecodeOf('00:00:00;00', RATES['29.97']), field: 1 });
-    expect(addFields(last, -2, RATES['29.97'])).toEqual({ ...last, frames: 28 });
     expect(whyInvalid({ ...last, field: 3 }, RATES['29.97'])).toMatch(/fields/);
   });
 

@@ -1,11 +1,11 @@
 import type { Finding } from '../../model/finding.ts';
-import { type Picture, PLANES, type Shape } from '../../model/picture.ts';
+import { isSameShape, type Picture, PLANES, type Shape, shapeText } from '../../model/picture.ts';
 import { messageOf } from '../../system/errors.ts';
+import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from '../sequence.ts';
 import { type Attach, attachPictures, attachTimeline } from './images.ts';
 import { diagnosePictures } from './pictures.ts';
 import { faultByChecksum } from './pixels/mend.ts';
-import { isSameShape, pairOf, planesText, psnrOf, shapeText } from './pixels/pair.ts';
-import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from './sequence.ts';
+import { pairOf, pairPsnr, planesText } from './pixels/pair.ts';
 
 export interface HashedFrame extends Shape {
   hashes: string[];
@@ -69,7 +69,7 @@ function driftText(shown: readonly FetchedFrame[], stretch: Stretch, keyframe: n
       ({ expectedAt, expected, actual }) =>
         expectedAt < Math.min(end, keyframe ?? end) && isSameShape(expected, actual),
     )
-    .map(({ frame, expected, actual }) => ({ frame, psnr: psnrOf(pairOf(expected, actual, 0)) }));
+    .map(({ frame, expected, actual }) => ({ frame, psnr: pairPsnr(pairOf(expected, actual, 0)) }));
   const first = points[0];
   const last = points.at(-1);
   const isSteady = points.every(({ psnr }, index) => psnr <= (points[index - 1]?.psnr ?? psnr) + DRIFT_DB.wobble);
@@ -173,11 +173,13 @@ export async function explainFrames(
   const departure = stretches.find(({ fate }) => fate !== 'right');
   if (!departure) return [];
   if (attach) attachTimeline(attach, stretches);
-  const findings = sequenceFindings(stretches, expected.keys, actual.keys);
+  const sequence = sequenceFindings(stretches, expected.keys, actual.keys);
+  const findings = [...sequence];
   const damage = stretches.find(({ fate }) => fate === 'damaged');
   if (damage) findings.push(await explainDamage(expected, actual, stretches, damage, attach));
   else if (attach) await showDeparture(expected, actual, departure, attach);
   // At one frame, a named picture fault says more than a wrong count, and a wrong count more than a bare difference.
-  const rank = ({ kind }: Finding): number => (kind === 'pixels-differ' ? 2 : kind.startsWith('frames-') ? 1 : 0);
+  const rank = (finding: Finding): number =>
+    finding.kind === 'pixels-differ' ? 2 : Number(sequence.includes(finding));
   return findings.sort((a, b) => (a.frame ?? 0) - (b.frame ?? 0) || rank(a) - rank(b));
 }

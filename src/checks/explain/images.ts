@@ -1,10 +1,10 @@
 import pixelmatch from 'pixelmatch';
 import { PNG } from 'pngjs';
-import { type Picture, type Rectangle, type Size, samplingOf } from '../../model/picture.ts';
+import { isSameShape, type Picture, type Rectangle, type Size, samplingOf } from '../../model/picture.ts';
 import type { Trace } from '../../model/trace.ts';
-import { gridsOf, isSameShape, subsamplingOf } from './pixels/pair.ts';
+import type { Fate, Stretch } from '../sequence.ts';
+import { gridsOf, subsamplingOf } from './pixels/pair.ts';
 import { locate } from './pixels/shape.ts';
-import type { Fate, Stretch } from './sequence.ts';
 
 /** As `CaseContext.attach`. */
 export type Attach = (name: string, mediaType: string, content: string | Uint8Array) => unknown;

@@ -1,5 +1,5 @@
 import type { Finding } from '../../model/finding.ts';
-import { type Picture, PLANES, type Plane, samplingOf } from '../../model/picture.ts';
+import { isSameShape, type Picture, PLANES, type Plane, samplingOf, shapeText } from '../../model/picture.ts';
 import { regionCorrupt, surfaceUnwritten } from './pixels/areas.ts';
 import { paddingBetweenPlanes, pictureShifted, strideMismatch } from './pixels/geometry.ts';
 import { grainFault } from './pixels/grain.ts';
@@ -7,13 +7,11 @@ import {
   damageBox,
   gridsOf,
   type Hypothesis,
-  isSameShape,
   type PictureFault,
   type PicturePair,
   pairOf,
+  pairPsnr,
   planesText,
-  psnrOf,
-  shapeText,
   spreadOf,
 } from './pixels/pair.ts';
 import { shapeFault } from './pixels/shape.ts';
@@ -101,7 +99,7 @@ function locationText(pair: PicturePair): string {
       ? `the whole ${width}x${height} picture`
       : `the ${width}x${height} region at (${x},${y})`;
   const largest = Math.max(...pair.damaged.map(({ maxError }) => maxError));
-  return `${area} differs by up to ${largest} (PSNR ${psnrOf(pair).toFixed(1)} dB)`;
+  return `${area} differs by up to ${largest} (PSNR ${pairPsnr(pair).toFixed(1)} dB)`;
 }
 
 /** Names and locates what is wrong with a picture. Gives nothing where the two are equal, and otherwise one finding. */

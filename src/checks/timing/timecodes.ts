@@ -6,9 +6,11 @@ import {
   whyInvalid,
 } from '../../media/timecode/timecode.ts';
 import type { Finding } from '../../model/finding.ts';
+import type { FindingKind } from '../../model/finding-kinds.ts';
 import { frameTime, type Rational } from '../../model/time.ts';
 import type { ReportedTimecode } from '../../model/trace.ts';
-import { firstOf, firstOfEachKind, mismatch, type Stamped } from './pictures.ts';
+import { firstOf, firstOfEachKind, mismatch } from '../findings.ts';
+import type { Stamped } from './pictures.ts';
 import { formatTime, type Times } from './times.ts';
 
 export interface Labelled extends Stamped, Pick<Times, 'time'> {
@@ -46,7 +48,11 @@ export function checkValidity(seen: readonly Pick<Labelled, 'timecodes'>[], rate
 }
 
 /** Names what went wrong with the labels as a whole. `wrong` is not empty. */
-function diagnose(pairs: readonly ComparedLabel[], wrong: readonly ComparedLabel[], rate: Rational): [string, string?] {
+function diagnose(
+  pairs: readonly ComparedLabel[],
+  wrong: readonly ComparedLabel[],
+  rate: Rational,
+): [FindingKind, string?] {
   const framesAre = (change: (frames: number) => number): boolean =>
     pairs.every(({ expected, actual }) => isSame({ ...expected, frames: change(expected.frames) }, actual));
   if (wrong.every(({ expected, actual }) => expected.dropFrame && digitsOf(expected) === digitsOf(actual)))
@@ -74,7 +80,7 @@ function labelFindings(
   if (wrong.length === 0) return [];
   const owners = wrong.map(({ actual }) => expected.find(({ timecode }) => isSame(timecode, actual)));
   const found = diagnose(pairs, wrong, rate);
-  const [kind, remark] =
+  const [kind, remark]: [FindingKind, string?] =
     found[0] === 'timecode-wrong' && owners.every(Boolean)
       ? ['timecode-on-wrong-picture', `that is the timecode of picture ${owners[0]?.stamp}`]
       : found;

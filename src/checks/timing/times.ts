@@ -1,7 +1,9 @@
 import type { Finding } from '../../model/finding.ts';
+import type { FindingKind } from '../../model/finding-kinds.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale, SECOND } from '../../model/time.ts';
 import type { Timing, Track } from '../../model/trace.ts';
-import { firstOf, firstOfEachKind, mismatch, type Stamped } from './pictures.ts';
+import { firstOf, firstOfEachKind, mismatch } from '../findings.ts';
+import type { Stamped } from './pictures.ts';
 
 export interface Times {
   time?: Nanoseconds;
@@ -81,7 +83,7 @@ function diagnose(
   pairs: readonly ComparedTime[],
   wrong: readonly ComparedTime[],
   tolerance: Nanoseconds,
-): [string, string?] {
+): [FindingKind, string?] {
   const errors = pairs.map(({ actual, expected }) => actual - expected);
   const [firstError = 0n, lastError = 0n] = [errors[0], errors.at(-1)];
   if (pairs.length > 1 && errors.every((error) => abs(error - firstError) <= tolerance))
@@ -128,7 +130,7 @@ function presenceFindings(
   const used = new Set<Nanoseconds>();
   return seen.flatMap(({ stamp, time, isOutsideSegment }, frame) => {
     const wanted = byStamp.get(stamp);
-    const say = (kind: string, actual: string, remark?: string): Finding[] => {
+    const say = (kind: FindingKind, actual: string, remark?: string): Finding[] => {
       const values = { expected: wanted === undefined ? 'none' : formatTime(wanted), actual };
       return [mismatch(kind, frame, `the time of picture ${stamp}`, values, remark)];
     };
@@ -166,7 +168,7 @@ export function checkTimes(
   const pairs = pairUp(seen, expected, rules);
   const limit = rules.isRelative ? 2n * tolerance : tolerance;
   const wrong = pairs.filter((pair) => abs(pair.actual - pair.expected) > limit);
-  const [kind = '', remark] = wrong.length > 0 ? diagnose(pairs, wrong, limit) : [];
+  const [kind = 'time-wrong', remark] = wrong.length > 0 ? diagnose(pairs, wrong, limit) : [];
   const misplaced = wrong.map(({ frame, stamp, expected: wanted, actual }) => {
     const values = { expected: formatTime(wanted), actual: formatTime(actual) };
     return mismatch(kind, frame, `the time of picture ${stamp}`, values, remark);
@@ -187,7 +189,7 @@ export function checkDecodeTimes(packets: readonly Times[], isRequired = false):
   const isReordered = shown.some((time, index) => time < (shown[index - 1] ?? time));
   let previous: Nanoseconds | undefined;
   const findings = packets.flatMap(({ time, decodeTime }, packet) => {
-    const say = (kind: string, expected: string): Finding => {
+    const say = (kind: FindingKind, expected: string): Finding => {
       const frame = time === undefined ? packet : shown.filter((other) => other < time).length;
       const actual = decodeTime === undefined ? 'missing' : formatTime(decodeTime);
       return mismatch(kind, frame, `the DTS of packet ${packet}`, { expected, actual });

@@ -1,4 +1,7 @@
+import fs from 'node:fs';
 import type { Command } from 'commander';
+import { loadBaseline } from '../../results/baselines/baseline.ts';
+import { unknownKindWarnings } from '../../results/baselines/warnings.ts';
 import { InputError } from '../../system/errors.ts';
 
 interface Options {
@@ -28,6 +31,7 @@ async function update(runFolder: string, options: Options): Promise<void> {
   }
   if (changes.length === 0) console.log(`${folder}: nothing to change`);
   else if (options.dryRun) console.log('nothing was written');
+  if (fs.existsSync(folder)) for (const warning of unknownKindWarnings(loadBaseline(folder))) console.error(warning);
   for (const gap of gapsOf(run)) console.error(`the run is not whole: ${gap}`);
   for (const [id, original] of Object.entries(run.originalIds ?? {})) {
     console.error(`${id} was left out, since ${original} is more than one target here; update from its host's own run`);

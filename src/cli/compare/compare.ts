@@ -11,14 +11,13 @@ import {
   type Playback,
   playbackOf,
 } from '../../checks/explain/observed.ts';
-import { shapeText } from '../../checks/explain/pixels/pair.ts';
 import { Engine, EngineFailure } from '../../engine/engine.ts';
 import { identifyBitstream } from '../../engine/streams/bitstream.ts';
 import { surveyFramework } from '../../engine/survey.ts';
 import { readHead, recognise } from '../../media/container.ts';
 import type { DecodeExpectation } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
-import { pictureBytes } from '../../model/picture.ts';
+import { pictureBytes, shapeText } from '../../model/picture.ts';
 import type { Observation, Plan } from '../../model/plan.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';

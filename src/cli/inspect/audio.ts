@@ -1,11 +1,13 @@
 // Finds LTC in a WAV file, or in samples with no header at all.
+
 import { formatTime } from '../../checks/timing/times.ts';
 import { type FileWindow, withFile } from '../../media/timecode/file-window.ts';
 import { LtcReader, type LtcWord } from '../../media/timecode/ltc.ts';
 import { formatTimecode, framesBetween, whyInvalid } from '../../media/timecode/timecode.ts';
 import { type Nanoseconds, type Rational, SECOND } from '../../model/time.ts';
+import { median } from '../../system/collections.ts';
 import { InputError } from '../../system/errors.ts';
-import { type Inspection, medianOf, WITHOUT_VIDEO } from './inspection.ts';
+import { type Inspection, WITHOUT_VIDEO } from './inspection.ts';
 import { labelByStream } from './labels.ts';
 
 const CHUNK_SAMPLES = 65536;
@@ -115,7 +117,11 @@ function rawLayout(window: FileWindow, sampleRate: number | undefined): AudioLay
 }
 
 function inspectionOf(container: Inspection['container'], words: readonly LtcWord[], sampleRate?: number): Inspection {
-  const wordLength = medianOf(words.map(({ from, to }) => to - from)) ?? 1;
+  const wordLength =
+    median(
+      words.map(({ from, to }) => to - from),
+      'upper',
+    ) || 1;
   const timeOf = (samples: number): Nanoseconds | undefined =>
     sampleRate ? (BigInt(Math.round(samples)) * SECOND) / BigInt(sampleRate) : undefined;
   const text = (time: Nanoseconds | undefined): string | null => (time === undefined ? null : formatTime(time));

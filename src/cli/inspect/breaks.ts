@@ -1,11 +1,13 @@
 // Where a file's times and timecodes do not follow from those before. Nothing but the file says what they should be.
-import { mismatch } from '../../checks/timing/pictures.ts';
+
+import { mismatch } from '../../checks/findings.ts';
 import { formatTime } from '../../checks/timing/times.ts';
 import type { CarriedLabel } from '../../media/timecode/clock-timestamp.ts';
 import { addFrames, formatTimecode, framesBetween, whyInvalid } from '../../media/timecode/timecode.ts';
 import type { Finding } from '../../model/finding.ts';
+import type { FindingKind } from '../../model/finding-kinds.ts';
 import { type Nanoseconds, type Rational, SECOND } from '../../model/time.ts';
-import { medianOf } from './inspection.ts';
+import { median } from '../../system/collections.ts';
 
 /** With fewer of its steps near the usual one, a stream's rate is variable and an uneven step is no break. */
 const CONSTANT_RATE_SHARE = 0.75;
@@ -19,7 +21,11 @@ export function timeBreaks(times: readonly (Nanoseconds | undefined)[]): Finding
     const before = timed[index] ?? { time, frame };
     return { time, frame, before, each: Number(time - before.time) / (frame - before.frame) };
   });
-  const usual = medianOf(steps.map(({ each }) => each).filter((each) => each > 0)) ?? 0;
+  const usual =
+    median(
+      steps.map(({ each }) => each).filter((each) => each > 0),
+      'upper',
+    ) || 0;
   // Wide enough for the alternating steps of 3:2 pulldown.
   const isUsual = (each: number): boolean => each > usual * 0.6 && each < usual * 1.6;
   const isConstant = steps.filter(({ each }) => isUsual(each)).length >= CONSTANT_RATE_SHARE * steps.length;
@@ -36,6 +42,8 @@ export interface LabelAt {
   /** Absent unless the file itself gives it. */
   time?: Nanoseconds;
   label: CarriedLabel;
+  /** The frame to name in a finding, where `frame` only counts along the container's timeline. */
+  shownAt?: number;
 }
 
 /**
@@ -46,9 +54,9 @@ export function timecodeBreaks(labels: readonly LabelAt[], rate: Rational, frame
   let previous: LabelAt | undefined;
   let repeats = 0;
   return labels.flatMap((current) => {
-    const { frame, time, label } = current;
-    const say = (kind: string, expected: string, remark?: string): Finding[] => [
-      mismatch(kind, frame, 'the timecode', { expected, actual: formatTimecode(label) }, remark),
+    const { frame, time, label, shownAt = frame } = current;
+    const say = (kind: FindingKind, expected: string, remark?: string): Finding[] => [
+      mismatch(kind, shownAt, 'the timecode', { expected, actual: formatTimecode(label) }, remark),
     ];
     const before = previous;
     const problem = whyInvalid(label, rate);

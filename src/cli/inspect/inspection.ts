@@ -87,7 +87,3 @@ export function rateText({ num, den }: Rational): string {
   const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
   return `${num / divisor(num, den)}/${den / divisor(num, den)}`;
 }
-
-export function medianOf(values: readonly number[]): number | undefined {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
-}

@@ -12,8 +12,9 @@ import {
 } from '../../media/timecode/timecode.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { Nanoseconds, Rational } from '../../model/time.ts';
+import { median } from '../../system/collections.ts';
 import { type LabelAt, timecodeBreaks } from './breaks.ts';
-import { type InspectedTimecode, medianOf, rateText, type TimecodeSource } from './inspection.ts';
+import { type InspectedTimecode, rateText, type TimecodeSource } from './inspection.ts';
 
 const NOMINAL_RATES = [24, 25, 30, 48, 50, 60, 100, 120];
 /** Above this, ST 12 may count pairs of frames. */
@@ -42,7 +43,13 @@ function neighbours(labels: readonly LabelAt[]): [CarriedLabel, CarriedLabel][] 
 /** The last frame number of a second says how many it has. That settles which of the stated rates the labels count. */
 export function labelRateOf(labels: readonly LabelAt[], stated: readonly Rational[]): Rational {
   const wraps = neighbours(labels).filter(([a, b]) => (a.seconds + 1) % 60 === b.seconds && b.frames < a.frames);
-  const seen = medianOf(wraps.map(([last]) => last.frames + 1));
+  const seen =
+    wraps.length > 0
+      ? median(
+          wraps.map(([last]) => last.frames + 1),
+          'upper',
+        )
+      : undefined;
   const plausible = stated.filter((rate) => nominalRate(rate) <= 255);
   const halves = plausible
     .filter((rate) => nominalRate(rate) > MAX_PLAIN_RATE)
@@ -127,13 +134,14 @@ export function labelByRuns(
     if (!firstFrames.has(run)) firstFrames.set(run, frame);
     return addFrames(run.start, framesIn(time - run.at, run.rate), run.rate);
   });
-  const anchors = runs.map((run): LabelAt => ({ frame: framesIn(run.at - first.at, run.rate), label: run.start }));
-  const runAt = new Map(anchors.map(({ frame }, index) => [frame, runs[index]]));
-  const breaks = timecodeBreaks(anchors, first.rate).map((found) => {
-    const run = runAt.get(found.frame ?? 0);
-    const frame = (run && firstFrames.get(run)) ?? found.frame;
-    return { ...found, frame, message: found.message.replace(/\d+/, String(frame)) };
-  });
+  const anchors = runs.map(
+    (run): LabelAt => ({
+      frame: framesIn(run.at - first.at, run.rate),
+      label: run.start,
+      shownAt: firstFrames.get(run),
+    }),
+  );
+  const breaks = timecodeBreaks(anchors, first.rate);
   const end = problem ? first.start : addFrames(last.start, Math.max(last.frameCount - 1, 0), last.rate);
   return {
     summary: summaryOf(carrier, labels[0] ?? first.start, labels.findLast(Boolean) ?? end, first.rate),

@@ -5,8 +5,9 @@ import type { CommandPlan } from '../../model/plan.ts';
 import { type Trace, trackOf } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
+import { ChildCrash } from '../errors.ts';
 import { engineSettings } from './addons.ts';
-import { ChildCrash, PipelineFault, tracing } from './faults.ts';
+import { PipelineFault, tracing } from './faults.ts';
 import { Observer, observeAll } from './observer.ts';
 import { PictureFile } from './picture-file.ts';
 

@@ -4,9 +4,6 @@ import { codeOf } from '../../system/errors.ts';
 /** The pipeline under test went wrong, rather than the harness. It ends a plan, and is part of the trace. */
 export class PipelineFault extends Error {}
 
-/** An outside command died of a signal. */
-export class ChildCrash extends Error {}
-
 /** libav said no to something that it was rightly asked. */
 export function isAvRefusal(error: unknown): error is Error {
   return codeOf(error) === 'EAV';

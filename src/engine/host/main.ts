@@ -1,10 +1,11 @@
 // The engine: the only process in which addons, frameworks and drivers run.
+
 import fs from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { InputError, messageOf } from '../../system/errors.ts';
+import { messageOf } from '../../system/errors.ts';
+import { causeOf } from '../errors.ts';
 import { engineSettings } from './addons.ts';
 import { openChannel, receive, send } from './channel.ts';
-import { ChildCrash } from './faults.ts';
 import { operations } from './operations.ts';
 
 process.title = 'frameproof-engine';
@@ -18,8 +19,7 @@ for (;;) {
     const operation = operations[message.operation as keyof typeof operations] as (argument: unknown) => unknown;
     send({ type: 'result', value: operation(message.argument) });
   } catch (error) {
-    const cause = error instanceof ChildCrash ? 'child-crashed' : error instanceof InputError ? 'input' : 'other';
-    send({ type: 'error', message: messageOf(error), cause });
+    send({ type: 'error', message: messageOf(error), cause: causeOf(error) });
   }
   // Finalisers of native objects run only when the event loop turns.
   await setImmediate();

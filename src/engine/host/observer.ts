@@ -1,11 +1,11 @@
 import { createHash, type Hash } from 'node:crypto';
-import { type Picture, planeLayouts, type Shape, type Size, samplingOf } from '../../model/picture.ts';
+import { isSameShape, type Picture, planeLayouts, type Shape, type Size, samplingOf } from '../../model/picture.ts';
 import type { Observation } from '../../model/plan.ts';
 import { NANOSECOND_BASE } from '../../model/time.ts';
 import type { FrameRecord, Trace, Track } from '../../model/trace.ts';
 import { ask } from './channel.ts';
 import { checksumOf } from './checksums.ts';
-import { type FrameHandle, type Hasher, isSameShape, native, pixels, shapeOf, takePicture } from './pixels.ts';
+import { type FrameHandle, type Hasher, native, pixels, shapeOf, takePicture } from './pixels.ts';
 import { openSource, type PictureReader } from './sources.ts';
 
 /** What a framework says of a frame. */

@@ -1,6 +1,7 @@
 // The pixels addon, in the model's terms.
 import {
   formatOf,
+  isSameShape,
   type Picture,
   type PixelFormat,
   pictureBytes,
@@ -61,10 +62,6 @@ export function native({ width, height, format, data }: Picture): NativePicture 
 
 export function blankPicture({ width, height, format }: Shape): Picture {
   return { width, height, format, data: Buffer.allocUnsafeSlow(pictureBytes({ width, height, format })) };
-}
-
-export function isSameShape(a: Shape, b: Shape): boolean {
-  return a.width === b.width && a.height === b.height && a.format === b.format;
 }
 
 export function shapeOf(frame: FrameHandle, conformTo?: PixelFormat): Shape {

@@ -88,12 +88,6 @@ export function addFrames(timecode: Timecode, count: number, rate: Rational): Ti
   return timecode.field === undefined ? sum : { ...sum, field: timecode.field };
 }
 
-/** A label without a field stands for its first. */
-export function addFields(timecode: Timecode, count: number, rate: Rational): Timecode {
-  const fields = (timecode.field ?? 1) - 1 + count;
-  return { ...addFrames(timecode, Math.floor(fields / 2), rate), field: modulo(fields, 2) + 1 };
-}
-
 /** The short way round the clock, so that the frame after 23:59:59:24 is 1 away. Counted as `from` counts. */
 export function framesBetween(from: Timecode, to: Timecode, rate: Rational): number {
   const day = framesPerDay(rate, from.dropFrame);

@@ -91,6 +91,7 @@ function knownFaults(folder: string): List[] {
       for (const entry of entries) {
         const lacking = (['reason', 'link', 'targets', 'versions'] as const).find((key) => entry[key] === undefined);
         if (lacking) throw new InputError(`${entry.place}: a known fault needs a "# ${lacking}:" line above it`);
+        if (entry.warnings) throw new InputError(entry.warnings.join('\n'));
       }
       return { kind, scope: 'all', upstream: true, entries };
     });

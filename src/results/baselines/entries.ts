@@ -1,3 +1,4 @@
+import { FINDING_KINDS, kindInfo } from '../../model/finding-kinds.ts';
 import type { Status } from '../../model/result.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { didYouMean } from '../../system/suggest.ts';
@@ -14,6 +15,8 @@ export interface Annotations {
   versions?: VersionRange[];
   /** The entry covers a failure only if all its findings are of these kinds. */
   kinds?: string[];
+  /** About words in `kinds` that are no finding kind. */
+  warnings?: string[];
 }
 
 export interface Entry extends Annotations {
@@ -59,6 +62,11 @@ function fromProse(prose: string): Annotations {
   return { ...(reason && { reason }), ...(link && { link }) };
 }
 
+function unknownKindWarning(word: string, place: string): string {
+  const hint = didYouMean(word, FINDING_KINDS) || '; docs/findings.md lists the kinds';
+  return `${place}: unknown finding kind "${word}", which covers no failure${hint}`;
+}
+
 export function annotationsOf(comments: readonly Line[]): Annotations {
   const prose: string[] = [];
   const stated: Annotations = {};
@@ -72,6 +80,8 @@ export function annotationsOf(comments: readonly Line[]): Annotations {
         break;
       case 'kind':
         stated.kinds = [...(stated.kinds ?? []), ...words];
+        for (const word of words.filter((name) => !kindInfo(name)))
+          stated.warnings = [...(stated.warnings ?? []), unknownKindWarning(word, place)];
         break;
       case 'version':
         stated.versions = [...(stated.versions ?? []), ...parseVersionRanges(value, place)];

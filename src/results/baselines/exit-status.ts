@@ -40,7 +40,3 @@ export function exitOf(run: Run): RunExit {
   const exitStatus = news.length > 0 && run.results.length > 0 ? 1 : doubts.length > 0 ? 2 : 0;
   return { exitStatus, reasons: [...news, ...doubts] };
 }
-
-export function exitStatusOf(run: Run): 0 | 1 | 2 {
-  return exitOf(run).exitStatus;
-}

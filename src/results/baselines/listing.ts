@@ -1,6 +1,7 @@
 import picomatch from 'picomatch';
 import type { Case } from '../../model/case.ts';
 import type { TargetRecord } from '../../model/target.ts';
+import { driverOf } from '../../model/target.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import type { Baseline, List } from './baseline.ts';
 import { compilePattern, type Entry } from './entries.ts';
@@ -9,6 +10,7 @@ import { isInRanges } from './versions.ts';
 
 /** All that a baseline says of one case on one target. */
 export interface Listing {
+  caseId: string;
   /** From the user's most specific list that names the case. */
   fails: Entry[];
   knownFaults: Entry[];
@@ -23,9 +25,8 @@ interface ListMatcher {
 }
 
 /** The prefixes of the lists that apply to a target, the most specific first. */
-function scopesOf({ id, api, device }: TargetRecord): string[] {
-  const driver = api === 'software' || api === 'other' ? undefined : device?.drivers[api];
-  return [id, device?.id, driver?.name, 'all'].filter((scope) => scope !== undefined);
+export function scopesOf(target: TargetRecord): string[] {
+  return [target.id, target.device?.id, driverOf(target)?.name, 'all'].filter((scope) => scope !== undefined);
 }
 
 function appliesTo(entry: Entry, target: TargetRecord): boolean {
@@ -74,7 +75,7 @@ function matchersOf(baseline: Baseline, target: TargetRecord): ListMatcher[] {
 
 export function listingOf(baseline: Baseline, target: TargetRecord, caseInfo: Case): Listing {
   const names = [caseInfo.id, ...flusterNames(target, caseInfo)];
-  const listing: Listing = { fails: [], knownFaults: [], flakes: [], usedToPass: false };
+  const listing: Listing = { caseId: caseInfo.id, fails: [], knownFaults: [], flakes: [], usedToPass: false };
   for (const { list, find } of matchersOf(baseline, target)) {
     const found = find(names);
     if (list.kind === 'passes') listing.usedToPass ||= found.length > 0;
@@ -89,12 +90,4 @@ export function listingOf(baseline: Baseline, target: TargetRecord, caseInfo: Ca
 export function skipReason(baseline: Baseline, target: TargetRecord, caseInfo: Case): string | undefined {
   const { skip } = listingOf(baseline, target, caseInfo);
   return skip && [`listed in ${skip.place}`, skip.reason, skip.link].filter(Boolean).join(': ');
-}
-
-/** A warning where a baseline has lists and yet says nothing of any target, as when Mesa's files keep their names. */
-export function unusedBaselineWarning(baseline: Baseline, targets: readonly TargetRecord[]): string | undefined {
-  const own = baseline.lists.filter((list) => !list.upstream);
-  const scopes = new Set(targets.flatMap(scopesOf));
-  if (own.length === 0 || own.some((list) => scopes.has(list.scope))) return undefined;
-  return `no list in the baseline applies to these targets; a list's name starts with one of ${[...scopes].join(', ')}`;
 }

@@ -72,8 +72,8 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
     const word = STATUS_WORDS[result.status];
     if (result.status === 'pass' && fails.some(({ statuses }) => statuses.length > 0))
       added.push(`${result.case},Pass`);
-    if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result)) continue;
-    if (flakes.some((flake) => coversFindings(flake, result))) continue;
+    if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result, result.case)) continue;
+    if (flakes.some((flake) => coversFindings(flake, result, result.case))) continue;
     const own = fails.filter((entry) => isOwn(entry, file) && entry.name === result.case && !entry.kinds);
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
@@ -96,7 +96,7 @@ function editFlakes(baseline: Baseline, target: TargetRecord, results: readonly 
   const unlisted = results.filter(
     (result) =>
       isFlake(result) &&
-      !listingOf(baseline, target, caseOf(result)).flakes.some((flake) => coversFindings(flake, result)),
+      !listingOf(baseline, target, caseOf(result)).flakes.some((flake) => coversFindings(flake, result, result.case)),
   );
   return {
     kind: 'flakes',

@@ -1,4 +1,6 @@
 import type { Case } from '../../model/case.ts';
+import { suiteOf } from '../../model/case.ts';
+import { type FindingKind, kindInfo } from '../../model/finding-kinds.ts';
 import { isFailure, type Outcome, type Result, type Verdict } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import type { Baseline } from './baseline.ts';
@@ -15,8 +17,15 @@ export function isFlake({ attempts = [] }: Result): boolean {
 const ATTEMPTS_WHEN_UNEXPECTED = 2;
 const ATTEMPTS_OF_LISTED_FLAKE = 3;
 
-export function coversFindings({ kinds }: Entry, { findings }: AttemptOutcome): boolean {
-  return kinds === undefined || (findings.length > 0 && findings.every(({ kind }) => kinds.includes(kind)));
+/** Whether an entry's `# kinds:` line names the kind, by its own name or one that it had in the case's suite. */
+function namesKind({ kinds = [] }: Entry, kind: FindingKind, caseId: string): boolean {
+  const former = kindInfo(kind)?.formerly?.[suiteOf(caseId)];
+  return kinds.some((name) => name === kind || name === former);
+}
+
+export function coversFindings(entry: Entry, { findings }: AttemptOutcome, caseId: string): boolean {
+  if (entry.kinds === undefined) return true;
+  return findings.length > 0 && findings.every(({ kind }) => namesKind(entry, kind, caseId));
 }
 
 function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
@@ -25,18 +34,16 @@ function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
 }
 
 /** Two known faults may meet in one case, so each finding may be covered by another entry. */
-export function entryCovering(entries: readonly Entry[], attempt: AttemptOutcome): Entry | undefined {
+export function entryCovering(entries: readonly Entry[], attempt: AttemptOutcome, caseId: string): Entry | undefined {
   const fitting = entries.filter(({ statuses }) => statuses.includes(attempt.status));
-  const isCovered = (kind: string): boolean => fitting.some(({ kinds }) => kinds?.includes(kind));
-  return (
-    fitting.find((entry) => coversFindings(entry, attempt)) ??
-    (attempt.findings.every(({ kind }) => isCovered(kind))
-      ? fitting.find(({ kinds }) => kinds?.some((kind) => kind === attempt.findings[0]?.kind))
-      : undefined)
-  );
+  const coveringAll = fitting.find((entry) => coversFindings(entry, attempt, caseId));
+  if (coveringAll) return coveringAll;
+  const coveringEach = attempt.findings.map(({ kind }) => fitting.find((entry) => namesKind(entry, kind, caseId)));
+  return coveringEach.every(Boolean) ? coveringEach[0] : undefined;
 }
 
-function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, attempt: AttemptOutcome): Verdict {
+function verdictOfAttempt(listing: Listing, attempt: AttemptOutcome): Verdict {
+  const { caseId, fails, knownFaults, skip, usedToPass } = listing;
   const listed = fails.find(({ statuses }) => statuses.length > 0);
   switch (attempt.status) {
     case 'pass': {
@@ -48,7 +55,7 @@ function verdictOfAttempt({ fails, knownFaults, skip, usedToPass }: Listing, att
     case 'crash':
     case 'timeout': {
       // A build that once passed has the fix for a known fault, so there the fault's return is news.
-      const entry = entryCovering(usedToPass ? fails : [...fails, ...knownFaults], attempt);
+      const entry = entryCovering(usedToPass ? fails : [...fails, ...knownFaults], attempt, caseId);
       if (entry) return citing('known', entry);
       return citing('regressed', undefined, listed && `fails in another way than is listed in ${listed.place}`);
     }
@@ -72,7 +79,9 @@ function verdictFor(listing: Listing, attempts: readonly AttemptOutcome[]): Verd
   const failures = attempts.filter(({ status }) => isFailure(status));
   const passes = attempts.filter(({ status }) => status === 'pass');
   const verdict = verdictOfAttempt(listing, reported);
-  const flake = listing.flakes.find((entry) => failures.every((failure) => coversFindings(entry, failure)));
+  const flake = listing.flakes.find((entry) =>
+    failures.every((failure) => coversFindings(entry, failure, listing.caseId)),
+  );
   if (flake && passes.length === attempts.length) return citing('expected');
   if (flake && isFailure(reported.status)) {
     const isSteady = failures.length === attempts.length && attempts.length > 1;

@@ -1,5 +1,6 @@
 import semver from 'semver';
 import type { TargetRecord } from '../../model/target.ts';
+import { driverOf } from '../../model/target.ts';
 import { InputError } from '../../system/errors.ts';
 import { factsOf } from '../runs/environment.ts';
 
@@ -22,8 +23,8 @@ export function parseVersionRanges(text: string, place: string): VersionRange[] 
 }
 
 function versionOf(target: TargetRecord, component: string): semver.SemVer | null {
-  const { api, device, versions } = target;
-  const driver = api === 'software' || api === 'other' ? undefined : device?.drivers[api];
+  const { versions } = target;
+  const driver = driverOf(target);
   const text = component === 'driver' ? driver?.version : (versions[component] ?? factsOf(target)[component]);
   // A Debian epoch is no part of the upstream version, and NVIDIA pads its numbers with zeros.
   return semver.coerce(text?.replace(/^\d+:/, '').replace(/\b0+(?=\d)/g, ''));

@@ -1,5 +1,6 @@
 import { suiteOf } from '../../model/case.ts';
 import type { Result } from '../../model/result.ts';
+import { median } from '../../system/collections.ts';
 
 export type BeforeAndAfter = readonly [before: Result, after: Result];
 type Curve = NonNullable<Result['ratePoints']>;
@@ -27,11 +28,6 @@ const LONG_CASE_SECONDS = 1;
 /** Three standard errors of a median, in median absolute deviations: 3 x 1.2533 x 1.4826. */
 const NOISE_FACTOR = 5.57;
 const LEAST_RATE_PERCENT = 2;
-
-function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).sort();
-  return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
-}
 
 function percentOf(logRatio: number): number {
   return Math.round(Math.expm1(logRatio) * 1000) / 10;

@@ -1,5 +1,6 @@
 import { suiteOf } from '../../model/case.ts';
 import type { Result } from '../../model/result.ts';
+import { groupBy } from '../../system/collections.ts';
 import { isUnexpected } from '../baselines/exit-status.ts';
 import { factsOf } from '../runs/environment.ts';
 import { compareResults, compareText, type Run } from '../runs/record.ts';
@@ -8,7 +9,7 @@ import { runFaults } from './caveats.ts';
 import { describeBlame } from './failures.ts';
 import { describeVerdict, kindOf } from './labels.ts';
 import { type Markup, markup } from './markup.ts';
-import { type CountedResult, entriesOf, groupBy, STANDING_LABELS } from './tally.ts';
+import { type CountedResult, entriesOf, STANDING_LABELS } from './tally.ts';
 import { clip, firstLine, oneLine } from './text.ts';
 
 export const JUNIT_START = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="Frameproof"';

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { literalPattern } from '../../system/pattern.ts';
 import type { Run } from '../runs/record.ts';
 import type { Redact } from './artifacts.ts';
 
@@ -8,10 +9,6 @@ const NAME_START = String.raw`(?<=^|[^\p{L}\p{N}]|\[[\d;]*m|\\[nrt]|%[\dA-F]{2})
 const NAME_END = String.raw`(?![\p{L}\p{N}])`;
 /** The options of ssh that take a value. */
 const SSH_VALUE_OPTION = /^-[A-Za-z]*[BbcDEeFIiJLlmOoPpQRSWw]$/;
-
-function literal(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
-}
 
 /** A stack that is reached through ssh names a further host, and perhaps a user. */
 function sshDestination(launcher: readonly string[]): { name?: string; user?: string } {
@@ -42,7 +39,8 @@ export function redactorFor(runs: readonly Run[]): Redact {
     if (!aliases.has(short)) aliases.set(short, `host-${index + 1}`);
   });
 
-  const longestFirst = (all: Iterable<string>): string[] => [...all].sort((a, b) => b.length - a.length).map(literal);
+  const longestFirst = (all: Iterable<string>): string[] =>
+    [...all].sort((a, b) => b.length - a.length).map(literalPattern);
   const homes = hosts.map(({ home }) => home.replace(/\/+$/, '')).filter(Boolean);
   const spellings = longestFirst(
     new Set(homes.flatMap((home) => [home, encodeURI(home), home.replaceAll(' ', '\\ ')])),

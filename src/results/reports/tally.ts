@@ -1,5 +1,7 @@
 import { suiteOf } from '../../model/case.ts';
+import type { Finding } from '../../model/finding.ts';
 import { isFailure, type Result } from '../../model/result.ts';
+import { groupBy } from '../../system/collections.ts';
 import { isFlake } from '../baselines/verdict.ts';
 import { pendingOf } from '../runs/gaps.ts';
 import { compareText, type Run } from '../runs/record.ts';
@@ -24,15 +26,13 @@ export type Standing = keyof typeof STANDING_LABELS;
 export const STANDINGS = Object.keys(STANDING_LABELS) as Standing[];
 export type Counts = Record<Standing | 'total', number>;
 
-const ABSENT_KIND = 'input-missing';
-
 export function standingOf(result: Result): Standing {
   const { status, verdict, findings } = result;
   if (verdict?.kind === 'flaky' || isFlake(result)) return 'flaky';
   if (status === 'pass') return verdict?.kind === 'fixed' ? 'fixed' : 'passed';
   if (isFailure(status)) return verdict?.kind === 'known' ? 'known' : 'failed';
   if (verdict?.kind === 'regressed' && (status === 'unsupported' || status === 'skipped')) return 'lost';
-  if (findings[0]?.kind === ABSENT_KIND) return 'absent';
+  if (findings[0]?.kind === 'input-missing') return 'absent';
   return status === 'unsupported' || status === 'skipped' || status === 'blocked' ? status : 'error';
 }
 
@@ -48,7 +48,7 @@ export interface CountedResult {
 
 /** Every result, and a stand-in for each planned case that has none, so that a run cut short does not look whole. */
 export function entriesOf(run: Run): CountedResult[] {
-  const findings = [{ kind: 'not-run', message: 'the run ended before this case' }];
+  const findings: Finding[] = [{ kind: 'not-run', message: 'the run ended before this case' }];
   return [
     ...run.results.map((result): CountedResult => ({ result, standing: standingOf(result) })),
     ...pendingOf(run).map(
@@ -58,18 +58,6 @@ export function entriesOf(run: Run): CountedResult[] {
       }),
     ),
   ];
-}
-
-/** Groups in order of first appearance. */
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }
 
 export function countsOf(entries: readonly CountedResult[]): Counts {

@@ -1,4 +1,5 @@
 import type { TargetRecord } from '../../model/target.ts';
+import { driverOf } from '../../model/target.ts';
 
 export interface Change {
   /** Such as `driver`, `firmware huc` or `gstreamer`. */
@@ -10,8 +11,9 @@ export interface Change {
 export type EnvironmentFacts = Record<string, string | undefined>;
 
 /** What may decide a target's results. Addresses and node numbers are left out, since they move between boots. */
-export function factsOf({ api, framework, device, versions }: TargetRecord): EnvironmentFacts {
-  const driver = api === 'software' || api === 'other' ? undefined : device?.drivers[api];
+export function factsOf(target: TargetRecord): EnvironmentFacts {
+  const { api, framework, device, versions } = target;
+  const driver = driverOf(target);
   return {
     ...versions,
     api,

@@ -1,4 +1,5 @@
 import type { TargetRecord } from '../../model/target.ts';
+import { groupBy } from '../../system/collections.ts';
 import { changesBetween, describeChange, factsOf } from './environment.ts';
 import { missingShards } from './gaps.ts';
 import type { Run, RunPart } from './record.ts';
@@ -10,19 +11,13 @@ interface TargetInRun {
   parts: RunPart[];
 }
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return [...groups.values()];
-}
-
 function hostOf({ parts }: TargetInRun): string {
   return parts[0]?.host.name ?? '';
 }
 
 /** Equal targets share out the cases, unless each host ran the same ones in full: those are two columns. */
 function splitByHost(alike: TargetInRun[]): TargetInRun[][] {
-  const byHost = groupBy(alike, hostOf);
+  const byHost = [...groupBy(alike, hostOf).values()];
   const planned = byHost.flatMap((group) => [
     ...new Set(group.flatMap(({ run, target }) => run.plan.cases[target.id] ?? [])),
   ]);
@@ -54,8 +49,9 @@ export function separateNamesakes(runs: readonly Run[]): { runs: Run[]; notes: s
   const taken = new Set(sightings.map(({ target }) => target.id));
   const newIds = new Map(runs.map((run) => [run, new Map<string, string>()]));
   const notes: string[] = [];
-  for (const namesakes of groupBy(sightings, ({ target }) => target.id)) {
-    const kinds = groupBy(namesakes, ({ target }) => JSON.stringify(Object.entries(factsOf(target)).sort()));
+  for (const namesakes of groupBy(sightings, ({ target }) => target.id).values()) {
+    const byFacts = groupBy(namesakes, ({ target }) => JSON.stringify(Object.entries(factsOf(target)).sort()));
+    const kinds = [...byFacts.values()];
     const columns = kinds.flatMap(splitByHost);
     const [first, other] = kinds.map(([sighting]) => sighting?.target);
     if (columns.length === 1 || !first) continue;

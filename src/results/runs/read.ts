@@ -7,6 +7,7 @@ import { readTextFile } from '../../system/text-file.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from './record.ts';
 import { ResultTable } from './result-table.ts';
 import { recordSchema, resultSchema } from './schema.ts';
+import { upgradeResult } from './upgrade.ts';
 
 const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
 const NEWLINE = 0x0a;
@@ -90,7 +91,7 @@ export function readRun(folder: string): Run {
   const repeatedLines: number[] = [];
   for (const [text, line] of intactLines(file)) {
     const place = `${file}:${line}`;
-    const result = validated(resultSchema, parseJson(text, place), place);
+    const result = upgradeResult(validated(resultSchema, parseJson(text, place), place));
     const position = positions.get(result) ?? results.length;
     const earlier = results[position];
     if (earlier) repeatedLines.push(line);

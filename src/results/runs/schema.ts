@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { CODECS } from '../../model/codec.ts';
+import type { FindingKind } from '../../model/finding-kinds.ts';
 import { PLANES } from '../../model/picture.ts';
 import { type Result, STATUSES } from '../../model/result.ts';
 import { RUN_FORMAT, RUN_VERSION, type RunRecord } from './record.ts';
@@ -25,12 +26,14 @@ export const resultSchema: z.ZodType<Result> = z
     findings: z
       .array(
         z.object({
-          kind: text,
+          // Any text, so that a run with a later release's kinds opens.
+          kind: text as z.ZodType<string> as z.ZodType<FindingKind>,
           message: text,
           frame: z.int().optional().describe('From 0, in display order'),
           plane: z.enum(PLANES).optional(),
           expected: measured.optional(),
           actual: measured.optional(),
+          confirmedBy: text.optional().describe('The reference decoder that gave the published answer'),
         }),
       )
       .describe('The most specific first'),

@@ -1,6 +1,7 @@
 import { isFailure, type Result } from '../../model/result.ts';
 import type { Framework, TargetRecord } from '../../model/target.ts';
-import { voucherOf } from './confirming-decoder.ts';
+import { driverOf, isGpuApi } from '../../model/target.ts';
+import { confirmingDecoder } from './confirming-decoder.ts';
 
 export interface Blame {
   likely: 'driver' | 'framework' | 'vector' | 'unknown';
@@ -36,13 +37,9 @@ interface MatrixPosition {
   hasDriver: boolean;
 }
 
-function driverOf({ api, device }: TargetRecord): { name: string; version: string } | undefined {
-  return api === 'software' || api === 'other' ? undefined : device?.drivers[api];
-}
-
 function placeOf(target: TargetRecord): MatrixPosition {
   const { id, api, stack } = target;
-  const hasDriver = api !== 'software' && api !== 'other';
+  const hasDriver = isGpuApi(api);
   const device = JSON.stringify(api === 'other' ? [api, id] : [api, target.device?.id, target.device?.pciId]);
   const driverVersion = `${driverOf(target)?.name} ${driverOf(target)?.version}`;
   const framework = target.framework === 'command' ? `command ${id}` : target.framework;
@@ -75,7 +72,7 @@ class CaseResults {
   readonly wrongOutputs = new Set<string | undefined>();
   readonly softwareStatuses = new Set<string>();
   /** A decoder outside the matrix that gives the published answer. */
-  voucher: string | undefined;
+  confirmedBy: string | undefined;
   private readonly slices = new Map<string, Slice>();
 
   add(result: Judged, place: MatrixPosition): void {
@@ -83,7 +80,7 @@ class CaseResults {
     this.all.add(place, hasPassed);
     for (const axis of AXES) this.along(axis, place).add(place, hasPassed);
     if (!hasPassed) this.wrongOutputs.add(result.outputHash);
-    this.voucher ??= hasPassed ? undefined : voucherOf(result);
+    this.confirmedBy ??= hasPassed ? undefined : confirmingDecoder(result);
     if (place.target.api !== 'software') return;
     this.software.add(place, hasPassed);
     this.softwareStatuses.add(result.status);
@@ -106,8 +103,8 @@ function names(places: readonly MatrixPosition[]): string {
   return shown.join(', ') + (places.length > NAMES_SHOWN ? ` and ${places.length - NAMES_SHOWN} more` : '');
 }
 
-function passesText({ all, voucher }: CaseResults): string {
-  return all.passed.length > 0 ? `passes on ${names(all.passed)}` : `${voucher} gives the published answer`;
+function passesText({ all, confirmedBy }: CaseResults): string {
+  return all.passed.length > 0 ? `passes on ${names(all.passed)}` : `${confirmedBy} gives the published answer`;
 }
 
 function driverSubject({ target }: MatrixPosition): string {
@@ -219,7 +216,7 @@ function blameOne(row: CaseResults, result: Judged, place: MatrixPosition): Blam
   if (row.all.failed.length + row.all.passed.length === 1) {
     return { likely: 'unknown', evidence: 'no other target ran this case' };
   }
-  if (row.all.passed.length === 0 && !row.voucher) return blameVector(row, result);
+  if (row.all.passed.length === 0 && !row.confirmedBy) return blameVector(row, result);
   return blameFramework(row, place) ?? blameDriver(row, place) ?? blameVersion(row, place) ?? undecided(row, place);
 }
 

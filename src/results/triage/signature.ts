@@ -1,5 +1,7 @@
 import type { Finding } from '../../model/finding.ts';
+import { kindInfo } from '../../model/finding-kinds.ts';
 import type { Outcome } from '../../model/result.ts';
+import { groupBy } from '../../system/collections.ts';
 
 type Signed = Pick<Outcome, 'status' | 'findings'> & { case?: string };
 
@@ -7,9 +9,6 @@ export interface SignatureGroup<T> {
   signature: string;
   results: T[];
 }
-
-/** Kinds that only say that something went wrong, and leave what it was to the message. */
-const VAGUE_KIND = /error|crash|timeout|hang|stall|refus|reject|fail|unsupported|skipped|blocked|validation|kernel/;
 
 /** Frames that lie between a fault and the report of it, or in which any thread waits. */
 const PLUMBING_MODULE = /^(libc[.-]|libpthread|libstdc\+\+|libgcc|ld-linux|linux-vdso|libglib|libnode|node$)/;
@@ -82,20 +81,12 @@ export function signatureOf({ status, findings, case: caseId }: Signed): string 
   const [first] = findings;
   if (!first) return status;
   if (status === 'crash' || status === 'timeout') return describeDeath(status, findings, caseId);
-  if (status === 'fail' && !VAGUE_KIND.test(first.kind)) return first.kind;
+  if (status === 'fail' && kindInfo(first.kind)?.isVague !== true) return first.kind;
   return `${first.kind}: ${gist(first.message, caseId)}`;
 }
 
 /** Groups the results given, the largest group first. Within a group, they keep their order. */
 export function groupBySignature<T extends Signed>(results: Iterable<T>): SignatureGroup<T>[] {
-  const groups = new Map<string, SignatureGroup<T>>();
-  for (const result of results) {
-    const signature = signatureOf(result);
-    const group = groups.get(signature) ?? { signature, results: [] };
-    group.results.push(result);
-    groups.set(signature, group);
-  }
-  return [...groups.values()].sort(
-    (a, b) => b.results.length - a.results.length || (a.signature < b.signature ? -1 : 1),
-  );
+  const groups = [...groupBy(results, signatureOf)].map(([signature, alike]) => ({ signature, results: alike }));
+  return groups.sort((a, b) => b.results.length - a.results.length || (a.signature < b.signature ? -1 : 1));
 }

@@ -1,4 +1,5 @@
 // Attempts at a case in an engine of their own: under Vulkan layers for a whole run, or with logs on after a failure.
+
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -6,6 +7,7 @@ import { attachGraph, GRAPH_NAME } from '../../checks/explain/images.ts';
 import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
+import { kindInfo } from '../../model/finding-kinds.ts';
 import { type Artifact, isFailure, type Result } from '../../model/result.ts';
 import { signatureOf } from '../../results/triage/signature.ts';
 import { codeOf, messageOf } from '../../system/errors.ts';
@@ -91,7 +93,7 @@ function takePlace(stateFolder: string, name: string, count: number): boolean {
 
 function deservesRerun({ settings }: CaseRunner, result: Result): boolean {
   // Hanging a GPU again may lose it for the rest of the run.
-  const endangersDevice = result.findings.some(({ kind }) => kind === 'device-lost' || kind === 'gpu-hang');
+  const endangersDevice = result.findings.some(({ kind }) => kindInfo(kind)?.endangersDevice);
   if (!settings.artifacts?.budgetBytes || !isFailure(result.status) || endangersDevice) return false;
   const cause = createHash('sha256')
     .update(`${result.target} ${signatureOf(result)}`)
@@ -126,8 +128,7 @@ export async function gatherEvidence<Kind extends Case>(
       attach('debug.log', 'text/plain', `Run again with logs on${lacking}: ${again.status}\n${log}`);
       attachVaTraces(attach, scratch());
       if (!artifacts.some(({ name }) => name === GRAPH_NAME)) attachGraph(attach, again.runs.at(-1)?.trace);
-      // A pass proves nothing of a failure that only a layer or a comparison of repeats found.
-      const isOwnFailure = !['validation-error', 'nondeterministic'].includes(result.findings[0]?.kind ?? '');
+      const isOwnFailure = !kindInfo(result.findings[0]?.kind ?? '')?.needsSpecialRun;
       const lost = again.findings.filter(({ kind }) => again.status !== 'blocked' && kind === 'device-lost');
       if (again.status !== 'pass' || !isOwnFailure) return lost;
       return [

@@ -4,6 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import type { Stack } from '../../model/stack.ts';
+import { whileLocked } from '../lock.ts';
 import { buildFolder } from '../paths.ts';
 import { runIn } from '../stack-command.ts';
 
@@ -21,14 +22,6 @@ export interface BuildJob {
 export function productPath(name: string, inputs: unknown): string {
   const digest = createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 16);
   return path.join(buildFolder(), 'native', `${digest}-${name}`);
-}
-
-/** The lock only saves another process from doing the same work: a product appears atomically. */
-async function withLock(product: string, work: () => Promise<void>): Promise<void> {
-  const { default: lockfile } = await import('proper-lockfile');
-  const options = { realpath: false, retries: { retries: 3000, factor: 1, minTimeout: 200 }, onCompromised: () => {} };
-  const unlock = await lockfile.lock(product, options);
-  await work().finally(() => unlock().catch(() => {}));
 }
 
 async function execute(stack: Stack, { product, words }: BuildJob): Promise<void> {
@@ -49,7 +42,7 @@ export async function makeAll(stack: Stack, jobs: readonly BuildJob[]): Promise<
     if (fs.existsSync(job.product)) return Promise.resolve();
     const made =
       started.get(job.product) ??
-      Promise.all(job.needs.map(make)).then(() => compilers(() => withLock(job.product, () => execute(stack, job))));
+      Promise.all(job.needs.map(make)).then(() => compilers(() => whileLocked(job.product, () => execute(stack, job))));
     started.set(job.product, made);
     return made;
   };

@@ -1,7 +1,7 @@
 import { GPU_API_LABELS } from '../../model/device.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';
-import { isGpuApi } from '../devices/driver-of.ts';
+import { isGpuApi } from '../../model/target.ts';
 import { probed } from '../devices/probing.ts';
 import { FRAMEWORK_LABELS } from '../devices/toolkits.ts';
 import { discoverGpus, type GpuDiscovery } from '../gpus.ts';

@@ -5,8 +5,8 @@ import type { Device, Driver, GpuApi } from '../../model/device.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { KernelLog } from '../../model/probe.ts';
 import { isFailure, type Outcome } from '../../model/result.ts';
+import { driverOf, isGpuApi } from '../../model/target.ts';
 import { writeFileAtomically } from '../../system/atomic-file.ts';
-import { driverOf, isGpuApi } from '../devices/driver-of.ts';
 import { probed } from '../devices/probing.ts';
 import { hangMessages } from './hangs.ts';
 import { whyGone } from './health.ts';
@@ -93,10 +93,9 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
   if (messages?.length) watch.context.attach('kernel.log', 'text/plain', `${messages.join('\n')}\n`);
 
   const hang = await hangIn(watch, messages ?? []);
-  const certain: Finding[] = [
-    ...(loss === undefined ? [] : [{ kind: 'device-lost', message: `${watch.device.id} is gone: ${loss}` }]),
-    ...(hang?.kind === 'gpu-hang' ? [hang] : []),
-  ];
+  const certain: Finding[] = [];
+  if (loss !== undefined) certain.push({ kind: 'device-lost', message: `${watch.device.id} is gone: ${loss}` });
+  if (hang?.kind === 'gpu-hang') certain.push(hang);
   const doubts: Finding[] = hang?.kind === 'gpu-hang-unknown' ? [hang] : [];
   if (!messages && (outcome.status === 'crash' || outcome.status === 'timeout'))
     doubts.push({

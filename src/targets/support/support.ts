@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
 import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
 import type { Capability } from '../../model/device.ts';
-import { chromaOf, type Shape, type Size, samplingOf } from '../../model/picture.ts';
+import { chromaOf, type Shape, type Size, samplingOf, sizeText } from '../../model/picture.ts';
 import type { StreamInfo } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
-import { driverOf } from '../devices/driver-of.ts';
+import { driverOf } from '../../model/target.ts';
 import { frameworkLimit } from './framework-limits.ts';
 
 type Operation = Capability['operation'];
@@ -30,7 +30,6 @@ const BLOCK: Readonly<Partial<Record<Codec, number>>> = { h264: 16, mpeg2: 16, h
 /** The level that stands for "no level's limits". */
 const UNBOUNDED_LEVEL: Readonly<Partial<Record<Codec, number>>> = { h265: 255, av1: 31 };
 
-const sizeText = ({ width, height }: Size): string => `${width}x${height}`;
 const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));
 
 function levelText(codec: Codec, level: number): string {

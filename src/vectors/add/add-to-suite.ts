@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileError, InputError } from '../../system/errors.ts';
+import { whileLocked } from '../../system/lock.ts';
 import { isPlainName } from '../fields.ts';
 import { md5OfFile } from '../files.ts';
 import { parseJson } from '../json-file.ts';
-import { whileLocked } from '../lock.ts';
 import { OWN_SUITE_FILE, type OwnSuite, type OwnVector, parseOwnSuite, writeOwnSuite } from '../own-suite.ts';
 import { findSuiteFile } from '../resources.ts';
 

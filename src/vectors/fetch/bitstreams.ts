@@ -4,10 +4,10 @@ import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import pLimit from 'p-limit';
 import { fileError, messageOf } from '../../system/errors.ts';
+import { whileLocked } from '../../system/lock.ts';
 import { MD5 } from '../fields.ts';
 import { isFile, md5OfFile } from '../files.ts';
 import { downloadName, type FlusterSuite, inputLocator, packingOf } from '../fluster-suite.ts';
-import { whileLocked } from '../lock.ts';
 import { readArchive } from './archive.ts';
 import { download, type Network } from './download.ts';
 import { webUrl } from './http.ts';
@@ -155,7 +155,7 @@ export async function fetchBitstreams(suites: readonly FlusterSuite[], options: 
       else fs.rmSync(file);
       return wanted.length;
     };
-    return whileLocked(file, work, () => progress.update(name, 'waiting for another process'));
+    return whileLocked(file, work, { onWait: () => progress.update(name, 'waiting for another process') });
   }
 
   await pLimit(options.jobs).map(sources, async ([key, source]) => {

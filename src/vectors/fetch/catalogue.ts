@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { InputError, messageOf } from '../../system/errors.ts';
-import { whileLocked } from '../lock.ts';
+import { whileLocked } from '../../system/lock.ts';
 import { catalogueFolder, FLUSTER_COMMIT, hasCatalogue } from '../resources.ts';
 import { readArchive } from './archive.ts';
 import { download, type Network } from './download.ts';

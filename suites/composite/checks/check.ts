@@ -1,4 +1,5 @@
 // Whether a composed picture is right, and if not, which mistake would give exactly that picture.
+
 import {
   type ColourEncoding,
   type ColourMatrix,
@@ -7,6 +8,7 @@ import {
   isScaled,
 } from '../../../src/model/composition.ts';
 import type { Finding } from '../../../src/model/finding.ts';
+import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { type Picture, PLANES, planeLayouts, type Rectangle } from '../../../src/model/picture.ts';
 import type { SampleBounds } from './bounds.ts';
 import { type Liberties, render, type ShownLayer } from './render.ts';
@@ -31,7 +33,7 @@ export interface Scene {
 }
 
 interface CommonBug extends Scene {
-  kind: string;
+  kind: FindingKind;
   what: string;
 }
 
@@ -79,14 +81,14 @@ function displacement(
 
 function* colourMistakes({ canvas, layers }: Scene): Generator<CommonBug> {
   const isYuv = ({ format }: ColourEncoding): boolean => format !== 'gbrap';
-  const changes: { kind: string; name: string; change: Partial<ColourEncoding> }[] = [
+  const changes: { kind: FindingKind; name: string; change: Partial<ColourEncoding> }[] = [
     ...Object.entries(MATRICES).map(([matrix, name]) => ({
-      kind: 'matrix-mismatch',
+      kind: 'matrix-mismatch' as const,
       name,
       change: { matrix: matrix as ColourMatrix },
     })),
     ...(['limited', 'full'] as const).map((range) => ({
-      kind: 'range-mismatch',
+      kind: 'range-mismatch' as const,
       name: `${range} range`,
       change: { range },
     })),
@@ -107,7 +109,7 @@ function opaque(layer: ShownLayer): ShownLayer {
 /** Every mistake that can be named, as the scene that it would draw. */
 function* mistakesIn(scene: Scene): Generator<CommonBug> {
   const { canvas, layers } = scene;
-  const withLayers = (kind: string, what: string, changed: ShownLayer[]): CommonBug => ({
+  const withLayers = (kind: FindingKind, what: string, changed: ShownLayer[]): CommonBug => ({
     kind,
     what,
     canvas,

@@ -1,7 +1,9 @@
 // What a stream says of itself, as libavcodec reads it.
+
 import type { AvDecoderInfo } from '../../../src/engine/host/av/addon.ts';
 import type { Codec } from '../../../src/model/codec.ts';
 import type { Finding } from '../../../src/model/finding.ts';
+import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { COLOUR_STANDARDS, type Colour } from '../../../src/plans/encode/request.ts';
 
 export interface Headers {
@@ -11,7 +13,7 @@ export interface Headers {
   colour?: Colour;
 }
 
-function differs(kind: string, what: string, expected: string | undefined, actual: string): Finding[] {
+function differs(kind: FindingKind, what: string, expected: string | undefined, actual: string): Finding[] {
   if (expected === undefined || expected === actual) return [];
   return [{ kind, message: `the stream's ${what} is ${actual}, and ${expected} was asked for`, expected, actual }];
 }

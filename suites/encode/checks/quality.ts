@@ -1,9 +1,15 @@
+import { psnrOf } from '../../../src/checks/psnr.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { PLANES, samplingOf } from '../../../src/model/picture.ts';
 import type { FrameRecord, PlaneDifference } from '../../../src/model/trace.ts';
+import { sum } from '../../../src/system/collections.ts';
 
 /** Stands for infinity, which JSON lacks. */
 const LOSSLESS_DB = 100;
+
+function finitePsnr(planes: readonly PlaneDifference[], format: string): number {
+  return Math.min(LOSSLESS_DB, psnrOf(planes, format));
+}
 
 export interface Quality {
   /** By plane, and over all samples. Of the mean squared error, as FFmpeg's filter gives them. */
@@ -19,14 +25,6 @@ export interface Floors {
   worstPsnr: number;
   meanSsim?: number;
   worstSsim?: number;
-}
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
-export function psnrOf(planes: readonly PlaneDifference[], format: string): number {
-  const peak = 2 ** samplingOf(format).depth - 1;
-  const error = sum(planes.map(({ squaredError }) => squaredError)) / sum(planes.map(({ samples }) => samples));
-  return Math.min(LOSSLESS_DB, 10 * Math.log10(peak ** 2 / error));
 }
 
 /** A plane under 8 samples a side has none. */
@@ -47,8 +45,8 @@ export function qualityOf(frames: readonly FrameRecord[]): Quality {
   if (!format) throw new Error('there is no frame to measure');
   const inPlane = (plane: number): PlaneDifference[] => measured.flatMap((planes) => planes[plane] ?? []);
   return {
-    planePsnr: PLANES.slice(0, samplingOf(format).planes).map((_, plane) => psnrOf(inPlane(plane), format)),
-    psnr: psnrOf(measured.flat(), format),
+    planePsnr: PLANES.slice(0, samplingOf(format).planes).map((_, plane) => finitePsnr(inPlane(plane), format)),
+    psnr: finitePsnr(measured.flat(), format),
     ssim: sum(measured.map(ssimOf)) / measured.length,
   };
 }
@@ -60,9 +58,18 @@ function lowest<Item extends { value: number }>(items: readonly Item[]): Item {
 export function worstPsnrOf(frames: readonly FrameRecord[]): { value: number; frame: number; plane: number } {
   return lowest(
     frames.flatMap((record, frame) =>
-      planesOf(record, frame).map((one, plane) => ({ value: psnrOf([one], record.format), frame, plane })),
+      planesOf(record, frame).map((one, plane) => ({ value: finitePsnr([one], record.format), frame, plane })),
     ),
   );
+}
+
+interface Measure {
+  metric: 'psnr' | 'ssim';
+  what: string;
+  floor?: number;
+  value: number;
+  frame?: number;
+  plane?: number;
 }
 
 /** One finding at most, since the floors tend to give way together. */
@@ -71,16 +78,22 @@ export function checkQuality(frames: readonly FrameRecord[], floors: Floors): Fi
   const worst = worstPsnrOf(frames);
   const mean = lowest(planePsnr.map((value, plane) => ({ value, plane })));
   const worstSsim = lowest(frames.map((record, frame) => ({ value: ssimOf(planesOf(record, frame)), frame })));
-  const measures: { what: string; floor?: number; value: number; frame?: number; plane?: number }[] = [
-    { what: `the PSNR of frame ${worst.frame}, plane ${PLANES[worst.plane]},`, floor: floors.worstPsnr, ...worst },
-    { what: `the mean PSNR of plane ${PLANES[mean.plane]}`, floor: floors.meanPsnr, ...mean },
-    { what: `the SSIM of frame ${worstSsim.frame}`, floor: floors.worstSsim, ...worstSsim },
-    { what: 'the mean SSIM', floor: floors.meanSsim, value: ssim },
+  const measures: Measure[] = [
+    {
+      metric: 'psnr',
+      what: `the PSNR of frame ${worst.frame}, plane ${PLANES[worst.plane]},`,
+      floor: floors.worstPsnr,
+      ...worst,
+    },
+    { metric: 'psnr', what: `the mean PSNR of plane ${PLANES[mean.plane]}`, floor: floors.meanPsnr, ...mean },
+    { metric: 'ssim', what: `the SSIM of frame ${worstSsim.frame}`, floor: floors.worstSsim, ...worstSsim },
+    { metric: 'ssim', what: 'the mean SSIM', floor: floors.meanSsim, value: ssim },
   ];
   const low = measures.find(({ floor, value }) => floor !== undefined && !(value >= floor));
   if (!low) return [];
-  const { what, floor, value, frame, plane = -1 } = low;
-  const [actual, unit] = what.includes('PSNR') ? [value.toFixed(2), ' dB'] : [value.toFixed(4), ''];
+  const { metric, what, floor, value, frame, plane = -1 } = low;
+  const actual = value.toFixed(metric === 'psnr' ? 2 : 4);
+  const unit = metric === 'psnr' ? ' dB' : '';
   const message = `${what} is ${actual}${unit}; the floor is ${floor}${unit}`;
   return [{ kind: 'quality-low', message, frame, plane: PLANES[plane], expected: floor, actual: Number(actual) }];
 }

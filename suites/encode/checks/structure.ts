@@ -1,6 +1,8 @@
 // Frame types, as a software decoder reads them from the bitstream.
+
 import type { Codec } from '../../../src/model/codec.ts';
 import type { Finding } from '../../../src/model/finding.ts';
+import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import type { FrameRecord } from '../../../src/model/trace.ts';
 
 export function keyframesOf(frames: readonly { keyframe: boolean }[]): number[] {
@@ -9,7 +11,11 @@ export function keyframesOf(frames: readonly { keyframe: boolean }[]): number[] 
 
 const listOf = (indexes: readonly number[]): string => indexes.join(', ') || 'none';
 
-export function checkKeyframes(frames: readonly FrameRecord[], wanted: readonly number[], kind: string): Finding[] {
+export function checkKeyframes(
+  frames: readonly FrameRecord[],
+  wanted: readonly number[],
+  kind: FindingKind,
+): Finding[] {
   const frame = frames.findIndex(({ keyframe }, index) => keyframe !== wanted.includes(index));
   if (frame < 0) return [];
   const expected = listOf(wanted);

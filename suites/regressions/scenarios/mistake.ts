@@ -1,6 +1,5 @@
-import { z } from 'zod';
 import { InputError } from '../../../src/system/errors.ts';
-import { readYamlFile } from '../../../src/system/yaml-file.ts';
+import { placeOfKey } from '../../../src/system/yaml-file.ts';
 
 /** A scenario that cannot be meant. `path` leads to the key at fault. */
 export class ScenarioError extends Error {
@@ -29,13 +28,5 @@ export interface KeyLocation {
 
 /** For a mistake that shows only on a target. The file is read again for the line. */
 export function errorAt({ file, path }: KeyLocation, message: string): InputError {
-  try {
-    readYamlFile(
-      file,
-      z.unknown().refine(() => false, { error: message, path }),
-    );
-  } catch (error) {
-    if (error instanceof InputError && error.message.endsWith(message)) return error;
-  }
-  return new InputError(`${file}: ${message}`);
+  return new InputError(`${placeOfKey(file, path)}: ${message}`);
 }

@@ -1,7 +1,9 @@
 // A script, made into a plan for one target and given an engine.
+
 import path from 'node:path';
 import type { CaseContext } from '../../../src/engine/case-context.ts';
 import type { Engine } from '../../../src/engine/engine.ts';
+import { PlanRejected } from '../../../src/engine/errors.ts';
 import type { GstPlan, Observation } from '../../../src/model/plan.ts';
 import type { Trace } from '../../../src/model/trace.ts';
 import type { Scenario } from './load.ts';
@@ -16,8 +18,6 @@ import { millisecondsOf } from './values.ts';
 const AUTOPLUGGERS = /^((uri)?decodebin|playbin)3?$/;
 /** For a pipeline that has missed its deadline to be shut down, before the engine is killed instead. */
 const SHUTDOWN_MS = 5000;
-/** How the addon words what is wrong with a pipeline's text, a property or a pad. */
-const REFUSALS = /no (\w+ )?(property|element|pad)|could not (link|set|parse)|syntax error|(is|are) not |No such/;
 
 export interface PreparedScript {
   engine: Engine;
@@ -104,8 +104,7 @@ export async function prepare(context: CaseContext, scenario: Scenario, script: 
   const timeoutMs = plan.deadlineMs && plan.deadlineMs + SHUTDOWN_MS;
   const run = (variant = plan): Promise<Trace> =>
     engine.run(variant, { timeoutMs }).catch((error: unknown) => {
-      const isMistake = error instanceof Error && error.constructor === Error && REFUSALS.test(error.message);
-      throw isMistake ? errorAt(script.place, error.message) : error;
+      throw error instanceof PlanRejected ? errorAt(script.place, error.message) : error;
     });
   return { engine, plan, run };
 }

@@ -1,6 +1,8 @@
 // What must hold of a run as a whole: its ending, its elements' properties and its use of resources.
+
 import { endingFindings, errorFindings, errorsOf } from '../../../src/checks/ending.ts';
 import type { Finding } from '../../../src/model/finding.ts';
+import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import type { Step } from '../../../src/model/plan.ts';
 import { type Resources, type Trace, trackOf } from '../../../src/model/trace.ts';
 import type { Bounds, Expectation } from './schema.ts';
@@ -60,7 +62,7 @@ export function growthFindings(limits: Expectation['growth'], before?: Resources
   if (!limits) return [];
   if (!before || !after) return nothingToCheck('the pipeline ended before its growth could be measured');
   const { memory = Infinity, descriptors = Infinity, threads = Infinity } = limits;
-  const rows: [string, string, keyof Resources, number][] = [
+  const rows: [FindingKind, string, keyof Resources, number][] = [
     ['memory-grows', 'bytes of heap', 'heapBytes', memory],
     ['memory-grows', 'resident bytes', 'residentBytes', memory + RESIDENT_SLACK_BYTES],
     ['descriptors-grow', 'descriptors', 'descriptors', descriptors],

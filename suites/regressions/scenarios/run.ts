@@ -1,10 +1,10 @@
 import { outputHashOf } from '../../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../../src/engine/case-context.ts';
+import { UnknownFormat } from '../../../src/engine/errors.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { GstPlan } from '../../../src/model/plan.ts';
 import { judged, type Outcome } from '../../../src/model/result.ts';
 import { type Resources, type Trace, trackOf } from '../../../src/model/trace.ts';
-import { messageOf } from '../../../src/system/errors.ts';
 import { Judge, prefixed } from './judge.ts';
 import type { Scenario } from './load.ts';
 import { requireCapabilities, requireOpenGl, requireVersion } from './placement.ts';
@@ -27,7 +27,7 @@ async function runOnce({ tracks, sameAs }: Scenario, main: PreparedScript): Prom
     return await main.run();
   } catch (error) {
     const isNeeded = sameAs !== undefined || Object.values(tracks).some(needsPixels);
-    if (isNeeded || !messageOf(error).includes('cannot repack')) throw error;
+    if (isNeeded || !(error instanceof UnknownFormat)) throw error;
     main.plan.sinks = withoutPixels(main.plan).sinks;
     return main.run();
   }
@@ -57,8 +57,8 @@ async function sameAsFindings(
 }
 
 /** Frames a second from the first to the last, which leaves out starting up. */
-async function speedOf(performance: PreparedScript, script: Script): Promise<number | Finding[]> {
-  const trace = await performance.run(withoutPixels(performance.plan));
+async function speedOf(prepared: PreparedScript, script: Script): Promise<number | Finding[]> {
+  const trace = await prepared.run(withoutPixels(prepared.plan));
   const buffers = buffersOf(trackOf(trace, observe(script)));
   const elapsedMs = (buffers.at(-1)?.arrivedMs ?? 0) - (buffers[0]?.arrivedMs ?? 0);
   const ending = endFindings(trace, {});
@@ -88,7 +88,7 @@ async function throughputOutcome(
   }
   const actual = Number((ours / theirs).toPrecision(3));
   const message = `${ours.toFixed(0)} frames a second are ${actual} times the other pipeline's ${theirs.toFixed(0)}, and should be at least ${expected} times`;
-  const findings = ours >= expected * theirs ? [] : [{ kind: 'too-slow', message, expected, actual }];
+  const findings: Finding[] = ours >= expected * theirs ? [] : [{ kind: 'too-slow', message, expected, actual }];
   return judged(findings, { metrics: { throughputRatio: actual } });
 }
 

@@ -1,12 +1,14 @@
 // What must hold of one sink or pad. An expectation with nothing to look at fails.
+
 import { checkChecksums, checkHashes, checkMd5, type ExpectedFrame } from '../../../src/checks/frames.ts';
-import { checkPictures, mismatch, stampOf } from '../../../src/checks/timing/pictures.ts';
+import { checkStamps, countFindings } from '../../../src/checks/sequence.ts';
 import { checkTimecodes } from '../../../src/checks/timing/timecodes.ts';
 import { checkTimes, timesOf } from '../../../src/checks/timing/times.ts';
 import { addFrames, type Timecode } from '../../../src/media/timecode/timecode.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { frameTime, type Nanoseconds, type Rational } from '../../../src/model/time.ts';
 import type { Timing, Track } from '../../../src/model/trace.ts';
+import { stampOf } from '../../../src/model/trace.ts';
 import { capsField, type FedFrame } from './feed.ts';
 import type { TrackExpectation } from './schema.ts';
 import { millisecondsOf, parseRate } from './values.ts';
@@ -39,28 +41,11 @@ export function sinceEpoch(track: Track, epoch: number): Track {
   return { ...track, frames: track.frames.filter(isLate), packets: track.packets.filter(isLate) };
 }
 
-export function countFindings(actual: number, wanted: TrackExpectation['frames']): Finding[] {
-  const { min = 0, max = Infinity } = typeof wanted === 'number' ? { min: wanted, max: wanted } : (wanted ?? {});
-  if (actual >= min && actual <= max) return [];
-  const [kind, side, expected] = actual < min ? ['frames-dropped', 'least', min] : ['frames-extra', 'most', max];
-  const message = `${actual} frames came, and there should be ${min === max ? '' : `at ${side} `}${expected}`;
-  return [{ kind, message, expected, actual }];
-}
-
 function pictureFindings({ frames }: Track, wanted: readonly number[]): Finding[] {
-  const seen = frames.map(stampOf);
-  const frame = [...wanted, undefined].findIndex((stamp, position) => seen[position] !== stamp);
-  if (frame < 0) return [];
-  if (new Set(wanted).size === wanted.length)
-    return checkPictures(
-      seen.map((stamp) => ({ stamp })),
-      wanted.map((stamp) => ({ stamp })),
-    );
-  const values = {
-    expected: wanted[frame] ?? 'none',
-    actual: frame < seen.length ? (seen[frame] ?? 'unreadable') : 'none',
-  };
-  return [mismatch('picture-unexpected', frame, 'the picture', values)];
+  const findings = checkStamps(frames.map(stampOf), wanted);
+  if (new Set(wanted).size === wanted.length) return findings;
+  // Where the list repeats a picture, a departure from it has more than one reading.
+  return findings.slice(0, 1).map((finding) => ({ ...finding, kind: 'picture-unexpected' }));
 }
 
 function timeFindings(track: Track, wanted: TrackExpectation, fed: readonly FedFrame[]): Finding[] {
@@ -130,7 +115,7 @@ function pixelFindings(track: Track, wanted: TrackExpectation, answers: Answers)
 
 export function trackFindings(track: Track, wanted: TrackExpectation, answers: Answers): Finding[] {
   const count = buffersOf(track).length;
-  const counted = countFindings(count, wanted.frames);
+  const counted = countFindings(count, wanted.frames ?? {});
   if (count === 0 && wanted.frames !== 0 && counted.length === 0) return nothingToCheck('nothing came');
   if (needsPixels(wanted) && track.frames.length === 0)
     return [...counted, ...nothingToCheck('no raw video came, and only a sink can show it')];
@@ -155,6 +140,7 @@ export function sameFindings(track: Track, other: Track): Finding[] {
     const wanted = other.packets[index]?.data;
     return wanted && !Buffer.from(data).equals(wanted);
   });
-  const differing = frame < 0 ? [] : [{ kind: 'bytes-differ', frame, message: `buffer ${frame} has other bytes` }];
+  const differing: Finding[] =
+    frame < 0 ? [] : [{ kind: 'bytes-differ', frame, message: `buffer ${frame} has other bytes` }];
   return [...differing, ...countFindings(track.packets.length, other.packets.length)];
 }

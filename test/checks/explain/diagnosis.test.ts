@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { explainFrames } from '../../../src/checks/explain/frames.ts';
 import { attachPictures } from '../../../src/checks/explain/images.ts';
 import { diagnosePictures } from '../../../src/checks/explain/pictures.ts';
-import { alignFrames, sequenceFindings } from '../../../src/checks/explain/sequence.ts';
+import { alignFrames, sequenceFindings } from '../../../src/checks/sequence.ts';
 import type { Picture } from '../../../src/model/picture.ts';
 import { diceOf, footageOf, paint, reader } from './content.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { isFailure, type Result, STATUSES, type Status } from '../../../src/model/result.ts';
 import { type Baseline, loadBaseline } from '../../../src/results/baselines/baseline.ts';
-import { exitStatusOf } from '../../../src/results/baselines/exit-status.ts';
+import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { skipReason } from '../../../src/results/baselines/listing.ts';
 import { type AttemptOutcome, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
 import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
@@ -73,7 +73,7 @@ describe('the baseline rule', () => {
     expect(played.attempts).toEqual(script);
     expect(played.verdict?.kind).toBe(kind);
     expect(played.verdict?.note ?? '').toMatch(note ?? /^$/);
-    expect(exitStatusOf(savedRun([played, result('other')]))).toBe(exitStatus);
+    expect(exitOf(savedRun([played, result('other')])).exitStatus).toBe(exitStatus);
   });
 
   it('never excuses a failure that is not listed, whatever comes after it', () => {
@@ -124,7 +124,7 @@ describe('the exit status', () => {
     ['a required target vanished', [result('a')], { missingTargets: ['intel-*'] }, 1],
     ['a planned case has no result', [result('a')], { plan: { suites: {}, cases: { [GPU.id]: ['other'] } } }, 2],
   ])('where %s', (_, results, rest, exitStatus) => {
-    expect(exitStatusOf(savedRun(results, rest))).toBe(exitStatus);
+    expect(exitOf(savedRun(results, rest)).exitStatus).toBe(exitStatus);
   });
 });
 

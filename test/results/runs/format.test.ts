@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import { allSchemas } from '../../../scripts/schemas/all.ts';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
-import { exitStatusOf } from '../../../src/results/baselines/exit-status.ts';
+import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
 import { gapsOf } from '../../../src/results/runs/gaps.ts';
 import { mergeRuns } from '../../../src/results/runs/merge.ts';
@@ -44,7 +44,7 @@ describe('version 1', () => {
   it('of the run folder is read', () => {
     const run = readRun(OLD_RUN);
     expect(run.results.map(({ status }) => status)).toEqual(['pass', 'fail', 'crash', 'skipped', 'unsupported']);
-    expect([gapsOf(run), exitStatusOf(run)]).toEqual([[], 1]);
+    expect([gapsOf(run), exitOf(run).exitStatus]).toEqual([[], 1]);
   });
 
   it('of the baseline gives the verdicts that it gave', () => {

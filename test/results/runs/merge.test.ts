@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { exitStatusOf } from '../../../src/results/baselines/exit-status.ts';
+import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { artifactStore } from '../../../src/results/runs/artifacts.ts';
 import { appendResult, finishRun, startRun, writeResults } from '../../../src/results/runs/folder.ts';
 import { gapsOf } from '../../../src/results/runs/gaps.ts';
@@ -32,7 +32,7 @@ describe('merging shards', () => {
     for (const run of [merged(shards.toReversed()), merged([merged(shards.slice(1)), ...shards.slice(0, 1)])]) {
       expect(run.results).toEqual(shards.flatMap(({ results }) => results));
       expect(run.targets).toEqual([GPU]);
-      expect(exitStatusOf(run)).toBe(0);
+      expect(exitOf(run).exitStatus).toBe(0);
     }
   });
 
@@ -43,7 +43,7 @@ describe('merging shards', () => {
     });
     const run = merged([shard(1), other, shard(3)]);
     expect(gapsOf(run)).toContain('shard 2/3 is missing for gpu-va-gstreamer');
-    expect(exitStatusOf(run)).toBe(2);
+    expect(exitOf(run).exitStatus).toBe(2);
   });
 
   it('reports a duplicated shard, and keeps its failure in either order', () => {
@@ -86,7 +86,7 @@ describe('merging shards', () => {
   it('fails when a required target sent nothing at all', () => {
     const run = merged([savedRun([result('a')])], ['gpu-*', 'intel-*']);
     expect(run.missingTargets).toEqual(['intel-*']);
-    expect(exitStatusOf(run)).toBe(1);
+    expect(exitOf(run).exitStatus).toBe(1);
   });
 });
 
@@ -101,7 +101,7 @@ describe('merging hosts', () => {
   it('gives a column each to equal machines that ran the same cases', () => {
     const run = merged([savedRun([result('a')]), savedRun([result('a')], { host: 'lab-2' })]);
     expect(run.originalIds).toEqual({ [`${GPU.id}@lab-1`]: GPU.id, [`${GPU.id}@lab-2`]: GPU.id });
-    expect(exitStatusOf(run)).toBe(0);
+    expect(exitOf(run).exitStatus).toBe(0);
   });
 
   it('makes a matrix from which a driver can be blamed', () => {

@@ -1,3 +1,4 @@
+import type { FindingKind } from '../../../model/finding-kinds.ts';
 import type { Size } from '../../../model/picture.ts';
 import { type Mapping, Matcher } from './matcher.ts';
 import { type PictureFault, type PicturePair, type PlanePair, planesText } from './pair.ts';
@@ -157,7 +158,7 @@ function* strides(size: Size): Generator<Move> {
 }
 
 /** The first plane that differs decides. Chroma may follow it loosely: an odd shift has no exact counterpart there. */
-function faultMove(kind: string, moves: Moves, { damaged, tolerance }: PicturePair): PictureFault | undefined {
+function faultMove(kind: FindingKind, moves: Moves, { damaged, tolerance }: PicturePair): PictureFault | undefined {
   const [lead, ...others] = damaged;
   const move = lead && findMove(lead, tolerance, moves);
   if (!lead || !move) return undefined;

@@ -1,5 +1,6 @@
 import type { Picture } from '../../../model/picture.ts';
-import { gridsOf, isSameShape, type PictureFault, type PicturePair, type PlanePair } from './pair.ts';
+import { isSameShape } from '../../../model/picture.ts';
+import { gridsOf, type PictureFault, type PicturePair, type PlanePair } from './pair.ts';
 
 /** How far the strength of other grain from the same parameters may lie from the expected, as a ratio of energies. */
 const STRENGTH_RATIO = 2;

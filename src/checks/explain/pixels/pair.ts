@@ -1,3 +1,4 @@
+import type { FindingKind } from '../../../model/finding-kinds.ts';
 import {
   type Picture,
   type Plane,
@@ -8,7 +9,9 @@ import {
   type Shape,
   type Size,
   samplingOf,
+  shapeText,
 } from '../../../model/picture.ts';
+import { psnrOf } from '../../psnr.ts';
 
 /** The samples of one plane, row after row. */
 export interface Grid extends Size {
@@ -38,7 +41,7 @@ export interface PicturePair extends Shape {
 
 /** What a hypothesis says once the pixels have confirmed it. */
 export interface PictureFault {
-  kind: string;
+  kind: FindingKind;
   text: string;
   /** Whether another frame is consistent with it, though perhaps too plain to prove it. */
   fits?: (other: PicturePair) => boolean;
@@ -136,10 +139,11 @@ export function damageBox(pair: PicturePair): Rectangle {
 }
 
 /** Over the samples of all planes together. */
-export function psnrOf({ planes, sampling }: PicturePair): number {
-  const samples = planes.reduce((sum, plane) => sum + plane.expected.length, 0);
-  const squaredError = planes.reduce((sum, plane) => sum + plane.squaredError, 0);
-  return 10 * Math.log10(((2 ** sampling.depth - 1) ** 2 * samples) / squaredError);
+export function pairPsnr({ planes, format }: PicturePair): number {
+  return psnrOf(
+    planes.map(({ expected, squaredError }) => ({ samples: expected.length, squaredError })),
+    format,
+  );
 }
 
 /** The largest sample less the smallest. */
@@ -152,14 +156,6 @@ export function spreadOf(samples: Uint16Array): number {
     if (value > high) high = value;
   }
   return high - low;
-}
-
-export function shapeText({ width, height, format }: Shape): string {
-  return `${width}x${height} ${format}`;
-}
-
-export function isSameShape(a: Shape, b: Shape): boolean {
-  return shapeText(a) === shapeText(b);
 }
 
 export function planesText(planes: readonly { plane: Plane }[]): string {

@@ -1,6 +1,6 @@
-import { formatOf, type Picture, samplingOf } from '../../../model/picture.ts';
+import { formatOf, type Picture, samplingOf, shapeText } from '../../../model/picture.ts';
 import { type Mapping, Matcher } from './matcher.ts';
-import { type Grid, gridsOf, type PictureFault, pairOf, shapeText, spreadOf, subsamplingOf } from './pair.ts';
+import { type Grid, gridsOf, type PictureFault, pairOf, spreadOf, subsamplingOf } from './pair.ts';
 import { bitDepthShift } from './values.ts';
 
 function window(outer: Grid, left: number, top: number): Mapping {

@@ -1,9 +1,10 @@
 import type { Shape } from '../../../model/picture.ts';
+import { isSameShape } from '../../../model/picture.ts';
 import type { AvInput } from '../../../model/plan.ts';
 import type { Message } from '../../../model/trace.ts';
 import { InputError } from '../../../system/errors.ts';
 import { isAvRefusal } from '../faults.ts';
-import { isSameShape, pixels, shapeOf } from '../pixels.ts';
+import { pixels, shapeOf } from '../pixels.ts';
 import { type AvDecoderInfo, type AvFileInfo, av } from './addon.ts';
 import { Input, openDemuxer } from './input.ts';
 import { tracingAv } from './run.ts';

@@ -1,8 +1,9 @@
 import { suiteOf } from '../../../model/case.ts';
+import { groupBy } from '../../../system/collections.ts';
 import type { Run } from '../../runs/record.ts';
 import { blameFailures } from '../../triage/blame.ts';
 import { plural } from '../labels.ts';
-import { entriesOf, groupBy, STANDING_LABELS, type Standing } from '../tally.ts';
+import { entriesOf, STANDING_LABELS, type Standing } from '../tally.ts';
 import type { AllureCase } from './test-result.ts';
 
 /** Each costs 5 kB of a page that a browser must load whole. */
@@ -17,7 +18,10 @@ function foldedInto(all: AllureCase[]): AllureCase {
       target: result.target,
       status: result.status,
       seconds: all.reduce((sum, one) => sum + one.result.seconds, 0),
-      findings: standing === 'passed' ? [] : [{ kind: standing, message: `${result.case} and others` }],
+      findings:
+        standing === 'unsupported' || standing === 'skipped'
+          ? [{ kind: standing, message: `${result.case} and others` }]
+          : [],
     },
     standing,
     target,

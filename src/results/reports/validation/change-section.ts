@@ -1,8 +1,8 @@
+import { groupBy } from '../../../system/collections.ts';
 import { CHANGE_KINDS, CHANGE_LABELS, type ChangeGroup, type RunDiff } from '../../diff/diff.ts';
 import { describeChange } from '../../runs/environment.ts';
 import { plural, someOf } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
-import { groupBy } from '../tally.ts';
 import { moment, number, shortList } from './parts.ts';
 
 const MOST_ITEMS = 20;

@@ -2,9 +2,10 @@ import { CODEC_LABELS, CODECS, type Codec } from '../../../model/codec.ts';
 import type { Capability } from '../../../model/device.ts';
 import { type Chroma, chromaOf, parseFormat, type Size } from '../../../model/picture.ts';
 import type { Result } from '../../../model/result.ts';
+import { groupBy } from '../../../system/collections.ts';
 import { compareText } from '../../runs/record.ts';
 import type { Blame } from '../../triage/blame.ts';
-import { type CountedResult, type Counts, countsOf, FAILING, groupBy, PASSING, sumOf } from '../tally.ts';
+import { type CountedResult, type Counts, countsOf, FAILING, PASSING, sumOf } from '../tally.ts';
 
 /** A row of the matrix: what a case is evidence of. */
 export interface Topic {
@@ -24,7 +25,14 @@ export interface Placed extends CountedResult {
 /** VP8 has versions and no profiles, and drivers advertise them all as one. */
 const VP8_PROFILE = 'Version 0-3';
 const BROKEN_STREAMS = '(broken streams)';
+const UNKNOWN_PROFILE = '(profile not known)';
+const UNKNOWN_CODEC = '(codec not known)';
 const OPERATIONS: readonly Topic['operation'][] = ['decode', 'encode', 'other'];
+
+/** Whether the topic is one that a driver could advertise. */
+export function isProfile({ name }: Topic): boolean {
+  return ![BROKEN_STREAMS, UNKNOWN_PROFILE, UNKNOWN_CODEC].includes(name);
+}
 
 export function topicKey({ operation, codec, name }: Topic): string {
   return `${operation}\n${codec}\n${name.toLowerCase()}`;
@@ -54,7 +62,7 @@ function topicOfCase(caseId: string, results: readonly Result[], stream: Result[
   }
   if (codec === 'vp8') return { operation: suite, codec, name: VP8_PROFILE };
   const profile = stream?.profile ?? results.find((result) => result.profile)?.profile;
-  return { operation: suite, codec, name: profile ?? (codec ? '(profile not known)' : '(codec not known)') };
+  return { operation: suite, codec, name: profile ?? (codec ? UNKNOWN_PROFILE : UNKNOWN_CODEC) };
 }
 
 /** A software target copies the suite's word for the profile, or has none; a GPU's is read from the stream. */

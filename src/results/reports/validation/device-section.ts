@@ -1,10 +1,11 @@
 import type { Chroma, Size } from '../../../model/picture.ts';
+import { groupBy } from '../../../system/collections.ts';
 import { shellLine } from '../../../system/shell.ts';
 import { CHECK_LABELS, FRAMEWORK_LABELS } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
-import { groupBy, STANDINGS, type Standing } from '../tally.ts';
+import { STANDINGS, type Standing } from '../tally.ts';
 import { firstLine } from '../text.ts';
-import { type AdvertisedProfile, CLAIM_LABELS, topicLabel } from './coverage.ts';
+import { type AdvertisedProfile, CLAIM_LABELS, isProfile, topicLabel } from './coverage.ts';
 import type { DeviceReport, SuiteRow } from './devices.ts';
 import {
   conclusionPill,
@@ -93,7 +94,7 @@ function claimRow(claim: AdvertisedProfile, { kind }: DeviceReport): Markup {
     largestProven && formats(unproven).length > 0 && `no pass at ${formats(unproven).join(', ')}`,
   ];
   return markup`<tr><th scope="row">${topicLabel(topic)} <span class="muted">${topic.operation}</span></th>
-<td>${offer?.join(', ') ?? markup`<span class="muted">${topic.name.startsWith('(') ? '–' : 'not advertised'}</span>`}</td>
+<td>${offer?.join(', ') ?? markup`<span class="muted">${isProfile(topic) ? 'not advertised' : '–'}</span>`}</td>
 <td>${pill(tones[state], CLAIM_LABELS[state])}</td>
 <td>${counts.total > 0 && countsText(counts)}<small>${notes.filter(Boolean).join('; ')}</small></td></tr>`;
 }

@@ -2,12 +2,13 @@ import { suiteOf } from '../../../model/case.ts';
 import type { Device, Driver } from '../../../model/device.ts';
 import type { Result } from '../../../model/result.ts';
 import type { Api, TargetRecord } from '../../../model/target.ts';
-import { driverOf } from '../../../targets/devices/driver-of.ts';
+import { driverOf } from '../../../model/target.ts';
+import { groupBy } from '../../../system/collections.ts';
 import { gapsOf } from '../../runs/gaps.ts';
 import { compareText, type Run } from '../../runs/record.ts';
 import { type Conclusion, conclude } from '../conclusion.ts';
 import { API_LABELS, FRAMEWORK_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
-import { type Counts, countsOf, groupBy } from '../tally.ts';
+import { type Counts, countsOf } from '../tally.ts';
 import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
 
 export interface SuiteRow {

@@ -1,7 +1,8 @@
+import { groupBy } from '../../../system/collections.ts';
 import { CONCLUSION_LABELS } from '../conclusion.ts';
 import { plural } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
-import { groupBy, PASSING, STANDINGS, sumOf } from '../tally.ts';
+import { PASSING, STANDINGS, sumOf } from '../tally.ts';
 import { firstLine } from '../text.ts';
 import { type Topic, topicLabel } from './coverage.ts';
 import type { MatrixRow, Validation } from './data.ts';

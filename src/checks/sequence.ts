@@ -1,4 +1,8 @@
-import type { Finding } from '../../model/finding.ts';
+// The one check of frame sequence: which frames are missing, spare or out of order, known by hashes, stamps or count.
+
+import type { Finding } from '../model/finding.ts';
+import type { FindingKind } from '../model/finding-kinds.ts';
+import { firstOfEachKind, mismatch } from './findings.ts';
 
 /** `damaged`: a picture that is expected nowhere stands in for one that is missing. `extra`: it stands in for none. */
 export type Fate = 'right' | 'damaged' | 'dropped' | 'repeated' | 'reordered' | 'extra';
@@ -78,7 +82,7 @@ function nearest(keys: readonly string[], key: string | undefined, near: number)
   return before < 0 || (after >= 0 && after - near < near - before) ? after : before;
 }
 
-const KINDS: Readonly<Partial<Record<Fate, string>>> = {
+const KINDS: Readonly<Partial<Record<Fate, FindingKind>>> = {
   dropped: 'frames-dropped',
   repeated: 'frames-duplicated',
   reordered: 'frames-reordered',
@@ -130,4 +134,67 @@ export function sequenceFindings(
     });
   }
   return [...findings.values()];
+}
+
+/** For frames that cannot be told apart, so that only their number says anything. */
+export function countFindings(actual: number, expected: number | { min?: number; max?: number }): Finding[] {
+  const { min = 0, max = Infinity } = typeof expected === 'number' ? { min: expected, max: expected } : expected;
+  if (actual >= min && actual <= max) return [];
+  const isShort = actual < min;
+  const limit = isShort ? min : max;
+  const bound = min === max ? '' : `at ${isShort ? 'least' : 'most'} `;
+  const kind = isShort ? 'frames-dropped' : 'frames-extra';
+  const message = `${actual} frames came out, and there should be ${bound}${limit}`;
+  return [{ kind, message, frame: Math.min(actual, limit), expected: limit, actual }];
+}
+
+/** A key for each stamp that also counts its occurrences, so that a second copy of a picture never passes for the first. */
+function occurrenceKeys(stamps: readonly (number | null)[]): string[] {
+  const counts = new Map<number | null, number>();
+  return stamps.map((stamp) => {
+    counts.set(stamp, (counts.get(stamp) ?? 0) + 1);
+    return `${stamp} ${counts.get(stamp)}`;
+  });
+}
+
+/** The frames carry exactly the expected stamps, in order. Null stands for a stamp that cannot be read. */
+export function checkStamps(seen: readonly (number | null)[], expected: readonly number[]): Finding[] {
+  const known = new Set(expected);
+
+  const spare = (frame: number): Finding => {
+    const stamp = seen[frame] ?? null;
+    const values = { expected: expected[frame] ?? 'none', actual: stamp ?? 'unreadable' };
+    if (stamp === null) return mismatch('stamp-unreadable', frame, 'the picture', values, 'its pixels are damaged');
+    if (known.has(stamp)) return mismatch('frames-duplicated', frame, 'the picture', values, 'it came before');
+    return mismatch('picture-unexpected', frame, 'the picture', values, 'it should not have come at all');
+  };
+  const missing = (frame: number): Finding => {
+    const stamp = expected[frame];
+    const message = `frame ${frame}: picture ${stamp} never came; ${seen.length} frames came, of ${expected.length}`;
+    return { kind: 'frames-dropped', message, frame, expected: stamp, actual: seen[frame] ?? 'none' };
+  };
+  const findingsAt = (fate: Fate, expectedAt: number, actualAt: number): Finding[] => {
+    switch (fate) {
+      case 'right':
+        return [];
+      case 'dropped':
+        return [missing(expectedAt)];
+      case 'extra':
+      case 'repeated':
+        return [spare(actualAt)];
+      case 'damaged':
+        // A frame that came and cannot be read is damaged, not missing.
+        return seen[actualAt] === null ? [spare(actualAt)] : [spare(actualAt), missing(expectedAt)];
+      case 'reordered': {
+        const values = { expected: expected[expectedAt] ?? 'none', actual: seen[actualAt] ?? 'none' };
+        return [mismatch('frames-reordered', actualAt, 'the picture', values)];
+      }
+    }
+  };
+
+  const findings: Finding[] = [];
+  for (const { fate, expectedAt, actualAt, length } of alignFrames(occurrenceKeys(expected), occurrenceKeys(seen)))
+    for (let offset = 0; offset < length; offset++)
+      findings.push(...findingsAt(fate, expectedAt + offset, actualAt + offset));
+  return firstOfEachKind(findings);
 }
