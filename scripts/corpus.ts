@@ -1,5 +1,6 @@
 // Makes fixtures/corpus: codes stamped frames, and keeps an answer only where two independent decoders agree on it.
 // Arguments are globs of clips to make again; the other clips are then kept as they are.
+
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -7,6 +8,7 @@ import picomatch from 'picomatch';
 import { $, tempdir, which } from 'zx';
 import { Engine } from '../src/engine/engine.ts';
 import type { DecodeExpectation } from '../src/model/case.ts';
+import { CODECS } from '../src/model/codec.ts';
 import { type Picture, pictureBytes } from '../src/model/picture.ts';
 import { SYSTEM_STACK } from '../src/model/stack.ts';
 import { messageOf } from '../src/system/errors.ts';
@@ -62,7 +64,7 @@ async function answerOf(recipe: Recipe, clip: string): Promise<DecodeExpectation
   }
   const [first = Buffer.of(), second = Buffer.of()] = outputs;
   const difference = first.reduce((most, byte, at) => Math.max(most, Math.abs(byte - (second[at] ?? 0))), 0);
-  const isExact = codec !== 'mpeg2' && codec !== 'jpeg';
+  const isExact = CODECS[codec].isBitExact;
   if (difference > (isExact ? 0 : IDCT_TOLERANCE)) throw new Error(`the decoders differ by up to ${difference}`);
   return isExact ? { kind: 'md5', md5: md5Of(first) } : { kind: 'reference-decode', frameCount: frames * sizes.length };
 }

@@ -1,7 +1,7 @@
 // `npm test`: set-up, then the harness's own tests. Arguments after `--` go to vitest.
 import { $ } from 'zx';
 import { packagePath } from '../src/system/paths.ts';
-import { setUp } from '../src/system/setup/set-up.ts';
+import { setUp } from '../src/system/setup/setup.ts';
 import { otherStack } from '../test/emulated/other-stack.ts';
 
 await setUp({ forTests: true });

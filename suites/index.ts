@@ -1,3 +1,4 @@
+// suites: the built-in suites, one folder each.
 import type { Suite } from '../src/engine/suite.ts';
 import { composite } from './composite/suite.ts';
 import { decode } from './decode/suite.ts';

@@ -1,4 +1,3 @@
-// Made-up nights of 20 targets by 5,000 cases, of which about 7% fail and 10% are unsupported.
 import { createHash } from 'node:crypto';
 import type { Codec } from '../../src/model/codec.ts';
 import type { Capability, Device } from '../../src/model/device.ts';
@@ -25,7 +24,7 @@ const SUITES: Readonly<Record<string, [Codec, string]>> = {
   encode: ['h264', 'High'],
 };
 const KINDS = ['chroma-swapped', 'region-corrupt', 'frames-dropped', 'pixels-differ', 'decoder-error'] as const;
-const FRAMEWORKS = ['gstreamer', 'ffmpeg'] as const;
+const LINKED_FRAMEWORKS = ['gstreamer', 'ffmpeg'] as const;
 
 /** The same number below 1,000 for the same words. */
 function draw(...words: (string | number | undefined)[]): number {
@@ -48,7 +47,7 @@ function targetsOf(night: number): TargetRecord[] {
     };
   });
   return [...devices, undefined].flatMap((device) =>
-    FRAMEWORKS.map((framework): TargetRecord => {
+    LINKED_FRAMEWORKS.map((framework): TargetRecord => {
       const id = `${device ? `${device.id}-va` : 'sw'}-${framework}`;
       return {
         id,

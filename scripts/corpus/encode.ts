@@ -3,8 +3,8 @@ import path from 'node:path';
 import { $ } from 'zx';
 import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
+import type { Container } from '../../src/model/container.ts';
 import { chromaOf, type Picture, type Shape, samplingOf } from '../../src/model/picture.ts';
-import type { Container } from '../../src/model/stream.ts';
 import { reframe } from './pictures.ts';
 import type { Recipe } from './recipes.ts';
 
@@ -12,7 +12,10 @@ export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threa
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
 const IVF_HEADER_BYTES = 32;
 
-const ENCODERS: Readonly<Partial<Record<Codec, string>>> = {
+/** FFmpeg's arguments. AV1 and JPEG are made by their own tools. */
+const ENCODERS: Readonly<Record<Codec, string | null>> = {
+  av1: null,
+  jpeg: null,
   h264: '-c:v libx264 -crf 30 -g 15 -bf 3 -b_strategy 0',
   // Closed groups, because libde265 1.0.11 loses the references of an open group's leading pictures.
   h265: '-c:v libx265 -crf 30 -g 15 -x265-params open-gop=0:bframes=3:b-adapt=0:pools=none:frame-threads=1:info=0:log-level=error',

@@ -1,6 +1,6 @@
 import type { Codec } from '../../src/model/codec.ts';
+import type { Container } from '../../src/model/container.ts';
 import type { PixelFormat, Size } from '../../src/model/picture.ts';
-import type { Container } from '../../src/model/stream.ts';
 
 export interface Margins {
   left: number;

@@ -1,3 +1,4 @@
+// src/bisect: `frameproof bisect`: finding the commit or the stack that broke a case.
 import fs from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../system/config/config.ts';

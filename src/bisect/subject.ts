@@ -1,8 +1,11 @@
 // The case and the target of a bisection, and how they are run on one build.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { Engine } from '../engine/engine.ts';
 import { HARDWARE_PLUGINS, registryOf } from '../engine/registry.ts';
+import { GPU_APIS } from '../model/device.ts';
+import { LINKED_FRAMEWORKS } from '../model/framework.ts';
 import { type Artifact, type Outcome, unsupported } from '../model/result.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
@@ -18,7 +21,7 @@ import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { configuredTarget } from '../targets/configured.ts';
 import { probeTimeoutMs, stacksOf } from '../targets/discover.ts';
 import { discoverGpus } from '../targets/gpus.ts';
-import { FRAMEWORKS, softwareTarget, softwareTargets } from '../targets/software.ts';
+import { softwareTarget, softwareTargets } from '../targets/software.ts';
 import type { Try } from './judge.ts';
 import { fingerprints, loaderLogging } from './libraries.ts';
 import { type Placement, placeCommand, placeStack } from './placement.ts';
@@ -83,13 +86,13 @@ export class Subject {
   static async find(request: SubjectRequest, startedAtMs: number): Promise<Subject> {
     const config = loadConfig(request.config);
     const selected = findCase(request, config);
-    const known = [...FRAMEWORKS.map((framework) => `sw-${framework}`), ...config.targets.map(({ id }) => id)];
+    const known = [...LINKED_FRAMEWORKS.map((framework) => `sw-${framework}`), ...config.targets.map(({ id }) => id)];
     const [name = ''] = request.target.split('@');
     // A GPU's targets can only be found with a built driver.
     if (
       !known.includes(name) &&
       !known.includes(request.target) &&
-      !/-(va|vulkan|nvcodec)-(gstreamer|ffmpeg)$/.test(name)
+      !GPU_APIS.some((api) => LINKED_FRAMEWORKS.some((framework) => name.endsWith(`-${api}-${framework}`)))
     )
       throw new InputError(`there is no target "${request.target}"${didYouMean(name, known)}`);
     const { targets } = await softwareTargets(stacksOf(config)[0]);
@@ -170,7 +173,7 @@ export class Subject {
     const engine = new Engine(stack, { freshRegistry: true });
     try {
       if (id !== 'sw-ffmpeg') await this.#renewRegistry(engine, registryOf(base), registry, id.startsWith('sw-'));
-      const framework = FRAMEWORKS.find((name) => id === `sw-${name}`);
+      const framework = LINKED_FRAMEWORKS.find((name) => id === `sw-${name}`);
       if (framework) return await softwareTarget(engine, framework);
       if (entry) return await asConfigured(entry);
       const { targets, problems } = await discoverGpus(stack, { timeoutMs: probeTimeoutMs(this.config) });

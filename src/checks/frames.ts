@@ -1,3 +1,4 @@
+// src/checks: the checks that several suites share: pure functions from traces to findings.
 // Whether decoded frames are the right ones. These say that they are not, and where; ./explain says how and why.
 
 import type { FrameChecksums } from '../model/case.ts';

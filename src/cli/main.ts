@@ -1,3 +1,4 @@
+// src/cli: the command line.
 import fs from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, fileError, InputError } from '../system/errors.ts';

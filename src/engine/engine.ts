@@ -1,3 +1,4 @@
+// src/engine: starting and supervising engines, and what a suite is given to run a case.
 import pLimit from 'p-limit';
 import type { Picture } from '../model/picture.ts';
 import type { Plan } from '../model/plan.ts';

@@ -1,3 +1,5 @@
+import type { LinkedFramework } from '../model/framework.ts';
+import { perFramework } from '../model/framework.ts';
 import type { Target } from '../model/target.ts';
 import type { Engine } from './engine.ts';
 import type { AvCodecInfo } from './host/av/addon.ts';
@@ -12,15 +14,15 @@ function releaseOf(version: string): string {
   return /^n?(\d+\.\d+(\.\d+)?)/.exec(version)?.[1] ?? version;
 }
 
-/** A framework's version and its software components. */
-export async function surveyFramework(engine: Engine, framework: 'gstreamer' | 'ffmpeg'): Promise<FrameworkSurvey> {
-  if (framework === 'gstreamer') {
-    const software = (await engine.call('gstElements')).filter(
-      ({ plugin, classification }) => !HARDWARE_PLUGINS.includes(plugin) && !classification.includes('Hardware'),
-    );
-    const offers = Object.fromEntries(software.map(({ name }) => [name, name]));
-    return { versions: { gstreamer: await engine.call('gstVersion') }, offers };
-  }
+async function surveyGstreamer(engine: Engine): Promise<FrameworkSurvey> {
+  const software = (await engine.call('gstElements')).filter(
+    ({ plugin, classification }) => !HARDWARE_PLUGINS.includes(plugin) && !classification.includes('Hardware'),
+  );
+  const offers = Object.fromEntries(software.map(({ name }) => [name, name]));
+  return { versions: { gstreamer: await engine.call('gstVersion') }, offers };
+}
+
+async function surveyFfmpeg(engine: Engine): Promise<FrameworkSurvey> {
   const { version, decoders, encoders, filters } = await engine.call('avComponents');
   const namesOf = (codecs: AvCodecInfo[]): string[] =>
     codecs.filter(({ hardware }) => !hardware).map(({ name }) => name);
@@ -29,4 +31,9 @@ export async function surveyFramework(engine: Engine, framework: 'gstreamer' | '
     names.filter((name) => !HARDWARE_SUFFIX.test(name)).map((name) => [`${kind}:${name}`, name]),
   );
   return { versions: { ffmpeg: releaseOf(version) }, offers: Object.fromEntries(offers) };
+}
+
+/** A framework's version and its software components. */
+export function surveyFramework(engine: Engine, framework: LinkedFramework): Promise<FrameworkSurvey> {
+  return perFramework({ framework }, { gstreamer: surveyGstreamer, ffmpeg: surveyFfmpeg })(engine);
 }

@@ -1,9 +1,12 @@
 // An encoder's packets as a file. No parser or muxer comes between, since those mend and rewrite headers.
+
 import type { Codec } from '../model/codec.ts';
+import { CODECS } from '../model/codec.ts';
+import type { Container } from '../model/container.ts';
 import type { Size } from '../model/picture.ts';
-import type { Container } from '../model/stream.ts';
 import type { Rational } from '../model/time.ts';
 import type { PacketRecord } from '../model/trace.ts';
+import { joinUnits, splitUnits } from './nal.ts';
 
 export interface CodedFrame {
   /** More than one where headers or hidden frames come in packets of their own. */
@@ -11,9 +14,6 @@ export interface CodedFrame {
   bytes: number;
   keyframe: boolean;
 }
-
-const IVF_TAGS: Readonly<Partial<Record<Codec, string>>> = { vp8: 'VP80', vp9: 'VP90', av1: 'AV01' };
-const START_CODE = Buffer.from([0, 0, 1]);
 
 /** Packets in a row with one time, or none, are one frame's. */
 export function codedFramesOf(packets: readonly PacketRecord[]): CodedFrame[] {
@@ -58,28 +58,16 @@ export function streamOf(
   rate: Rational,
 ): { container: Container; extension: string; content: Buffer } {
   const packets = frames.flatMap((frame) => frame.packets);
-  const tag = IVF_TAGS[codec];
+  const tag = CODECS[codec].ivfTag;
   if (tag) return { container: 'ivf', extension: 'ivf', content: ivfOf(tag, packets, size, rate) };
   const content = Buffer.concat(packets);
-  return codec === 'jpeg'
-    ? { container: 'jpeg', extension: 'mjpeg', content }
-    : { container: 'annexb', extension: codec, content };
+  return { container: CODECS[codec].bareContainer, extension: codec === 'jpeg' ? 'mjpeg' : codec, content };
 }
 
-function isParameterSet(codec: Codec, header: number): boolean {
-  return codec === 'h264' ? [7, 8].includes(header & 0x1f) : [32, 33, 34].includes((header >> 1) & 0x3f);
-}
-
-/** H.264's and H.265's may rightly be sent once, so whoever joins a stream late is given them. */
+/** Parameter sets may rightly be sent once, so whoever joins a stream late is given them. */
 export function parameterSetsOf(codec: Codec, frames: readonly CodedFrame[]): CodedFrame[] {
-  if (codec !== 'h264' && codec !== 'h265') return [];
-  const data = Buffer.concat(frames.flatMap(({ packets }) => packets));
-  const packets: Uint8Array[] = [];
-  for (let start = data.indexOf(START_CODE); start >= 0; ) {
-    const next = data.indexOf(START_CODE, start + START_CODE.length);
-    if (isParameterSet(codec, data[start + START_CODE.length] ?? 0))
-      packets.push(data.subarray(start, next < 0 ? undefined : next));
-    start = next;
-  }
-  return [{ packets, bytes: 0, keyframe: false }];
+  const { isParameterSet } = CODECS[codec];
+  if (!isParameterSet) return [];
+  const units = splitUnits(Buffer.concat(frames.flatMap(({ packets }) => packets)));
+  return [{ packets: [joinUnits(units.filter(isParameterSet))], bytes: 0, keyframe: false }];
 }

@@ -1,12 +1,14 @@
+// src/media: reading and writing bitstreams and containers, in plain TypeScript.
 // Recognises a file by its first bytes. Extensions say nothing: H.264 conformance streams alone use seven.
+
 import fs from 'node:fs';
 import type { Codec } from '../model/codec.ts';
-import type { Container } from '../model/stream.ts';
+import { codecWith } from '../model/codec.ts';
+import type { Container } from '../model/container.ts';
 import { fileError, InputError } from '../system/errors.ts';
 
 const HEAD_BYTES = 65536;
 const START_CODE = Buffer.from([0, 0, 1]);
-const IVF_CODECS: Readonly<Record<string, Codec>> = { VP80: 'vp8', VP90: 'vp9', AV01: 'av1' };
 const MP4_FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'mdat', 'free', 'skip', 'wide']);
 const TEMPORAL_DELIMITER = 2;
 
@@ -74,7 +76,7 @@ function recogniseStartCodes(head: Buffer): Recognised | undefined {
 
 export function recognise(head: Buffer): Recognised | undefined {
   const text = (from: number, to: number): string => head.toString('latin1', from, to);
-  if (text(0, 4) === 'DKIF') return { container: 'ivf', codec: IVF_CODECS[text(8, 12)] };
+  if (text(0, 4) === 'DKIF') return { container: 'ivf', codec: codecWith('ivfTag', text(8, 12)) };
   if (MP4_FIRST_BOXES.has(text(4, 8))) return { container: 'mp4' };
   if (text(0, 4) === '\x1a\x45\xdf\xa3') return { container: 'matroska' };
   if (text(0, 4) === '\x06\x0e\x2b\x34') return { container: 'mxf' };

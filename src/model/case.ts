@@ -1,3 +1,4 @@
+// src/model: the types that everything shares, and the tables of codecs, frameworks and finding kinds.
 import type { Codec } from './codec.ts';
 import type { PixelFormat } from './picture.ts';
 

@@ -209,7 +209,7 @@ const NOT_JUDGED = {
     meaning: 'The input is empty, is not video, or cannot be used for another reason that the message gives',
   },
   'harness-error': { meaning: 'Frameproof or its reference decoder went wrong', isVague: true },
-  interrupted: { meaning: 'An earlier run was cut short during this case, so `--resume` did not run it again' },
+  interrupted: { meaning: 'The run was killed, or the machine went down, while this case was running' },
   'not-run': { meaning: 'In a report: the run ended before this case' },
   incomplete: { meaning: 'In a JUnit report: the run as a whole has a gap' },
 } satisfies Kinds;

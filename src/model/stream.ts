@@ -1,10 +1,7 @@
 import type { Codec } from './codec.ts';
+import type { Container } from './container.ts';
 import type { Shape } from './picture.ts';
 import type { Rational } from './time.ts';
-
-/** `annexb` is an H.264 or H.265 byte stream; `obu-annexb` is AV1's length-delimited form. */
-export type Container =
-  'annexb' | 'ivf' | 'obu' | 'obu-annexb' | 'mp4' | 'matroska' | 'mpegts' | 'mpegps' | 'mxf' | 'mpeg-video' | 'jpeg';
 
 /** A coded file, as much as a plan needs to know of it. */
 export interface Bitstream {

@@ -1,10 +1,10 @@
 import type { Codec } from './codec.ts';
 import type { Device, Driver, GpuApi } from './device.ts';
+import { type ComponentKind, FRAMEWORKS, type Framework } from './framework.ts';
 import type { Stack } from './stack.ts';
 
 /** `other` is an element or a command named in the config. */
 export type Api = 'software' | GpuApi | 'other';
-export type Framework = 'gstreamer' | 'ffmpeg' | 'command';
 
 /** What a run records of a target. */
 export interface TargetRecord {
@@ -54,4 +54,8 @@ export function isGpuApi(api: Api): api is GpuApi {
 /** Undefined for a software target, and for one from the config. */
 export function driverOf({ api, device }: TargetRecord): Driver | undefined {
   return isGpuApi(api) ? device?.drivers[api] : undefined;
+}
+
+export function hasComponent({ framework, offers }: Target, kind: ComponentKind, name: string): boolean {
+  return FRAMEWORKS[framework].offerKey(kind, name) in offers;
 }

@@ -7,7 +7,9 @@ import {
   isSameEncoding,
   isScaled,
 } from '../model/composition.ts';
+import type { LinkedFramework } from '../model/framework.ts';
 import type { Api, Target } from '../model/target.ts';
+import { hasComponent } from '../model/target.ts';
 import { Unsupported } from './unsupported.ts';
 
 /** What a composition may ask for, and not every compositor has a way to be asked. */
@@ -28,7 +30,7 @@ const FEATURES = {
 type Feature = keyof typeof FEATURES;
 
 export interface CompositorRow {
-  framework: 'gstreamer' | 'ffmpeg';
+  framework: LinkedFramework;
   api: Api;
   role: CompositeRole;
   /** An element or a filter. */
@@ -138,8 +140,7 @@ export function compositorOf({ framework, api }: Target, role: CompositeRole): C
 export function requireCompositor(target: Target, role: CompositeRole, composition: Composition): CompositorRow {
   const found = compositorOf(target, role);
   if (!found) throw new Unsupported(`this target has nothing for the role ${role}`);
-  if (!target.offers[target.framework === 'ffmpeg' ? `filter:${found.name}` : found.name])
-    throw new Unsupported(`this target has no ${found.name}`);
+  if (!hasComponent(target, 'filter', found.name)) throw new Unsupported(`this target has no ${found.name}`);
   const isOld = Number.parseInt(target.versions[target.framework] ?? '', 10) < (found.lacksBefore?.release ?? 0);
   const lacked = [...(found.lacks ?? []), ...((isOld && found.lacksBefore?.features) || [])].find((feature) =>
     FEATURES[feature](composition),

@@ -1,3 +1,4 @@
+// src/plans: the tables of decoders, encoders and compositors, and the plans made from them.
 import type { Target } from '../model/target.ts';
 
 /** The target cannot do what a case asks. Thrown from anywhere in a case, it gives the status `unsupported`. */

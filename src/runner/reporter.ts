@@ -91,7 +91,7 @@ export default class RunReporter implements Reporter {
   async onEnd({ status }: FullResult): Promise<{ status: FullResult['status'] }> {
     this.#progress?.finish();
     if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
-    const { closeRun } = await import('./conclude.ts');
+    const { closeRun } = await import('./close.ts');
     const exitStatus = await closeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
     return { status: exitStatus !== 0 && status === 'passed' ? 'failed' : status };
   }

@@ -1,3 +1,4 @@
+// src/runner: `frameproof run`: selecting cases, and Playwright's projects, fixtures and reporter.
 import { startRun } from '../results/runs/folder.ts';
 import { pendingOf } from '../results/runs/gaps.ts';
 import { readRecord } from '../results/runs/read.ts';
@@ -5,7 +6,7 @@ import { resumeRun } from '../results/runs/resume.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
-import { type ClosingRequest, closeRun } from './conclude.ts';
+import { type ClosingRequest, closeRun } from './close.ts';
 import { runPlaywright } from './playwright-process.ts';
 import { prepareRun, type RunRequest, withPending } from './prepare.ts';
 import type { RunSettings } from './settings.ts';

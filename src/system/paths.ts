@@ -1,3 +1,4 @@
+// src/system: files, paths, caches, locks, shell words and errors.
 import path from 'node:path';
 import { buildFolder, cacheFolder, compiled, packageRoot } from '../../bin/compile.js';
 

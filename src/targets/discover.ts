@@ -1,5 +1,7 @@
+// src/targets: building the matrix of targets, and proving that a target did its own work.
 import picomatch from 'picomatch';
 import type { Device } from '../model/device.ts';
+import { LINKED_FRAMEWORKS } from '../model/framework.ts';
 import { type Stack, SYSTEM_STACK } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import type { Config } from '../system/config/config.ts';
@@ -8,7 +10,7 @@ import { addonsOf } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
 import { discoverGpus } from './gpus.ts';
-import { type Found, FRAMEWORKS, softwareTargets } from './software.ts';
+import { type Found, softwareTargets } from './software.ts';
 
 const PROBE_SECONDS = 30;
 
@@ -105,7 +107,9 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
   }
   const unmatched = globs.find((glob) => !matrix.targets.some(({ id }) => matchesGlob(id, glob)));
   if (unmatched !== undefined) {
-    const software = stacks.flatMap((stack) => FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)));
+    const software = stacks.flatMap((stack) =>
+      LINKED_FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)),
+    );
     const known = [...software, ...[...matrix.targets, ...config.targets].map(({ id }) => id)];
     const hint = didYouMean(
       unmatched,

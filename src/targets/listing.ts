@@ -1,5 +1,5 @@
 import Table from 'cli-table3';
-import { CODEC_LABELS, CODECS, type Codec } from '../model/codec.ts';
+import { CODEC_IDS, CODECS, type Codec } from '../model/codec.ts';
 import { type Capability, type Device, type Driver, GPU_API_LABELS, GPU_APIS } from '../model/device.ts';
 import type { Target } from '../model/target.ts';
 import type { Matrix } from './discover.ts';
@@ -44,14 +44,14 @@ function deviceTable(devices: readonly Device[]): string {
       device.id,
       api,
       `${driver.name} ${driver.version}${driver.forced ? ' *' : ''}`,
-      ...CODECS.map((codec) => cellOf(driver, codec)),
+      ...CODEC_IDS.map((codec) => cellOf(driver, codec)),
     ]),
   );
   const isForced = devices.some((device) => driversOf(device).some(([, { forced }]) => forced));
   return [
     ...devices.map(heading),
     ...(rows.length > 0
-      ? [tableOf(['Device', 'API', 'Driver', ...CODECS.map((codec) => CODEC_LABELS[codec])], rows)]
+      ? [tableOf(['Device', 'API', 'Driver', ...CODEC_IDS.map((codec) => CODECS[codec].label)], rows)]
       : []),
     ...(isForced ? ['* Some of these codecs are off by default; Frameproof sets the switches that turn them on.'] : []),
   ].join('\n');

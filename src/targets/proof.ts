@@ -1,5 +1,6 @@
 import type { Driver, GpuApi } from '../model/device.ts';
 import type { Finding } from '../model/finding.ts';
+import { perFramework } from '../model/framework.ts';
 import type { Target } from '../model/target.ts';
 import { driverOf, isGpuApi } from '../model/target.ts';
 import type { ElementRecord, Trace } from '../model/trace.ts';
@@ -16,8 +17,11 @@ const PLACES: Readonly<Record<GpuApi, string>> = { va: '', vulkan: 'Vulkan devic
 const hasOutput = ({ tracks }: Trace): boolean =>
   Object.values(tracks).some(({ frames, packets }) => frames.length + packets.length > 0);
 
-function witnessesIn(target: Target, api: GpuApi, trace: Trace): DeviceUser[] {
-  if (target.framework === 'ffmpeg') return trace.device ? [{ name: 'FFmpeg', evidence: trace.device }] : [];
+function avUsers(trace: Trace): DeviceUser[] {
+  return trace.device ? [{ name: 'FFmpeg', evidence: trace.device }] : [];
+}
+
+function gstUsers(trace: Trace, api: GpuApi): DeviceUser[] {
   const found = trace.elements
     .filter(({ factory }) => ELEMENTS[api].test(factory))
     .map(({ factory, device }): DeviceUser => ({ name: factory, evidence: device }));
@@ -39,10 +43,10 @@ export function deviceFindings(target: Target, trace: Trace): Finding[] {
   const { api } = target;
   const driver = driverOf(target);
   if (!driver || !isGpuApi(api) || !hasOutput(trace)) return [];
-  const witnesses = witnessesIn(target, api, trace);
-  const stray = witnesses.find(({ evidence }) => isOnDriver(api, driver, evidence) === false);
+  const users = perFramework(target, { gstreamer: gstUsers, ffmpeg: avUsers })(trace, api);
+  const stray = users.find(({ evidence }) => isOnDriver(api, driver, evidence) === false);
   if (stray) return [wrongDevice(target, api, driver, stray)];
-  if (witnesses.some(({ evidence }) => isOnDriver(api, driver, evidence))) return [];
+  if (users.some(({ evidence }) => isOnDriver(api, driver, evidence))) return [];
   return [{ kind: 'device-unconfirmed', message: `nothing in the pipeline shows that it ran on ${target.device?.id}` }];
 }
 
@@ -69,7 +73,8 @@ function avFallback({ tracks }: Trace): Finding | undefined {
 /** Every frame of a decode came from the hardware decoder, on the target's own device. Empty on other targets. */
 export function hardwareFindings(target: Target, trace: Trace): Finding[] {
   if (!driverOf(target)) return [];
-  const fallback = hasOutput(trace) ? (target.framework === 'ffmpeg' ? avFallback : gstFallback)(trace) : undefined;
+  const fallbackIn = perFramework(target, { gstreamer: gstFallback, ffmpeg: avFallback });
+  const fallback = hasOutput(trace) ? fallbackIn(trace) : undefined;
   const refusal: Finding[] =
     trace.hardwareRefusal === 'setup-failed'
       ? [{ kind: 'hardware-refused', message: 'the hardware decoder could not be set up for this stream' }]

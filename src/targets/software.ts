@@ -1,10 +1,9 @@
 import { Engine } from '../engine/engine.ts';
 import { surveyFramework } from '../engine/survey.ts';
+import { LINKED_FRAMEWORKS, type LinkedFramework } from '../model/framework.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import { messageOf } from '../system/errors.ts';
-
-export const FRAMEWORKS = ['gstreamer', 'ffmpeg'] as const;
 
 export interface Found {
   targets: Target[];
@@ -21,7 +20,7 @@ function withHeadlessGl(stack: Stack, version: string): Stack {
   return { ...stack, env: { GST_GL_PLATFORM: 'egl', ...window, ...stack.env } };
 }
 
-export async function softwareTarget(engine: Engine, framework: (typeof FRAMEWORKS)[number]): Promise<Target> {
+export async function softwareTarget(engine: Engine, framework: LinkedFramework): Promise<Target> {
   const survey = await surveyFramework(engine, framework);
   const { gstreamer } = survey.versions;
   const stack = gstreamer ? withHeadlessGl(engine.stack, gstreamer) : engine.stack;
@@ -32,7 +31,7 @@ export async function softwareTarget(engine: Engine, framework: (typeof FRAMEWOR
 export async function softwareTargets(stack: Stack): Promise<Found> {
   const problems: string[] = [];
   const found = await Promise.all(
-    FRAMEWORKS.map(async (framework): Promise<Target[]> => {
+    LINKED_FRAMEWORKS.map(async (framework): Promise<Target[]> => {
       const engine = new Engine(stack);
       try {
         return [await softwareTarget(engine, framework)];

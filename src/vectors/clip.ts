@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readHead, recognise } from '../media/container.ts';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
+import { CODECS } from '../model/codec.ts';
 import { InputError } from '../system/errors.ts';
 import { hashFile } from '../system/file-hash.ts';
 import { shellLine } from '../system/shell.ts';
@@ -36,7 +37,7 @@ export function clipCase(file: string): DecodeCase {
   const known = codec ? { ...clip, codec } : clip;
   const sidecar = findSidecar(file);
   if (sidecar) return { ...known, expectation: readChecksumFile(sidecar) };
-  if (codec === 'jpeg' || codec === 'mpeg2') return { ...known, expectation: { kind: 'reference-decode' } };
+  if (codec && !CODECS[codec].isBitExact) return { ...known, expectation: { kind: 'reference-decode' } };
   throw new InputError(
     `${file}: no checksums of its pictures beside it (${SIDECAR_EXTENSIONS.join(', ')}); ` +
       `to work them out, run: ${shellLine(['frameproof', 'vectors', 'add', clip.input])}`,

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
-import type { Codec } from '../model/codec.ts';
+import { CODEC_IDS, CODECS, codecWith } from '../model/codec.ts';
 import { parseFormat } from '../model/picture.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
@@ -12,15 +12,6 @@ import { type JsonFile, validateJson } from './json-file.ts';
 /** A well-formed suite that is not video. Whoever reads a folder of suites skips it with a notice. */
 export class AudioSuiteError extends InputError {}
 
-const DECODED: Readonly<Record<string, Codec>> = {
-  'H.264': 'h264',
-  'H.265': 'h265',
-  VP8: 'vp8',
-  VP9: 'vp9',
-  AV1: 'av1',
-  MPEG2_VIDEO: 'mpeg2',
-  JPEG: 'jpeg',
-};
 const FOREIGN = ['H.266', 'MPEG4_VIDEO', 'Dummy', 'None'];
 const AUDIO = ['AAC', 'AC4', 'EAC3'];
 const NO_PICTURE_FORMAT = ['None', 'Unknown', 'fltp'];
@@ -47,7 +38,7 @@ const suiteSchema = z
   .strictObject({
     name: plainName,
     description: z.string().default(''),
-    codec: oneOf([...Object.keys(DECODED), ...FOREIGN, ...AUDIO]),
+    codec: oneOf([...CODEC_IDS.map((codec) => CODECS[codec].flusterName), ...FOREIGN, ...AUDIO]),
     test_method: oneOf(['md5', 'pixel', 'sample']).nullish(),
     negative_test: z.boolean().nullish(),
     test_vectors: z.array(vectorSchema).min(1, 'the suite has no vectors'),
@@ -126,7 +117,7 @@ function expectationOf(suite: FlusterSuite, vector: FlusterVector): DecodeExpect
 }
 
 export function flusterCases(file: string, suite: FlusterSuite, resourcesFolder: string): DecodeCase[] {
-  const codec = DECODED[suite.codec];
+  const codec = codecWith('flusterName', suite.codec);
   const locate = inputLocator(suite, resourcesFolder);
   const resources = path.resolve(resourcesFolder);
   const command = shellLine(['frameproof', 'vectors', 'fetch', path.resolve(file), '--resources', resources]);

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { DecodeCase } from '../model/case.ts';
-import { CODEC_LABELS } from '../model/codec.ts';
+import { CODECS } from '../model/codec.ts';
 import { InputError } from '../system/errors.ts';
 import { CORPUS_FILE } from './corpus.ts';
 import { isFile } from './files.ts';
@@ -27,7 +27,7 @@ interface ListedSuite {
 function listed({ id, codec, foreignCodec, profile, expectation, input }: DecodeCase): ListedVector {
   return {
     case: id,
-    codec: codec ? CODEC_LABELS[codec] : (foreignCodec ?? ''),
+    codec: codec ? CODECS[codec].label : (foreignCodec ?? ''),
     profile: profile ?? null,
     checkedWith: expectation.kind,
     input,

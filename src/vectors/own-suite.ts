@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import type { DecodeCase } from '../model/case.ts';
-import { CODECS } from '../model/codec.ts';
+import { CODEC_IDS } from '../model/codec.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { hash, innerPath, md5, oneOf, pixelFormat, plainName } from './fields.ts';
 import { type JsonFile, validateJson } from './json-file.ts';
@@ -39,7 +39,7 @@ const vectorSchema = z.strictObject({
   description: z.string().optional(),
   file: innerPath,
   fileMd5: md5.optional(),
-  codec: oneOf(CODECS),
+  codec: oneOf(CODEC_IDS),
   profile: z.string().trim().optional(),
   format: pixelFormat.optional(),
   expectation: expectationSchema,

@@ -1,3 +1,4 @@
+// src/vectors: suites of vectors and their checksum files: the corpus, Fluster's and the user's.
 import type { DecodeCase } from '../model/case.ts';
 import { flusterCases, parseFlusterSuite } from './fluster-suite.ts';
 import { parseJson } from './json-file.ts';

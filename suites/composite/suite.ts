@@ -1,3 +1,4 @@
+// suites/composite: the composite suite: layers are mixed, scaled and converted, and compared with arithmetic.
 import { endingFindings } from '../../src/checks/ending.ts';
 import { attachPictures } from '../../src/checks/explain/images.ts';
 import { countFindings } from '../../src/checks/sequence.ts';
@@ -5,6 +6,7 @@ import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import { perFramework } from '../../src/model/framework.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
 import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
@@ -56,7 +58,7 @@ async function run({ role, composition }: CompositeCase, context: CaseContext): 
     inputOf: (layer) => (prepared[layers.indexOf(layer)] as Prepared).input,
     observe: { send: true, conformTo: format === 'gbrap' ? 'gbrp' : format, stamps: layers.map(({ place }) => place) },
   };
-  const plan = (target.framework === 'ffmpeg' ? planAvComposite : planGstComposite)(target, request);
+  const plan = perFramework(target, { gstreamer: planGstComposite, ffmpeg: planAvComposite })(target, request);
   const { trace, pictures } = await collectPictures(context.engine, plan);
   const { frames } = trackOf(trace);
   const findings = [...deviceFindings(target, trace), ...endingFindings(trace)];

@@ -11,11 +11,13 @@ import {
 } from '../../src/checks/explain/observed.ts';
 import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { DecodeCase, DecodeExpectation } from '../../src/model/case.ts';
+import { CODECS } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Observation, Plan } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
+import { SECOND_OPINIONS } from '../../src/plans/decode/decoders.ts';
 import { messageOf } from '../../src/system/errors.ts';
 import { explainWithin } from './explain-tolerant.ts';
 
@@ -30,9 +32,6 @@ export interface Mismatch {
   findings: Finding[];
 }
 
-/** Both frameworks decode these with libavcodec, so where that is wrong only a third decoder has the right frames. */
-const SPARE_DECODERS = { h264: 'openh264dec', h265: 'libde265dec' } as const;
-
 interface Reference {
   name: string;
   file: string;
@@ -44,7 +43,9 @@ function referencesOf(context: CaseContext, clip: DecodeCase, bitstream: Bitstre
   const { codec } = bitstream;
   const decoders = context.references(codec);
   const gstreamer = decoders.find(({ target }) => target.framework === 'gstreamer');
-  const element = codec === 'h264' || codec === 'h265' ? gstreamer?.target.offers[SPARE_DECODERS[codec]] : undefined;
+  // Where libavcodec is wrong, only a third decoder has the right frames.
+  const third = SECOND_OPINIONS.find((row) => row.codec === codec);
+  const element = third && gstreamer?.target.offers[third.name];
   const spare =
     gstreamer && element
       ? [{ ...gstreamer, target: { ...gstreamer.target, id: element, decoders: { [codec]: element } } }]
@@ -186,7 +187,14 @@ export async function explainDecode(
     } else {
       const isWhole = expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(trace).length > 1;
       const answer: Published = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
-      explained = await againstAnswer(context, references, answer, mismatch, actual, bitstream.codec === 'av1');
+      explained = await againstAnswer(
+        context,
+        references,
+        answer,
+        mismatch,
+        actual,
+        CODECS[bitstream.codec].filmGrain === 'normative',
+      );
     }
     attachGraph(context.attach, again);
     return [...(explained.length > 0 ? explained : findings), ...variationFindings(trace, again)];

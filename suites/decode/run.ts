@@ -3,10 +3,11 @@ import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
 import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
-import { BARE_CONTAINERS, bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
+import { bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
 import { readHead, recognise } from '../../src/media/container.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
+import { CODECS } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Shape } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
@@ -143,7 +144,7 @@ function identify({ input, codec, expectation }: DecodeCase, context: CaseContex
   if (!codec) return identifyBitstream(context.oracle, input);
   if (expectation.kind !== 'refusal') return bitstreamOf(input, codec);
   // A stream that is meant to be broken need not look like one.
-  return { file: input, codec, container: recognise(readHead(input))?.container ?? BARE_CONTAINERS[codec] };
+  return { file: input, codec, container: recognise(readHead(input))?.container ?? CODECS[codec].bareContainer };
 }
 
 export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Promise<Outcome> {

@@ -1,3 +1,4 @@
+// suites/decode: the decode suite: each vector is decoded and held against its answer.
 import type { Suite } from '../../src/engine/suite.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
 import { hasCodecs } from '../../src/targets/support/support.ts';

@@ -5,8 +5,18 @@ import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
 import type { EncodeCase, Requirement } from './case.ts';
 
-const VIDEO: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9', 'vp8'];
-const ALL: readonly Codec[] = [...VIDEO, 'jpeg'];
+/** Which rows each codec gets: all that are for video, only those that suit single pictures, or none. */
+const COVERAGE: Readonly<Record<Codec, 'video' | 'still' | 'none'>> = {
+  h264: 'video',
+  h265: 'video',
+  av1: 'video',
+  vp9: 'video',
+  vp8: 'video',
+  jpeg: 'still',
+  mpeg2: 'none',
+};
+const ALL = (Object.keys(COVERAGE) as Codec[]).filter((codec) => COVERAGE[codec] !== 'none');
+const VIDEO = ALL.filter((codec) => COVERAGE[codec] === 'video');
 const H26X: readonly Codec[] = ['h264', 'h265'];
 /** VP8 and JPEG have no field for a colour description. */
 const DESCRIBED: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9'];

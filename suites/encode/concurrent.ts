@@ -4,8 +4,8 @@ import type { PictureSource } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { generatedOf, picturesOf, withRequest } from './jobs.ts';
-import { Busy } from './refusals.ts';
 import { attachStream, type EncodeJob, encode, judge } from './round-trip.ts';
+import { Busy } from './unavailable.ts';
 
 /** Opens once every party has arrived or left. */
 class Meeting {

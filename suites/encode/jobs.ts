@@ -1,8 +1,9 @@
 // From a case to the encode that it asks for.
+
 import path from 'node:path';
 import { errorFindings } from '../../src/checks/ending.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
-import { CODEC_LABELS } from '../../src/model/codec.ts';
+import { CODECS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
 import { trackOf } from '../../src/model/trace.ts';
@@ -49,8 +50,8 @@ async function lengthOf(context: CaseContext, { file, shape }: Exclude<Footage, 
 
 function requireCodable({ codec }: EncodeCase, { width, height, format }: Shape): void {
   const { shiftX, shiftY } = samplingOf(format);
-  if ((codec === 'h264' || codec === 'h265') && (width % 2 ** shiftX > 0 || height % 2 ** shiftY > 0))
-    throw new Unsupported(`${CODEC_LABELS[codec]} has no way to signal ${width}x${height} in ${format}`);
+  if (CODECS[codec].cropsInChromaSamples && (width % 2 ** shiftX > 0 || height % 2 ** shiftY > 0))
+    throw new Unsupported(`${CODECS[codec].label} has no way to signal ${width}x${height} in ${format}`);
 }
 
 export async function jobOf(testCase: EncodeCase, context: CaseContext): Promise<EncodeJob> {

@@ -1,11 +1,12 @@
 // The software decoder that judges a stream.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import type { AvDecoderInfo } from '../../src/engine/host/av/addon.ts';
 import { type CodedFrame, streamOf } from '../../src/media/coded-stream.ts';
-import { CODEC_LABELS, type Codec } from '../../src/model/codec.ts';
+import { CODECS, type Codec } from '../../src/model/codec.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Observation } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
@@ -18,7 +19,7 @@ import { InputError } from '../../src/system/errors.ts';
 export function referenceFor(context: CaseContext, codec: Codec): TargetEngine {
   const decoder = context.references(codec).find(({ target }) => target.framework === 'ffmpeg');
   if (decoder) return decoder;
-  throw new InputError(`encodes are judged by FFmpeg's software ${CODEC_LABELS[codec]} decoder, and there is none`);
+  throw new InputError(`encodes are judged by FFmpeg's software ${CODECS[codec].label} decoder, and there is none`);
 }
 
 export function writeStream(

@@ -22,7 +22,7 @@ import { checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/qual
 import { kbpsOf } from './checks/rate.ts';
 import { diagnoseFrame } from './diagnosis.ts';
 import { decodeStream, writeStream } from './reference.ts';
-import { Busy, whyBusy, whyLacking } from './refusals.ts';
+import { Busy, whyBusy, whyLacking } from './unavailable.ts';
 
 /** An encode, and what it should show. */
 export interface EncodeJob {

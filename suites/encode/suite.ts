@@ -1,3 +1,4 @@
+// suites/encode: the encode suite: footage is encoded, decoded in software and compared with its source.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
@@ -7,8 +8,8 @@ import { encoderOf, requireEncoder } from '../../src/plans/encode/encoders.ts';
 import { hasCodecs } from '../../src/targets/support/support.ts';
 import type { EncodeCase } from './case.ts';
 import { builtInCases } from './cases.ts';
-import { Busy } from './refusals.ts';
 import { testRequirement } from './requirements.ts';
+import { Busy } from './unavailable.ts';
 import { y4mCases } from './y4m.ts';
 
 /** Long enough for the run's other workers to give their sessions back. */

@@ -1,3 +1,4 @@
+// suites/regressions: the regressions suite: built-in scenarios, and the user's.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Suite } from '../../src/engine/suite.ts';

@@ -1,3 +1,4 @@
+// suites/timecodes: the timecodes suite: every picture must keep its own timecode.
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';

@@ -1,6 +1,7 @@
 import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import { perFramework } from '../../src/model/framework.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -20,7 +21,10 @@ const WRAPPING_OF = { sei: 'bare', gop: 'bare', tmcd: 'mov', mxf: 'mxf' } as con
 /** Each picture has its label as GStreamer's meta, or as libavutil's side data. */
 export function labelledPictures({ framework }: Target, testCase: Labelling): FedPictures {
   const rate = RATES[testCase.rate];
-  const timeBase = framework === 'ffmpeg' ? { num: rate.den, den: rate.num } : NANOSECOND_BASE;
+  const timeBase = perFramework(
+    { framework },
+    { gstreamer: NANOSECOND_BASE, ffmpeg: { num: rate.den, den: rate.num } },
+  );
   const frames = dueTimecodes(testCase).map(({ stamp, timecode }) => {
     const pts = frameTime(stamp, rate, timeBase);
     const end = frameTime(stamp + 1, rate, timeBase);

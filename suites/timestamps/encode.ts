@@ -9,6 +9,7 @@ import {
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import { perFramework } from '../../src/model/framework.ts';
 import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
@@ -41,7 +42,7 @@ const PAUSE: Nanoseconds = 5n * SECOND;
 
 /** libavcodec's encoders do sums with their time base that overflow for nanoseconds. */
 function fedPictures({ target }: CaseContext, testCase: EncodeTimesCase, due: readonly DuePicture[]): FedPictures {
-  const timeBase = target.framework === 'ffmpeg' ? MPEG_CLOCK : NANOSECOND_BASE;
+  const timeBase = perFramework(target, { gstreamer: NANOSECOND_BASE, ffmpeg: MPEG_CLOCK });
   const ticks = (time: Nanoseconds): bigint => rescale(time, NANOSECOND_BASE, timeBase);
   const frames = due.map(({ time, duration }) => ({
     pts: ticks(time),
@@ -132,10 +133,10 @@ async function transcodedInput(
 }
 
 function rulesAtEncoder({ target }: CaseContext, { from }: EncodeTimesCase): TimeRules {
-  if (!from) return { crossed: target.framework === 'ffmpeg' ? [MPEG_CLOCK] : [] };
+  if (!from) return { crossed: perFramework(target, { gstreamer: [], ffmpeg: [MPEG_CLOCK] }) };
   const rules = rulesOf(from, target);
   // A demuxer's segment starts where its file does, so the running time starts at 0.
-  return target.framework === 'gstreamer' ? { ...rules, isRelative: true } : rules;
+  return perFramework(target, { gstreamer: { ...rules, isRelative: true }, ffmpeg: rules });
 }
 
 export async function runEncode(testCase: EncodeTimesCase, context: CaseContext): Promise<Outcome> {

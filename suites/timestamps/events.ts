@@ -4,6 +4,7 @@ import { mismatch } from '../../src/checks/findings.ts';
 import { type Clock, checkTimes, type ExpectedTime } from '../../src/checks/timing/times.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import { perFramework } from '../../src/model/framework.ts';
 import type { FeedItem, Plan, Step } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -198,7 +199,7 @@ export async function runEvent(testCase: SeekCase | EventCase, context: CaseCont
   const due = duePictures(testCase);
   await requireDecodable(context, clip, due);
   const input = await wrap(context, clip, due, testCase.wrapping);
-  const eventCourse = target.framework === 'ffmpeg' ? avEventCourse : gstEventCourse;
+  const eventCourse = perFramework(target, { gstreamer: gstEventCourse, ffmpeg: avEventCourse });
   const { plan, epochs } =
     testCase.kind === 'seek' ? seekCourse(target, testCase, input, due) : eventCourse(context, testCase, input, due);
   const { trace, faults } = await runOnTarget(context, plan, 'decode');

@@ -1,3 +1,4 @@
+// suites/timestamps: the timestamps suite: every picture must keep its own time.
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';

@@ -8,7 +8,7 @@ import type { Engine } from '../../src/engine/engine.ts';
 import type { TimelineFrame } from '../../src/engine/host/av/timeline.ts';
 import { codeAsFields } from '../../src/media/h264-field-pictures.ts';
 import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
-import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../src/model/codec.ts';
+import { CODECS, type Codec } from '../../src/model/codec.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
 import type { Trace } from '../../src/model/trace.ts';
@@ -152,7 +152,7 @@ export async function decodePackets(
   const packets = coded.map(({ data = new Uint8Array(), keyframe }, index) => {
     return { data, keyframe: keyframe || index === 0, pts: BigInt(index), dts: BigInt(index), duration: 1n };
   });
-  const stream = { codec: AV_CODEC_NAMES[codec], extradata: new Uint8Array(), width: size.width, height: size.height };
+  const stream = { codec: CODECS[codec].avName, extradata: new Uint8Array(), width: size.width, height: size.height };
   const clock = { timeBase: { num: 1, den: 25 }, rate: RATES['25'], delay: 0 };
   await context.oracle.call('avWritePackets', { file, muxer: 'nut', ...stream, ...clock, packets });
   const request = { file, demuxer: 'nut', demuxerOptions: { fflags: '+noparse+nofillin' }, examine: true };
@@ -171,7 +171,7 @@ async function make(context: CaseContext, spec: ClipSpec): Promise<Clip> {
     .references(codec)
     .find(({ target }) => target.framework === 'ffmpeg' && encoderOf(target, { codec }));
   if (!maker)
-    throw new Unsupported(`the reference stack's FFmpeg has no ${CODEC_LABELS[codec]} encoder to make the input`);
+    throw new Unsupported(`the reference stack's FFmpeg has no ${CODECS[codec].label} encoder to make the input`);
   const packets = await encode(maker, spec, { ...SOURCE, ...size });
   const last = packets.at(-1);
   // libavcodec leaves it out, and a decoder may hold its last pictures until it comes.
@@ -181,10 +181,10 @@ async function make(context: CaseContext, spec: ClipSpec): Promise<Clip> {
     stamp === first + position && packets[packet]?.stamp === stamp;
   if (frames.length !== count || !frames.every(isRight) || delayOf(packets) < STRUCTURES[structure].delay)
     throw new Error(
-      `the ${structure} ${CODEC_LABELS[codec]} input that the reference stack made is not as it was asked for`,
+      `the ${structure} ${CODECS[codec].label} input that the reference stack made is not as it was asked for`,
     );
   const hashes = new Map(
-    frames.map((frame, position) => [first + position, codec === 'mpeg2' ? undefined : frame.hashes]),
+    frames.map((frame, position) => [first + position, CODECS[codec].isBitExact ? frame.hashes : undefined]),
   );
   return { ...spec, size, packets, hashes };
 }

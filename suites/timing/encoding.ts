@@ -1,10 +1,11 @@
 // Encodes on the target, and finds out which picture went into which packet.
+
 import path from 'node:path';
 import { timesOf } from '../../src/checks/timing/times.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
-import { BARE_CONTAINERS } from '../../src/engine/streams/bitstream.ts';
 import type { Codec } from '../../src/model/codec.ts';
+import { CODECS } from '../../src/model/codec.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
 import { encodedTrack, requireEncodable } from '../../src/plans/encode/encode.ts';
@@ -52,7 +53,7 @@ export function outputOf(
 ): { output: EncodeOutput; bitstream: Bitstream } {
   const file = path.join(context.scratch(), `output.${wrapping === 'bare' ? codec : wrapping}`);
   const container = wrapping !== 'bare' ? wrapping : codec === 'mpeg2' ? 'mpeg-video' : 'annexb';
-  const bitstream = { file, codec, container: WRAPPINGS[wrapping].container ?? BARE_CONTAINERS[codec] };
+  const bitstream = { file, codec, container: WRAPPINGS[wrapping].container ?? CODECS[codec].bareContainer };
   return { output: { file, container }, bitstream };
 }
 

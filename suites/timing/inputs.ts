@@ -1,18 +1,20 @@
 // A clip with times, in a container or as packets, and the plan that decodes it.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Clock, TimeRules } from '../../src/checks/timing/times.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { TimedPacket } from '../../src/engine/host/av/timeline.ts';
-import { BARE_CONTAINERS } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
 import { joinUnits, splitUnits } from '../../src/media/nal.ts';
-import { AV_CODEC_NAMES, type Codec } from '../../src/model/codec.ts';
+import { CODECS } from '../../src/model/codec.ts';
+import type { Container } from '../../src/model/container.ts';
+import { perFramework } from '../../src/model/framework.ts';
 import type { AvDecodePlan, FeedItem, GstPlan } from '../../src/model/plan.ts';
-import type { Bitstream, Container } from '../../src/model/stream.ts';
+import type { Bitstream } from '../../src/model/stream.ts';
 import type { Target } from '../../src/model/target.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale } from '../../src/model/time.ts';
-import { avInputOf, GST_PARSERS, gstDecodeChain, gstParseChain } from '../../src/plans/decode/decode.ts';
+import { avInputOf, gstDecodeChain, gstParseChain } from '../../src/plans/decode/decode.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Clip, delayOf } from './clips.ts';
@@ -65,19 +67,6 @@ export const WRAPPINGS: Readonly<Record<Wrapping, WrappingRow>> = {
   mxf: { muxer: 'mxf', container: 'mxf', crossed: [NANOSECOND_BASE], clock: 'running', isRelative: true },
 };
 
-const GST_PACKET_CAPS: Readonly<Partial<Record<Codec, string>>> = {
-  h264: 'video/x-h264,stream-format=byte-stream,alignment=au',
-  h265: 'video/x-h265,stream-format=byte-stream,alignment=au',
-  vp8: 'video/x-vp8',
-  vp9: 'video/x-vp9',
-  av1: 'video/x-av1,stream-format=obu-stream,alignment=tu',
-  mpeg2: 'video/mpeg,mpegversion=2,systemstream=false',
-};
-const PARAMETER_SETS: Readonly<Partial<Record<Codec, (header: number) => boolean>>> = {
-  h264: (header) => [7, 8].includes(header & 31),
-  h265: (header) => [32, 33, 34].includes(header >> 1),
-};
-
 export interface TimedInput {
   clip: Clip;
   wrapping: Wrapping;
@@ -114,8 +103,8 @@ function timed(clip: Clip, due: readonly DuePicture[]): TimedInput['packets'] {
 
 function extradataOf({ codec, packets }: Clip): Uint8Array {
   const first = packets[0]?.data ?? new Uint8Array();
-  const isParameterSet = PARAMETER_SETS[codec];
-  if (isParameterSet) return joinUnits(splitUnits(first).filter((unit) => isParameterSet(unit[0] ?? 0)));
+  const { isParameterSet } = CODECS[codec];
+  if (isParameterSet) return joinUnits(splitUnits(first).filter(isParameterSet));
   return codec === 'av1' ? first : new Uint8Array();
 }
 
@@ -128,7 +117,7 @@ export async function wrap(
   metadata?: Record<string, string>,
 ): Promise<TimedInput> {
   const { codec } = clip;
-  const { muxer, options, container = BARE_CONTAINERS[codec] } = WRAPPINGS[wrapping];
+  const { muxer, options, container = CODECS[codec].bareContainer } = WRAPPINGS[wrapping];
   const packets = timed(clip, due);
   const rate = RATES[clip.rate];
   const file = path.join(context.scratch(), `input.${wrapping === 'bare' ? codec : muxer}`);
@@ -140,7 +129,7 @@ export async function wrap(
   if (wrapping === 'bare') fs.writeFileSync(file, Buffer.concat(packets.map(({ data }) => data)));
   else {
     const stream = {
-      codec: AV_CODEC_NAMES[codec],
+      codec: CODECS[codec].avName,
       extradata: extradataOf(clip),
       ...clip.size,
       rate,
@@ -170,7 +159,7 @@ export async function wrap(
 /** Throws `Unsupported` for a clip that the target's driver does not advertise. */
 export async function requireDecodable(context: CaseContext, clip: Clip, due: readonly DuePicture[]): Promise<void> {
   if (!context.target.device || context.options.tryUnsupported) return;
-  const { bitstream } = await wrap(context, clip, due, PARAMETER_SETS[clip.codec] ? 'bare' : 'matroska');
+  const { bitstream } = await wrap(context, clip, due, CODECS[clip.codec].isParameterSet ? 'bare' : 'matroska');
   const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream), bitstream.file);
   if (reason) throw new Unsupported(reason);
 }
@@ -182,14 +171,17 @@ export function fedPacket({ data, keyframe, pts, dts, duration }: TimedPacket): 
 
 export function fedCaps({ codec, rate, size }: Clip): FeedItem {
   const { num, den } = RATES[rate];
-  const stated = PARAMETER_SETS[codec] ? '' : `,width=${size.width},height=${size.height}`;
-  return { kind: 'caps', caps: `${GST_PACKET_CAPS[codec]},framerate=${num}/${den}${stated}` };
+  const stated = CODECS[codec].isParameterSet ? '' : `,width=${size.width},height=${size.height}`;
+  return {
+    kind: 'caps',
+    caps: `${[CODECS[codec].gstMediaType, ...CODECS[codec].gstFraming].join()},framerate=${num}/${den}${stated}`,
+  };
 }
 
 /** To the track `out`, with stamps. Packets come from the `appsrc` named `source`. `after` follows the decoder. */
 export function planGstInput(target: Target, input: TimedInput, after: readonly string[] = []): GstPlan {
   const { clip, wrapping, packets, bitstream } = input;
-  const parser = GST_PARSERS[clip.codec];
+  const parser = CODECS[clip.codec].gstParser;
   const front =
     wrapping === 'packets'
       ? ['appsrc name=source', ...(parser ? [elementOf(target, parser)] : [])]
@@ -215,5 +207,5 @@ export function planAvInput(target: Target, { wrapping, bitstream }: TimedInput)
 }
 
 export function planInput(target: Target, input: TimedInput): GstPlan | AvDecodePlan {
-  return target.framework === 'ffmpeg' ? planAvInput(target, input) : planGstInput(target, input);
+  return perFramework(target, { gstreamer: planGstInput, ffmpeg: planAvInput })(target, input);
 }

@@ -1,3 +1,4 @@
+// suites/timing: what the timestamps and timecodes suites share. It is no suite itself.
 // What the two suites share in coming to a verdict.
 
 import fs from 'node:fs';
@@ -11,6 +12,7 @@ import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import { demuxerOf } from '../../src/engine/streams/bitstream.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import type { LinkedFramework } from '../../src/model/framework.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { NANOSECOND_BASE } from '../../src/model/time.ts';
 import { stampOf, type Trace, type Track, trackOf } from '../../src/model/trace.ts';
@@ -103,7 +105,7 @@ export async function confirmInput(
 ): Promise<void> {
   const { clip, wrapping, bitstream } = input;
   attachFile(context, bitstream.file);
-  const faultsIn = (seen: Seen[], framework: 'ffmpeg' | 'gstreamer'): Finding[] => [
+  const faultsIn = (seen: Seen[], framework: LinkedFramework): Finding[] => [
     ...checkClipPictures(seen, due, clip),
     ...(wrapping === 'bare' ? [] : checkTimes(seen, withoutDurations(due), rulesOf(wrapping, { framework }))),
   ];

@@ -2,42 +2,61 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../src/system/paths.ts';
+import { SUITES } from '../../suites/index.ts';
+import { filesIn, read } from '../support/project.ts';
 
-const read = (file) => fs.readFileSync(packagePath(file), 'utf8');
-const filesIn = (folder, extension) =>
-  fs
-    .readdirSync(packagePath(folder), { recursive: true })
-    .filter((name) => name.endsWith(extension))
-    .map((name) => `${folder}/${name}`);
+const ROWS = [...read('docs/architecture.md').matchAll(/^\| `((?:src|suites)[\w/-]*)` \| (?:`(\S+)`)? ?\|/gm)];
+const ORDER = ROWS.map(([, folder]) => folder);
+const SOURCES = [...filesIn('src', '.ts'), ...filesIn('suites', '.ts')].filter((file) => file !== 'src/index.ts');
+
+const contains = (outer, inner) => `${inner}/`.startsWith(`${outer}/`);
+const suiteOf = (folder) => SUITES.find(({ name }) => contains(`suites/${name}`, folder));
+
+function mayImport(file, imported) {
+  const [from, to] = [path.dirname(file), path.dirname(imported)];
+  if (to === 'bin') return true;
+  if (file.endsWith('.spec.ts') && imported === 'src/runner/fixtures.ts') return true;
+  if (suiteOf(from) && suiteOf(to) && suiteOf(from) !== suiteOf(to)) return false;
+  // The list of suites imports them all.
+  if (to === 'suites' && contains(to, from)) return false;
+  if (contains(from, to) || contains(to, from)) return true;
+  return ORDER.includes(to) && ORDER.indexOf(to) < ORDER.indexOf(from);
+}
+
+test('the architecture page lists every folder, and src has at most twelve', () => {
+  const folders = new Set(SOURCES.flatMap((file) => [path.dirname(file), file.split('/', 2).join('/')]));
+  expect([...ORDER].sort()).toEqual([...folders].filter((name) => !name.endsWith('.ts')).sort());
+  expect(fs.readdirSync(packagePath('src')).filter((name) => name !== 'index.ts').length).toBeLessThanOrEqual(12);
+});
+
+test("each folder's main file says what the folder is for", () => {
+  const silent = ROWS.filter(([, folder, main]) =>
+    main
+      ? !read(`${folder}/${main}`).startsWith(`// ${folder}: `)
+      : SOURCES.some((file) => path.dirname(file) === folder),
+  );
+  expect(silent.map(([, folder]) => folder)).toEqual([]);
+});
 
 test('imports point one way, in the order that the architecture page gives', () => {
-  const order = [...read('docs/architecture.md').matchAll(/^\| `src\/(\w+)` /gm)].map(([, name]) => name);
-  expect([...order].sort()).toEqual(fs.readdirSync(packagePath('src')).filter((name) => name !== 'index.ts'));
-  const rankOf = (file) => (file.startsWith('src/') ? order.indexOf(file.split('/')[1]) : -1);
-  const backwards = filesIn('src', '.ts').flatMap((file) =>
-    [...read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g)]
+  const backwards = SOURCES.flatMap((file) =>
+    [...read(file).matchAll(/(?:from |import ?\(?)'(\.[^']+)'/g)]
       .map(([, target]) => path.join(path.dirname(file), target))
-      .filter((target) => file !== 'src/index.ts' && rankOf(target) > rankOf(file))
+      .filter((target) => !mayImport(file, target))
       .map((target) => `${file} imports ${target}`),
   );
   expect(backwards).toEqual([]);
 });
 
-test("the manual's links lead somewhere", () => {
-  const anchorsOf = (file) =>
-    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const broken = ['README.md', ...filesIn('docs', '.md')].flatMap((file) =>
-    [...read(file).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
-      .filter(([, target, anchor]) => {
-        const page = target ? path.join(path.dirname(file), target) : file;
-        return !fs.existsSync(packagePath(page)) || (anchor && !anchorsOf(page).includes(anchor));
-      })
-      .map(([link]) => `${file}: ${link}`),
-  );
-  expect(broken).toEqual([]);
+test.each([
+  ['src/model/case.ts', 'src/system/paths.ts'],
+  ['src/results/runs/read.ts', 'src/results/diff/diff.ts'],
+  ['src/engine/host/av/run.ts', 'src/engine/host/gst/run.ts'],
+  ['src/checks/frames.ts', 'suites/decode/run.ts'],
+  ['src/model/case.ts', 'test/support/cli.ts'],
+  ['suites/encode/checks/rate.ts', 'suites/decode/run.ts'],
+  ['suites/encode/suite.ts', 'src/runner/fixtures.ts'],
+  ['suites/encode/suite.ts', 'suites/index.ts'],
+])('%s may not import %s', (file, imported) => {
+  expect(mayImport(file, imported)).toBe(false);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import type { LinkedFramework } from '../../src/model/framework.ts';
 import type { SystemProbe, VaProbe } from '../../src/model/probe.ts';
 import { vaDriver } from '../../src/targets/devices/apis/va.ts';
 import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
@@ -6,7 +7,6 @@ import type { Candidate } from '../../src/targets/devices/candidates.ts';
 import type { Inventory } from '../../src/targets/devices/inventory.ts';
 import { type Gpu, joinGpus } from '../../src/targets/devices/join.ts';
 import type { Probed } from '../../src/targets/devices/probing.ts';
-import type { GpuFramework } from '../../src/targets/devices/toolkits.ts';
 import { diagnose } from '../../src/targets/doctor/diagnose.ts';
 import { card, inventoryOf, LIMITS, targetWith, vaProbe, vulkanDevice } from './records.ts';
 
@@ -113,7 +113,7 @@ test.each([
     gpu,
     api: 'vulkan' as const,
     driver: vulkanDriver(video, 0, answers),
-    framework: framework as GpuFramework,
+    framework: framework as LinkedFramework,
     toolkit,
   }));
   expect(lines(diagnose(inventory, gpus, [...candidates, ...gpus.map(workingCell)]))).toEqual([

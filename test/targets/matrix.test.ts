@@ -6,7 +6,7 @@ import { vulkanVideoStack } from '../emulated/other-stack.ts';
 import { thirdPartyVectors } from '../support/cli.ts';
 import { only, outcomesOn, runOnLab, vectorOf } from './on-lab.ts';
 
-const FRAMEWORKS = ['gstreamer', 'ffmpeg'];
+const LINKED_FRAMEWORKS = ['gstreamer', 'ffmpeg'];
 /** Each codec and each thing that differs on a GPU. `npm run demo` runs the whole suite. */
 const SAMPLE = '/h26.-(b-frames|crop-left-top)|h264-1080p|h265-10bit|jpeg-baseline|vp.-inter|vp9-resize';
 const LONG = { timeout: 900_000 };
@@ -19,7 +19,8 @@ const APIS = [
 for (const { api, stack, codecs } of APIS) {
   describe.skipIf(!stack)(`${api} on the emulated lab`, LONG, () => {
     const targets = ['--target', `emulated-*-${api}-*`];
-    const idsOf = (device: string): string[] => FRAMEWORKS.map((framework) => `emulated-${device}-${api}-${framework}`);
+    const idsOf = (device: string): string[] =>
+      LINKED_FRAMEWORKS.map((framework) => `emulated-${device}-${api}-${framework}`);
 
     test('the decode suite runs on a first and a second device', async () => {
       const { status, printed, results } = await runOnLab(

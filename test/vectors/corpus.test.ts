@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { RECIPES } from '../../scripts/corpus/recipes.ts';
-import { CODECS } from '../../src/model/codec.ts';
+import { CODEC_IDS } from '../../src/model/codec.ts';
 import { CORPUS_FILE, corpusCases } from '../../src/vectors/corpus.ts';
 import { parseJson } from '../../src/vectors/json-file.ts';
 import { parseOwnSuite } from '../../src/vectors/own-suite.ts';
@@ -13,7 +13,7 @@ test('the corpus is what its recipes say, and has every codec', () => {
   expect(cases.map(({ id, codec, format }) => [id, codec, format])).toEqual(
     RECIPES.map(({ name, codec, format }) => [`decode/builtin/${name}`, codec, format]),
   );
-  expect(new Set(cases.map(({ codec }) => codec))).toEqual(new Set(CODECS));
+  expect(new Set(cases.map(({ codec }) => codec))).toEqual(new Set(CODEC_IDS));
 });
 
 test('its folder holds its clips, undamaged, and is under 5 MB', () => {

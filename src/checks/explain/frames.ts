@@ -1,3 +1,4 @@
+// src/checks/explain: naming, locating and drawing a difference between two sequences of frames.
 import type { Finding } from '../../model/finding.ts';
 import { isSameShape, type Picture, PLANES, type Shape, shapeText } from '../../model/picture.ts';
 import { messageOf } from '../../system/errors.ts';

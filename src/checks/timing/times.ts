@@ -1,3 +1,4 @@
+// src/checks/timing: checks of timestamps and timecodes.
 import type { Finding } from '../../model/finding.ts';
 import type { FindingKind } from '../../model/finding-kinds.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale, SECOND } from '../../model/time.ts';

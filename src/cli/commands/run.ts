@@ -1,3 +1,4 @@
+// src/cli/commands: each command's flags and help, one file a command.
 import { type Command, Option } from 'commander';
 import type { LayerFlags } from '../../runner/evidence/layers.ts';
 import { collect, durationMs, positiveInteger, seconds } from '../arguments.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 
 async function action({ yes, tests }: { yes?: boolean; tests?: boolean }): Promise<void> {
-  const { setUp } = await import('../../system/setup/set-up.ts');
+  const { setUp } = await import('../../system/setup/setup.ts');
   await setUp({ forTests: tests, assumeYes: yes });
 }
 

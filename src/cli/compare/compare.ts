@@ -1,3 +1,4 @@
+// src/cli/compare: `frameproof compare`: how two files of frames differ.
 import fs from 'node:fs';
 import path from 'node:path';
 import { explainFrames, type FrameSequence } from '../../checks/explain/frames.ts';
@@ -16,6 +17,7 @@ import { identifyBitstream } from '../../engine/streams/bitstream.ts';
 import { surveyFramework } from '../../engine/survey.ts';
 import { readHead, recognise } from '../../media/container.ts';
 import type { DecodeExpectation } from '../../model/case.ts';
+import { CODECS } from '../../model/codec.ts';
 import type { Finding } from '../../model/finding.ts';
 import { pictureBytes, shapeText } from '../../model/picture.ts';
 import type { Observation, Plan } from '../../model/plan.ts';
@@ -114,7 +116,7 @@ async function open(
   const planFor = (observe: Observation): Plan => planDecode(target, bitstream, observe);
   return {
     play: playbackOf(engine, planFor),
-    grainFree: bitstream.codec === 'av1' ? grainFreeOf(engine, planFor) : undefined,
+    grainFree: CODECS[bitstream.codec].filmGrain === 'normative' ? grainFreeOf(engine, planFor) : undefined,
   };
 }
 

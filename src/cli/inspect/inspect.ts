@@ -1,3 +1,4 @@
+// src/cli/inspect: `frameproof inspect`: a file's frames, times and timecodes.
 import path from 'node:path';
 import { Engine } from '../../engine/engine.ts';
 import { type Recognised, readHead, recognise } from '../../media/container.ts';

@@ -1,6 +1,6 @@
+import type { Container } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { Shape } from '../../model/picture.ts';
-import type { Container } from '../../model/stream.ts';
 import type { Rational } from '../../model/time.ts';
 
 export const CARRIER_LABELS = {

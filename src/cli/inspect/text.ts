@@ -1,4 +1,4 @@
-import { CODEC_LABELS } from '../../model/codec.ts';
+import { CODEC_IDS, CODECS } from '../../model/codec.ts';
 import { CARRIER_LABELS, type Inspection } from './inspection.ts';
 
 /** Of a longer file, only the frames near its ends and its first breaks are listed, unless all are asked for. */
@@ -7,7 +7,7 @@ const FRAMES_AT_EACH_END = 10;
 const MAX_BREAKS = 20;
 
 function summaryLines(found: Inspection): string[] {
-  const labels: Readonly<Record<string, string>> = CODEC_LABELS;
+  const labels = Object.fromEntries(CODEC_IDS.map((codec) => [codec, CODECS[codec].label]));
   const timecodes = found.timecodes.map(
     ({ carrier, start, end, rate }) => `${start} to ${end} at ${rate} fps (${CARRIER_LABELS[carrier]})`,
   );

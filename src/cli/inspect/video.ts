@@ -8,9 +8,10 @@ import type { TimecodeRun } from '../../media/timecode/file-window.ts';
 import { readMovTimecodes } from '../../media/timecode/mov.ts';
 import { readMxfTimecodes } from '../../media/timecode/mxf.ts';
 import { formatTimecode, parseTimecode } from '../../media/timecode/timecode.ts';
-import { AV_CODEC_NAMES, CODECS } from '../../model/codec.ts';
+import { CODEC_IDS, CODECS, codecWith } from '../../model/codec.ts';
+import type { Container } from '../../model/container.ts';
+import { isBare } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
-import type { Container } from '../../model/stream.ts';
 import { frameTime, NANOSECOND_BASE, type Nanoseconds, type Rational } from '../../model/time.ts';
 import { InputError } from '../../system/errors.ts';
 import { type LabelAt, timeBreaks } from './breaks.ts';
@@ -19,30 +20,17 @@ import { type InspectedLabels, labelByRuns, labelByStream, labelRateOf } from '.
 
 /** The whole file is decoded. */
 const TIMEOUT_MS = 6 * 3600 * 1000;
-/** libavformat makes up times and a rate for these. */
-const BARE = new Set<Container>(['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg']);
 /** Elsewhere the DTS is libavformat's guess. */
 const STORES_DTS = new Set<Container>(['mp4', 'mpegts', 'mpegps']);
 const STREAM_CARRIERS: Readonly<Record<string, TimecodeSource>> = { h264: 'h264-sei', h265: 'h265-sei', mpeg2: 'gop' };
-const MPEG2_LEVELS: Readonly<Record<number, string>> = {
-  2: 'High',
-  4: 'High',
-  5: 'Main',
-  6: 'High 1440',
-  8: 'Main',
-  10: 'Low',
-};
 
-function levelName(codec: string, level: number | undefined): string | null {
-  if (level === undefined) return null;
-  if (codec === 'h264') return level === 9 ? '1b' : (level / 10).toFixed(1);
-  if (codec === 'h265') return (level / 30).toFixed(1);
-  if (codec === 'av1') return level === 31 ? 'unconstrained' : `${2 + (level >> 2)}.${level & 3}`;
-  return codec === 'mpeg2' ? (MPEG2_LEVELS[level] ?? null) : null;
+function levelName(name: string, level: number | undefined): string | null {
+  const codec = CODEC_IDS.find((id) => id === name);
+  return codec && level !== undefined ? CODECS[codec].levelName(level) : null;
 }
 
 function codecName(avName: string): string {
-  return avName === 'mpeg1video' ? 'mpeg2' : (CODECS.find((codec) => AV_CODEC_NAMES[codec] === avName) ?? avName);
+  return codecWith('avName', avName) ?? avName;
 }
 
 function trackOf(file: string, container: Container): [TimecodeSource, TimecodeRun[]] {
@@ -90,20 +78,20 @@ function frameRows(
 function describe(file: string, container: Container, timeline: Timeline, info: AvFileInfo): Inspection {
   const { frames, decoder } = timeline;
   const codec = codecName(info.video?.codec ?? '');
-  const isBare = BARE.has(container);
-  const stated = [isBare ? undefined : info.video?.averageRate, decoder?.frameRate];
+  const hasNoTimes = isBare(container);
+  const stated = [hasNoTimes ? undefined : info.video?.averageRate, decoder?.frameRate];
   const rates = stated.flatMap((one) => (one && one.num > 0 && one.den > 0 ? [one] : []));
   const [rate] = rates;
   const timeBase = info.video?.timeBase ?? NANOSECOND_BASE;
   const stored = (packet: TimelinePacket): Times => timesOf(packet, { timeBase });
   const packets = frames.map(({ packet }) => timeline.packets[packet ?? -1]);
   const times = packets.map((packet, frame): Times => {
-    if (!isBare) return packet ? stored(packet) : {};
+    if (!hasNoTimes) return packet ? stored(packet) : {};
     return rate ? { time: frameTime(frame, rate), duration: frameTime(1, rate) } : {};
   });
   const shown = times.map(({ time }) => time);
   const carried = packets.flatMap((packet, frame): LabelAt[] =>
-    packet?.labels[0] ? [{ frame, time: isBare ? undefined : shown[frame], label: packet.labels[0] }] : [],
+    packet?.labels[0] ? [{ frame, time: hasNoTimes ? undefined : shown[frame], label: packet.labels[0] }] : [],
   );
   const [carrier, runs] = trackOf(file, container);
   const origin = shown[0] ?? 0n;
@@ -138,7 +126,7 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
     filmGrain: codec === 'av1' && (frames.some(({ filmGrain }) => filmGrain) || (decoder?.filmGrain ?? false)),
     startTimecode: labellings[0]?.summary.start ?? null,
     timecodes: labellings.map(({ summary }) => summary),
-    areTimesCounted: isBare && rate !== undefined,
+    areTimesCounted: hasNoTimes && rate !== undefined,
     breaks: breaks.sort((a, b) => (a.frame ?? 0) - (b.frame ?? 0)),
     frames: frameRows(timeline, times, labellings),
   };
@@ -148,7 +136,7 @@ export async function inspectVideo(engine: Engine, file: string, found: Recognis
   const { container } = found;
   const input = { file, demuxer: demuxerOf(found) };
   const info = await engine.call('avDescribeFile', input);
-  if (!info.video && !BARE.has(container)) {
+  if (!info.video && !isBare(container)) {
     const rates = info.streams.map(({ averageRate }) => averageRate).filter(({ num, den }) => num > 0 && den > 0);
     const labelling = labelByRuns(...trackOf(file, container), []) ?? labelByRuns('tag', tagRuns(info, rates, 0n), []);
     if (!labelling) throw new InputError(`${file}: has no video and no timecode`);

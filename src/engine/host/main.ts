@@ -1,4 +1,4 @@
-// The engine: the only process in which addons, frameworks and drivers run.
+// src/engine/host: the inside of an engine: the only code that loads addons, frameworks and drivers.
 
 import fs from 'node:fs';
 import { setImmediate } from 'node:timers/promises';

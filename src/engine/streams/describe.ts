@@ -1,4 +1,6 @@
-import { AV_CODEC_NAMES } from '../../model/codec.ts';
+// src/engine/streams: asking an engine what a coded file holds.
+import { CODECS } from '../../model/codec.ts';
+import { isBare } from '../../model/container.ts';
 import type { Shape } from '../../model/picture.ts';
 import type { Bitstream, StreamInfo } from '../../model/stream.ts';
 import { cacheEntry } from '../../system/cache.ts';
@@ -20,7 +22,7 @@ async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurve
   const cached = entry.read();
   if (cached) return cached;
   const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];
-  const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? AV_CODEC_NAMES[codec];
+  const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? CODECS[codec].avName;
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
   const input = { file, demuxer: demuxerOf(bitstream), decoder, decoderOptions };
   const found = await engine.call('avSurvey', input, { timeoutMs: SURVEY_TIMEOUT_MS });
@@ -40,10 +42,7 @@ function shapeOnly({ width, height, format }: Shape): Shape {
 export async function describeStream(engine: Engine, bitstream: Bitstream): Promise<StreamInfo> {
   const { decoder, file, runs, interlaced, filmGrain } = await survey(engine, bitstream);
   const rates = [file?.video?.averageRate, decoder?.frameRate];
-  // libavformat makes up 25 fps for a bare stream.
-  const stated = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'].includes(bitstream.container)
-    ? rates.slice(1)
-    : rates;
+  const stated = isBare(bitstream.container) ? rates.slice(1) : rates;
   return {
     container: bitstream.container,
     codec: bitstream.codec,
@@ -53,7 +52,7 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     frameCount: runs.reduce((sum, { count }) => sum + count, 0),
     frameRate: stated.find((rate) => rate && rate.num > 0 && rate.den > 0) ?? null,
     interlaced,
-    filmGrain: bitstream.codec === 'av1' && (filmGrain || (decoder?.filmGrain ?? false)),
+    filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || (decoder?.filmGrain ?? false)),
   };
 }
 

@@ -1,3 +1,4 @@
+// src/media/timecode: SMPTE ST 12 timecodes, and our own reader and writer for each place that carries one.
 // SMPTE ST 12 time addresses, by arithmetic alone: nothing here comes from a framework under test.
 import type { Rational } from '../../model/time.ts';
 

@@ -1,8 +1,10 @@
+// src/plans/decode: plans that decode, and the choice of a reference decoder.
 import { demuxerOf } from '../../engine/streams/bitstream.ts';
 import { temporalUnitsOf } from '../../media/temporal-units.ts';
-import { CODEC_LABELS, type Codec } from '../../model/codec.ts';
+import { CODECS, type Codec } from '../../model/codec.ts';
+import type { Container } from '../../model/container.ts';
 import type { AvInput, FeedItem, Observation, Plan } from '../../model/plan.ts';
-import type { Bitstream, Container } from '../../model/stream.ts';
+import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
 import { decoderOf, whyNoDecoder } from './decoders.ts';
@@ -16,15 +18,6 @@ const GST_DEMUXERS: Readonly<Partial<Record<Container, string>>> = {
   mxf: 'mxfdemux',
 };
 
-export const GST_PARSERS: Readonly<Partial<Record<Codec, string>>> = {
-  h264: 'h264parse',
-  h265: 'h265parse',
-  vp9: 'vp9parse',
-  av1: 'av1parse',
-  mpeg2: 'mpegvideoparse',
-  jpeg: 'jpegparse',
-};
-
 /** av1parse cannot tell the two forms of a bare stream apart by itself. */
 const GST_BARE_CAPS: Readonly<Partial<Record<Container, string>>> = {
   obu: 'video/x-av1,stream-format=obu-stream,alignment=byte',
@@ -33,10 +26,10 @@ const GST_BARE_CAPS: Readonly<Partial<Record<Container, string>>> = {
 
 /** From a file's bytes to parsed frames. */
 export function gstParseChain(target: Target, { container, codec }: Omit<Bitstream, 'file'>): string[] {
-  const [demuxer, parser] = [GST_DEMUXERS[container], GST_PARSERS[codec]].map(
-    (name) => name && elementOf(target, name),
-  );
-  return [GST_BARE_CAPS[container], demuxer, parser].filter((part) => part !== undefined);
+  const factories = [GST_DEMUXERS[container], CODECS[codec].gstParser];
+  const elements = factories.flatMap((name) => (name ? elementOf(target, name) : []));
+  const caps = GST_BARE_CAPS[container];
+  return caps ? [caps, ...elements] : elements;
 }
 
 /** From parsed frames to raw ones: in system memory, unless `onDevice`. The decoder is named `name`. */
@@ -44,7 +37,7 @@ export function gstDecodeChain(target: Target, codec: Codec, name = 'decoder', o
   const inSystemMemory = onDevice ? [] : ['video/x-raw'];
   if (target.decoders) {
     const configured = target.decoders[codec];
-    if (!configured) throw new Unsupported(`the config gives this target no ${CODEC_LABELS[codec]} decoder`);
+    if (!configured) throw new Unsupported(`the config gives this target no ${CODECS[codec].label} decoder`);
     return [configured, ...inSystemMemory];
   }
   const row = decoderOf(target, codec);

@@ -1,8 +1,11 @@
-import { AV_CODEC_NAMES, CODEC_LABELS, CODECS, type Codec } from '../../model/codec.ts';
+import { CODECS, type Codec, rowsOfAllCodecs } from '../../model/codec.ts';
+import { GPU_APIS, type GpuApi } from '../../model/device.ts';
+import { FRAMEWORKS, type LinkedFramework } from '../../model/framework.ts';
 import type { Api, Target } from '../../model/target.ts';
+import { hasComponent } from '../../model/target.ts';
 
 export interface DecoderRow {
-  framework: 'gstreamer' | 'ffmpeg';
+  framework: LinkedFramework;
   api: Api;
   codec: Codec;
   /** An element, or a libavcodec decoder. */
@@ -15,27 +18,26 @@ export interface DecoderRow {
   library?: string;
 }
 
-function gstSoftware(codec: Codec, name: string, library: string, settings?: Record<string, string>): DecoderRow {
-  return { framework: 'gstreamer', api: 'software', codec, name, library, settings };
+type Decoder = Omit<DecoderRow, 'codec'>;
+
+function gstSoftware(name: string, library: string, settings?: Record<string, string>): Decoder {
+  return { framework: 'gstreamer', api: 'software', name, library, settings };
 }
 
 /** One thread, since threaded decoders have been seen to vary from run to run. */
-function gstLibav(codec: Codec): DecoderRow {
-  const name = `avdec_${codec === 'h265' ? codec : AV_CODEC_NAMES[codec]}`;
-  return gstSoftware(codec, name, 'libavcodec', codec === 'jpeg' ? undefined : { 'max-threads': '1' });
+function gstLibav(name: string): Decoder {
+  return gstSoftware(name, 'libavcodec', { 'max-threads': '1' });
 }
 
-function gstHardware(
-  api: Api,
-  codecs: readonly Codec[],
-  nameOf: (codec: Codec) => string,
-  download?: string,
-): DecoderRow[] {
-  return codecs.map((codec) => ({ framework: 'gstreamer', api, codec, name: nameOf(codec), download }));
+function gstHardware(names: Partial<Record<GpuApi, string>>): Decoder[] {
+  return GPU_APIS.flatMap((api): Decoder[] => {
+    const name = names[api];
+    const download = api === 'vulkan' ? 'vulkandownload' : undefined;
+    return name ? [{ framework: 'gstreamer', api, name, download }] : [];
+  });
 }
 
-function avRow(api: Api, codec: Codec, name = AV_CODEC_NAMES[codec], library = 'libavcodec'): DecoderRow {
-  const isH26x = codec === 'h264' || codec === 'h265';
+function avRow(api: Api, codec: Codec, name = CODECS[codec].avName, library = 'libavcodec'): Decoder {
   const settings = {
     // Frame threads submit pictures to a Vulkan queue out of order.
     threads: '1',
@@ -43,30 +45,70 @@ function avRow(api: Api, codec: Codec, name = AV_CODEC_NAMES[codec], library = '
     flags: '+unaligned',
     // Otherwise libavcodec guesses how far frames are reordered, and drops those that prove it wrong.
     ...(codec === 'h264' && { strict: '1' }),
-    // Grain from an SEI is no part of conformance; AV1's is.
-    ...(isH26x && { export_side_data: 'film_grain' }),
+    // Grain that is exported is not applied.
+    ...(CODECS[codec].filmGrain === 'optional' && { export_side_data: 'film_grain' }),
     // VA-API has no mapping for plain Baseline.
     ...(api === 'va' && codec === 'h264' && { hwaccel_flags: '+allow_profile_mismatch' }),
   };
-  return { framework: 'ffmpeg', api, codec, name, settings, library: api === 'software' ? library : undefined };
+  return { framework: 'ffmpeg', api, name, settings, library: api === 'software' ? library : undefined };
 }
 
-/** In order of preference. */
-export const DECODERS: readonly DecoderRow[] = [
-  gstSoftware('vp8', 'vp8dec', 'libvpx', { threads: '1' }),
-  gstSoftware('vp9', 'vp9dec', 'libvpx', { threads: '1' }),
-  gstSoftware('av1', 'av1dec', 'libaom'),
-  gstSoftware('av1', 'dav1ddec', 'dav1d'),
-  gstSoftware('mpeg2', 'mpeg2dec', 'libmpeg2'),
-  // jpegdec is left out because it resamples chroma.
-  ...CODECS.filter((codec) => codec !== 'av1').map(gstLibav),
-  ...gstHardware('va', CODECS, (codec) => `va${codec}dec`),
-  ...gstHardware('vulkan', ['h264', 'h265', 'vp9', 'av1'], (codec) => `vulkan${codec}dec`, 'vulkandownload'),
-  ...gstHardware('nvcodec', CODECS, (codec) => (codec === 'mpeg2' ? 'nvmpeg2videodec' : `nv${codec}dec`)),
-  avRow('software', 'av1', 'libdav1d', 'dav1d'),
-  avRow('software', 'av1', 'libaom-av1', 'libaom'),
-  ...CODECS.filter((codec) => codec !== 'av1').map((codec) => avRow('software', codec)),
-  ...(['va', 'vulkan', 'nvcodec'] as const).flatMap((api) => CODECS.map((codec) => avRow(api, codec))),
+/** libavcodec's own decoder, in software and on every API. */
+function libavcodec(codec: Codec): Decoder[] {
+  return [avRow('software', codec), ...GPU_APIS.map((api) => avRow(api, codec))];
+}
+
+/** Each codec's, in order of preference. */
+export const DECODERS: readonly DecoderRow[] = rowsOfAllCodecs({
+  h264: [
+    gstLibav('avdec_h264'),
+    ...gstHardware({ va: 'vah264dec', vulkan: 'vulkanh264dec', nvcodec: 'nvh264dec' }),
+    ...libavcodec('h264'),
+  ],
+  h265: [
+    gstLibav('avdec_h265'),
+    ...gstHardware({ va: 'vah265dec', vulkan: 'vulkanh265dec', nvcodec: 'nvh265dec' }),
+    ...libavcodec('h265'),
+  ],
+  vp8: [
+    gstSoftware('vp8dec', 'libvpx', { threads: '1' }),
+    gstLibav('avdec_vp8'),
+    ...gstHardware({ va: 'vavp8dec', nvcodec: 'nvvp8dec' }),
+    ...libavcodec('vp8'),
+  ],
+  vp9: [
+    gstSoftware('vp9dec', 'libvpx', { threads: '1' }),
+    gstLibav('avdec_vp9'),
+    ...gstHardware({ va: 'vavp9dec', vulkan: 'vulkanvp9dec', nvcodec: 'nvvp9dec' }),
+    ...libavcodec('vp9'),
+  ],
+  av1: [
+    gstSoftware('av1dec', 'libaom'),
+    gstSoftware('dav1ddec', 'dav1d'),
+    ...gstHardware({ va: 'vaav1dec', vulkan: 'vulkanav1dec', nvcodec: 'nvav1dec' }),
+    // libavcodec's own AV1 decoder needs a GPU.
+    avRow('software', 'av1', 'libdav1d', 'dav1d'),
+    avRow('software', 'av1', 'libaom-av1', 'libaom'),
+    ...GPU_APIS.map((api) => avRow(api, 'av1')),
+  ],
+  mpeg2: [
+    gstSoftware('mpeg2dec', 'libmpeg2'),
+    gstLibav('avdec_mpeg2video'),
+    ...gstHardware({ va: 'vampeg2dec', nvcodec: 'nvmpeg2videodec' }),
+    ...libavcodec('mpeg2'),
+  ],
+  jpeg: [
+    // jpegdec is left out because it resamples chroma.
+    gstSoftware('avdec_mjpeg', 'libavcodec'),
+    ...gstHardware({ va: 'vajpegdec', nvcodec: 'nvjpegdec' }),
+    ...libavcodec('jpeg'),
+  ],
+});
+
+/** GStreamer elements that are too limited to be targets, and share no code with libavcodec, which both frameworks use. */
+export const SECOND_OPINIONS: readonly DecoderRow[] = [
+  { codec: 'h264', ...gstSoftware('openh264dec', 'OpenH264') },
+  { codec: 'h265', ...gstSoftware('libde265dec', 'libde265') },
 ];
 
 function rowsFor({ framework, api }: Target, codec: Codec): DecoderRow[] {
@@ -74,13 +116,12 @@ function rowsFor({ framework, api }: Target, codec: Codec): DecoderRow[] {
 }
 
 export function decoderOf(target: Target, codec: Codec): DecoderRow | undefined {
-  const prefix = target.framework === 'ffmpeg' ? 'decoder:' : '';
-  return rowsFor(target, codec).find(({ name }) => `${prefix}${name}` in target.offers);
+  return rowsFor(target, codec).find(({ name }) => hasComponent(target, 'decoder', name));
 }
 
 export function whyNoDecoder(target: Target, codec: Codec): string {
   const names = rowsFor(target, codec).map(({ name }) => name);
-  const framework = target.framework === 'ffmpeg' ? 'FFmpeg' : 'GStreamer';
+  const framework = FRAMEWORKS[target.framework].label;
   const tried = names.length > 0 ? ` (${names.join(', ')})` : '';
-  return `${framework} has no ${CODEC_LABELS[codec]} decoder for this target${tried}`;
+  return `${framework} has no ${CODECS[codec].label} decoder for this target${tried}`;
 }

@@ -1,11 +1,15 @@
-import type { Engine } from '../../engine/engine.ts';
+// src/plans/encode: plans that encode, and how each encoder is told each setting.
+import type { TargetEngine } from '../../engine/case-context.ts';
 import type { AvGraphPlan } from '../../model/av-graph.ts';
+import { perFramework } from '../../model/framework.ts';
 import type { GstPlan } from '../../model/plan.ts';
 import type { Target } from '../../model/target.ts';
 import { type Trace, type Track, trackOf } from '../../model/trace.ts';
 import { whyCannotEncode } from '../../targets/support/support.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
-import { optionsOf, requireEncoder } from './encoders.ts';
+import type { EncoderRow } from './encoders.ts';
+import { requireEncoder } from './encoders.ts';
+import { optionsOf } from './options.ts';
 import { avLayoutOf, planAvEncode } from './plan-av.ts';
 import { gstLayoutOf, gstSettingsOf, planGstEncode } from './plan-gst.ts';
 import type { EncodeRequest } from './request.ts';
@@ -16,7 +20,7 @@ import type { EncodeSettings } from './settings.ts';
  * and `encoder.src` are watched. Throws `Unsupported` for what the tables lack; `requireEncodable` asks the build.
  */
 export function planEncode(target: Target, request: EncodeRequest): GstPlan | AvGraphPlan {
-  return target.framework === 'ffmpeg' ? planAvEncode(target, request) : planGstEncode(target, request);
+  return perFramework(target, { gstreamer: planGstEncode, ffmpeg: planAvEncode })(target, request);
 }
 
 /** The encoder's packets, before any parser or muxer. They have their bytes if the request had no `output`. */
@@ -47,24 +51,24 @@ function requireInCaps(element: string, caps: string | undefined, field: string,
     throw new Unsupported(`${element} does not offer ${field} ${value} on this target`);
 }
 
-/** Throws `Unsupported` unless the driver and this build of the encoder have all that the request needs. */
-export async function requireEncodable(
-  { target, engine }: { target: Target; engine: Engine },
-  request: EncodeSettings & Pick<EncodeRequest, 'shape'>,
-  ignoresDriver = false,
+type ShapedSettings = EncodeSettings & Pick<EncodeRequest, 'shape'>;
+
+async function requireInFfmpeg(
+  { target, engine }: TargetEngine,
+  row: EncoderRow,
+  request: ShapedSettings,
 ): Promise<void> {
-  const { codec, profile, bFrames, effort, shape } = request;
-  const row = requireEncoder(target, request);
-  const refusal = whyCannotEncode(target, { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined });
-  if (refusal && !ignoresDriver) throw new Unsupported(refusal);
-  if (target.framework === 'ffmpeg') {
-    const { options, pixelFormats } = await engine.call('avDescribe', { kind: 'encoder', name: row.name });
-    requireOptions(row.name, Object.entries(optionsOf(row, request)), options);
-    const layout = avLayoutOf(target, request);
-    if (!target.avDevice && !pixelFormats.includes(layout))
-      throw new Unsupported(`${row.name} does not take ${layout}`);
-    return;
-  }
+  const { options, pixelFormats } = await engine.call('avDescribe', { kind: 'encoder', name: row.name });
+  requireOptions(row.name, Object.entries(optionsOf(row, request)), options);
+  const layout = avLayoutOf(target, request);
+  if (!target.avDevice && !pixelFormats.includes(layout)) throw new Unsupported(`${row.name} does not take ${layout}`);
+}
+
+async function requireInGstreamer(
+  { target, engine }: TargetEngine,
+  row: EncoderRow,
+  request: ShapedSettings,
+): Promise<void> {
   const element = elementOf(target, row.name);
   const described = await engine.call('gstDescribe', element);
   const { properties, fields } = gstSettingsOf(target, request);
@@ -72,4 +76,18 @@ export async function requireEncodable(
   requireOptions(element, properties, Object.fromEntries(known));
   requireInCaps(element, described.sinkCaps, 'format', gstLayoutOf(target, request));
   for (const [field = '', value = ''] of fields) requireInCaps(element, described.sourceCaps, field, value);
+}
+
+/** Throws `Unsupported` unless the driver and this build of the encoder have all that the request needs. */
+export async function requireEncodable(
+  on: TargetEngine,
+  request: ShapedSettings,
+  ignoresDriver = false,
+): Promise<void> {
+  const { target } = on;
+  const { codec, profile, bFrames, effort, shape } = request;
+  const row = requireEncoder(target, request);
+  const refusal = whyCannotEncode(target, { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined });
+  if (refusal && !ignoresDriver) throw new Unsupported(refusal);
+  await perFramework(target, { gstreamer: requireInGstreamer, ffmpeg: requireInFfmpeg })(on, row, request);
 }

@@ -1,9 +1,10 @@
 import type { AvGraphInput, AvGraphPlan, AvMuxer } from '../../model/av-graph.ts';
-import { AV_CODEC_NAMES, type Codec } from '../../model/codec.ts';
+import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { avInputOf } from '../decode/decode.ts';
 import { Unsupported } from '../unsupported.ts';
-import { newBitrateOptions, optionsOf, requireEncoder } from './encoders.ts';
+import { requireEncoder } from './encoders.ts';
+import { newBitrateOptions, optionsOf } from './options.ts';
 import { COLOUR_STANDARDS, type EncodeOutput, type EncodeRequest, layoutOf, scheduleOf } from './request.ts';
 
 const SCALERS: Readonly<Partial<Record<Api, string>>> = {
@@ -49,8 +50,10 @@ function filtersOf(target: Target, { input, shape }: EncodeRequest): string | un
 }
 
 function muxerOf({ container, ...rest }: EncodeOutput, codec: Codec): AvMuxer {
-  const isBare = container === 'annexb' || container === 'mpeg-video' || container === 'jpeg';
-  return { ...rest, muxer: isBare ? AV_CODEC_NAMES[codec] : container };
+  return {
+    ...rest,
+    muxer: container === CODECS[codec].bareContainer && container !== 'ivf' ? CODECS[codec].avName : container,
+  };
 }
 
 export function planAvEncode(target: Target, request: EncodeRequest): AvGraphPlan {

@@ -1,11 +1,13 @@
 import type { Codec } from '../../model/codec.ts';
+import { CODECS } from '../../model/codec.ts';
 import type { Size } from '../../model/picture.ts';
 import type { FeedItem, GstPlan, PropertyValues, Step } from '../../model/plan.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { NANOSECOND_BASE, rescale } from '../../model/time.ts';
-import { GST_PARSERS, gstDecodeChain, gstParseChain } from '../decode/decode.ts';
+import { gstDecodeChain, gstParseChain } from '../decode/decode.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
-import { newBitrateOptions, optionsOf, requireEncoder } from './encoders.ts';
+import { requireEncoder } from './encoders.ts';
+import { newBitrateOptions, optionsOf } from './options.ts';
 import {
   COLOUR_STANDARDS,
   type EncodeOutput,
@@ -15,16 +17,6 @@ import {
   scheduleOf,
 } from './request.ts';
 import type { EncodeSettings } from './settings.ts';
-
-const MEDIA_TYPES: Readonly<Record<Codec, string>> = {
-  h264: 'video/x-h264',
-  h265: 'video/x-h265',
-  vp8: 'video/x-vp8',
-  vp9: 'video/x-vp9',
-  av1: 'video/x-av1',
-  mpeg2: 'video/mpeg',
-  jpeg: 'image/jpeg',
-};
 
 const MUXERS: Readonly<Partial<Record<EncodeOutput['container'], string>>> = {
   ivf: 'avmux_ivf',
@@ -55,8 +47,8 @@ function encoderWithCaps(target: Target, settings: EncodeSettings, name: string)
   const { codec } = settings;
   const { properties, fields } = gstSettingsOf(target, settings);
   const words = properties.map(([property, value = '']) => `${property}=${value.includes('=') ? `"${value}"` : value}`);
-  const framing = codec === 'h264' || codec === 'h265' ? ['stream-format=byte-stream'] : [];
-  const caps = [MEDIA_TYPES[codec], ...framing, ...fields.map(([field, value]) => `${field}=(string)${value}`)];
+  const framing = CODECS[codec].bareContainer === 'annexb' ? ['stream-format=byte-stream'] : [];
+  const caps = [CODECS[codec].gstMediaType, ...framing, ...fields.map(([field, value]) => `${field}=(string)${value}`)];
   return [[elementOf(target, requireEncoder(target, settings).name), `name=${name}`, ...words].join(' '), caps.join()];
 }
 
@@ -66,7 +58,7 @@ function uploadOf(target: Target): string[] {
 }
 
 function parserOf(target: Target, codec: Codec, name: string): string[] {
-  const parser = GST_PARSERS[codec];
+  const parser = CODECS[codec].gstParser;
   return parser && codec !== 'jpeg' ? [`${elementOf(target, parser)} name=${name}`] : [];
 }
 

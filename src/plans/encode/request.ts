@@ -1,4 +1,5 @@
 import type { AvMuxer } from '../../model/av-graph.ts';
+import type { LinkedFramework } from '../../model/framework.ts';
 import type { PixelFormat, Shape } from '../../model/picture.ts';
 import type { PictureSource } from '../../model/plan.ts';
 import type { Bitstream } from '../../model/stream.ts';
@@ -60,19 +61,25 @@ export interface EncodeRequest extends EncodeSettings {
   output?: EncodeOutput;
 }
 
-/** GStreamer's and libavutil's names, for software encoders and then for devices. */
-const LAYOUTS: Readonly<Record<PixelFormat, readonly [string, string, string?, string?]>> = {
-  yuv420p: ['I420', 'yuv420p', 'NV12', 'nv12'],
-  yuv420p10le: ['I420_10LE', 'yuv420p10le', 'P010_10LE', 'p010le'],
-  yuv422p: ['Y42B', 'yuv422p', 'YUY2', 'yuyv422'],
-  yuv422p10le: ['I422_10LE', 'yuv422p10le'],
-  yuv444p: ['Y444', 'yuv444p', 'Y444', 'yuv444p'],
-  yuv444p10le: ['Y444_10LE', 'yuv444p10le'],
+type Layouts = Record<LinkedFramework, string>;
+
+/** Each framework's name for a format: as software encoders take it, and as devices do. */
+const LAYOUTS: Readonly<Record<PixelFormat, { system: Layouts; device?: Layouts }>> = {
+  yuv420p: { system: { gstreamer: 'I420', ffmpeg: 'yuv420p' }, device: { gstreamer: 'NV12', ffmpeg: 'nv12' } },
+  yuv420p10le: {
+    system: { gstreamer: 'I420_10LE', ffmpeg: 'yuv420p10le' },
+    device: { gstreamer: 'P010_10LE', ffmpeg: 'p010le' },
+  },
+  yuv422p: { system: { gstreamer: 'Y42B', ffmpeg: 'yuv422p' }, device: { gstreamer: 'YUY2', ffmpeg: 'yuyv422' } },
+  yuv422p10le: { system: { gstreamer: 'I422_10LE', ffmpeg: 'yuv422p10le' } },
+  yuv444p: { system: { gstreamer: 'Y444', ffmpeg: 'yuv444p' }, device: { gstreamer: 'Y444', ffmpeg: 'yuv444p' } },
+  yuv444p10le: { system: { gstreamer: 'Y444_10LE', ffmpeg: 'yuv444p10le' } },
 };
 
 /** The layout in which an encoder is given pictures of a canonical format. */
-export function layoutOf(framework: 'gstreamer' | 'ffmpeg', api: Api, format: PixelFormat): string {
-  const layout = LAYOUTS[format]?.[(api === 'software' ? 0 : 2) + (framework === 'ffmpeg' ? 1 : 0)];
+export function layoutOf(framework: LinkedFramework, api: Api, format: PixelFormat): string {
+  const memory = api === 'software' ? 'system' : 'device';
+  const layout = LAYOUTS[format]?.[memory]?.[framework];
   if (!layout) throw new Unsupported(`Frameproof cannot feed ${format} to this target's encoders`);
   return layout;
 }

@@ -1,3 +1,4 @@
+// src/results/baselines: lists of expected results, and each result's verdict against them.
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileError, InputError } from '../../system/errors.ts';

@@ -1,6 +1,7 @@
 import type { Case } from '../../model/case.ts';
-import { CODEC_LABELS } from '../../model/codec.ts';
-import type { Api, Framework, TargetRecord } from '../../model/target.ts';
+import { CODECS } from '../../model/codec.ts';
+import type { Framework } from '../../model/framework.ts';
+import type { Api, TargetRecord } from '../../model/target.ts';
 
 const PROVIDERS: Readonly<Record<Framework, { name: string; endings: Partial<Record<Api, string[]>> }>> = {
   gstreamer: {
@@ -35,6 +36,6 @@ export function flusterNames({ api, framework }: TargetRecord, { id, codec }: Ca
   const [suite, , ...vector] = id.split('/');
   if (suite !== 'decode' || codec === undefined) return [];
   const { name, endings } = PROVIDERS[framework];
-  const label = codec === 'mpeg2' ? 'MPEG2_VIDEO' : CODEC_LABELS[codec];
+  const label = CODECS[codec].flusterName;
   return (endings[api] ?? []).map((ending) => `${name}-${label}${ending}@${vector.join('/')}`);
 }

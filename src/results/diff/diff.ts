@@ -1,3 +1,4 @@
+// src/results/diff: the difference between two runs.
 import { isFailure, type Result, type Status } from '../../model/result.ts';
 import { shellLine } from '../../system/shell.ts';
 import { isFlake } from '../baselines/verdict.ts';

@@ -1,6 +1,6 @@
-import { CODEC_LABELS } from '../../model/codec.ts';
+import { CODECS } from '../../model/codec.ts';
 import type { Result, Verdict } from '../../model/result.ts';
-import type { Api, Framework, TargetRecord } from '../../model/target.ts';
+import type { Api, TargetRecord } from '../../model/target.ts';
 
 export const API_LABELS: Readonly<Record<Api, string>> = {
   software: 'Software',
@@ -8,12 +8,6 @@ export const API_LABELS: Readonly<Record<Api, string>> = {
   vulkan: 'Vulkan',
   nvcodec: 'NVCodec',
   other: 'Other',
-};
-
-export const FRAMEWORK_LABELS: Readonly<Record<Framework, string>> = {
-  gstreamer: 'GStreamer',
-  ffmpeg: 'FFmpeg',
-  command: 'outside command',
 };
 
 export const CHECK_LABELS: Readonly<Record<NonNullable<Result['checkedWith']>, string>> = {
@@ -40,7 +34,7 @@ export function deviceLabel(target: TargetRecord | undefined): string {
 }
 
 export function codecLabel({ codec }: Pick<Result, 'codec'>): string {
-  return codec ? CODEC_LABELS[codec] : 'No codec';
+  return codec ? CODECS[codec].label : 'No codec';
 }
 
 /** The stream's own profile comes first: it is spelt as drivers' capabilities are. */

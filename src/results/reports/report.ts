@@ -1,3 +1,4 @@
+// src/results/reports: the closing summary, and reports in every format.
 import fs from 'node:fs';
 import path from 'node:path';
 import { writeFileAtomically } from '../../system/atomic-file.ts';

@@ -1,3 +1,4 @@
+// src/results/runs: writing, reading, resuming and merging run folders.
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { CODECS } from '../../model/codec.ts';
+import { CODEC_IDS } from '../../model/codec.ts';
 import type { FindingKind } from '../../model/finding-kinds.ts';
+import { FRAMEWORK_IDS } from '../../model/framework.ts';
 import { PLANES } from '../../model/picture.ts';
 import { type Result, STATUSES } from '../../model/result.ts';
 import { RUN_FORMAT, RUN_VERSION, type RunRecord } from './record.ts';
@@ -43,7 +44,7 @@ export const resultSchema: z.ZodType<Result> = z
     stream: size.extend({ profile: text.nullable(), format: text }).optional(),
     outputHash: text.optional(),
     startedAt: time.optional(),
-    codec: z.enum(CODECS).optional(),
+    codec: z.enum(CODEC_IDS).optional(),
     profile: text.optional(),
     input: text.optional(),
     artifacts: z
@@ -73,7 +74,7 @@ const driver = z.object({
   capabilities: z.array(
     z.object({
       operation: z.enum(['decode', 'encode']),
-      codec: z.enum(CODECS),
+      codec: z.enum(CODEC_IDS),
       profile: text,
       chromas: z.array(z.enum(['400', '410', '411', '420', '422', '440', '444'])),
       depths: z.array(count),
@@ -107,7 +108,7 @@ const device = z.object({
 const target = z.object({
   id: text,
   api: z.enum(['software', 'va', 'vulkan', 'nvcodec', 'other']),
-  framework: z.enum(['gstreamer', 'ffmpeg', 'command']),
+  framework: z.enum(FRAMEWORK_IDS),
   stack: z.object({ id: text, env: dictionary, launcher: texts, node: text.optional() }),
   device: device.optional(),
   versions: dictionary,

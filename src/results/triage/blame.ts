@@ -1,5 +1,7 @@
+// src/results/triage: grouping failures, and working out whose fault they likely are.
+import { FRAMEWORKS } from '../../model/framework.ts';
 import { isFailure, type Result } from '../../model/result.ts';
-import type { Framework, TargetRecord } from '../../model/target.ts';
+import type { TargetRecord } from '../../model/target.ts';
 import { driverOf, isGpuApi } from '../../model/target.ts';
 import { confirmingDecoder } from './confirming-decoder.ts';
 
@@ -14,11 +16,6 @@ export interface Blame {
 type Judged = Pick<Result, 'case' | 'target' | 'status' | 'outputHash' | 'checkedWith'> &
   Partial<Pick<Result, 'findings'>>;
 
-const FRAMEWORK_LABELS: Readonly<Record<Framework, string>> = {
-  gstreamer: 'GStreamer',
-  ffmpeg: 'FFmpeg',
-  command: 'an outside command',
-};
 const NAMES_SHOWN = 3;
 
 /** The slices of the matrix in which a target lies. */
@@ -115,7 +112,7 @@ function driverSubject({ target }: MatrixPosition): string {
 
 function frameworkSubject({ target }: MatrixPosition): string {
   const stack = target.stack.id === 'system' ? '' : ` (stack ${target.stack.id})`;
-  return `${FRAMEWORK_LABELS[target.framework]} ${target.versions[target.framework] ?? ''}`.trim() + stack;
+  return `${FRAMEWORKS[target.framework].label} ${target.versions[target.framework] ?? ''}`.trim() + stack;
 }
 
 function blameVector(row: CaseResults, result: Judged): Blame {

@@ -1,3 +1,4 @@
+// src/runner/cases: running one case on one target, with its reruns.
 import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';

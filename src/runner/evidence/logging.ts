@@ -1,3 +1,4 @@
+// src/runner/evidence: what is gathered for a bug report: logs, backtraces and a plain command line.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Attach } from '../../checks/explain/images.ts';

@@ -1,7 +1,8 @@
+// src/system/config: the user's config, and the tolerances that it can override.
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
-import { CODECS } from '../../model/codec.ts';
+import { CODEC_IDS } from '../../model/codec.ts';
 import { readYamlFile } from '../yaml-file.ts';
 import { tolerancesSchema } from './tolerances.ts';
 
@@ -32,8 +33,8 @@ const target = z
     env: env.default({}),
     command: z.array(word).min(1).optional().describe('An outside decoder, with {input} and {output}'),
     output: z.enum(['y4m', 'raw']).optional().describe('What the command writes; y4m by default'),
-    codecs: z.array(z.enum(CODECS)).optional().describe('What the command decodes; everything by default'),
-    decoders: z.partialRecord(z.enum(CODECS), z.string().min(1)).optional().describe('GStreamer elements, by codec'),
+    codecs: z.array(z.enum(CODEC_IDS)).optional().describe('What the command decodes; everything by default'),
+    decoders: z.partialRecord(z.enum(CODEC_IDS), z.string().min(1)).optional().describe('GStreamer elements, by codec'),
   })
   .refine((entry) => (entry.command === undefined) !== (entry.decoders === undefined), {
     message: 'a target has either "command" or "decoders"',

@@ -1,4 +1,5 @@
 import { type Driver, GPU_APIS, type GpuApi } from '../../model/device.ts';
+import { LINKED_FRAMEWORKS, type LinkedFramework } from '../../model/framework.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';
 import { isOnDriver } from './address.ts';
@@ -7,21 +8,14 @@ import { type Inventory, listVulkan } from './inventory.ts';
 import type { Gpu } from './join.ts';
 import { type Probed, type ProbeOptions, withEnv } from './probing.ts';
 import { listFirst } from './switches.ts';
-import {
-  AV_DEVICE_TYPES,
-  type Component,
-  type GpuFramework,
-  type Toolkit,
-  type ToolkitFor,
-  withToolkits,
-} from './toolkits.ts';
+import { AV_DEVICE_TYPES, type Component, type Toolkit, type ToolkitFor, withToolkits } from './toolkits.ts';
 
 /** A driver and a framework, which make a target if the framework has anything for that driver's device. */
 export interface Candidate {
   gpu: Gpu;
   api: GpuApi;
   driver: Driver;
-  framework: GpuFramework;
+  framework: LinkedFramework;
   toolkit: Probed<Toolkit>;
   target?: Target;
 }
@@ -66,10 +60,14 @@ function placesOf(gpu: Gpu, inventory: Inventory): CandidatePlace[] {
     if (!driver) return [];
     const allDrivers: Stack['env'] = api === 'va' && !isOnGstAllowList(driver) ? { GST_VA_ALL_DRIVERS: '1' } : {};
     const env = api === 'vulkan' ? inventory.vulkan.env : {};
-    return [
-      { gpu, api, driver, framework: 'gstreamer' as const, env: { ...env, ...allDrivers } },
-      { gpu, api, driver, framework: 'ffmpeg' as const, env },
-    ];
+    const extras: Record<LinkedFramework, Stack['env']> = { gstreamer: allDrivers, ffmpeg: {} };
+    return LINKED_FRAMEWORKS.map((framework) => ({
+      gpu,
+      api,
+      driver,
+      framework,
+      env: { ...env, ...extras[framework] },
+    }));
   });
 }
 
@@ -87,7 +85,7 @@ async function listedFirst(
   return isIt ? { ...place, env, driver: { ...place.driver, address: '0' } } : undefined;
 }
 
-async function cellAt(place: CandidatePlace, stack: Stack, toolkitFor: ToolkitFor): Promise<Candidate> {
+async function candidateAt(place: CandidatePlace, stack: Stack, toolkitFor: ToolkitFor): Promise<Candidate> {
   const toolkit = await toolkitFor(place.framework, place.api, place.env);
   return { ...place, toolkit, target: toolkit.value && targetAt(place, stack, toolkit.value) };
 }
@@ -103,12 +101,12 @@ export function candidatesOf(
   return withToolkits(stack, { ...options, freshRegistry }, async (toolkitFor) => {
     const candidates: Candidate[] = [];
     for (const place of gpus.flatMap((gpu) => placesOf(gpu, inventory))) {
-      const candidate = await cellAt(place, stack, toolkitFor);
+      const candidate = await candidateAt(place, stack, toolkitFor);
       // Before 1.26, and for filters alone in any release, GStreamer has no way to name a Vulkan device but the first.
       const isOutOfReach =
         !candidate.target && candidate.api === 'vulkan' && Boolean(candidate.toolkit.value?.components.length);
       const moved = isOutOfReach ? await listedFirst(place, stack, options) : undefined;
-      candidates.push(moved ? await cellAt(moved, stack, toolkitFor) : candidate);
+      candidates.push(moved ? await candidateAt(moved, stack, toolkitFor) : candidate);
     }
     return candidates;
   });

@@ -1,3 +1,4 @@
+// src/targets/devices: finding GPUs, and matching each across the APIs that reach it.
 import type { Engine } from '../../engine/engine.ts';
 import type {
   CudaDevice,

@@ -1,13 +1,12 @@
 import { Engine } from '../../engine/engine.ts';
 import { surveyFramework } from '../../engine/survey.ts';
 import type { GpuApi } from '../../model/device.ts';
+import type { LinkedFramework } from '../../model/framework.ts';
+import { perFramework } from '../../model/framework.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { AvDevice, Target } from '../../model/target.ts';
 import type { DeviceProperties } from './address.ts';
 import { type Failure, type Probed, type ProbeOptions, probed, withEnv } from './probing.ts';
-
-export type GpuFramework = 'gstreamer' | 'ffmpeg';
-export const FRAMEWORK_LABELS: Readonly<Record<GpuFramework, string>> = { gstreamer: 'GStreamer', ffmpeg: 'FFmpeg' };
 
 export const AV_DEVICE_TYPES: Readonly<Record<GpuApi, AvDevice['type']>> = {
   va: 'vaapi',
@@ -83,7 +82,7 @@ async function avContents(engine: Engine, api: GpuApi): Promise<Contents> {
   return { components, broken: {} };
 }
 
-export type ToolkitFor = (framework: GpuFramework, api: GpuApi, env: Stack['env']) => Promise<Probed<Toolkit>>;
+export type ToolkitFor = (framework: LinkedFramework, api: GpuApi, env: Stack['env']) => Promise<Probed<Toolkit>>;
 
 /** Lends `use` a way to survey frameworks, which starts one engine for each environment and asks nothing twice. */
 export async function withToolkits<T>(
@@ -108,7 +107,8 @@ export async function withToolkits<T>(
       const engine = await once(engines, env, () => new Engine(withEnv(stack, env), options));
       const survey = await once(surveys, [framework, env], () => probed(surveyFramework(engine, framework)));
       if (survey.failure) return survey;
-      const contents = await probed((framework === 'gstreamer' ? gstContents : avContents)(engine, api));
+      const listContents = perFramework({ framework }, { gstreamer: gstContents, ffmpeg: avContents });
+      const contents = await probed(listContents(engine, api));
       return contents.failure ? contents : { value: { ...survey.value, ...contents.value } };
     });
   try {

@@ -1,9 +1,10 @@
+// src/targets/doctor: `frameproof doctor`: why a GPU or a codec is missing.
 import { GPU_API_LABELS } from '../../model/device.ts';
+import { FRAMEWORKS } from '../../model/framework.ts';
 import type { Stack } from '../../model/stack.ts';
 import type { Target } from '../../model/target.ts';
 import { isGpuApi } from '../../model/target.ts';
 import { probed } from '../devices/probing.ts';
-import { FRAMEWORK_LABELS } from '../devices/toolkits.ts';
 import { discoverGpus, type GpuDiscovery } from '../gpus.ts';
 import { titleOf } from '../listing.ts';
 import { softwareTargets } from '../software.ts';
@@ -32,7 +33,7 @@ export async function checkUp(stack: Stack, options: { timeoutMs: number }): Pro
 }
 
 function labelOf({ framework }: Target): string {
-  return framework === 'command' ? framework : FRAMEWORK_LABELS[framework];
+  return framework === 'command' ? framework : FRAMEWORKS[framework].label;
 }
 
 function pathOf(target: Target): string {

@@ -1,4 +1,4 @@
-import { CODEC_LABELS } from '../../model/codec.ts';
+import { CODECS } from '../../model/codec.ts';
 import { type Driver, GPU_API_LABELS, GPU_APIS } from '../../model/device.ts';
 import type { Inventory } from '../devices/inventory.ts';
 import type { Gpu } from '../devices/join.ts';
@@ -122,7 +122,7 @@ function missingFromMesa({ description, capabilities }: Driver): string[] {
   if (!description?.includes('Mesa')) return [];
   return (['h264', 'h265'] as const)
     .filter((codec) => !capabilities.some((one) => one.codec === codec))
-    .map((codec) => CODEC_LABELS[codec]);
+    .map((codec) => CODECS[codec].label);
 }
 
 function mesaCodecs({ device, vulkan }: Gpu): Diagnosis[] {

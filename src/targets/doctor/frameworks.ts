@@ -1,18 +1,19 @@
 import semver from 'semver';
-import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
+import { CODECS, type Codec } from '../../model/codec.ts';
 import { GPU_API_LABELS } from '../../model/device.ts';
+import { FRAMEWORKS, type LinkedFramework } from '../../model/framework.ts';
 import type { Candidate } from '../devices/candidates.ts';
 import { failureText } from '../devices/probing.ts';
-import { AV_DEVICE_TYPES, FRAMEWORK_LABELS, type GpuFramework, type Toolkit } from '../devices/toolkits.ts';
+import { AV_DEVICE_TYPES, type Toolkit } from '../devices/toolkits.ts';
 import { type Diagnosis, note, problem } from './diagnosis.ts';
 
 /** The first release that decodes each codec through Vulkan. */
-const VULKAN_SINCE: Readonly<Record<GpuFramework, Partial<Record<Codec, string>>>> = {
+const VULKAN_SINCE: Readonly<Record<LinkedFramework, Partial<Record<Codec, string>>>> = {
   gstreamer: { h264: '1.24', h265: '1.24', vp9: '1.28', av1: '1.28' },
   ffmpeg: { h264: '6.1', h265: '6.1', av1: '7.0', vp9: '8.0' },
 };
 
-const labelsOf = (codecs: readonly Codec[]): string => codecs.map((codec) => CODEC_LABELS[codec]).join(', ');
+const labelsOf = (codecs: readonly Codec[]): string => codecs.map((codec) => CODECS[codec].label).join(', ');
 
 function undecodedCodecs({ driver, api, target }: Candidate): Codec[] {
   const advertised = new Set(
@@ -21,7 +22,7 @@ function undecodedCodecs({ driver, api, target }: Candidate): Codec[] {
   const offered = Object.keys(target?.offers ?? {});
   const prefix = api === 'nvcodec' ? 'nv' : api;
   const isDecoder = (name: string, codec: Codec): boolean =>
-    [`${prefix}${codec}dec`, `${prefix}${codec}videodec`, `hwaccel:${AV_CODEC_NAMES[codec]}`].includes(name);
+    [`${prefix}${codec}dec`, `${prefix}${codec}videodec`, `hwaccel:${CODECS[codec].avName}`].includes(name);
   return [...advertised].filter((codec) => !offered.some((name) => isDecoder(name, codec)));
 }
 
@@ -39,13 +40,13 @@ function nothingForApi({ api, framework }: Candidate, name: string): Diagnosis {
 
 function missingDecoders(candidate: Candidate, { versions, components }: Toolkit): Diagnosis[] {
   const { api, framework } = candidate;
-  const name = `${FRAMEWORK_LABELS[framework]} ${versions[framework]}`;
+  const name = `${FRAMEWORKS[framework].label} ${versions[framework]}`;
   const missing = undecodedCodecs(candidate);
   if (missing.length === 0) return [];
   const version = semver.coerce(versions[framework]);
   const since = (codec: Codec): string | undefined => (api === 'vulkan' ? VULKAN_SINCE[framework][codec] : undefined);
   const tooNew = missing.filter((codec) => version && semver.satisfies(version, `<${since(codec) ?? 0}`));
-  const needs = tooNew.map((codec) => `${since(codec)} for ${CODEC_LABELS[codec]}`).join(', ');
+  const needs = tooNew.map((codec) => `${since(codec)} for ${CODECS[codec].label}`).join(', ');
   const tooOld =
     tooNew.length > 0
       ? [note(`${name} is too old for Vulkan Video in ${labelsOf(tooNew)}`, `add a stack with a newer one: ${needs}`)]
@@ -62,7 +63,7 @@ function missingDecoders(candidate: Candidate, { versions, components }: Toolkit
 
 export function diagnoseFramework(candidate: Candidate): Diagnosis[] {
   const { toolkit, framework, api } = candidate;
-  const label = FRAMEWORK_LABELS[framework];
+  const label = FRAMEWORKS[framework].label;
   if (toolkit.failure) {
     const say = toolkit.failure.how === 'error' ? note : problem;
     return [

@@ -1,3 +1,4 @@
+// src/targets/guard: sharing a GPU between workers, and noticing when it hangs or is lost.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CaseContext } from '../../engine/case-context.ts';

@@ -1,12 +1,13 @@
 import semver from 'semver';
 import type { Codec } from '../../model/codec.ts';
 import type { GpuApi } from '../../model/device.ts';
+import type { LinkedFramework } from '../../model/framework.ts';
 import type { StreamInfo } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
 
 /** Something that a framework cannot decode through an API, whatever the driver advertises. */
 interface Limit {
-  framework: 'gstreamer' | 'ffmpeg';
+  framework: LinkedFramework;
   api: GpuApi;
   /** Of the framework; all by default. */
   versions?: string;

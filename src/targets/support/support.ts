@@ -1,6 +1,7 @@
+// src/targets/support: deciding whether a driver and a framework support what a case needs.
 import fs from 'node:fs';
 import { baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
-import { AV_CODEC_NAMES, CODEC_LABELS, type Codec } from '../../model/codec.ts';
+import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Capability } from '../../model/device.ts';
 import { chromaOf, type Shape, type Size, samplingOf, sizeText } from '../../model/picture.ts';
 import type { StreamInfo } from '../../model/stream.ts';
@@ -24,18 +25,7 @@ const WIDER: Readonly<Record<string, string>> = {
   'h265 Main Still Picture': 'Main',
 };
 
-/** Drivers limit the coded size, which is a whole number of these. */
-const BLOCK: Readonly<Partial<Record<Codec, number>>> = { h264: 16, mpeg2: 16, h265: 8 };
-
-/** The level that stands for "no level's limits". */
-const UNBOUNDED_LEVEL: Readonly<Partial<Record<Codec, number>>> = { h265: 255, av1: 31 };
-
 const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));
-
-function levelText(codec: Codec, level: number): string {
-  if (codec === 'av1') return `${2 + (level >> 2)}.${level & 3}`;
-  return (level / (codec === 'h265' ? 30 : 10)).toFixed(1);
-}
 
 function formatText(chroma: string, depth: number): string {
   return `${depth}-bit ${[...chroma].join(':')}`;
@@ -48,7 +38,7 @@ function capabilitiesFor(
   codec: Codec,
   profile?: string | null,
 ): Capability[] | string {
-  const label = CODEC_LABELS[codec];
+  const label = CODECS[codec].label;
   const all = driverOf(target)?.capabilities.filter((one) => one.operation === operation && one.codec === codec) ?? [];
   if (all.length === 0) return `the driver does not ${operation} ${label}`;
   if (!profile || codec === 'vp8') return all;
@@ -63,10 +53,11 @@ function capabilitiesFor(
 }
 
 function sizeProblem({ codec, minSize, maxSize, maxMacroblocks }: Capability, size: Size): string | undefined {
-  const block = BLOCK[codec] ?? 1;
+  // Drivers limit the coded size.
+  const block = CODECS[codec].blockSize;
   const width = Math.ceil(size.width / block) * block;
   const height = Math.ceil(size.height / block) * block;
-  const say = (limit: string): string => `${CODEC_LABELS[codec]} ${limit}; the stream is ${sizeText(size)}`;
+  const say = (limit: string): string => `${CODECS[codec].label} ${limit}; the stream is ${sizeText(size)}`;
   if (minSize && (width < minSize.width || height < minSize.height)) return say(`needs at least ${sizeText(minSize)}`);
   if (maxSize && (size.width > maxSize.width || size.height > maxSize.height))
     return say(`goes up to ${sizeText(maxSize)}`);
@@ -75,10 +66,10 @@ function sizeProblem({ codec, minSize, maxSize, maxMacroblocks }: Capability, si
 }
 
 function toolProblem({ codec, maxLevel, interlaced, filmGrain }: Capability, stream: StreamInfo): string | undefined {
-  const label = CODEC_LABELS[codec];
+  const { label, levelName, unboundedLevel } = CODECS[codec];
   const { level } = stream;
-  if (maxLevel !== undefined && level !== null && level > maxLevel && level !== UNBOUNDED_LEVEL[codec])
-    return `${label} goes up to level ${levelText(codec, maxLevel)}; the stream is level ${levelText(codec, level)}`;
+  if (maxLevel !== undefined && level !== null && level > maxLevel && level !== unboundedLevel)
+    return `${label} goes up to level ${levelName(maxLevel)}; the stream is level ${levelName(level)}`;
   if (stream.interlaced && interlaced === false) return `interlaced ${label}: the driver decodes progressive only`;
   if (stream.filmGrain && filmGrain === false) return `${label} with film grain: the driver does not apply it`;
   return undefined;
@@ -98,7 +89,7 @@ function shapeProblem(
     const offered = capabilities.flatMap((one) =>
       one.depths.flatMap((depth) => one.chromas.map((each) => formatText(each, depth))),
     );
-    const subject = `${formatText(chroma, sampling.depth)} ${CODEC_LABELS[first.codec]}`;
+    const subject = `${formatText(chroma, sampling.depth)} ${CODECS[first.codec].label}`;
     return `${subject}: the driver ${first.operation}s ${first.profile} in ${listed(offered)} only`;
   }
   const problems = fitting.map((one) => sizeProblem(one, shape) ?? otherProblem(one));
@@ -119,8 +110,8 @@ export function whyUnsupported(target: Target, stream: StreamInfo, file?: string
   if (!driverOf(target)) return undefined;
   const capabilities = capabilitiesFor(target, 'decode', stream.codec, stream.profile);
   if (typeof capabilities === 'string') return capabilities;
-  if (target.avDevice && !target.offers[`hwaccel:${AV_CODEC_NAMES[stream.codec]}`])
-    return `FFmpeg ${target.versions.ffmpeg} has no ${target.avDevice.type} path for ${CODEC_LABELS[stream.codec]}`;
+  if (target.avDevice && !target.offers[`hwaccel:${CODECS[stream.codec].avName}`])
+    return `FFmpeg ${target.versions.ffmpeg} has no ${target.avDevice.type} path for ${CODECS[stream.codec].label}`;
   const problems = stream.shapes.map((shape) => shapeProblem(capabilities, shape, (one) => toolProblem(one, stream)));
   return problems.find(Boolean) ?? beyondAnyDriver(stream, file) ?? frameworkLimit(target, stream);
 }
@@ -135,7 +126,7 @@ export interface EncodeNeeds extends Shape {
 }
 
 function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeNeeds): string | undefined {
-  const label = CODEC_LABELS[codec];
+  const label = CODECS[codec].label;
   if (request.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
   if (request.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
   return undefined;

@@ -1,3 +1,4 @@
+// src/vectors/add: `frameproof vectors add`: making a vector of a user's clip.
 import path from 'node:path';
 import { Engine } from '../../engine/engine.ts';
 import { identifyBitstream } from '../../engine/streams/bitstream.ts';

@@ -1,24 +1,21 @@
 // What software decoders say of a user's clip.
+
 import { errorsOf } from '../../checks/ending.ts';
 import { checkChecksums, checkMd5 } from '../../checks/frames.ts';
 import { type Engine, EngineFailure } from '../../engine/engine.ts';
 import type { DecodeExpectation } from '../../model/case.ts';
+import { CODECS } from '../../model/codec.ts';
 import type { Finding } from '../../model/finding.ts';
+import { FRAMEWORKS, perFramework } from '../../model/framework.ts';
 import type { Observation } from '../../model/plan.ts';
 import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
 import { type Track, trackOf } from '../../model/trace.ts';
 import { planDecode } from '../../plans/decode/decode.ts';
-import { DECODERS, type DecoderRow } from '../../plans/decode/decoders.ts';
+import { DECODERS, SECOND_OPINIONS } from '../../plans/decode/decoders.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError } from '../../system/errors.ts';
 import type { OwnVector } from '../own-suite.ts';
-
-/** Too limited to be targets, yet where one of them agrees with libavcodec, that is no accident. */
-const SECOND_OPINIONS: readonly DecoderRow[] = [
-  { framework: 'gstreamer', api: 'software', codec: 'h264', name: 'openh264dec', library: 'OpenH264' },
-  { framework: 'gstreamer', api: 'software', codec: 'h265', name: 'libde265dec', library: 'libde265' },
-];
 
 export interface SoftwareDecoders {
   engine: Engine;
@@ -41,9 +38,12 @@ function decodersOf({ targets }: SoftwareDecoders, { codec }: Bitstream): Softwa
   const ffmpegFirst = targets.toSorted((a, b) => a.framework.localeCompare(b.framework));
   const all = ffmpegFirst.flatMap((target) =>
     rows.flatMap(({ framework, name, library }): SoftwareDecoder[] => {
-      const offer = framework === 'ffmpeg' ? `decoder:${name}` : name;
+      const offer = FRAMEWORKS[framework].offerKey('decoder', name);
       if (framework !== target.framework || !library || !(offer in target.offers)) return [];
-      const only = framework === 'ffmpeg' ? { offers: { [offer]: name } } : { decoders: { [codec]: name } };
+      const only = perFramework(target, {
+        gstreamer: { decoders: { [codec]: name } },
+        ffmpeg: { offers: { [offer]: name } },
+      });
       return [{ library, target: { ...target, ...only } }];
     }),
   );
@@ -95,7 +95,7 @@ export async function decodedAnswer(software: SoftwareDecoders, clip: Bitstream,
     opinions.push(opinion);
     if ('refusal' in opinion) continue;
     const { library, track } = opinion;
-    if (clip.codec === 'mpeg2' || clip.codec === 'jpeg') {
+    if (!CODECS[clip.codec].isBitExact) {
       const remark = 'its codec is not bit-exact, so each run compares it with a software decoder';
       return { expectation: { kind: 'reference-decode', frameCount: track.frames.length }, remark };
     }

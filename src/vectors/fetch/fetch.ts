@@ -1,3 +1,4 @@
+// src/vectors/fetch: `frameproof vectors fetch`: downloading Fluster's suites.
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../../system/errors.ts';

@@ -1,3 +1,4 @@
+// suites/composite/checks: what a composed picture may look like, and the common ways to get it wrong.
 // Whether a composed picture is right, and if not, which mistake would give exactly that picture.
 
 import {

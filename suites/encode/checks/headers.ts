@@ -2,6 +2,7 @@
 
 import type { AvDecoderInfo } from '../../../src/engine/host/av/addon.ts';
 import type { Codec } from '../../../src/model/codec.ts';
+import { CODECS } from '../../../src/model/codec.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { COLOUR_STANDARDS, type Colour } from '../../../src/plans/encode/request.ts';
@@ -33,7 +34,7 @@ function colourFindings(found: AvDecoderInfo, codec: Codec, { standard, range }:
 }
 
 export function checkHeaders(found: AvDecoderInfo, { codec, profile, level, colour }: Headers): Finding[] {
-  const foundLevel = found.level === undefined ? 'unknown' : (found.level / (codec === 'h265' ? 30 : 10)).toFixed(1);
+  const foundLevel = (found.level !== undefined && CODECS[codec].levelName(found.level)) || 'unknown';
   return [
     ...differs('profile-wrong', 'profile', profile, found.profile ?? 'unknown'),
     ...differs('level-wrong', 'level', level && Number(level).toFixed(1), foundLevel),

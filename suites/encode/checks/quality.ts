@@ -1,3 +1,4 @@
+// suites/encode/checks: checks of an encoded stream.
 import { psnrOf } from '../../../src/checks/psnr.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { PLANES, samplingOf } from '../../../src/model/picture.ts';

@@ -3,7 +3,7 @@ import type { PixelFormat } from '../../../src/model/picture.ts';
 import type { FeedItem, GeneratedSource } from '../../../src/model/plan.ts';
 import { frameTime, type Nanoseconds, type Rational } from '../../../src/model/time.ts';
 import type { ReportedTimecode, Segment } from '../../../src/model/trace.ts';
-import { ScenarioError } from './mistake.ts';
+import { ScenarioError } from './errors.ts';
 import type { FeedItemText } from './schema.ts';
 import { parseRate } from './values.ts';
 

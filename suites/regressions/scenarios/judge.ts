@@ -4,14 +4,15 @@ import { errorsOf } from '../../../src/checks/ending.ts';
 import type { ExpectedFrame } from '../../../src/checks/frames.ts';
 import type { CaseContext } from '../../../src/engine/case-context.ts';
 import { identifyBitstream } from '../../../src/engine/streams/bitstream.ts';
+import { CODECS } from '../../../src/model/codec.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
 import { planDecode } from '../../../src/plans/decode/decode.ts';
 import { InputError } from '../../../src/system/errors.ts';
 import { deviceFindings, hardwareFindings } from '../../../src/targets/proof.ts';
+import { errorAt } from './errors.ts';
 import type { FedFrame } from './feed.ts';
 import { END, type Scenario } from './load.ts';
-import { errorAt } from './mistake.ts';
 import { inputPath } from './placement.ts';
 import { factoryOn } from './prepare.ts';
 import { boundsFindings, endFindings, growthFindings, usesFindings, waitFindings } from './run-checks.ts';
@@ -132,7 +133,7 @@ export class Judge {
     const file = inputPath(this.#scenario.place, location);
     return this.#remembered(file, async () => {
       const bitstream = await identifyBitstream(this.#context.oracle, file);
-      if (bitstream.codec === 'jpeg' || bitstream.codec === 'mpeg2')
+      if (!CODECS[bitstream.codec].isBitExact)
         throw errorAt(this.#scenario.place, 'decoders of JPEG and MPEG-2 may differ; run the file itself with --suite');
       const [reference] = this.#context.references(bitstream.codec);
       if (!reference) throw new InputError(`${file}: there is no software decoder for it`);

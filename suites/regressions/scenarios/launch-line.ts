@@ -1,6 +1,6 @@
 // A gst-launch-1.0 command as it is pasted from a bug report. No shell ever sees it.
 import os from 'node:os';
-import { ScenarioError } from './mistake.ts';
+import { ScenarioError } from './errors.ts';
 
 const PROGRAM = /(^|[\s/])gst-launch(-1\.0)?(\.exe)?(\s|$)/;
 const SHELL_WORD = /(?:[^\s'"\\]|\\[\s\S]|'[^']*'|"(?:[^"\\]|\\[\s\S])*")+|\S/g;

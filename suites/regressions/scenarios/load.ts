@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Case } from '../../../src/model/case.ts';
 import { readYamlFile } from '../../../src/system/yaml-file.ts';
-import { below, type KeyLocation, ScenarioError } from './mistake.ts';
+import { below, type KeyLocation, ScenarioError } from './errors.ts';
 import { elementsOf } from './pipeline.ts';
 import { checkPlaceholder, type Placeholder, placeholderOf } from './placeholders.ts';
 import {

@@ -1,5 +1,5 @@
 // As much of gst-launch-1.0's syntax as it takes to find the elements. GStreamer parses the result.
-import { ScenarioError } from './mistake.ts';
+import { ScenarioError } from './errors.ts';
 
 export interface Element {
   /** Or a placeholder, braces and all. */

@@ -1,5 +1,5 @@
 // `{decoder:h264}` and its kin: what each stands for on a target.
-import { CODECS, type Codec } from '../../../src/model/codec.ts';
+import { CODEC_IDS, type Codec } from '../../../src/model/codec.ts';
 import type { Api, Target } from '../../../src/model/target.ts';
 import { compositorOf } from '../../../src/plans/compositors.ts';
 import { gstDecodeChain } from '../../../src/plans/decode/decode.ts';
@@ -8,11 +8,11 @@ import { GST_MEMORIES, gstEncodeChain } from '../../../src/plans/encode/plan-gst
 import { layoutOf } from '../../../src/plans/encode/request.ts';
 import { elementOf, Unsupported } from '../../../src/plans/unsupported.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
-import { ScenarioError } from './mistake.ts';
+import { ScenarioError } from './errors.ts';
 import { type Element, elementsOf, type Part, parsePipeline } from './pipeline.ts';
 
 const KNOWN = [
-  ...CODECS.flatMap((codec) => [`{decoder:${codec}}`, `{encoder:${codec}}`]),
+  ...CODEC_IDS.flatMap((codec) => [`{decoder:${codec}}`, `{encoder:${codec}}`]),
   ...['{compositor}', '{upload}', '{download}', '{after-decoder}'],
 ];
 

@@ -13,8 +13,8 @@ import { Unsupported } from '../../../src/plans/unsupported.ts';
 import { InputError } from '../../../src/system/errors.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
 import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../../src/targets/support/support.ts';
+import { errorAt, type KeyLocation } from './errors.ts';
 import type { Scenario } from './load.ts';
-import { errorAt, type KeyLocation } from './mistake.ts';
 
 const GPU_ELEMENTS: Readonly<Record<GpuApi, RegExp>> = {
   va: /^va(?!lve$|api|lidate|der)/,

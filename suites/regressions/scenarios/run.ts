@@ -1,3 +1,4 @@
+// suites/regressions/scenarios: reading a scenario file, running it and judging what it expects.
 import { outputHashOf } from '../../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../../src/engine/case-context.ts';
 import { UnknownFormat } from '../../../src/engine/errors.ts';

@@ -1,9 +1,9 @@
 // One pipeline with its feeds and steps, checked and ready for any target.
 import type { FeedItem, PropertyValues, Step } from '../../../src/model/plan.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
+import { below, type KeyLocation, ScenarioError } from './errors.ts';
 import { type FedFrame, FeedWriter } from './feed.ts';
 import { parseLaunchLine } from './launch-line.ts';
-import { below, type KeyLocation, ScenarioError } from './mistake.ts';
 import { elementsOf, parsePipeline, propertyOf } from './pipeline.ts';
 import { checkPlaceholder } from './placeholders.ts';
 import type { Bounds, FeedText, OtherRun, StepText } from './schema.ts';

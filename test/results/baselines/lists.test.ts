@@ -3,8 +3,9 @@ import { describe, expect, it } from 'vitest';
 import type { Case } from '../../../src/model/case.ts';
 import type { TargetRecord } from '../../../src/model/target.ts';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
-import { type Listing, listingOf, unusedBaselineWarning } from '../../../src/results/baselines/listing.ts';
+import { type Listing, listingOf } from '../../../src/results/baselines/listing.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
+import { unusedBaselineWarning } from '../../../src/results/baselines/warnings.ts';
 import { InputError } from '../../../src/system/errors.ts';
 import { folderWith, GPU, gpu, result } from '../runs/samples.ts';
 

@@ -4,6 +4,7 @@ import { type Baseline, loadBaseline } from '../../../src/results/baselines/base
 import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { skipReason } from '../../../src/results/baselines/listing.ts';
 import { type AttemptOutcome, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
+import { unknownKindWarnings } from '../../../src/results/baselines/warnings.ts';
 import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
 
 const CASE = { id: 'decode/s/a', codec: 'h264' } as const;
@@ -93,10 +94,21 @@ describe('a known upstream fault', () => {
   });
 
   it('hides no other finding, though two faults may meet', () => {
-    const baseline = baselineWith({ 'upstream/a.txt': narrow('late'), 'upstream/b.txt': narrow('short') });
+    const baseline = baselineWith({
+      'upstream/a.txt': narrow('time-wrong'),
+      'upstream/b.txt': narrow('frames-dropped'),
+    });
     const kindOf = (...kinds: string[]): string => verdictOf(baseline, GPU, CASE, failing(...kinds)).kind;
-    expect([kindOf('late'), kindOf('short', 'late')]).toEqual(['known', 'known']);
-    expect([kindOf('corrupt'), kindOf('late', 'corrupt'), kindOf()]).toEqual(['regressed', 'regressed', 'regressed']);
+    expect([kindOf('time-wrong'), kindOf('frames-dropped', 'time-wrong')]).toEqual(['known', 'known']);
+    expect([kindOf('region-corrupt'), kindOf('time-wrong', 'region-corrupt'), kindOf()]).toEqual([
+      'regressed',
+      'regressed',
+      'regressed',
+    ]);
+  });
+
+  it('may not name a kind that does not exist', () => {
+    expect(() => baselineWith({ 'upstream/a.txt': narrow('frames-droped') })).toThrow(/did you mean "frames-dropped"/);
   });
 
   it('holds only for its targets and versions', () => {
@@ -132,4 +144,28 @@ it('gives the place, reason and link of a skip', () => {
   const baseline = baselineWith({ 'gpu-skips.txt': '# Hangs the GPU: https://bugs.example.org/2\ns/a' });
   expect(skipReason(baseline, GPU, CASE)).toMatch(/gpu-skips.txt:2: Hangs the GPU: https:\/\/bugs.example.org\/2$/);
   expect(skipReason(baseline, GPU, { id: 'decode/s/b' })).toBeUndefined();
+});
+
+describe('a "# kinds:" line', () => {
+  const listing = (kinds) => baselineWith({ 'all-fails.txt': `# kinds: ${kinds}\n*/a,Fail\n*/b,Fail\n` });
+  const verdictFor = (listed, id, kind) =>
+    verdictOf(listing(listed), GPU, { id }, [{ status: 'fail', findings: [{ kind, message: '' }] }]).kind;
+
+  it('with a mistyped kind opens, warns once, and covers nothing', () => {
+    expect(unknownKindWarnings(listing('frames-droped, crash'))).toEqual([
+      expect.stringMatching(/all-fails\.txt:1: unknown finding kind "frames-droped".*did you mean "frames-dropped"/),
+    ]);
+    expect(unknownKindWarnings(listing('frames-dropped'))).toEqual([]);
+    expect(verdictFor('frames-droped', 'decode/s/a', 'frames-dropped')).toBe('regressed');
+  });
+
+  it.each([
+    ['frames-extra', 'frames-duplicated'],
+    ['stamp-unreadable', 'pixels-differ'],
+    ['picture-unexpected', 'pixels-differ'],
+  ])('covers %s by its former name %s, in the encode suite only', (kind, former) => {
+    expect(verdictFor(kind, 'encode/h264/a', kind)).toBe('known');
+    expect(verdictFor(former, 'encode/h264/a', kind)).toBe('known');
+    expect(verdictFor(former, 'timestamps/decode/a', kind)).toBe('regressed');
+  });
 });

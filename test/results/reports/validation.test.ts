@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import type { Result } from '../../../src/model/result.ts';
-import { subjectsOf } from '../../../src/results/reports/allure/subjects.ts';
+import { subjectsOf } from '../../../src/results/reports/allure/cases.ts';
 import { type Validation, validationOf } from '../../../src/results/reports/validation/data.ts';
 import type { RunPart, RunRecord } from '../../../src/results/runs/record.ts';
 import { gpu, makeRun, mixedRun, removeScratch, result, targetsOn } from './runs.ts';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
-import { allSchemas } from '../../../scripts/schemas/all.ts';
+import { allSchemas } from '../../../scripts/generate/schemas.ts';
 import { loadBaseline } from '../../../src/results/baselines/baseline.ts';
 import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { verdictOf } from '../../../src/results/baselines/verdict.ts';
@@ -19,7 +19,7 @@ function committed(name: string): object {
 }
 
 describe('the JSON Schemas', () => {
-  it.each(Object.entries(allSchemas()))('%s is current (npm run schemas)', (name, schema) => {
+  it.each(Object.entries(allSchemas()))('%s is current (npm run generate)', (name, schema) => {
     expect(committed(name)).toEqual(schema);
   });
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
+import type { LinkedFramework } from '../../../src/model/framework.ts';
 import type { Result, Status } from '../../../src/model/result.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import type { TargetRecord } from '../../../src/model/target.ts';
@@ -26,7 +27,7 @@ export function contentsOf(folder: string): Record<string, string> {
   return Object.fromEntries(files.map((name) => [name, fs.readFileSync(path.join(folder, name), 'utf8')]));
 }
 
-export function gpu(framework: 'gstreamer' | 'ffmpeg' = 'gstreamer', driverVersion = '24.1.0'): TargetRecord {
+export function gpu(framework: LinkedFramework = 'gstreamer', driverVersion = '24.1.0'): TargetRecord {
   const drivers = { va: { name: 'radeonsi', version: driverVersion, capabilities: [] } };
   return {
     id: `gpu-va-${framework}`,

@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import type { Status } from '../../../src/model/result.ts';
 import type { TargetRecord } from '../../../src/model/target.ts';
 import { blameFailures } from '../../../src/results/triage/blame.ts';
-import { voucherNote } from '../../../src/results/triage/confirming-decoder.ts';
 
 /** `<device or sw>-<framework>[@stack]`; stack `newfw` has a newer framework, and `newmesa` a newer driver. */
 function targetOf(id: string): TargetRecord {
@@ -72,7 +71,7 @@ describe('blame', () => {
   });
 
   it('does not name a vector for which a decoder outside the matrix vouches', () => {
-    const findings = [{ kind: 'rounding', message: `frame 0; ${voucherNote('libde265dec')}` }];
+    const findings = [{ kind: 'rounding', message: 'frame 0', confirmedBy: 'libde265dec' }];
     const ids = ['sw-gstreamer', 'sw-ffmpeg'];
     const results = ids.map((target) => ({
       case: 'decode/a/b',

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { InputError } from '../../../src/system/errors.ts';
 import { packagePath } from '../../../src/system/paths.ts';
 import { shellWord } from '../../../src/system/shell.ts';
+import { ScenarioError } from '../../../suites/regressions/scenarios/errors.ts';
 import { parseLaunchLine } from '../../../suites/regressions/scenarios/launch-line.ts';
-import { ScenarioError } from '../../../suites/regressions/scenarios/mistake.ts';
 import {
   elementsOf,
   formatPipeline,

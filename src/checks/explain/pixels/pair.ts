@@ -1,3 +1,4 @@
+// src/checks/explain/pixels: one test for each kind of wrong picture.
 import type { FindingKind } from '../../../model/finding-kinds.ts';
 import {
   type Picture,

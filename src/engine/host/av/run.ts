@@ -1,3 +1,4 @@
+// src/engine/host/av: carrying out plans with FFmpeg's libraries.
 import type { AvDecodePlan } from '../../../model/plan.ts';
 import type { AvDevice } from '../../../model/target.ts';
 import type { ReportedTimecode, Trace } from '../../../model/trace.ts';

@@ -1,3 +1,4 @@
+// src/engine/host/gst: carrying out plans with GStreamer.
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import type { GstPlan, PropertyValues, Step } from '../../../model/plan.ts';

@@ -1,3 +1,4 @@
+// src/engine/host/probe: asking the kernel and the drivers what they have.
 import type {
   CudaDevice,
   NvdecAnswer,

@@ -1,3 +1,4 @@
+// src/results/reports/allure: the Allure report.
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';

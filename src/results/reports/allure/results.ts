@@ -12,7 +12,7 @@ import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
 import { partialSuites } from '../tally.ts';
 import { oneLine } from '../text.ts';
-import { subjectsOf } from './subjects.ts';
+import { subjectsOf } from './cases.ts';
 import { categoryOf, testResultOf } from './test-result.ts';
 
 /** Attachments end up inside the page, which a browser must hold whole. */

@@ -1,4 +1,4 @@
-import { CODEC_LABELS, CODECS, type Codec } from '../../../model/codec.ts';
+import { CODEC_IDS, CODECS, type Codec } from '../../../model/codec.ts';
 import type { Capability } from '../../../model/device.ts';
 import { type Chroma, chromaOf, parseFormat, type Size } from '../../../model/picture.ts';
 import type { Result } from '../../../model/result.ts';
@@ -43,13 +43,13 @@ function topicOfCapability({ operation, codec, profile }: Capability): Topic {
 }
 
 export function compareTopics(a: Topic, b: Topic): number {
-  const rank = ({ codec }: Topic): number => (codec ? CODECS.indexOf(codec) : CODECS.length);
+  const rank = ({ codec }: Topic): number => (codec ? CODEC_IDS.indexOf(codec) : CODEC_IDS.length);
   const byOperation = OPERATIONS.indexOf(a.operation) - OPERATIONS.indexOf(b.operation);
   return byOperation || rank(a) - rank(b) || compareText(a.name, b.name);
 }
 
 export function topicLabel({ codec, name }: Topic): string {
-  return codec ? `${CODEC_LABELS[codec]} ${name}` : name;
+  return codec ? `${CODECS[codec].label} ${name}` : name;
 }
 
 function topicOfCase(caseId: string, results: readonly Result[], stream: Result['stream']): Topic {

@@ -1,7 +1,8 @@
+import { FRAMEWORKS } from '../../../model/framework.ts';
 import type { Chroma, Size } from '../../../model/picture.ts';
 import { groupBy } from '../../../system/collections.ts';
 import { shellLine } from '../../../system/shell.ts';
-import { CHECK_LABELS, FRAMEWORK_LABELS } from '../labels.ts';
+import { CHECK_LABELS } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { STANDINGS, type Standing } from '../tally.ts';
 import { firstLine } from '../text.ts';
@@ -38,7 +39,7 @@ const ALWAYS_SHOWN: readonly Standing[] = ['passed', 'failed', 'unsupported', 's
 
 function targetFact({ id, framework, versions }: DeviceReport['targets'][number]): [string, string] {
   const others = Object.entries(versions).flatMap(([name, value]) => (name === framework ? [] : `${name} ${value}`));
-  return [FRAMEWORK_LABELS[framework], [versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')];
+  return [FRAMEWORKS[framework].label, [versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')];
 }
 
 function environmentFacts(targets: DeviceReport['targets']): [string, Markup][] {
@@ -111,7 +112,7 @@ function suiteRow(row: SuiteRow, standings: readonly Standing[], { targets }: De
     return markup`<td class="count ${look}">${number(counts[standing])}</td>`;
   });
   const share = `partial: ${number(covered)} of ${number(suiteSize)}`;
-  return markup`<tr><th scope="row">${suite} <span class="muted">${framework && FRAMEWORK_LABELS[framework]}</span>
+  return markup`<tr><th scope="row">${suite} <span class="muted">${framework && FRAMEWORKS[framework].label}</span>
 ${partial && pill('mixed', share)}</th>${cells}<td><small>${checks.join(', ')}</small></td></tr>`;
 }
 

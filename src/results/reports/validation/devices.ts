@@ -1,5 +1,6 @@
 import { suiteOf } from '../../../model/case.ts';
 import type { Device, Driver } from '../../../model/device.ts';
+import { FRAMEWORKS } from '../../../model/framework.ts';
 import type { Result } from '../../../model/result.ts';
 import type { Api, TargetRecord } from '../../../model/target.ts';
 import { driverOf } from '../../../model/target.ts';
@@ -7,7 +8,7 @@ import { groupBy } from '../../../system/collections.ts';
 import { gapsOf } from '../../runs/gaps.ts';
 import { compareText, type Run } from '../../runs/record.ts';
 import { type Conclusion, conclude } from '../conclusion.ts';
-import { API_LABELS, FRAMEWORK_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
+import { API_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf } from '../tally.ts';
 import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
 
@@ -91,7 +92,7 @@ export function coverageCaveats(devices: readonly Pick<DeviceReport, 'claims' | 
 function namesOf(target: TargetRecord): Pick<DeviceReport, 'name' | 'detail'> {
   const { id, api, framework, device, stack, versions } = target;
   if (!device || api === 'software' || api === 'other') {
-    return { name: id, detail: `${FRAMEWORK_LABELS[framework]} ${versions[framework] ?? ''}`.trim() };
+    return { name: id, detail: `${FRAMEWORKS[framework].label} ${versions[framework] ?? ''}`.trim() };
   }
   return { name: device.name, detail: `${API_LABELS[api]}${stack.id === 'system' ? '' : `, stack ${stack.id}`}` };
 }

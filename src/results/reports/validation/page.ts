@@ -1,3 +1,4 @@
+// src/results/reports/validation: the validation report.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';

@@ -1,3 +1,4 @@
+// src/targets/devices/apis: turning each API's answers into capabilities.
 import type { Capability } from '../../../model/device.ts';
 import type { Chroma } from '../../../model/picture.ts';
 import type { EncodeTools, SizeLimits } from '../../../model/probe.ts';
@@ -6,7 +7,7 @@ import type { EncodeTools, SizeLimits } from '../../../model/probe.ts';
 export type Advertised = Omit<Capability, 'chromas' | 'depths'> & { chroma: Chroma; depth: number };
 
 /** A profile, with the formats that its standard allows. */
-export interface ProfileRow extends Pick<Capability, 'codec' | 'profile'> {
+export interface ProfileRow extends Pick<Capability, 'profile'> {
   chromas: readonly Chroma[];
   depths: readonly number[];
 }

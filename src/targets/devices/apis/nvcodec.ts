@@ -1,4 +1,5 @@
 import type { Codec } from '../../../model/codec.ts';
+import { rowsOfAllCodecs } from '../../../model/codec.ts';
 import type { Capability } from '../../../model/device.ts';
 import type { Chroma } from '../../../model/picture.ts';
 import type { NvdecAnswer, NvdecQuery, NvencCodec } from '../../../model/probe.ts';
@@ -11,25 +12,33 @@ const CHROMAS: readonly Chroma[] = ['400', '420', '422', '444'];
 const ENCODER_GUIDS: Readonly<Record<number, Codec>> = { 1808279394: 'h264', 2030886024: 'h265', 171254409: 'av1' };
 
 /** NVIDIA's API speaks of formats only. A profile counts as advertised where a format that needs it is. */
-const PROFILES: readonly ProfileRow[] = [
-  { codec: 'h264', profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
-  { codec: 'h264', profile: 'Main', chromas: ['420'], depths: [8] },
-  { codec: 'h264', profile: 'High', chromas: ['400', '420'], depths: [8] },
-  { codec: 'h264', profile: 'High 10', chromas: ['420'], depths: [10] },
-  { codec: 'h264', profile: 'High 4:2:2', chromas: ['422'], depths: [8, 10] },
-  { codec: 'h264', profile: 'High 4:4:4 Predictive', chromas: ['444'], depths: [8, 10] },
-  { codec: 'h265', profile: 'Main', chromas: ['420'], depths: [8] },
-  { codec: 'h265', profile: 'Main 10', chromas: ['420'], depths: [10] },
-  { codec: 'h265', profile: 'Rext', chromas: ['420'], depths: [12] },
-  { codec: 'h265', profile: 'Rext', chromas: ['400', '422', '444'], depths: [8, 10, 12] },
-  { codec: 'vp8', profile: 'Version 0-3', chromas: ['420'], depths: [8] },
-  { codec: 'vp9', profile: 'Profile 0', chromas: ['420'], depths: [8] },
-  { codec: 'vp9', profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
-  { codec: 'av1', profile: 'Main', chromas: ['400', '420'], depths: [8, 10] },
-  { codec: 'mpeg2', profile: 'Simple', chromas: ['420'], depths: [8] },
-  { codec: 'mpeg2', profile: 'Main', chromas: ['420'], depths: [8] },
-  { codec: 'jpeg', profile: 'Baseline', chromas: CHROMAS, depths: [8] },
-];
+const PROFILES = rowsOfAllCodecs<ProfileRow>({
+  h264: [
+    { profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
+    { profile: 'Main', chromas: ['420'], depths: [8] },
+    { profile: 'High', chromas: ['400', '420'], depths: [8] },
+    { profile: 'High 10', chromas: ['420'], depths: [10] },
+    { profile: 'High 4:2:2', chromas: ['422'], depths: [8, 10] },
+    { profile: 'High 4:4:4 Predictive', chromas: ['444'], depths: [8, 10] },
+  ],
+  h265: [
+    { profile: 'Main', chromas: ['420'], depths: [8] },
+    { profile: 'Main 10', chromas: ['420'], depths: [10] },
+    { profile: 'Rext', chromas: ['420'], depths: [12] },
+    { profile: 'Rext', chromas: ['400', '422', '444'], depths: [8, 10, 12] },
+  ],
+  vp8: [{ profile: 'Version 0-3', chromas: ['420'], depths: [8] }],
+  vp9: [
+    { profile: 'Profile 0', chromas: ['420'], depths: [8] },
+    { profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
+  ],
+  av1: [{ profile: 'Main', chromas: ['400', '420'], depths: [8, 10] }],
+  mpeg2: [
+    { profile: 'Simple', chromas: ['420'], depths: [8] },
+    { profile: 'Main', chromas: ['420'], depths: [8] },
+  ],
+  jpeg: [{ profile: 'Baseline', chromas: CHROMAS, depths: [8] }],
+});
 
 const SUBJECTS = PROFILES.flatMap((row) =>
   formatsOf(row).map((format) => ({ codec: row.codec, profile: row.profile, ...format })),

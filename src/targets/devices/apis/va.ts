@@ -1,36 +1,47 @@
+import { rowsOfAllCodecs } from '../../../model/codec.ts';
 import type { Capability, Driver } from '../../../model/device.ts';
 import type { VaProbe } from '../../../model/probe.ts';
 import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
-/** By `VAProfile`. Drivers list surface formats that a profile cannot carry, so each row bounds them. */
-const PROFILES: Readonly<Record<number, ProfileRow>> = {
-  0: { codec: 'mpeg2', profile: 'Simple', chromas: ['420'], depths: [8] },
-  1: { codec: 'mpeg2', profile: 'Main', chromas: ['420'], depths: [8] },
-  6: { codec: 'h264', profile: 'Main', chromas: ['420'], depths: [8] },
-  7: { codec: 'h264', profile: 'High', chromas: ['420', '400'], depths: [8] },
-  12: { codec: 'jpeg', profile: 'Baseline', chromas: ['420', '400', '411', '422', '444'], depths: [8] },
-  13: { codec: 'h264', profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
-  14: { codec: 'vp8', profile: 'Version 0-3', chromas: ['420'], depths: [8] },
-  17: { codec: 'h265', profile: 'Main', chromas: ['420'], depths: [8] },
-  18: { codec: 'h265', profile: 'Main 10', chromas: ['420'], depths: [10, 8] },
-  19: { codec: 'vp9', profile: 'Profile 0', chromas: ['420'], depths: [8] },
-  20: { codec: 'vp9', profile: 'Profile 1', chromas: ['444', '422'], depths: [8] },
-  21: { codec: 'vp9', profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
-  22: { codec: 'vp9', profile: 'Profile 3', chromas: ['444', '422'], depths: [10, 12] },
-  23: { codec: 'h265', profile: 'Rext', chromas: ['420', '400'], depths: [12, 10, 8] },
-  24: { codec: 'h265', profile: 'Rext', chromas: ['422'], depths: [10, 8] },
-  25: { codec: 'h265', profile: 'Rext', chromas: ['422'], depths: [12] },
-  26: { codec: 'h265', profile: 'Rext', chromas: ['444'], depths: [8] },
-  27: { codec: 'h265', profile: 'Rext', chromas: ['444'], depths: [10] },
-  28: { codec: 'h265', profile: 'Rext', chromas: ['444'], depths: [12] },
-  29: { codec: 'h265', profile: 'Scc', chromas: ['420'], depths: [8] },
-  30: { codec: 'h265', profile: 'Scc', chromas: ['420'], depths: [10] },
-  31: { codec: 'h265', profile: 'Scc', chromas: ['444'], depths: [8] },
-  32: { codec: 'av1', profile: 'Main', chromas: ['420', '400'], depths: [8, 10] },
-  33: { codec: 'av1', profile: 'High', chromas: ['444'], depths: [8, 10] },
-  34: { codec: 'h265', profile: 'Scc', chromas: ['444'], depths: [10] },
-  36: { codec: 'h264', profile: 'High 10', chromas: ['420'], depths: [10, 8] },
-};
+/** `id` is the `VAProfile`. Drivers list surface formats that a profile cannot carry, so each row bounds them. */
+const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
+  h264: [
+    { id: 6, profile: 'Main', chromas: ['420'], depths: [8] },
+    { id: 7, profile: 'High', chromas: ['420', '400'], depths: [8] },
+    { id: 13, profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
+    { id: 36, profile: 'High 10', chromas: ['420'], depths: [10, 8] },
+  ],
+  h265: [
+    { id: 17, profile: 'Main', chromas: ['420'], depths: [8] },
+    { id: 18, profile: 'Main 10', chromas: ['420'], depths: [10, 8] },
+    { id: 23, profile: 'Rext', chromas: ['420', '400'], depths: [12, 10, 8] },
+    { id: 24, profile: 'Rext', chromas: ['422'], depths: [10, 8] },
+    { id: 25, profile: 'Rext', chromas: ['422'], depths: [12] },
+    { id: 26, profile: 'Rext', chromas: ['444'], depths: [8] },
+    { id: 27, profile: 'Rext', chromas: ['444'], depths: [10] },
+    { id: 28, profile: 'Rext', chromas: ['444'], depths: [12] },
+    { id: 29, profile: 'Scc', chromas: ['420'], depths: [8] },
+    { id: 30, profile: 'Scc', chromas: ['420'], depths: [10] },
+    { id: 31, profile: 'Scc', chromas: ['444'], depths: [8] },
+    { id: 34, profile: 'Scc', chromas: ['444'], depths: [10] },
+  ],
+  vp8: [{ id: 14, profile: 'Version 0-3', chromas: ['420'], depths: [8] }],
+  vp9: [
+    { id: 19, profile: 'Profile 0', chromas: ['420'], depths: [8] },
+    { id: 20, profile: 'Profile 1', chromas: ['444', '422'], depths: [8] },
+    { id: 21, profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
+    { id: 22, profile: 'Profile 3', chromas: ['444', '422'], depths: [10, 12] },
+  ],
+  av1: [
+    { id: 32, profile: 'Main', chromas: ['420', '400'], depths: [8, 10] },
+    { id: 33, profile: 'High', chromas: ['444'], depths: [8, 10] },
+  ],
+  mpeg2: [
+    { id: 0, profile: 'Simple', chromas: ['420'], depths: [8] },
+    { id: 1, profile: 'Main', chromas: ['420'], depths: [8] },
+  ],
+  jpeg: [{ id: 12, profile: 'Baseline', chromas: ['420', '400', '411', '422', '444'], depths: [8] }],
+});
 
 /** By `VAEntrypoint`: VLD, EncSlice, EncPicture and EncSliceLP. */
 const OPERATIONS: Readonly<Record<number, Capability['operation']>> = {
@@ -67,7 +78,7 @@ const NAMES: readonly [RegExp, string?][] = [
 ];
 
 function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {
-  const row = PROFILES[config.profile];
+  const row = PROFILES.find(({ id }) => id === config.profile);
   const operation = OPERATIONS[config.entrypoint];
   if (!row || !operation) return [];
   const allowed = formatsOf(row);

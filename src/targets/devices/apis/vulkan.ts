@@ -1,4 +1,5 @@
 import type { Codec } from '../../../model/codec.ts';
+import { rowsOfAllCodecs } from '../../../model/codec.ts';
 import type { Capability, Driver } from '../../../model/device.ts';
 import type { Chroma } from '../../../model/picture.ts';
 import type { VulkanAnswer, VulkanDevice, VulkanQuery } from '../../../model/probe.ts';
@@ -10,46 +11,69 @@ interface VideoOperation extends Pick<Capability, 'operation' | 'codec'> {
   tool?: { name: 'interlaced' | 'filmGrain'; variants: number[] };
 }
 
-const OPERATIONS: readonly VideoOperation[] = [
-  { operation: 'decode', codec: 'h264', bit: 0x1, tool: { name: 'interlaced', variants: [1, 2] } },
-  { operation: 'decode', codec: 'h265', bit: 0x2 },
-  { operation: 'decode', codec: 'av1', bit: 0x4, tool: { name: 'filmGrain', variants: [1] } },
-  { operation: 'decode', codec: 'vp9', bit: 0x8 },
-  { operation: 'encode', codec: 'h264', bit: 0x10000 },
-  { operation: 'encode', codec: 'h265', bit: 0x20000 },
-  { operation: 'encode', codec: 'av1', bit: 0x40000 },
-];
+const OPERATIONS: readonly VideoOperation[] = rowsOfAllCodecs<Omit<VideoOperation, 'codec'>>({
+  h264: [
+    { operation: 'decode', bit: 0x1, tool: { name: 'interlaced', variants: [1, 2] } },
+    { operation: 'encode', bit: 0x10000 },
+  ],
+  h265: [
+    { operation: 'decode', bit: 0x2 },
+    { operation: 'encode', bit: 0x20000 },
+  ],
+  vp8: [],
+  vp9: [{ operation: 'decode', bit: 0x8 }],
+  av1: [
+    { operation: 'decode', bit: 0x4, tool: { name: 'filmGrain', variants: [1] } },
+    { operation: 'encode', bit: 0x40000 },
+  ],
+  mpeg2: [],
+  jpeg: [],
+});
 
 const ANY_CHROMA: readonly Chroma[] = ['400', '420', '422', '444'];
 
-const PROFILES: readonly (ProfileRow & { id: number })[] = [
-  // Vulkan's profile 66 is defined to cover only the constrained subset.
-  { codec: 'h264', id: 66, profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
-  { codec: 'h264', id: 77, profile: 'Main', chromas: ['420'], depths: [8] },
-  { codec: 'h264', id: 100, profile: 'High', chromas: ['400', '420'], depths: [8] },
-  { codec: 'h264', id: 110, profile: 'High 10', chromas: ['400', '420'], depths: [8, 10] },
-  { codec: 'h264', id: 122, profile: 'High 4:2:2', chromas: ['400', '420', '422'], depths: [8, 10] },
-  { codec: 'h264', id: 244, profile: 'High 4:4:4 Predictive', chromas: ANY_CHROMA, depths: [8, 10, 12] },
-  { codec: 'h265', id: 1, profile: 'Main', chromas: ['420'], depths: [8] },
-  { codec: 'h265', id: 2, profile: 'Main 10', chromas: ['420'], depths: [8, 10] },
-  { codec: 'h265', id: 3, profile: 'Main Still Picture', chromas: ['420'], depths: [8] },
-  { codec: 'h265', id: 4, profile: 'Rext', chromas: ANY_CHROMA, depths: [8, 10, 12] },
-  { codec: 'h265', id: 9, profile: 'Scc', chromas: ANY_CHROMA, depths: [8, 10] },
-  { codec: 'av1', id: 0, profile: 'Main', chromas: ['400', '420'], depths: [8, 10] },
-  { codec: 'av1', id: 1, profile: 'High', chromas: ['444'], depths: [8, 10] },
-  { codec: 'av1', id: 2, profile: 'Professional', chromas: ANY_CHROMA, depths: [8, 10, 12] },
-  { codec: 'vp9', id: 0, profile: 'Profile 0', chromas: ['420'], depths: [8] },
-  { codec: 'vp9', id: 1, profile: 'Profile 1', chromas: ['422', '444'], depths: [8] },
-  { codec: 'vp9', id: 2, profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
-  { codec: 'vp9', id: 3, profile: 'Profile 3', chromas: ['422', '444'], depths: [10, 12] },
-];
+/** Vulkan defines H.264's profile 66 to cover only the constrained subset. */
+const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
+  h264: [
+    { id: 66, profile: 'Constrained Baseline', chromas: ['420'], depths: [8] },
+    { id: 77, profile: 'Main', chromas: ['420'], depths: [8] },
+    { id: 100, profile: 'High', chromas: ['400', '420'], depths: [8] },
+    { id: 110, profile: 'High 10', chromas: ['400', '420'], depths: [8, 10] },
+    { id: 122, profile: 'High 4:2:2', chromas: ['400', '420', '422'], depths: [8, 10] },
+    { id: 244, profile: 'High 4:4:4 Predictive', chromas: ANY_CHROMA, depths: [8, 10, 12] },
+  ],
+  h265: [
+    { id: 1, profile: 'Main', chromas: ['420'], depths: [8] },
+    { id: 2, profile: 'Main 10', chromas: ['420'], depths: [8, 10] },
+    { id: 3, profile: 'Main Still Picture', chromas: ['420'], depths: [8] },
+    { id: 4, profile: 'Rext', chromas: ANY_CHROMA, depths: [8, 10, 12] },
+    { id: 9, profile: 'Scc', chromas: ANY_CHROMA, depths: [8, 10] },
+  ],
+  vp8: [],
+  vp9: [
+    { id: 0, profile: 'Profile 0', chromas: ['420'], depths: [8] },
+    { id: 1, profile: 'Profile 1', chromas: ['422', '444'], depths: [8] },
+    { id: 2, profile: 'Profile 2', chromas: ['420'], depths: [10, 12] },
+    { id: 3, profile: 'Profile 3', chromas: ['422', '444'], depths: [10, 12] },
+  ],
+  av1: [
+    { id: 0, profile: 'Main', chromas: ['400', '420'], depths: [8, 10] },
+    { id: 1, profile: 'High', chromas: ['444'], depths: [8, 10] },
+    { id: 2, profile: 'Professional', chromas: ANY_CHROMA, depths: [8, 10, 12] },
+  ],
+  mpeg2: [],
+  jpeg: [],
+});
 
 /** Vulkan numbers the levels from 0; these are the same levels as streams code them. */
-const LEVELS: Readonly<Partial<Record<Codec, readonly number[]>>> = {
+const LEVELS: Readonly<Record<Codec, readonly number[]>> = {
   h264: [10, 11, 12, 13, 20, 21, 22, 30, 31, 32, 40, 41, 42, 50, 51, 52, 60, 61, 62],
   h265: [30, 60, 63, 90, 93, 120, 123, 150, 153, 156, 180, 183, 186],
   av1: Array.from({ length: 24 }, (_, index) => index),
   vp9: [10, 11, 20, 21, 30, 31, 40, 41, 50, 51, 52, 60, 61, 62],
+  vp8: [],
+  mpeg2: [],
+  jpeg: [],
 };
 
 const SHORT_NAMES: Readonly<Record<string, string>> = {
@@ -117,7 +141,7 @@ export function vulkanDriver(device: VulkanDevice, index: number, answers: reado
     const [plain, ...withTool] = unread.splice(0, queries.length);
     const answer = plain ?? withTool.find(Boolean);
     if (!answer) return [];
-    const maxLevel = LEVELS[subject.codec]?.[answer.maxLevel];
+    const maxLevel = LEVELS[subject.codec][answer.maxLevel];
     return [
       { ...subject, ...limitsOf(subject.operation, answer), maxLevel, ...(tool && { [tool]: withTool.some(Boolean) }) },
     ];

@@ -1,3 +1,4 @@
+// src/engine/host/av/graph: FFmpeg plans that filter or encode.
 import type { AvComponentInfo, AvGraphPlan } from '../../../../model/av-graph.ts';
 import { rescale } from '../../../../model/time.ts';
 import type { Trace } from '../../../../model/trace.ts';

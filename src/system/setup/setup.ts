@@ -1,3 +1,4 @@
+// src/system/setup: system packages, and the build of the addons.
 import { SYSTEM_STACK } from '../../model/stack.ts';
 import { buildAddons } from './addons.ts';
 import { installSystemPackages } from './system-packages.ts';

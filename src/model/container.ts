@@ -1,0 +1,10 @@
+/** `annexb` is an H.264 or H.265 byte stream; `obu-annexb` is AV1's length-delimited form. */
+export type Container =
+  'annexb' | 'ivf' | 'obu' | 'obu-annexb' | 'mp4' | 'matroska' | 'mpegts' | 'mpegps' | 'mxf' | 'mpeg-video' | 'jpeg';
+
+const BARE: readonly Container[] = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'];
+
+/** A bare stream stores no times. libavformat makes some up, at 25 frames a second. */
+export function isBare(container: Container): boolean {
+  return BARE.includes(container);
+}
