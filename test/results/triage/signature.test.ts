@@ -19,7 +19,7 @@ function crash(place: string, base: string): Outcome {
 describe('signatures', () => {
   it('ignore frames, numbers, paths and addresses', () => {
     expect(signatureOf(outcome('fail', 'chroma-swapped', 'frame 3 of 9'))).toBe('chroma-swapped');
-    const error = (text: string): string => signatureOf(outcome('fail', 'decode-error', text));
+    const error = (text: string): string => signatureOf(outcome('fail', 'decoder-error', text));
     expect(error('vah264dec0: frame 3 of /a/b c.264 failed at 0x7f12')).toBe(
       error('vah264dec12: frame 70 of /tmp/x/y.ivf failed at 0xdead'),
     );
