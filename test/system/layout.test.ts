@@ -5,8 +5,13 @@ import { packagePath } from '../../src/system/paths.ts';
 import { SUITES } from '../../suites/index.ts';
 import { filesIn, read } from '../support/project.ts';
 
-const ROWS = [...read('docs/architecture.md').matchAll(/^\| `((?:src|suites)[\w/-]*)` \| (?:`(\S+)`)? ?\|/gm)];
-const ORDER = ROWS.map(([, folder]) => folder);
+const ROWS = [...read('docs/architecture.md').matchAll(/^\| `((?:src|suites)\/\w+)` \|.*\|(.*)\|$/gm)];
+const ORDER = ROWS.flatMap(([, folder, below]) => [
+  // The list of suites comes after them all.
+  ...(folder === 'src/runner' ? ['suites'] : []),
+  folder,
+  ...[...below.matchAll(/`(\S+)`/g)].map(([, name]) => `${folder}/${name}`),
+]);
 const SOURCES = [...filesIn('src', '.ts'), ...filesIn('suites', '.ts')].filter((file) => file !== 'src/index.ts');
 
 const contains = (outer, inner) => `${inner}/`.startsWith(`${outer}/`);
@@ -17,7 +22,6 @@ function mayImport(file, imported) {
   if (to === 'bin') return true;
   if (file.endsWith('.spec.ts') && imported === 'src/runner/fixtures.ts') return true;
   if (suiteOf(from) && suiteOf(to) && suiteOf(from) !== suiteOf(to)) return false;
-  // The list of suites imports them all.
   if (to === 'suites' && contains(to, from)) return false;
   if (contains(from, to) || contains(to, from)) return true;
   return ORDER.includes(to) && ORDER.indexOf(to) < ORDER.indexOf(from);
@@ -30,12 +34,9 @@ test('the architecture page lists every folder, and src has at most twelve', () 
 });
 
 test("each folder's main file says what the folder is for", () => {
-  const silent = ROWS.filter(([, folder, main]) =>
-    main
-      ? !read(`${folder}/${main}`).startsWith(`// ${folder}: `)
-      : SOURCES.some((file) => path.dirname(file) === folder),
-  );
-  expect(silent.map(([, folder]) => folder)).toEqual([]);
+  const folders = [...new Set(SOURCES.map(path.dirname))];
+  const isMain = (file, folder) => path.dirname(file) === folder && read(file).startsWith(`// ${folder}: `);
+  expect(folders.filter((folder) => SOURCES.filter((file) => isMain(file, folder)).length !== 1)).toEqual([]);
 });
 
 test('imports point one way, in the order that the architecture page gives', () => {
