@@ -7,7 +7,7 @@ class Decoder : public Napi::ObjectWrap<Decoder> {
  public:
   // (demuxer, name, options, device or undefined)
   explicit Decoder(const Napi::CallbackInfo& info) : ObjectWrap(info) {
-    const AVStream& stream = Demuxer::Unwrap(info[0].As<Napi::Object>())->Stream();
+    const AVStream& stream = DemuxerOf(info[0]).Stream();
     const std::string name = Text(info[1]);
     const AVCodec* codec = avcodec_find_decoder_by_name(name.c_str());
     if (!codec) throw std::invalid_argument("this FFmpeg has no decoder \"" + name + "\"");
@@ -27,7 +27,7 @@ class Decoder : public Napi::ObjectWrap<Decoder> {
 
   // Sends the demuxer's packet, or without a demuxer, the end. False: frames must be received first.
   Napi::Value Send(const Napi::CallbackInfo& info) {
-    const AVPacket* packet = info[0].IsUndefined() ? nullptr : &Demuxer::Unwrap(info[0].As<Napi::Object>())->Packet();
+    const AVPacket* packet = info[0].IsUndefined() ? nullptr : &DemuxerOf(info[0]).Packet();
     // libavcodec would take an empty packet for the end.
     const int status = packet && packet->size == 0 ? 0 : avcodec_send_packet(Context(), packet);
     if (status != AVERROR(EAGAIN) && status != AVERROR_EOF) Check(info.Env(), status, "cannot decode a packet");

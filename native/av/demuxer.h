@@ -27,4 +27,6 @@ class Demuxer : public Napi::ObjectWrap<Demuxer> {
   const AVStream* stream_ = nullptr;
 };
 
+inline Demuxer& DemuxerOf(Napi::Value value) { return *Demuxer::Unwrap(value.As<Napi::Object>()); }
+
 }  // namespace frameproof

@@ -61,6 +61,16 @@ class Options {
   AVDictionary* dictionary_ = nullptr;
 };
 
+// While one lives, all that libav logs on this thread goes into it and nowhere else.
+class LogCapture {
+ public:
+  LogCapture();
+  LogCapture(const LogCapture&) = delete;
+  ~LogCapture();
+
+  std::string text;
+};
+
 Napi::Object DictionaryObject(Napi::Env env, const AVDictionary* dictionary);
 
 inline void SetTime(Napi::Object object, const char* name, int64_t time) {

@@ -16,14 +16,24 @@ struct LogLine {
 };
 std::mutex log_mutex;
 std::vector<LogLine> log_lines;
+thread_local LogCapture* log_capture = nullptr;
+
+std::string Formatted(const char* format, va_list arguments) {
+  char text[1024];
+  va_list copy;
+  va_copy(copy, arguments);
+  vsnprintf(text, sizeof text, format, copy);
+  va_end(copy);
+  return text;
+}
 
 void OnLog(void* context, int level, const char* format, va_list arguments) {
+  if (log_capture) {
+    log_capture->text += Formatted(format, arguments);
+    return;
+  }
   if ((level & 0xff) <= AV_LOG_WARNING) {
-    char text[1024];
-    va_list copy;
-    va_copy(copy, arguments);
-    vsnprintf(text, sizeof text, format, copy);
-    va_end(copy);
+    const std::string text = Formatted(format, arguments);
     const AVClass* type = context ? *static_cast<AVClass**>(context) : nullptr;
     const char* source = !type ? "libav" : type->item_name ? type->item_name(context) : type->class_name;
     const std::lock_guard lock(log_mutex);
@@ -91,6 +101,9 @@ const Exports kExports([](Napi::Env env, Napi::Object exports) {
 });
 
 }  // namespace
+
+LogCapture::LogCapture() { log_capture = this; }
+LogCapture::~LogCapture() { log_capture = nullptr; }
 
 void ThrowRefusal(Napi::Env env, const std::string& what, int status) {
   char reason[AV_ERROR_MAX_STRING_SIZE];

@@ -6,8 +6,6 @@
 namespace frameproof {
 namespace {
 
-Demuxer& DemuxerOf(Napi::Value value) { return *Demuxer::Unwrap(value.As<Napi::Object>()); }
-
 AVRational RationalOf(Napi::Value value) { return {Int(Field(value, "num")), Int(Field(value, "den"))}; }
 
 Napi::Value StreamParameters(const Napi::CallbackInfo& info) {

@@ -37,6 +37,16 @@ export class BitReader {
   }
 }
 
+/** AV1's leb128() (clause 4.10.5), and the offset after it. Undefined if it has no end. */
+export function readLeb128(bytes: Uint8Array, start: number): { value: number; end: number } | undefined {
+  let value = 0;
+  for (const [index, byte] of bytes.subarray(start, start + 8).entries()) {
+    value += (byte & 0x7f) * 128 ** index;
+    if (byte < 0x80) return { value, end: start + index + 1 };
+  }
+  return undefined;
+}
+
 export class BitWriter {
   readonly #bytes: number[] = [];
   #length = 0;

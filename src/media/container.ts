@@ -6,11 +6,14 @@ import type { Codec } from '../model/codec.ts';
 import { codecWith } from '../model/codec.ts';
 import type { Container } from '../model/container.ts';
 import { fileError, InputError } from '../system/errors.ts';
+import { readLeb128 } from './bits.ts';
+import { splitAtStartCodes } from './nal.ts';
 
 const HEAD_BYTES = 65536;
-const START_CODE = Buffer.from([0, 0, 1]);
 const MP4_FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'mdat', 'free', 'skip', 'wide']);
 const TEMPORAL_DELIMITER = 2;
+const MPEG_PACK_HEADER = 0xba;
+const MPEG_SEQUENCE_HEADER = 0xb3;
 
 /** The codec is absent where only the container's tables have it. */
 export interface Recognised {
@@ -50,25 +53,22 @@ function isAv1AnnexB(head: Buffer): boolean {
   let position = 0;
   let enclosing = Infinity;
   for (let level = 0; level < 3; level++) {
-    let length = 0;
-    for (let byte = 0x80, digits = 0; byte & 0x80; digits++) {
-      if (digits === 8 || position >= head.length) return false;
-      byte = head[position++] ?? 0;
-      length += (byte & 0x7f) * 128 ** digits;
-    }
-    if (length === 0 || length >= enclosing) return false;
-    enclosing = length;
+    const length = readLeb128(head, position);
+    if (!length?.value || length.value >= enclosing) return false;
+    enclosing = length.value;
+    position = length.end;
   }
   return isTemporalDelimiter(head[position]);
 }
 
 /** The first sequence-level header decides. */
 function recogniseStartCodes(head: Buffer): Recognised | undefined {
-  for (let at = head.indexOf(START_CODE); at >= 0; at = head.indexOf(START_CODE, at + 3)) {
-    const [first = 0, second = 0] = head.subarray(at + 3, at + 5);
-    if (first === 0xba) return { container: 'mpegps' };
-    if (first === 0xb3) return { container: 'mpeg-video', codec: 'mpeg2' };
+  for (const [first = 0, second = 0] of splitAtStartCodes(head)) {
+    if (first === MPEG_PACK_HEADER) return { container: 'mpegps' };
+    if (first === MPEG_SEQUENCE_HEADER) return { container: 'mpeg-video', codec: 'mpeg2' };
+    // An H.265 video parameter set, in the base layer.
     if (first === 0x40 && second === 0x01) return { container: 'annexb', codec: 'h265' };
+    // An H.264 sequence parameter set that is a reference, with a profile_idc that exists.
     if ((first & 0x9f) === 7 && first > 7 && second >= 44) return { container: 'annexb', codec: 'h264' };
   }
   return undefined;

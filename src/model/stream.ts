@@ -25,4 +25,20 @@ export interface StreamInfo {
   frameRate: Rational | null;
   interlaced: boolean;
   filmGrain: boolean;
+  /** H.264 Baseline only: the first tool that it uses beyond those of Constrained Baseline. */
+  baselineTool?: string;
+}
+
+/** One header of a bitstream, such as a parameter set or a slice header. */
+export interface Header {
+  /** The packet that holds it, counted from 0 in coding order. It is -1 for a header in the container's own tables. */
+  packet: number;
+  /** By the names that the codec's standard gives its syntax elements, with any indexes: `delta_poc_s0_minus1[0]`. */
+  fields: Record<string, number>;
+}
+
+export interface StreamHeaders {
+  headers: Header[];
+  /** The packets that break their standard's syntax. Their headers end where they do so. */
+  brokenPackets: number[];
 }

@@ -45,7 +45,7 @@ export function targetHandle(context: CaseContext, onStop: (outcome: Outcome) =>
     if (plan.framework === 'command' && plan.command.output === 'raw')
       plan.shapes = await frameShapes(oracle, bitstream);
     const isChecked = target.device && !context.options.tryUnsupported;
-    const reason = isChecked && whyUnsupported(target, await describeStream(oracle, bitstream), bitstream.file);
+    const reason = isChecked && whyUnsupported(target, await describeStream(oracle, bitstream));
     if (reason) throw new Unsupported(reason);
     return engine.run(plan);
   };

@@ -30,7 +30,7 @@ async function prepareClip(layer: Layer, name: string, context: CaseContext): Pr
   const clip = corpusCases().find(({ id }) => id.endsWith(`/${name}`));
   if (!clip) throw new Error(`the corpus has no clip ${name}`);
   const bitstream = await identifyBitstream(context.oracle, clip.input);
-  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream), clip.input);
+  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream));
   if (reason) throw new Unsupported(reason);
   const [reference] = context.references(bitstream.codec);
   const { pictures = [] } = reference

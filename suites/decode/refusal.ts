@@ -32,7 +32,7 @@ export async function controlFindings(codec: Codec, context: CaseContext): Promi
   const control = corpusCases().find((clip) => clip.codec === codec && /-1-frame$|jpeg-baseline$/.test(clip.id));
   if (!control) throw new Error(`the corpus has no short ${codec} clip`);
   const bitstream = bitstreamOf(control.input, codec);
-  const reason = target.device && whyUnsupported(target, await describeStream(oracle, bitstream), control.input);
+  const reason = target.device && whyUnsupported(target, await describeStream(oracle, bitstream));
   if (reason) throw new Unsupported(reason);
   const trace = await engine.run(planDecode(target, bitstream));
   if (trace.ending === 'complete' && trackOf(trace).frames.length > 0) return hardwareFindings(target, trace);

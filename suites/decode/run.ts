@@ -167,7 +167,7 @@ export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Pro
       width: shape.width,
       height: shape.height,
     };
-  const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream, clip.input) : undefined;
+  const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream) : undefined;
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
   const planFor = plannerFor(clip, bitstream, facts, context);

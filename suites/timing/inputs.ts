@@ -160,7 +160,7 @@ export async function wrap(
 export async function requireDecodable(context: CaseContext, clip: Clip, due: readonly DuePicture[]): Promise<void> {
   if (!context.target.device || context.options.tryUnsupported) return;
   const { bitstream } = await wrap(context, clip, due, CODECS[clip.codec].isParameterSet ? 'bare' : 'matroska');
-  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream), bitstream.file);
+  const reason = whyUnsupported(context.target, await describeStream(context.oracle, bitstream));
   if (reason) throw new Unsupported(reason);
 }
 

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { LINKED_FRAMEWORKS } from '../../src/model/framework.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import { amdGpu, intelGpu, withoutCodec } from '../emulated/lab.ts';
 import { vulkanVideoStack } from '../emulated/other-stack.ts';
 import { thirdPartyVectors } from '../support/cli.ts';
 import { only, outcomesOn, runOnLab, vectorOf } from './on-lab.ts';
 
-const LINKED_FRAMEWORKS = ['gstreamer', 'ffmpeg'];
 /** Each codec and each thing that differs on a GPU. `npm run demo` runs the whole suite. */
 const SAMPLE = '/h26.-(b-frames|crop-left-top)|h264-1080p|h265-10bit|jpeg-baseline|vp.-inter|vp9-resize';
 const LONG = { timeout: 900_000 };

@@ -1,7 +1,4 @@
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import type { Driver } from '../../src/model/device.ts';
 import type { VulkanQuery } from '../../src/model/probe.ts';
 import { vaDriver } from '../../src/targets/devices/apis/va.ts';
@@ -166,31 +163,11 @@ describe('a Vulkan driver', () => {
   });
 });
 
-describe('an H.264 Baseline stream', () => {
-  const unit = (type: number, bits: string): number[] => {
-    const bytes = `${bits.replaceAll(' ', '')}1`.match(/.{1,8}/g) ?? [];
-    return [0, 0, 1, 0x60 | type, ...bytes.map((byte) => Number.parseInt(byte.padEnd(8, '0'), 2))];
-  };
-  const parameters = (groups: string, redundant: string): number[] =>
-    unit(8, `1 1 00 ${groups} 1 1 000 1 1 1 10 ${redundant}`);
-  const slices = (...macroblocks: string[]): number[] => macroblocks.flatMap((first) => unit(5, first));
-  const [at0, at3, at9] = ['1', '00100', '0001010'];
-
-  test.each([
-    [undefined, [...parameters('1', '0'), ...slices(at0, at3, at9, at0, at3)]],
-    ['slice groups (FMO)', [...parameters('010', '0'), ...slices(at0)]],
-    ['redundant slices', [...parameters('1', '1'), ...slices(at0)]],
-    ['arbitrary slice order (ASO)', [...parameters('1', '0'), ...slices(at0, at9, at3)]],
-    ['arbitrary slice order (ASO)', [...parameters('1', '0'), ...slices(at3, at0)]],
-  ])('is judged by the tools that it uses: %s', (tool, bytes) => {
-    const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'frameproof-baseline-'));
-    onTestFinished(() => fs.rmSync(folder, { recursive: true }));
-    const file = path.join(folder, 'stream.264');
-    fs.writeFileSync(file, Buffer.from(bytes));
-    expect(whyUnsupported(va, streamOf('h264', 'Baseline'), file)).toBe(
-      tool && `H.264 Baseline with ${tool}: the driver decodes Constrained Baseline only`,
-    );
-  });
+test('an H.264 Baseline stream is judged by the tools that it uses', () => {
+  expect(whyUnsupported(va, streamOf('h264', 'Baseline'))).toBeUndefined();
+  expect(whyUnsupported(va, streamOf('h264', 'Baseline', undefined, { baselineTool: 'redundant slices' }))).toBe(
+    'H.264 Baseline with redundant slices: the driver decodes Constrained Baseline only',
+  );
 });
 
 test('a software target is never limited', () => {

@@ -1,10 +1,12 @@
 // Everything that an engine can be asked. Names that start with `gst` get GStreamer loaded first, outside the time-out.
+
 import type { Picture } from '../../model/picture.ts';
 import type { Plan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { av } from './av/addon.ts';
 import { describeFile, surveyStream } from './av/describe.ts';
 import { describeComponent, runAvGraph } from './av/graph/run.ts';
+import { traceHeaders } from './av/headers.ts';
 import { runAvDecode } from './av/run.ts';
 import { runCommand } from './command-run.ts';
 import { tracing } from './faults.ts';
@@ -46,6 +48,7 @@ export const operations = {
   avComponents: () => av().components(),
   avDescribe: describeComponent,
   avDescribeFile: describeFile,
+  avHeaders: traceHeaders,
   avSurvey: surveyStream,
   ...probeOperations,
   ...timingOperations,

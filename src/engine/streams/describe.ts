@@ -1,4 +1,5 @@
 // src/engine/streams: asking an engine what a coded file holds.
+import { BASELINE_TOOL_FIELDS, baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
 import { CODECS } from '../../model/codec.ts';
 import { isBare } from '../../model/container.ts';
 import type { Shape } from '../../model/picture.ts';
@@ -9,12 +10,11 @@ import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
 import type { StreamSurvey } from '../host/av/describe.ts';
 import { demuxerOf } from './bitstream.ts';
+import { readHeaders, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
 
 const CACHE_VERSION = 1;
 /** libavcodec's own AV1 decoder needs a GPU. */
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
-/** A whole stream is decoded in software, which can take far longer than on the GPU under test. */
-const SURVEY_TIMEOUT_MS = 600_000;
 
 async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey> {
   const { file, codec } = bitstream;
@@ -25,7 +25,7 @@ async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurve
   const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? CODECS[codec].avName;
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
   const input = { file, demuxer: demuxerOf(bitstream), decoder, decoderOptions };
-  const found = await engine.call('avSurvey', input, { timeoutMs: SURVEY_TIMEOUT_MS });
+  const found = await engine.call('avSurvey', input, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
   if (found.runs.length === 0) {
     const cause = found.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
@@ -36,6 +36,13 @@ async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurve
 
 function shapeOnly({ width, height, format }: Shape): Shape {
   return { width, height, format };
+}
+
+/** What a profile's name leaves open, and only the headers tell. */
+async function profileDetails(engine: Engine, bitstream: Bitstream, profile?: string): Promise<Partial<StreamInfo>> {
+  if (bitstream.codec !== 'h264' || profile !== 'Baseline') return {};
+  const { headers } = await readHeaders(engine, bitstream, BASELINE_TOOL_FIELDS);
+  return { baselineTool: baselineOnlyTool(headers) };
 }
 
 /** `engine` is one on the reference stack. */
@@ -53,6 +60,7 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     frameRate: stated.find((rate) => rate && rate.num > 0 && rate.den > 0) ?? null,
     interlaced,
     filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || (decoder?.filmGrain ?? false)),
+    ...(await profileDetails(engine, bitstream, decoder?.profile)),
   };
 }
 

@@ -18,16 +18,19 @@ const FIELDS = [[0], [1], [2], [1, 2], [2, 1], [1, 2, 1], [2, 1, 2], [0, 0], [0,
 const typeOf = (unit: Uint8Array): number => (unit[0] ?? 0) & 31;
 const isSlice = (unit: Uint8Array): boolean => [1, 2, 5].includes(typeOf(unit));
 
+/** pic_timing(), clause D.1.3. */
 function readPictureTiming(payload: Uint8Array, syntax: TimingSyntax, previous?: CarriedLabel): CarriedLabel[] {
   const reader = new BitReader(payload);
   const labels: CarriedLabel[] = [];
-  reader.bits(syntax.delayBits);
+  reader.bits(syntax.delayBits); // cpb_removal_delay, dpb_output_delay
   try {
-    for (const field of FIELDS[reader.bits(4)] ?? []) {
-      if (!reader.flag()) continue;
-      reader.bits(2);
+    const picStruct = reader.bits(4);
+    for (const field of FIELDS[picStruct] ?? []) {
+      const hasClockTimestamp = reader.flag();
+      if (!hasClockTimestamp) continue;
+      reader.bits(2); // ct_type
       labels.push({ ...readClock(reader, FRAME_BITS, labels.at(-1) ?? previous), ...(field > 0 && { field }) });
-      reader.bits(syntax.offsetBits);
+      reader.bits(syntax.offsetBits); // time_offset
     }
   } catch (error) {
     // Some writers leave the offset out where its length is only inferred.
@@ -78,7 +81,9 @@ export function h264LabelReader(extradata: Uint8Array = new Uint8Array()): Label
         sequences.set(syntax.id, syntax);
       } else if (typeOf(unit) === PPS) {
         const reader = new BitReader(unescaped(unit.subarray(1)));
-        sequenceOfPictureSet.set(reader.unsigned(), reader.unsigned());
+        const picParameterSetId = reader.unsigned();
+        const seqParameterSetId = reader.unsigned();
+        sequenceOfPictureSet.set(picParameterSetId, seqParameterSetId);
       } else if (typeOf(unit) === SEI) {
         waiting.push(...seiPayloads(unit.subarray(1), PICTURE_TIMING));
       } else if (isSlice(unit) && waiting.length > 0) {

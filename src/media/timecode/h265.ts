@@ -14,14 +14,18 @@ const LENGTH_SIZE_AT = 21;
 const typeOf = (unit: Uint8Array): number => ((unit[0] ?? 0) >> 1) & 63;
 const layerOf = (unit: Uint8Array): number => (((unit[0] ?? 0) & 1) << 5) | ((unit[1] ?? 0) >> 3);
 
+/** time_code(), clause D.2.27. */
 export function readTimeCodePayload(payload: Uint8Array, previous?: CarriedLabel): CarriedLabel[] {
   const reader = new BitReader(payload);
   const labels: CarriedLabel[] = [];
-  for (let left = reader.bits(2); left > 0; left--) {
-    if (!reader.flag()) continue;
+  const numClockTs = reader.bits(2);
+  for (let left = numClockTs; left > 0; left--) {
+    const hasClockTimestamp = reader.flag();
+    if (!hasClockTimestamp) continue;
     labels.push(readClock(reader, FRAME_BITS, labels.at(-1) ?? previous));
     // Writers are seen to end the message before its last offset.
-    if (left > 1) reader.bits(reader.bits(5));
+    const timeOffsetLength = left > 1 ? reader.bits(5) : 0;
+    reader.bits(timeOffsetLength); // time_offset_value
   }
   return labels;
 }

@@ -12,7 +12,7 @@ function readGroupHeader(unit: Buffer): Timecode {
   const dropFrame = reader.flag();
   const hours = reader.bits(5);
   const minutes = reader.bits(6);
-  reader.flag();
+  reader.flag(); // marker_bit
   return { hours, minutes, seconds: reader.bits(6), frames: reader.bits(6), dropFrame };
 }
 

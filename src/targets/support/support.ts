@@ -1,6 +1,3 @@
-// src/targets/support: deciding whether a driver and a framework support what a case needs.
-import fs from 'node:fs';
-import { baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
 import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Capability } from '../../model/device.ts';
 import { chromaOf, type Shape, type Size, samplingOf, sizeText } from '../../model/picture.ts';
@@ -97,23 +94,21 @@ function shapeProblem(
 }
 
 /** Tools that no API has a way to advertise, because no GPU has them. */
-function beyondAnyDriver({ codec, profile, container, shapes }: StreamInfo, file?: string): string | undefined {
+function beyondAnyDriver({ codec, shapes, baselineTool }: StreamInfo): string | undefined {
   if (codec === 'jpeg' && shapes.map(({ format }) => samplingOf(format)).some(({ rgb, planes }) => rgb || planes === 4))
     return 'RGB or CMYK JPEG: the hardware path takes YCbCr and grey only';
-  if (codec !== 'h264' || profile !== 'Baseline' || container !== 'annexb' || file === undefined) return undefined;
-  const tool = baselineOnlyTool(fs.readFileSync(file));
-  return tool && `H.264 Baseline with ${tool}: the driver decodes Constrained Baseline only`;
+  return baselineTool && `H.264 Baseline with ${baselineTool}: the driver decodes Constrained Baseline only`;
 }
 
 /** Why a GPU target cannot be expected to decode a stream. Undefined if it can, and on any other target. */
-export function whyUnsupported(target: Target, stream: StreamInfo, file?: string): string | undefined {
+export function whyUnsupported(target: Target, stream: StreamInfo): string | undefined {
   if (!driverOf(target)) return undefined;
   const capabilities = capabilitiesFor(target, 'decode', stream.codec, stream.profile);
   if (typeof capabilities === 'string') return capabilities;
   if (target.avDevice && !target.offers[`hwaccel:${CODECS[stream.codec].avName}`])
     return `FFmpeg ${target.versions.ffmpeg} has no ${target.avDevice.type} path for ${CODECS[stream.codec].label}`;
   const problems = stream.shapes.map((shape) => shapeProblem(capabilities, shape, (one) => toolProblem(one, stream)));
-  return problems.find(Boolean) ?? beyondAnyDriver(stream, file) ?? frameworkLimit(target, stream);
+  return problems.find(Boolean) ?? beyondAnyDriver(stream) ?? frameworkLimit(target, stream);
 }
 
 export interface EncodeNeeds extends Shape {

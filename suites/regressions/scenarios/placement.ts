@@ -85,7 +85,7 @@ async function whyCannotDecode({ target, oracle }: CaseContext, scenario: Scenar
   for (const location of new Set(Object.values(scenario.script.reads))) {
     const file = inputPath(scenario.script.place, location);
     try {
-      const reason = whyUnsupported(target, await describeStream(oracle, await identifyBitstream(oracle, file)), file);
+      const reason = whyUnsupported(target, await describeStream(oracle, await identifyBitstream(oracle, file)));
       if (reason) return reason;
     } catch (error) {
       // A scenario may well read audio, or a broken stream.

@@ -89,6 +89,14 @@ export interface Decoder {
   close(): void;
 }
 
+export interface HeaderTracer {
+  /** Gives the log of the headers that the container holds. */
+  start(from: Demuxer): string;
+  /** Takes the packet that the demuxer read last. */
+  trace(from: Demuxer): { log: string; isWhole: boolean };
+  close(): void;
+}
+
 export interface Device {
   vulkanUuid(): string;
   close(): void;
@@ -98,6 +106,7 @@ interface AvAddon {
   Device: new (device: AvDevice) => Device;
   Demuxer: new (file: string, demuxer: string, options: Options, analyse: boolean) => Demuxer;
   Decoder: new (demuxer: Demuxer, name: string, options: Options, device: Device | undefined) => Decoder;
+  HeaderTracer: new () => HeaderTracer;
   /** Downloads a frame that is on a device. */
   map(frame: FrameHandle): void;
   components(): AvComponents;

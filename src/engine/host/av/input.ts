@@ -14,6 +14,20 @@ export function openDemuxer({ file, demuxer, demuxerOptions }: Omit<AvInput, 'de
   return new (av().Demuxer)(file, demuxer, demuxerOptions, !NEEDS_NO_ANALYSIS.has(demuxer));
 }
 
+/** FFmpeg 5.1 and 6.0 take the end of an AV1 Annex B file for damage, once, and then give its last packet. */
+export function packetReader(demuxer: Demuxer, demuxerName: string): Demuxer['read'] {
+  let mayMistakeEnd = demuxerName === 'av1';
+  return (keepData) => {
+    try {
+      return demuxer.read(keepData);
+    } catch (error) {
+      if (!isAvRefusal(error) || !mayMistakeEnd) throw error;
+      mayMistakeEnd = false;
+      return demuxer.read(keepData);
+    }
+  };
+}
+
 /** A file being decoded. Like FFmpeg's own tools it goes on after a packet is refused, but the trace says so. */
 export class Input {
   readonly demuxer: Demuxer;
@@ -28,16 +42,15 @@ export class Input {
   /** Read, and not yet taken by the decoder. */
   #packet: AvPacketInfo | undefined;
   #isDraining = false;
-  /** FFmpeg 5.1 and 6.0 take the end of an AV1 Annex B file for damage, once, and then give its last packet. */
-  #mayMistakeEnd: boolean;
+  readonly #readPacket: Demuxer['read'];
   #discardBefore: bigint | undefined;
 
   constructor(input: AvInput, device: Device | undefined, trace: Trace) {
     if (input.hardware && !device) throw new Error('the plan decodes in hardware and names no device');
     this.#steps = input.steps ?? [{ do: 'decode' }];
     this.#trace = trace;
-    this.#mayMistakeEnd = input.demuxer === 'av1';
     this.demuxer = openDemuxer(input);
+    this.#readPacket = packetReader(this.demuxer, input.demuxer);
     try {
       this.timeBase = this.demuxer.describe().video?.timeBase ?? NANOSECOND_BASE;
       this.decoder = new (av().Decoder)(
@@ -121,15 +134,11 @@ export class Input {
   /** A file that cannot be read further ends there, so that the frames before still come out. */
   #read(): AvPacketInfo | undefined {
     try {
-      const packet = this.demuxer.read(this.keepsPacketData);
+      const packet = this.#readPacket(this.keepsPacketData);
       if (packet) this.onPacket?.(packet);
       return packet;
     } catch (error) {
       if (!isAvRefusal(error)) throw error;
-      if (this.#mayMistakeEnd) {
-        this.#mayMistakeEnd = false;
-        return this.#read();
-      }
       this.#trace.messages.push({ level: 'error', source: 'demuxer', text: error.message });
       return undefined;
     }

@@ -1,0 +1,62 @@
+// The reader of bitstream syntax: it turns the log of libavcodec's trace_headers filter into named fields.
+import type { AvInput } from '../../../model/plan.ts';
+import type { Header, StreamHeaders } from '../../../model/stream.ts';
+import { InputError } from '../../../system/errors.ts';
+import { isAvRefusal } from '../faults.ts';
+import { av } from './addon.ts';
+import { openDemuxer, packetReader } from './input.ts';
+
+/** A field's line has its bit position, its name, its bits and its value. Any other line starts a new header. */
+const FIELD_LINE = /^\d+ +(\S+) +[01]* = (-?\d+)$/;
+
+export interface HeaderRequest extends Omit<AvInput, 'decoder'> {
+  /** The names of the fields to keep, without indexes; all by default. Headers with none of them are left out. */
+  fields?: readonly string[];
+}
+
+function headersIn(log: string, packet: number, wanted: ReadonlySet<string> | undefined): Header[] {
+  const headers: Header[] = [];
+  let current: Header | undefined;
+  for (const line of log.split('\n')) {
+    const [, name, value] = FIELD_LINE.exec(line) ?? [];
+    if (name === undefined) {
+      current = undefined;
+    } else if (!wanted || wanted.has(name.replace(/\[.*/, ''))) {
+      if (!current) {
+        current = { packet, fields: {} };
+        headers.push(current);
+      }
+      current.fields[name] = Number(value);
+    }
+  }
+  return headers;
+}
+
+function traceFile({ fields, ...input }: HeaderRequest): StreamHeaders {
+  const wanted = fields && new Set(fields);
+  const demuxer = openDemuxer(input);
+  const tracer = new (av().HeaderTracer)();
+  try {
+    const headers = headersIn(tracer.start(demuxer), -1, wanted);
+    const brokenPackets: number[] = [];
+    const readPacket = packetReader(demuxer, input.demuxer);
+    for (let packet = 0; readPacket(false); packet++) {
+      const { log, isWhole } = tracer.trace(demuxer);
+      headers.push(...headersIn(log, packet, wanted));
+      if (!isWhole) brokenPackets.push(packet);
+    }
+    return { headers, brokenPackets };
+  } finally {
+    tracer.close();
+    demuxer.close();
+  }
+}
+
+/** For H.264, H.265, VP9, AV1 and MPEG-2, in any container. No picture is decoded. */
+export function traceHeaders(request: HeaderRequest): StreamHeaders {
+  try {
+    return traceFile(request);
+  } catch (error) {
+    throw isAvRefusal(error) ? new InputError(`${request.file}: ${error.message}`) : error;
+  }
+}
