@@ -41,3 +41,8 @@ async function download() {
 section.querySelector('form').addEventListener('submit', search);
 document.getElementById('download').addEventListener('click', download);
 section.hidden = false;
+
+// Paper has nothing to click on.
+addEventListener('beforeprint', () => {
+  for (const fold of document.querySelectorAll('details')) fold.open = true;
+});

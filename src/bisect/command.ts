@@ -10,7 +10,7 @@ import { culpritStep, summaryOf } from './summary.ts';
 
 const DEFAULT_PATIENCE = 30;
 const GIT_BISECT_STATUS = { good: 0, bad: 1, skip: 125 };
-/** Any lower status would be taken for a verdict. */
+/** Any lower status would be taken for good, bad or skip. */
 const GIT_BISECT_ABORT = 128;
 
 export interface BisectFlags {

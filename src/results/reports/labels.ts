@@ -1,4 +1,5 @@
 import { CODECS } from '../../model/codec.ts';
+import type { Device } from '../../model/device.ts';
 import type { Result, Verdict } from '../../model/result.ts';
 import type { Api, TargetRecord } from '../../model/target.ts';
 
@@ -26,11 +27,17 @@ export function kindOf(target: TargetRecord | undefined): TargetKind {
   return target?.api === 'software' ? 'software' : (target?.device?.kind ?? 'unidentified');
 }
 
+/** A device has Vulkan's name for it, which in Mesa ends in that driver's own: `AMD Radeon RX 7600 (RADV NAVI33)`. */
+export function cardName({ name, drivers }: Device): string {
+  const [, card, firstWord] = /^(.+) \((\w+)[^()]*\)$/.exec(name) ?? [];
+  return card && firstWord?.toLowerCase() === drivers.vulkan?.name ? card : name;
+}
+
 /** Says so wherever the device is not real hardware. */
 export function deviceLabel(target: TargetRecord | undefined): string {
   const kind = kindOf(target);
   if (!target?.device || target.api === 'software') return kind === 'software' ? 'Software' : 'Unidentified device';
-  return `${target.device.name} (${kind === 'hardware' ? '' : `${kind}, `}${target.device.id})`;
+  return `${cardName(target.device)} (${kind === 'hardware' ? '' : `${kind}, `}${target.device.id})`;
 }
 
 export function codecLabel({ codec }: Pick<Result, 'codec'>): string {

@@ -7,7 +7,7 @@ import { junitOf } from '../../../src/results/reports/junit.ts';
 import { type ReportRequest, writeReport } from '../../../src/results/reports/report.ts';
 import type { Run } from '../../../src/results/runs/record.ts';
 import { launchBrowser, type Visit, visit } from './browser.ts';
-import { BUG, makeRun, mixedRun, removeScratch, result, scratchFolder, targetsOn } from './runs.ts';
+import { BUG, gpu, makeRun, mixedRun, removeScratch, result, scratchFolder, targetsOn } from './runs.ts';
 
 const AS_TEXT = '</script><img src="http://127.0.0.1:9/x" onerror="window.injected=1">]]>&amp;';
 const run = mixedRun({ problems: [AS_TEXT] });
@@ -46,7 +46,7 @@ describe('the validation report', () => {
     page = opened.page;
   });
 
-  test('opens with the verdict and the matrix, green nowhere but on hardware', async () => {
+  test('opens with the conclusion and the matrix, green nowhere but on hardware', async () => {
     expect((await page.locator('h2').allInnerTexts()).slice(0, 2)).toEqual(['Failed', 'Devices by codec and profile']);
     expect(await page.locator('.matrix thead .tag').allTextContents()).toEqual(['emulated', 'software', 'software']);
     const cells = page.locator('.matrix tr', { hasText: 'H.264 High' }).locator('td');
@@ -69,7 +69,7 @@ describe('the validation report', () => {
     await page.getByRole('searchbox').fill('GPU-va-ffmpeg onerror');
     await page.getByRole('button', { name: 'Search' }).click();
     await page.getByText('1 of 29 match').waitFor();
-    for (const part of ['#verdict', '#failures', '#changes', '#results']) {
+    for (const part of ['#conclusion', '#failures', '#changes', '#results']) {
       expect(await page.locator(part).innerText()).toContain(AS_TEXT);
     }
     const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download as JSON').click()]);
@@ -83,6 +83,20 @@ describe('the validation report', () => {
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(695);
     expect((await page.pdf({ preferCSSPageSize: true })).toString('latin1')).toMatch(/^%PDF.*MediaBox \[0 0 59\d/s);
   });
+});
+
+test('the validation report folds an environment away, but for printing, and names a card without its Vulkan driver', async () => {
+  const card = gpu('radeon');
+  card.name = 'AMD Radeon RX 7600 (RADV NAVI33)';
+  card.drivers.vulkan = { name: 'radv', version: '25.1', capabilities: [] };
+  const stack = { id: 'system', launcher: ['in-a-sandbox'], env: { A_VARIABLE: 'x' } };
+  const targets = targetsOn(card).map((target) => ({ ...target, stack }));
+  const { folder } = makeRun(targets, [result('radeon-va-ffmpeg', 'a')]);
+  const { page } = await visit(browser, (await writeReport(folder, { format: 'validation' })).file);
+  expect(await page.locator('.matrix thead').innerText()).toMatch(/AMD Radeon RX 7600\s+VA-API, testva/);
+  expect(await page.locator('body').innerText()).not.toMatch(/RADV|A_VARIABLE/);
+  await page.evaluate('dispatchEvent(new Event("beforeprint"))');
+  expect(await page.locator('#device-0').innerText()).toContain('A_VARIABLE=x in-a-sandbox');
 });
 
 describe('the Allure report', () => {

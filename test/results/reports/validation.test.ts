@@ -25,7 +25,7 @@ function validate(results: Result[], changes: Partial<RunRecord> = {}): Validati
   return validationOf(makeRun(targetsOn(gpu('gpu')), results, changes));
 }
 
-describe('the verdict', () => {
+describe('the conclusion', () => {
   const part = makeRun([], []).parts[0] as RunPart;
 
   test('is a plain pass where real hardware proved all that it advertises', () => {

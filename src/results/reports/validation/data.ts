@@ -37,6 +37,7 @@ export interface Validation {
   version: 1;
   run: Pick<Run, 'id' | 'startedAt' | 'finishedAt'> & { parts: Omit<RunPart, 'selection'>[] };
   redacted: boolean;
+  /** The conclusion. The JSON has always had it under this key. */
   verdict: Conclusion;
   counts: Counts;
   devices: DeviceReport[];

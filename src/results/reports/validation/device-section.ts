@@ -12,6 +12,7 @@ import {
   conclusionPill,
   countsText,
   facts,
+  folded,
   kindTag,
   number,
   passTone,
@@ -42,14 +43,12 @@ function targetFact({ id, framework, versions }: DeviceReport['targets'][number]
   return [FRAMEWORKS[framework].label, [versions[framework], ...others, `target ${id}`].filter(Boolean).join(', ')];
 }
 
-function environmentFacts(targets: DeviceReport['targets']): [string, Markup][] {
-  const lines = [...groupBy(targets, ({ stack }) => shellLine(stack.launcher, stack.env))];
-  return lines
+function environmentOf(targets: DeviceReport['targets']): Markup | undefined {
+  const byLine = groupBy(targets, ({ stack }) => shellLine(stack.launcher, stack.env));
+  const blocks = [...byLine]
     .filter(([line]) => line !== '')
-    .map(([line, all]) => {
-      const owners = lines.length > 1 && `${all.map(({ id }) => id).join(', ')}: `;
-      return ['Environment', markup`<small>${owners}<code>${line}</code></small>`];
-    });
+    .map(([line, owners]) => markup`<small>${owners.map(({ id }) => id).join(', ')}</small><pre>${line}</pre>`);
+  return blocks.length > 0 ? folded('Show the launcher and variables', markup`${blocks}`) : undefined;
 }
 
 function identity({ identity: device, driver, hosts, kernels, targets, verdict }: DeviceReport): Markup {
@@ -63,8 +62,8 @@ function identity({ identity: device, driver, hosts, kernels, targets, verdict }
     ['Kernel', [...kernels, device?.kernelDriver && `module ${device.kernelDriver}`].filter(Boolean).join(', ')],
     ['Host', hosts.join(', ')],
     ...targets.map(targetFact),
-    ...environmentFacts(targets),
-    ['Verdict', remarks.length > 0 ? shortList(remarks, 15, firstLine) : undefined],
+    ['Environment', environmentOf(targets)],
+    ['Remarks', remarks.length > 0 ? shortList(remarks, 15, firstLine) : undefined],
   ]);
 }
 

@@ -8,7 +8,7 @@ import { groupBy } from '../../../system/collections.ts';
 import { gapsOf } from '../../runs/gaps.ts';
 import { compareText, type Run } from '../../runs/record.ts';
 import { type Conclusion, conclude } from '../conclusion.ts';
-import { API_LABELS, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
+import { API_LABELS, cardName, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf } from '../tally.ts';
 import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
 
@@ -35,6 +35,7 @@ export interface DeviceReport {
   hosts: string[];
   kernels: string[];
   targets: Omit<TargetRecord, 'device'>[];
+  /** The conclusion. The JSON has always had it under this key. */
   verdict: Conclusion;
   counts: Counts;
   blamedElsewhere: number;
@@ -94,7 +95,7 @@ function namesOf(target: TargetRecord): Pick<DeviceReport, 'name' | 'detail'> {
   if (!device || api === 'software' || api === 'other') {
     return { name: id, detail: `${FRAMEWORKS[framework].label} ${versions[framework] ?? ''}`.trim() };
   }
-  return { name: device.name, detail: `${API_LABELS[api]}${stack.id === 'system' ? '' : `, stack ${stack.id}`}` };
+  return { name: cardName(device), detail: `${API_LABELS[api]}${stack.id === 'system' ? '' : `, stack ${stack.id}`}` };
 }
 
 /** Each device with its results by `topicKey`, real hardware first. */

@@ -7,7 +7,7 @@ import { Markup, markup } from '../markup.ts';
 import { STANDING_LABELS } from '../tally.ts';
 import { clip, webLink } from '../text.ts';
 import type { FailureReport, Validation } from './data.ts';
-import { facts, number, pill, shortList } from './parts.ts';
+import { command, facts, number, pill, shortList } from './parts.ts';
 
 /** These keep the page quick to open and its PDF finite. The JSON has every group and case. */
 const MOST_GROUPS = 100;
@@ -48,10 +48,6 @@ function baselineNote({ verdict }: FailureReport['example']): Markup | undefined
   return text || link ? markup`${text} ${link && markup`<a href="${link}" rel="noreferrer">${link}</a>`}` : undefined;
 }
 
-function command(line: string | undefined): Markup | undefined {
-  return line ? markup`<pre class="command">${line}</pre>` : undefined;
-}
-
 function card({ standing, signature, targets, blame, example, results }: FailureReport, pictures: Markup): Markup {
   const findings = example.findings.map(({ kind, message, expected, actual }) => {
     const values = expected === undefined || actual === undefined ? '' : `\nexpected ${expected}, got ${actual}`;
@@ -67,8 +63,8 @@ ${facts([
   ['Baseline', baselineNote(example)],
   ['Attempts', example.attempts?.join(', ')],
   ['Example', markup`${example.case} on ${example.target}${findings}${pictures}`],
-  ['Reproduce', command(example.reproduce?.frameproof)],
-  ['Without Frameproof', command(example.reproduce?.plain)],
+  ['Reproduce', example.reproduce && command(example.reproduce.frameproof)],
+  ['Without Frameproof', example.reproduce?.plain && command(example.reproduce.plain)],
   ['Cases', cases.length > 1 ? shortList(cases, MOST_CASES, String) : undefined],
 ])}</article>`;
 }

@@ -6,6 +6,8 @@ import { type Counts, describeCounts, FAILING, PASSING, type Standing, sumOf } f
 /** A class of the style sheet. Green is for real hardware alone: a clean pass of anything else is `simulated`. */
 export type Tone = 'good' | 'simulated' | 'mixed' | 'bad' | 'none';
 
+const LONGEST_OPEN_COMMAND = 400;
+
 export const CONCLUSION_TONES: Readonly<Record<Conclusion['kind'], Tone>> = {
   failed: 'bad',
   incomplete: 'mixed',
@@ -70,6 +72,16 @@ export function shortList<T>(items: readonly T[], most: number, show: (item: T) 
   const rest =
     items.length > most && markup`<li class="muted">and ${number(items.length - most)} more, listed in the JSON</li>`;
   return markup`<ul>${items.slice(0, most).map((item) => markup`<li>${show(item)}</li>`)}${rest}</ul>`;
+}
+
+export function folded(summary: string, content: Markup): Markup {
+  return markup`<details><summary>${summary}</summary>${content}</details>`;
+}
+
+/** A line that carries a stack's whole launcher and environment would bury what is around it. */
+export function command(line: string): Markup {
+  const block = markup`<pre class="command">${line}</pre>`;
+  return line.length > LONGEST_OPEN_COMMAND ? folded('Show the command', block) : block;
 }
 
 export function table(className: string, headings: readonly (string | Markup)[], rows: readonly Markup[]): Markup {

@@ -48,11 +48,11 @@ export function conclusionSection({ verdict, counts, devices }: Validation): Mar
   const lists = remarks.map(
     ([title, lines]) => lines.length > 0 && markup`<div><h3>${title}</h3>${shortList(lines, 10, firstLine)}</div>`,
   );
-  return markup`<section id="verdict" class="verdict ${CONCLUSION_TONES[verdict.kind]}">
+  return markup`<section id="conclusion" class="conclusion ${CONCLUSION_TONES[verdict.kind]}">
 <div class="headline"><h2>${CONCLUSION_LABELS[verdict.kind]}</h2>
 <p>${number(sumOf(counts, PASSING))} of ${plural(counts.total, 'result')} passed</p></div>
 <div class="remarks">${lists}</div></section>
-${table('devices', ['Device', 'Verdict', 'Results'], devices.map(deviceRow))}`;
+${table('devices', ['Device', 'Conclusion', 'Results'], devices.map(deviceRow))}`;
 }
 
 function cell({ advertised, counts }: MatrixRow['cells'][number], { kind }: DeviceReport): Markup {
@@ -70,7 +70,10 @@ function cell({ advertised, counts }: MatrixRow['cells'][number], { kind }: Devi
 
 function band({ devices, matrix }: Validation, from: number, to: number): Markup {
   const shown = devices.slice(from, to);
-  const headings = shown.map(({ name, detail, kind }) => markup`${name}<small>${detail}</small>${kindTag(kind)}`);
+  const headings = shown.map(
+    ({ name, detail, driver, kind }) =>
+      markup`${name}<small>${detail}${driver && `, ${driver.name}`}</small>${kindTag(kind)}`,
+  );
   const filled = matrix.filter(({ cells }) => cells.slice(from, to).some((one) => one.counts));
   const rows = filled.map((row, index) => {
     const heading =
