@@ -1,11 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
+const SLOW = 'test/**/*.slow.test.ts';
+// Limits for a hung test, not speed targets: many tests start engines and whole runs, and the first builds the addons.
+const limits = { testTimeout: 900_000, hookTimeout: 900_000 };
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
-    // Limits for a hung test, not speed targets: many tests start engines and whole runs.
-    testTimeout: 240_000,
-    hookTimeout: 240_000,
     maxWorkers: 2,
+    projects: [
+      { test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: [SLOW], ...limits } },
+      { test: { name: 'slow', include: [SLOW], ...limits } },
+    ],
   },
 });

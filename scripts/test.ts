@@ -1,4 +1,4 @@
-// `npm test`: set-up, then the harness's own tests. Arguments after `--` go to vitest.
+// `npm test` and `npm run test:slow`: set-up, then the harness's own tests. The arguments go to vitest.
 import { $ } from 'zx';
 import { packagePath } from '../src/system/paths.ts';
 import { setUp } from '../src/system/setup/setup.ts';

@@ -61,12 +61,13 @@ export function readYamlFile<Schema extends z.ZodType>(
   return parseYamlText(file, readTextFile(file, LIMIT_BYTES), schema, textKeys);
 }
 
-/** `file:line` of a key, for a mistake that is found after reading. The file alone if it can no longer be read. */
+/** `file:line: key`, for a mistake that is found after reading. The file alone if it can no longer be read. */
 export function placeOfKey(file: string, path: readonly PropertyKey[]): string {
   try {
     const lineCounter = new LineCounter();
     const document = parseDocument(readTextFile(file, LIMIT_BYTES), { lineCounter });
-    return `${file}:${Math.max(1, lineCounter.linePos(offsetOf(document, path)).line)}`;
+    const line = Math.max(1, lineCounter.linePos(offsetOf(document, path)).line);
+    return [`${file}:${line}`, z.core.toDotPath(path)].filter(Boolean).join(': ');
   } catch {
     return file;
   }

@@ -9,7 +9,7 @@ import { streamPictures } from '../../suites/decode/picture-stream.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { makeClip } from '../support/clips.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';
-import { processesMarked, until } from '../support/processes.ts';
+import { processesMarked, until, withShortTimeout } from '../support/processes.ts';
 
 const engine = sharedEngine();
 const pipeline = (text) => ({ framework: 'gstreamer', pipeline: text });
@@ -64,8 +64,15 @@ test("a reference's failure is never taken for the target's", async () => {
 });
 
 test('time spent waiting for the caller does not count against the engine', async () => {
-  const trace = await engine.run(pictures(1), { timeoutMs: 3000, onPicture: () => sleep(3100, true) });
-  expect(trace.ending).toBe('complete');
+  const ending = await withShortTimeout(
+    (seconds) =>
+      engine.run(pictures(1), { timeoutMs: 1000 * seconds, onPicture: () => sleep(1000 * seconds + 100, true) }).then(
+        (trace) => trace.ending,
+        (failure) => failure.status,
+      ),
+    (tried) => tried === 'timeout',
+  );
+  expect(ending).toBe('complete');
 });
 
 test('pictures stream one at a time, and the consumer may leave early', async () => {
@@ -86,7 +93,8 @@ test.each(['gstreamer', 'ffmpeg'])(
       container: 'annexb',
       codec: 'h264',
     });
-    const fresh = new Engine(SYSTEM_STACK);
+    // V8 grows its young generation by some 25 MB over the first thousands of cases, which would pass for a leak.
+    const fresh = new Engine({ ...SYSTEM_STACK, env: { NODE_OPTIONS: '--max-semi-space-size=1' } });
     const least = async (cases) => {
       const samples = [];
       for (let index = 1; index <= cases; index++) {

@@ -19,3 +19,15 @@ export function processesMarked(mark) {
 export async function until(condition) {
   while (!condition()) await sleep(50);
 }
+
+/**
+ * For a test in which a hang must time out and healthy work must not. `attempt` gets a limit in seconds, and a longer
+ * one for as long as `wasTooShort` says that the machine was too slow for it.
+ */
+export async function withShortTimeout(attempt, wasTooShort) {
+  for (const seconds of [3, 12]) {
+    const outcome = await attempt(seconds);
+    if (!wasTooShort(outcome)) return outcome;
+  }
+  return attempt(48);
+}

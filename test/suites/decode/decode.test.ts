@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { runFrameproof, scratchFolder, thirdPartyVectors } from '../../support/cli.ts';
+import { expect, test } from 'vitest';
+import { runFrameproof, scratchFolder } from '../../support/cli.ts';
 import { byName, ffmpeg, makeClip, writeSuite } from '../../support/clips.ts';
 
 const made = scratchFolder();
@@ -156,37 +156,4 @@ test('MPEG-2 is held to a reference within the tolerance, which the config can c
   expect(results.filter((result) => result.case.endsWith('cut') && result.status === 'pass')).toEqual([]);
   const config = { targets, tolerances: { mpeg2MaxError: 12 } };
   expect((await runFrameproof([...suite, '--target', 'sw-off-9', '--grep', '/a$'], { cwd, config })).status).toBe(0);
-});
-
-describe.skipIf(!thirdPartyVectors)('third-party vectors', () => {
-  test('all pass but for what the frameworks get wrong', async () => {
-    const [suites, resources] = ['suites', 'resources'].map((name) => path.join(thirdPartyVectors, name));
-    const { results } = await runFrameproof(['--suite', suites, '--resources', resources, ...SOFTWARE, '--strict']);
-    const misses = (target) =>
-      results.filter((result) => result.target === target && result.status !== 'pass').map((result) => result.case);
-    expect(results).toHaveLength(2 * 305);
-    expect(misses('sw-ffmpeg').length, String(misses('sw-ffmpeg'))).toBeLessThanOrEqual(1);
-    expect(misses('sw-gstreamer').length, String(misses('sw-gstreamer'))).toBeLessThanOrEqual(5);
-  });
-
-  test('JPEGs of every kind are within the tolerance of libjpeg', async () => {
-    const files = fs
-      .readdirSync(path.join(thirdPartyVectors, 'jpeg'), { recursive: true })
-      .filter((name) => name.endsWith('.jpg'));
-    const folder = scratchFolder();
-    const vectors = files.map((file) => {
-      fs.copyFileSync(path.join(thirdPartyVectors, 'jpeg', file), path.join(folder, path.basename(file)));
-      return path.basename(file);
-    });
-    const { results } = await runFrameproof([
-      ...vectors.flatMap((name) => ['--suite', path.join(folder, name)]),
-      ...SOFTWARE,
-    ]);
-    expect(
-      results
-        .filter(({ status }) => status !== 'pass')
-        .map((result) => [result.case, result.target, result.findings[0].message]),
-    ).toEqual([]);
-    expect(results).toHaveLength(2 * files.length);
-  });
 });

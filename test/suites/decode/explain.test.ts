@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import type { Result } from '../../../src/model/result.ts';
 import { readRun } from '../../../src/results/runs/read.ts';
 import { blameFailures } from '../../../src/results/triage/blame.ts';
-import { runFrameproof, scratchFolder, thirdPartyVectors } from '../../support/cli.ts';
+import { runFrameproof, scratchFolder } from '../../support/cli.ts';
 import { artifactsOf, kindsOf, makeSuite, paste } from '../../support/runs.ts';
 
 /** An outside decoder: a shell script in which `decode FILTER` writes the frames and `$run` counts from 1. */
@@ -118,38 +118,5 @@ describe('a codec that is not bit-exact', () => {
       'x-reorders': ['frames-reordered 2'],
       'x-swaps': ['chroma-swapped 5'],
     });
-  });
-});
-
-describe.skipIf(!thirdPartyVectors)('real failures', () => {
-  it('get a true explanation', async () => {
-    const suites = ['JVT-AVC_V1', 'GEN2BRAIN-HEVC'].flatMap((name) => [
-      '--suite',
-      `${thirdPartyVectors}/suites/${name}.json`,
-    ]);
-    const args = [
-      ...suites,
-      '--resources',
-      `${thirdPartyVectors}/resources`,
-      '--target',
-      'sw-*',
-      '--grep',
-      'CVFC1|culossless',
-    ];
-    const { results, targets } = readRun((await runFrameproof(args, { config: { artifactMegabytes: 0 } })).out);
-    expect(results).toHaveLength(4);
-    // A later GStreamer or FFmpeg may pass them.
-    for (const [{ case: id, findings }, { likely }] of blameFailures(results, targets)) {
-      const { kind, message } = findings[0] ?? { kind: '', message: '' };
-      if (id.includes('CVFC1'))
-        expect([likely, kind, message]).toEqual([
-          'framework',
-          'crop-not-applied',
-          expect.stringContaining('26 columns on the left'),
-        ]);
-      else if (message.includes('libde265dec,'))
-        expect([likely, message]).toEqual(['framework', expect.stringMatching(/^frame 0, planes u, v/)]);
-      else expect(message).toContain('no reference decoder gives the published answer');
-    }
   });
 });

@@ -8,9 +8,9 @@ import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { packagePath } from '../../../src/system/paths.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { regressions } from '../../../suites/regressions/suite.ts';
-import { otherStack } from '../../emulated/other-stack.ts';
 import { scratchFolder } from '../../support/cli.ts';
-import { attempt, builtIn, kindsOf, runnerOf, scenarioOf, survey } from './runners.ts';
+import { attempt, builtIn, kindsOf, runnerOf, scenarioOf } from './runners.ts';
+import { expectAsKnown, UPSTREAM } from './upstream.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const target = targets.find(({ framework }) => framework === 'gstreamer');
@@ -69,41 +69,8 @@ const PLANTED = [
   [/simd\/orc/, edit('method=lanczos', 'method=sinc'), /pixels-differ/],
 ];
 
-/** By GStreamer's release: the cases that fail there by a fault of its own. */
-const YADIF = process.arch === 'x64' ? ['simd/yadif-assembly', 'simd/yadif-sse2'] : [];
-const UPSTREAM = {
-  '1.22': [
-    'autoplug/nothing-playable/decodebin3',
-    'compositor/caps-as-offered',
-    'queue-time-level',
-    ...YADIF,
-    'videoflip-method',
-    'videorate/base-near-1000-hours',
-    'videorate/base-returns-to-zero',
-  ],
-  '1.26': ['layouts/tiled-gl-large', ...YADIF, 'videorate/segment-starts-earlier'],
-};
-
-async function expectAsKnown(on, wanted) {
-  const { passed, known, unexpected } = await survey(on, wanted);
-  expect(unexpected).toEqual([]);
-  const faults = UPSTREAM[on.target.versions.gstreamer.slice(0, 4)];
-  if (faults) expect(known).toEqual(faults.filter((name) => wanted.test(name)));
-  return passed;
-}
-
 test('the suite passes on the software target, but for the faults of its release', async () => {
   expect((await expectAsKnown(runner, /./)).length).toBeGreaterThanOrEqual(25);
-});
-
-test.skipIf(!otherStack())('the other release has other faults', async () => {
-  const other = (await softwareTargets(otherStack())).targets;
-  const on = runnerOf(
-    other.find(({ framework }) => framework === 'gstreamer'),
-    other,
-  );
-  const wanted = /videorate|queue|caps-as|playable|gl-large|videoflip/;
-  expect((await expectAsKnown(on, wanted)).length).toBeGreaterThanOrEqual(3);
 });
 
 const names = regressions

@@ -1,12 +1,14 @@
 // Faults are planted between a real pipeline and the checks, or in the pipeline itself, and whole cases must find them.
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Plan } from '../../../src/model/plan.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { frameTime, SECOND } from '../../../src/model/time.ts';
 import type { Track } from '../../../src/model/trace.ts';
 import type { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
+import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { RATES } from '../../../suites/timing/pacing.ts';
+import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { type Judged, runMatching, runnerFor } from './runners.ts';
 
 interface Plant {
@@ -178,4 +180,21 @@ describe('with a real element in the way', () => {
     });
     expect(kindsOf(result)).toContain(kind);
   });
+});
+
+it('finds an emulated driver that shows a picture again under the next time', async () => {
+  const faults = [{ kind: 'stale', operation: 'decode', fromPicture: 5, toPicture: 5 }];
+  const lab = await createLab({ devices: [intelGpu({ faults })] });
+  onTestFinished(() => lab.dispose());
+  const targets = (await discoverGpus(lab.stack, { timeoutMs: 120_000 })).targets.filter(({ api }) => api === 'va');
+  expect(targets).toHaveLength(2);
+  for (const target of targets) {
+    const runner = runnerFor(target, runners.ffmpeg.settings.references);
+    const [{ status, findings }] = await runMatching(runner, /decode\/h264-plain-mp4-29.97-variable$/);
+    await runner.close();
+    expect([status, findings[0]]).toMatchObject([
+      'fail',
+      { kind: 'frames-duplicated', frame: 5, expected: 5, actual: 4 },
+    ]);
+  }
 });

@@ -50,27 +50,23 @@ describe.each([
   ['the system stack', SYSTEM_STACK],
   ['the other release', otherStack()],
 ])('on %s', (_, stack) => {
-  it.skipIf(!stack).each(['gstreamer', 'ffmpeg'])(
-    '%s fails only where the fault is known',
-    { timeout: 600_000 },
-    async (framework) => {
-      const targets = stack === SYSTEM_STACK ? references : (await softwareTargets(stack)).targets;
-      const results = await runOn(
-        targets.find((target) => target.framework === framework),
-        ALL,
-      );
-      expect(surprisesIn(results)).toEqual([]);
-      expect(passesIn(results, 'timestamps/')).toBeGreaterThanOrEqual(40);
-      expect(passesIn(results, 'timecodes/')).toBeGreaterThanOrEqual(30);
-    },
-  );
+  it.skipIf(!stack).each(['gstreamer', 'ffmpeg'])('%s fails only where the fault is known', async (framework) => {
+    const targets = stack === SYSTEM_STACK ? references : (await softwareTargets(stack)).targets;
+    const results = await runOn(
+      targets.find((target) => target.framework === framework),
+      ALL,
+    );
+    expect(surprisesIn(results)).toEqual([]);
+    expect(passesIn(results, 'timestamps/')).toBeGreaterThanOrEqual(40);
+    expect(passesIn(results, 'timecodes/')).toBeGreaterThanOrEqual(30);
+  });
 });
 
 describe('on emulated GPUs', () => {
   it.for([
     ['va', SYSTEM_STACK],
     ['vulkan', vulkanVideoStack()],
-  ])('runs through %s', { timeout: 600_000 }, async ([api, stack], { skip }) => {
+  ])('runs through %s', async ([api, stack], { skip }) => {
     skip(!stack, 'no stack here has Vulkan Video');
     const targets = await gpuTargets(intelGpu(), api, stack);
     expect(targets.map(({ framework }) => framework).sort()).toEqual(['ffmpeg', 'gstreamer']);
@@ -79,17 +75,6 @@ describe('on emulated GPUs', () => {
       expect(surprisesIn(results), target.id).toEqual([]);
       expect(passesIn(results, 'timestamps/'), target.id).toBeGreaterThanOrEqual(5);
       expect(passesIn(results, 'timecodes/'), target.id).toBeGreaterThanOrEqual(1);
-    }
-  });
-
-  it('finds a driver that shows a picture again under the next time', async () => {
-    const faults = [{ kind: 'stale', operation: 'decode', fromPicture: 5, toPicture: 5 }];
-    for (const target of await gpuTargets(intelGpu({ faults }), 'va')) {
-      const [{ status, findings }] = await runOn(target, /decode\/h264-plain-mp4-29.97-variable$/);
-      expect([status, findings[0]]).toMatchObject([
-        'fail',
-        { kind: 'frames-duplicated', frame: 5, expected: 5, actual: 4 },
-      ]);
     }
   });
 });

@@ -3,6 +3,8 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { amdGpu, type EmulatedDevice, intelGpu, withDecoder } from '../emulated/lab.ts';
 import { frameproof, scratchFolder } from '../support/cli.ts';
+import { withShortTimeout } from '../support/processes.ts';
+import { artifactsOf } from '../support/runs.ts';
 import { labConfig, only, outcomesOn, runOnLab } from './on-lab.ts';
 
 async function configFile(devices: EmulatedDevice[]): Promise<string> {
@@ -52,12 +54,6 @@ test('with no GPU, doctor finds nothing broken and lavapipe has filters only', a
   expect(status).toBe(0);
 });
 
-test('a target that matches nothing exits 2', async () => {
-  const { status, printed } = await runOnLab([intelGpu()], [...only('h264-main'), '--target', '*-amd-*']);
-  expect(printed).toContain('no target matches "*-amd-*"');
-  expect(status).toBe(2);
-});
-
 test('what is advertised and refused fails, and what is not advertised is unsupported with the reason', async () => {
   const device = withDecoder(intelGpu({ faults: [{ kind: 'refuse', codec: 'vp8' }] }), 'vp9', {
     minSize: { width: 256, height: 256 },
@@ -75,10 +71,17 @@ test('what is advertised and refused fails, and what is not advertised is unsupp
   ]);
 });
 
-test("a hang ends at the time-out with the kernel's word, and the device goes on", async () => {
+test("a hang ends at the time-out, with the kernel's word and where it is stuck, and the device goes on", async () => {
   const device = intelGpu({ faults: [{ kind: 'hang', codec: 'h264' }] });
   const target = 'emulated-intel-56a5-va-ffmpeg';
-  const args = [...only('h264-main', 'vp8-1-frame'), '--target', target, '--timeout', '8', '--workers', '1'];
-  const { results } = await runOnLab([device], args);
+  const args = [...only('h264-main', 'vp8-1-frame'), '--target', target, '--workers', '1'];
+  const { out, results } = await withShortTimeout(
+    (seconds) => runOnLab([device], [...args, '--timeout', `${seconds}`]),
+    // It was cut off before the driver could hang, or finish.
+    (tried) => tried.results.some(({ status, findings }) => status === 'timeout' && findings[0].kind === 'timeout'),
+  );
   expect(outcomesOn(results, target)).toEqual({ 'h264-main': 'timeout gpu-hang', 'vp8-1-frame': 'pass' });
+  const hung = results.find(({ status }) => status === 'timeout');
+  expect(hung.findings.find(({ kind }) => kind === 'timeout').message).toMatch(/\n#\d+ .*vaEndPicture/);
+  expect(artifactsOf(out, hung)['backtraces.log']).toMatch(/^Thread \d+ [\s\S]*\nThread \d+ /);
 });

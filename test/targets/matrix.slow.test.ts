@@ -9,7 +9,6 @@ import { only, outcomesOn, runOnLab, vectorOf } from './on-lab.ts';
 
 /** Each codec and each thing that differs on a GPU. `npm run demo` runs the whole suite. */
 const SAMPLE = '/h26.-(b-frames|crop-left-top)|h264-1080p|h265-10bit|jpeg-baseline|vp.-inter|vp9-resize';
-const LONG = { timeout: 900_000 };
 
 const APIS = [
   { api: 'va', stack: SYSTEM_STACK, codecs: ['h264', 'h265', 'jpeg', 'vp8', 'vp9'] },
@@ -17,7 +16,7 @@ const APIS = [
 ];
 
 for (const { api, stack, codecs } of APIS) {
-  describe.skipIf(!stack)(`${api} on the emulated lab`, LONG, () => {
+  describe.skipIf(!stack)(`${api} on the emulated lab`, () => {
     const targets = ['--target', `emulated-*-${api}-*`];
     const idsOf = (device: string): string[] =>
       LINKED_FRAMEWORKS.map((framework) => `emulated-${device}-${api}-${framework}`);

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
-import { afterAll, beforeAll, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parseDocument } from 'yaml';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import { CHANGE_KINDS, diffRuns } from '../../src/results/diff/diff.ts';
@@ -17,7 +17,6 @@ import { frameproof, scratchFolder, start } from '../support/cli.ts';
 import { HEIGHT, writeSuite } from './clips.ts';
 
 // A night is four jobs, two of them runs.
-vi.setConfig({ testTimeout: 600_000, hookTimeout: 600_000 });
 
 const WIDTHS = { steady: 64, broken: 96, flaky: 128 };
 const [project, store] = [scratchFolder(), scratchFolder()];

@@ -8,8 +8,6 @@ import { folderWith } from '../results/runs/samples.ts';
 import { frameproof, start } from '../support/cli.ts';
 import { writeSuite } from './clips.ts';
 
-vi.setConfig({ testTimeout: 600_000 });
-
 // Stands in for a GPU that hangs on one clip while the file "hang" exists. It waits for that file to go.
 const DECODER = `
 case "$1" in *b-hangs*) touch reached; while [ -e hang ]; do sleep 0.2; done ;; esac

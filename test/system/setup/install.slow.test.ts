@@ -83,7 +83,6 @@ test.each(Object.keys(SOURCES))(
     if (kind === 'tarball') expect(stdout).toMatch(/Report: .*index\.html/);
     expect((await succeed('find', [project, home, tmp, '-mindepth', '1', '-newer', stamp])).stdout).toBe('');
   },
-  600_000,
 );
 
 test('an addon is built again when a library changes under it, and no other is', async () => {

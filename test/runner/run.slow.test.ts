@@ -6,7 +6,7 @@ import { packagePath } from '../../src/system/paths.ts';
 import { discoverTargets } from '../../src/targets/discover.ts';
 import { frameproof, resultsIn, runFrameproof, scratchFolder, start, startFrameproof } from '../support/cli.ts';
 import { byName, makeClip, writeSuite } from '../support/clips.ts';
-import { processesMarked, until } from '../support/processes.ts';
+import { processesMarked, until, withShortTimeout } from '../support/processes.ts';
 
 const made = scratchFolder();
 const clip = await makeClip(made);
@@ -19,16 +19,23 @@ const troubled = (trouble) => ({
   ],
 });
 
-test.each([
-  ['crash', 'echo about to die >&2; kill -SEGV $PPID; sleep 9', /SIGSEGV[\s\S]*about to die/],
-  ['timeout', 'trap "" TERM; sleep 999', /within 4 s/],
-])('a %s costs one case', async (status, trouble, message) => {
-  const run = await runFrameproof([...suite, '--target', 't', '--workers', '1', '--timeout', '4'], {
-    config: troubled(trouble),
-  });
-  expect(run.results.map((result) => result.status)).toEqual(['pass', status, 'pass']);
-  expect(run.results[1].findings[0].message).toMatch(message);
-  expect(run.status).toBe(1);
+const runTroubled = (trouble, ...flags) =>
+  runFrameproof([...suite, '--target', 't', '--workers', '1', ...flags], { config: troubled(trouble) });
+const statusesOf = ({ results }) => results.map(({ status }) => status);
+
+test('a crash costs one case', async () => {
+  const run = await runTroubled('echo about to die >&2; kill -SEGV $PPID; sleep 999');
+  expect([run.status, ...statusesOf(run)]).toEqual([1, 'pass', 'crash', 'pass']);
+  expect(run.results[1].findings[0].message).toMatch(/SIGSEGV[\s\S]*about to die/);
+});
+
+test('a time-out costs one case', async () => {
+  const run = await withShortTimeout(
+    async (seconds) => ({ seconds, ...(await runTroubled('trap "" TERM; sleep 999', '--timeout', `${seconds}`)) }),
+    (tried) => statusesOf(tried).filter((status) => status === 'timeout').length > 1,
+  );
+  expect([run.status, ...statusesOf(run)]).toEqual([1, 'pass', 'timeout', 'pass']);
+  expect(run.results[1].findings[0].message).toContain(`within ${run.seconds} s`);
 });
 
 test.each(['SIGINT', 'SIGKILL'])(
@@ -81,6 +88,7 @@ test('--out keeps what is not ours, and without Java the run completes and says 
 
 test.each([
   [['--target', 'sw-ffmeg'], 'did you mean "sw-ffmpeg"?'],
+  [['--target', '*-nowhere-*'], 'no target matches "*-nowhere-*"'],
   [['--suite', 'decod'], 'did you mean "decode"?'],
   [[...suite, '--target', 'sw-ffmpeg', '--grep', 'decode/S/x'], 'did you mean "decode/S/'],
   [[...suite, '--target', 'sw-ffmpeg', '--grep', '('], '--grep: Invalid regular expression'],
@@ -100,8 +108,14 @@ test('--repeat counts distinct outputs, and a fault on any repeat is the result'
   const results = byName((await runFrameproof([...suite, '--target', 't', '--repeat', '4'], { config })).results);
   expect(results['a t']).toMatchObject({ status: 'pass', metrics: { repeats: 4, distinctOutputs: 1 } });
   expect(results['b t']).toMatchObject({ status: 'fail', metrics: { distinctOutputs: 2 }, verdict: { kind: 'flaky' } });
-  const [soaked] = (await runFrameproof([...suite, '--target', 'sw-ffmpeg', '--grep', 'a$', '--soak', '3s'])).results;
-  expect(soaked.metrics.repeats).toBeGreaterThan(1);
+});
+
+test('--soak repeats a case for as long as it says', async () => {
+  const { results } = await withShortTimeout(
+    (seconds) => runFrameproof([...suite, '--target', 'sw-ffmpeg', '--grep', 'a$', '--soak', `${seconds}s`]),
+    (tried) => tried.results[0].metrics.repeats === 1,
+  );
+  expect(results[0].metrics.repeats).toBeGreaterThan(1);
 });
 
 test("a user's spec runs on each target, from a folder with no Frameproof in it", async () => {

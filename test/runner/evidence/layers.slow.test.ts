@@ -4,6 +4,7 @@ import { requireLayers, validationFindings } from '../../../src/runner/evidence/
 import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';
 import { runFrameproof, scratchFolder } from '../../support/cli.ts';
+import { withShortTimeout } from '../../support/processes.ts';
 import { artifactsOf } from '../../support/runs.ts';
 
 describe("the validation layer's output", () => {
@@ -25,24 +26,20 @@ describe("the validation layer's output", () => {
 });
 
 const stack = vulkanVideoStack();
+const isValidationError = ({ kind }) => kind === 'validation-error';
 
 describe('layers for a whole run', () => {
   it.skipIf(!stack)('turn validation errors into findings', async () => {
     const lab = await createLab({ devices: [intelGpu()], stack });
     onTestFinished(() => lab.dispose());
     const target = `*-vulkan-gstreamer${stack?.id === 'system' ? '' : `@${stack?.id}`}`;
-    const args = [
-      '--suite',
-      'decode',
-      '--grep',
-      'h264-(main|resize)$',
-      '--target',
-      target,
-      '--validation',
-      '--timeout',
-      '20',
-    ];
-    const { out, results } = await runFrameproof(args, { config: { stacks: [lab.stack] } });
+    const args = ['--suite', 'decode', '--grep', 'h264-(main|resize)$', '--target', target, '--validation'];
+    // The resized stream may hang, after the layer has spoken.
+    const { out, results } = await withShortTimeout(
+      (seconds) => runFrameproof([...args, '--timeout', `${5 * seconds}`], { config: { stacks: [lab.stack] } }),
+      (tried) =>
+        tried.results.some(({ status, findings }) => status === 'timeout' && !findings.some(isValidationError)),
+    );
     const [clean, resized] = ['main', 'resize'].map((name) => results.find((result) => result.case.endsWith(name)));
     expect(clean).toMatchObject({ status: 'pass', findings: [] });
     // When the picture grows, GStreamer 1.26's vulkandownload copies it into a buffer that is too small.
