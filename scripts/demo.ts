@@ -1,27 +1,29 @@
 // Shows the device matrix to someone with no GPU: three emulated ones, of which the AMD card has planted faults.
 // Arguments go to `frameproof run`.
+
 import path from 'node:path';
 import { $, fs } from 'zx';
 import { isFailure } from '../src/model/result.ts';
 import { SYSTEM_STACK } from '../src/model/stack.ts';
 import { readRun } from '../src/results/runs/read.ts';
 import { packagePath } from '../src/system/paths.ts';
+import { setUp } from '../src/system/setup/setup.ts';
 import { amdGpu, createLab, type Fault, intelGpu, nvidiaGpu } from '../test/emulated/lab.ts';
 import { vulkanVideoStack } from '../test/emulated/other-stack.ts';
+import { writeHistory } from './demo/history.ts';
 
 const FAULTY_DEVICE = 'emulated-amd';
-const FAULTS: Fault[] = [
-  { kind: 'chroma-swapped', codec: 'vp8' },
-  { kind: 'region-corrupt', codec: 'h265', operation: 'decode', fromPicture: 3 },
-];
+const SWAPPED_CHROMA: Fault = { kind: 'chroma-swapped', codec: 'vp8' };
+const CORRUPT_BLOCK: Fault = { kind: 'region-corrupt', codec: 'h265', operation: 'decode', fromPicture: 3 };
 
-const folder = path.resolve('reports/runs', `demo-${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}`);
+const folder = path.resolve('reports/runs/demo');
 const config = path.join(folder, 'frameproof.yaml');
 const out = path.join(folder, 'run');
 const frameproof = async (...words: string[]): Promise<number | null> =>
   (await $({ stdio: 'inherit', nothrow: true })`${process.execPath} ${packagePath('bin/frameproof.js')} ${words}`)
     .exitCode;
 
+await setUp({ forTests: true });
 const stack = vulkanVideoStack();
 if (!stack)
   console.log(
@@ -29,11 +31,18 @@ if (!stack)
   );
 console.log('Building the emulated drivers. No real GPU is used.\n');
 // The lab stays beside the run, so that the run's reproduce lines go on working.
-const lab = await createLab({
-  devices: [intelGpu(), amdGpu({ faults: FAULTS }), nvidiaGpu()],
-  stack,
-  dir: path.join(folder, 'lab'),
-});
+const lab = await createLab({ devices: [], stack, dir: path.join(folder, 'lab') });
+const plant = (...faults: Fault[]): void => lab.setDevices([intelGpu(), amdGpu({ faults }), nvidiaGpu()]);
+await writeHistory(lab, [
+  ['Release 1.0', () => plant()],
+  ['docs: list the supported profiles'],
+  ['h264: tidy the slice parameters'],
+  ['jpeg: rename a variable'],
+  ['vp8: share the surface layout with JPEG', () => plant(SWAPPED_CHROMA)],
+  ['vp9: log the profile'],
+  ['h265: skip a cache flush', () => plant(SWAPPED_CHROMA, CORRUPT_BLOCK)],
+  ['ci: update the image'],
+]);
 await fs.writeJson(config, { stacks: [{ ...lab.stack, id: SYSTEM_STACK.id }] }, { spaces: 2 });
 
 await frameproof('devices', '--config', config);
@@ -46,5 +55,6 @@ const failures = readRun(out).results.filter((result) => isFailure(result.status
 const elsewhere = failures.filter(({ target }) => !target.startsWith(FAULTY_DEVICE));
 console.log('\nThe AMD card was given swapped chroma in VP8 and a corrupt block in H.265.');
 console.log(`${failures.length - elsewhere.length} cases failed on it, and ${elsewhere.length} on the other targets.`);
+console.log(`The lab stays in ${path.relative('.', folder)}, where docs/tutorial.md goes on.`);
 const isAsPlanted = elsewhere.length === 0 && (failures.length > 0 || given.length > 0);
 process.exitCode = isAsPlanted ? 0 : 1;

@@ -1,6 +1,8 @@
 // src/bisect: `frameproof bisect`: finding the commit or the stack that broke a case.
+
 import fs from 'node:fs';
 import path from 'node:path';
+import { plural } from '../results/reports/labels.ts';
 import { loadConfig } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
 import { build } from './build.ts';
@@ -82,7 +84,7 @@ class Bisector {
     const { criterion, warnings } = await this.#confirmEnds();
     const marks = new Map(notes.steps.map(({ point, mark }) => [point, mark]));
     const left = await search(history, marks, async (point, suspects) => {
-      const label = `${suspects} left, about ${Math.ceil(Math.log2(suspects))} steps`;
+      const label = `${suspects} left, about ${plural(Math.ceil(Math.log2(suspects)), 'step')}`;
       return this.#keep(await this.#step(point, label, false, (attempt) => judge(attempt, criterion))).mark;
     });
     const candidates = [];
