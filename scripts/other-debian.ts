@@ -1,5 +1,5 @@
 // Builds the other supported Debian release as a root folder and describes it as a stack, for the tests that compare
-// two GStreamer and FFmpeg versions or need Vulkan Video.
+// two GStreamer and FFmpeg versions or need Vulkan Video. With the argument `unstable`, it builds Debian unstable.
 
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
@@ -10,7 +10,7 @@ import { $, which } from 'zx';
 import { lock } from '../src/system/lock.ts';
 import { launcherFor } from './other-debian/launcher.ts';
 import { packages } from './other-debian/packages.ts';
-import { otherRelease, type Release, releaseFolder, stackFile } from './other-debian/releases.ts';
+import { otherRelease, type Release, releaseFolder, stackFile, UNSTABLE } from './other-debian/releases.ts';
 import { buildRoot } from './other-debian/root.ts';
 
 async function requireTools(): Promise<void> {
@@ -55,7 +55,9 @@ async function removeOutdatedRoots(folder: string, current: string): Promise<voi
 }
 
 async function main(): Promise<void> {
-  const release = otherRelease();
+  const [name] = process.argv.slice(2);
+  if (name !== undefined && name !== 'unstable') throw new Error(`the only argument is "unstable", not "${name}"`);
+  const release = name ? UNSTABLE : otherRelease();
   if (!release) throw new Error('the other Debian release can only be built on Debian 12 or 13');
   await requireTools();
   const folder = releaseFolder(release);

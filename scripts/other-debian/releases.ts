@@ -1,12 +1,15 @@
 import { readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { cachePath } from '../../src/system/paths.ts';
 
 export interface Release {
-  version: number;
+  version: number | 'unstable';
   codename: string;
-  stackId: 'newer' | 'older';
+  stackId: 'newer' | 'older' | 'unstable';
 }
+
+/** It changes daily, so it is built only on request. */
+export const UNSTABLE: Release = { version: 'unstable', codename: 'unstable', stackId: 'unstable' };
 
 const otherReleaseByHost: Record<string, Release> = {
   bookworm: { version: 13, codename: 'trixie', stackId: 'newer' },
@@ -20,7 +23,7 @@ export function otherRelease(): Release | undefined {
 }
 
 export function releaseFolder(release: Release): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'frameproof', `debian-${release.version}`);
+  return cachePath(`debian-${release.version}`);
 }
 
 export function stackFile(release: Release): string {

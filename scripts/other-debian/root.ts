@@ -10,7 +10,7 @@ const dpkgOptions = [
   'path-exclude=/usr/share/locale/*',
 ];
 
-async function configuredMirror(): Promise<string> {
+export async function configuredMirror(): Promise<string> {
   const filters = ['Origin: Debian', 'Label: Debian', 'Identifier: Packages'];
   const [mirror] = await $`apt-get indextargets --format ${'$(REPO_URI)'} ${filters}`.lines();
   if (!mirror) throw new Error('apt knows no Debian mirror; run "apt-get update" first');

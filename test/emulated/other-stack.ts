@@ -3,9 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { otherRelease, stackFile } from '../../scripts/other-debian/releases.ts';
 import { type Stack, SYSTEM_STACK } from '../../src/model/stack.ts';
 
-/** The other Debian release, or undefined until `scripts/other-debian.ts` has built it. */
-export function otherStack(): Stack | undefined {
-  const release = otherRelease();
+/** Another Debian release, or undefined until `scripts/other-debian.ts` has built it. */
+export function otherStack(release = otherRelease()): Stack | undefined {
   if (!release || !existsSync(stackFile(release))) return undefined;
   const { id, launcher, env, node }: Stack = JSON.parse(readFileSync(stackFile(release), 'utf8'));
   return { id, launcher, env, node };
