@@ -50,7 +50,6 @@ class Decoder : public Napi::ObjectWrap<Decoder> {
     if (const char* profile = avcodec_profile_name(context.codec_id, context.profile)) object.Set("profile", profile);
     if (context.level >= 0) object.Set("level", context.level);
     object.Set("frameRate", RationalObject(info.Env(), context.framerate.num, context.framerate.den));
-    object.Set("filmGrain", (context.properties & FF_CODEC_PROPERTY_FILM_GRAIN) != 0);
     object.Set("range", OrEmpty(av_color_range_name(context.color_range)));
     object.Set("matrix", OrEmpty(av_color_space_name(context.colorspace)));
     object.Set("primaries", OrEmpty(av_color_primaries_name(context.color_primaries)));

@@ -17,10 +17,15 @@ Napi::Object ToJs(Napi::Env env, const SizeLimits& limits, const EncodeTools& to
   auto object = ToJs(env, limits);
   object.Set("bFrames", tools.b_frames);
   if (tools.quality_levels != 0) object.Set("qualityLevels", tools.quality_levels);
+  object.Set("rateControls", tools.rate_controls);
+  object.Set("alignWidth", tools.align_width);
+  object.Set("alignHeight", tools.align_height);
   return object;
 }
 
 Napi::Value ToJs(Napi::Env env, const std::string& text) { return Napi::String::New(env, text); }
+
+Napi::Value ToJs(Napi::Env env, uint32_t number) { return Napi::Number::New(env, number); }
 
 Napi::Value ToJs(Napi::Env env, const VaConfig& config) {
   auto object = ToJs(env, config.limits, config.tools);
@@ -86,11 +91,22 @@ Napi::Value ToJs(Napi::Env env, const VulkanDevice& device) {
   return object;
 }
 
+Napi::Value ToJs(Napi::Env env, const VaProcessing& processing) {
+  auto object = ToJs(env, processing.limits);
+  object.Set("fourccs", ToJs(env, processing.fourccs));
+  object.Set("filters", ToJs(env, processing.filters));
+  object.Set("inputStandards", ToJs(env, processing.input_standards));
+  object.Set("outputStandards", ToJs(env, processing.output_standards));
+  object.Set("blendFlags", processing.blend_flags);
+  return object;
+}
+
 Napi::Value ToJs(Napi::Env env, const VaDriver& driver) {
   auto object = Napi::Object::New(env);
   object.Set("vendor", driver.vendor);
   object.Set("apiVersion", driver.api_version);
   object.Set("configs", ToJs(env, driver.configs));
+  if (driver.processing) object.Set("processing", ToJs(env, *driver.processing));
   return object;
 }
 
@@ -129,6 +145,7 @@ const frameproof::Exports kExports([](Napi::Env env, Napi::Object exports) {
   const auto add = [&](const char* name, auto body) { exports.Set(name, Napi::Function::New(env, body, name)); };
   add("describeVa", [](Call call) { return ToJs(call.Env(), DescribeVa(Text(call[0]))); });
   add("exerciseVa", [](Call call) { ExerciseVa(Text(call[0])); });
+  add("copyOnVa", [](Call call) { CopyOnVa(Text(call[0])); });
   add("listVulkan", [](Call call) { return ToJs(call.Env(), ListVulkan()); });
   add("queryVulkan", AskVulkan);
   add("exerciseVulkan", [](Call call) { ExerciseVulkan(Number(call[0])); });

@@ -20,6 +20,11 @@ struct SizeLimits {
 struct EncodeTools {
   bool b_frames = false;
   uint32_t quality_levels = 0;
+  // In the API's own bits. Zero where it does not say.
+  uint32_t rate_controls = 0;
+  // The sizes that it codes are multiples of these.
+  uint32_t align_width = 1;
+  uint32_t align_height = 1;
 };
 
 struct VaConfig {
@@ -30,14 +35,27 @@ struct VaConfig {
   EncodeTools tools;
 };
 
+struct VaProcessing {
+  SizeLimits limits;
+  // Each in libva's own numbers.
+  std::vector<uint32_t> fourccs;
+  std::vector<uint32_t> filters;
+  std::vector<uint32_t> input_standards;
+  std::vector<uint32_t> output_standards;
+  uint32_t blend_flags = 0;
+};
+
 struct VaDriver {
   std::string vendor;
   std::string api_version;
   std::vector<VaConfig> configs;
+  std::optional<VaProcessing> processing;
 };
 
 VaDriver DescribeVa(const std::string& node);
 void ExerciseVa(const std::string& node);
+// Has the GPU copy a surface, and waits for it. Does nothing where the driver refuses to.
+void CopyOnVa(const std::string& node);
 
 struct VulkanDevice {
   std::string name;

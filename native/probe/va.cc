@@ -2,6 +2,7 @@
 #include <unistd.h>
 #include <va/va.h>
 #include <va/va_drm.h>
+#include <va/va_vpp.h>
 
 #include <algorithm>
 #include <array>
@@ -15,6 +16,24 @@
 
 namespace probe {
 namespace {
+
+// VASurfaceAttribAlignmentSize, which libva has had since 2.21.
+constexpr int kSurfaceAlignment = 10;
+constexpr int kTestSide = 256;
+
+SizeLimits NarrowedBy(const std::vector<VASurfaceAttrib>& attributes, SizeLimits limits) {
+  const auto lower = [](uint32_t& limit, uint32_t value) {
+    if (value != 0 && (limit == 0 || value < limit)) limit = value;
+  };
+  for (const VASurfaceAttrib& attribute : attributes) {
+    const auto value = static_cast<uint32_t>(attribute.value.value.i);
+    if (attribute.type == VASurfaceAttribMinWidth) limits.min_width = value;
+    if (attribute.type == VASurfaceAttribMinHeight) limits.min_height = value;
+    if (attribute.type == VASurfaceAttribMaxWidth) lower(limits.max_width, value);
+    if (attribute.type == VASurfaceAttribMaxHeight) lower(limits.max_height, value);
+  }
+  return limits;
+}
 
 class Node {
  public:
@@ -74,9 +93,32 @@ class Display {
 
   void SyncOneSurface() const {
     VASurfaceID surface = VA_INVALID_SURFACE;
-    Check(VA(vaCreateSurfaces)(display_, VA_RT_FORMAT_YUV420, 256, 256, &surface, 1, nullptr, 0), "vaCreateSurfaces");
+    Check(VA(vaCreateSurfaces)(display_, VA_RT_FORMAT_YUV420, kTestSide, kTestSide, &surface, 1, nullptr, 0), "vaCreateSurfaces");
     const AtExit release([&, destroy = VA(vaDestroySurfaces)] { destroy(display_, &surface, 1); });
     Check(VA(vaSyncSurface)(display_, surface), "vaSyncSurface");
+  }
+
+  // A driver that lists processing and cannot describe it still counts as having it, so that the cases on it fail.
+  std::optional<VaProcessing> Processing(const std::vector<VaConfig>& configs) const {
+    if (std::ranges::find(configs, int{VAEntrypointVideoProc}, &VaConfig::entrypoint) == configs.end())
+      return std::nullopt;
+    const auto attributes = SurfaceAttributes(VAProfileNone, VAEntrypointVideoProc);
+    VaProcessing processing;
+    processing.limits = NarrowedBy(attributes, {});
+    for (const VASurfaceAttrib& attribute : attributes)
+      if (attribute.type == VASurfaceAttribPixelFormat) processing.fourccs.push_back(attribute.value.value.i);
+    WithProcessor([&](VAContextID context) { DescribePipeline(context, processing); });
+    return processing;
+  }
+
+  void CopyOneSurface() const {
+    std::array<VASurfaceID, 2> surfaces{};
+    Check(VA(vaCreateSurfaces)(display_, VA_RT_FORMAT_YUV420, kTestSide, kTestSide, surfaces.data(), 2, nullptr, 0),
+          "vaCreateSurfaces");
+    const AtExit release([&, destroy = VA(vaDestroySurfaces)] { destroy(display_, surfaces.data(), 2); });
+    WithProcessor([&](VAContextID context) {
+      if (SubmitCopy(context, surfaces[0], surfaces[1])) Check(VA(vaSyncSurface)(display_, surfaces[1]), "vaSyncSurface");
+    });
   }
 
  private:
@@ -84,44 +126,83 @@ class Display {
     if (status != VA_STATUS_SUCCESS) throw std::runtime_error(call + ": " + VA(vaErrorStr)(status) + "\n" + log_);
   }
 
-  VaConfig Describe(VAProfile profile, VAEntrypoint entrypoint) const {
-    std::array<VAConfigAttrib, 5> attributes{{{VAConfigAttribRTFormat, 0},
-                                              {VAConfigAttribMaxPictureWidth, 0},
-                                              {VAConfigAttribMaxPictureHeight, 0},
-                                              {VAConfigAttribEncMaxRefFrames, 0},
-                                              {VAConfigAttribEncQualityRange, 0}}};
-    const bool answered = VA(vaGetConfigAttributes)(display_, profile, entrypoint, attributes.data(),
-                                                    attributes.size()) == VA_STATUS_SUCCESS;
-    const auto value = [&](size_t index) {
-      return answered && attributes[index].value != VA_ATTRIB_NOT_SUPPORTED ? attributes[index].value : 0;
-    };
-    // The upper half of the reference count is that of list 1.
-    const EncodeTools tools{value(3) >> 16 != 0, std::max(value(4), 1u)};
-    VaConfig config{profile, entrypoint, value(0), {.max_width = value(1), .max_height = value(2)}, tools};
-    NarrowBySurfaces(profile, entrypoint, config.limits);
-    return config;
+  // Zero for one that the driver does not have.
+  uint32_t Attribute(VAProfile profile, VAEntrypoint entrypoint, VAConfigAttribType type) const {
+    VAConfigAttrib attribute{type, 0};
+    const bool answered = VA(vaGetConfigAttributes)(display_, profile, entrypoint, &attribute, 1) == VA_STATUS_SUCCESS;
+    return answered && attribute.value != VA_ATTRIB_NOT_SUPPORTED ? attribute.value : 0;
   }
 
-  // A config that cannot be made is left advertised, so that the cases on it fail.
-  void NarrowBySurfaces(VAProfile profile, VAEntrypoint entrypoint, SizeLimits& limits) const {
+  VaConfig Describe(VAProfile profile, VAEntrypoint entrypoint) const {
+    const auto ask = [&](VAConfigAttribType type) { return Attribute(profile, entrypoint, type); };
+    const auto surfaces = SurfaceAttributes(profile, entrypoint);
+    const SizeLimits limits{.max_width = ask(VAConfigAttribMaxPictureWidth),
+                            .max_height = ask(VAConfigAttribMaxPictureHeight)};
+    // The upper half of the reference count is that of list 1, which some encoders fill with past pictures only.
+    const bool has_second_list = ask(VAConfigAttribEncMaxRefFrames) >> 16 != 0;
+    const uint32_t directions = ask(VAConfigAttribPredictionDirection);
+    EncodeTools tools{.b_frames = has_second_list && (directions == 0 || directions & VA_PREDICTION_DIRECTION_FUTURE),
+                      .quality_levels = std::max(ask(VAConfigAttribEncQualityRange), 1u),
+                      .rate_controls = ask(VAConfigAttribRateControl)};
+    for (const VASurfaceAttrib& attribute : surfaces) {
+      if (static_cast<int>(attribute.type) != kSurfaceAlignment) continue;
+      tools.align_width = 1u << (attribute.value.value.i & 0xf);
+      tools.align_height = 1u << (attribute.value.value.i >> 4 & 0xf);
+    }
+    return {profile, entrypoint, ask(VAConfigAttribRTFormat), NarrowedBy(surfaces, limits), tools};
+  }
+
+  // None for a config that cannot be made. It is left advertised, so that the cases on it fail.
+  std::vector<VASurfaceAttrib> SurfaceAttributes(VAProfile profile, VAEntrypoint entrypoint) const {
     VAConfigID config = VA_INVALID_ID;
-    if (VA(vaCreateConfig)(display_, profile, entrypoint, nullptr, 0, &config) != VA_STATUS_SUCCESS) return;
+    if (VA(vaCreateConfig)(display_, profile, entrypoint, nullptr, 0, &config) != VA_STATUS_SUCCESS) return {};
     const AtExit release([&, destroy = VA(vaDestroyConfig)] { destroy(display_, config); });
     unsigned count = 0;
-    if (VA(vaQuerySurfaceAttributes)(display_, config, nullptr, &count) != VA_STATUS_SUCCESS) return;
+    if (VA(vaQuerySurfaceAttributes)(display_, config, nullptr, &count) != VA_STATUS_SUCCESS) return {};
     std::vector<VASurfaceAttrib> attributes(count);
-    if (VA(vaQuerySurfaceAttributes)(display_, config, attributes.data(), &count) != VA_STATUS_SUCCESS) return;
+    if (VA(vaQuerySurfaceAttributes)(display_, config, attributes.data(), &count) != VA_STATUS_SUCCESS) return {};
     attributes.resize(count);
-    const auto lower = [](uint32_t& limit, uint32_t value) {
-      if (value != 0 && (limit == 0 || value < limit)) limit = value;
-    };
-    for (const VASurfaceAttrib& attribute : attributes) {
-      const auto value = static_cast<uint32_t>(attribute.value.value.i);
-      if (attribute.type == VASurfaceAttribMinWidth) limits.min_width = value;
-      if (attribute.type == VASurfaceAttribMinHeight) limits.min_height = value;
-      if (attribute.type == VASurfaceAttribMaxWidth) lower(limits.max_width, value);
-      if (attribute.type == VASurfaceAttribMaxHeight) lower(limits.max_height, value);
-    }
+    return attributes;
+  }
+
+  // Calls `use` with a context for video processing, if the driver makes one.
+  template <typename Use>
+  void WithProcessor(Use use) const {
+    VAConfigID config = VA_INVALID_ID;
+    if (VA(vaCreateConfig)(display_, VAProfileNone, VAEntrypointVideoProc, nullptr, 0, &config) != VA_STATUS_SUCCESS)
+      return;
+    const AtExit release_config([&, destroy = VA(vaDestroyConfig)] { destroy(display_, config); });
+    VAContextID context = VA_INVALID_ID;
+    if (VA(vaCreateContext)(display_, config, 0, 0, 0, nullptr, 0, &context) != VA_STATUS_SUCCESS) return;
+    const AtExit release_context([&, destroy = VA(vaDestroyContext)] { destroy(display_, context); });
+    use(context);
+  }
+
+  void DescribePipeline(VAContextID context, VaProcessing& processing) const {
+    std::array<VAProcFilterType, 32> filters{};
+    unsigned count = filters.size();
+    if (VA(vaQueryVideoProcFilters)(display_, context, filters.data(), &count) == VA_STATUS_SUCCESS)
+      processing.filters.assign(filters.begin(), filters.begin() + std::min<size_t>(count, filters.size()));
+    VAProcPipelineCaps caps{};
+    if (VA(vaQueryVideoProcPipelineCaps)(display_, context, nullptr, 0, &caps) != VA_STATUS_SUCCESS) return;
+    processing.blend_flags = caps.blend_flags;
+    if (const auto* first = caps.input_color_standards)
+      processing.input_standards.assign(first, first + caps.num_input_color_standards);
+    if (const auto* first = caps.output_color_standards)
+      processing.output_standards.assign(first, first + caps.num_output_color_standards);
+  }
+
+  bool SubmitCopy(VAContextID context, VASurfaceID from, VASurfaceID to) const {
+    VAProcPipelineParameterBuffer parameters{};
+    parameters.surface = from;
+    VABufferID buffer = VA_INVALID_ID;
+    if (VA(vaCreateBuffer)(display_, context, VAProcPipelineParameterBufferType, sizeof parameters, 1, &parameters,
+                           &buffer) != VA_STATUS_SUCCESS)
+      return false;
+    const AtExit release([&, destroy = VA(vaDestroyBuffer)] { destroy(display_, buffer); });
+    return VA(vaBeginPicture)(display_, context, to) == VA_STATUS_SUCCESS &&
+           VA(vaRenderPicture)(display_, context, &buffer, 1) == VA_STATUS_SUCCESS &&
+           VA(vaEndPicture)(display_, context) == VA_STATUS_SUCCESS;
   }
 
   Library library_{"libva.so.2"};
@@ -137,13 +218,20 @@ class Display {
 VaDriver DescribeVa(const std::string& node) {
   Display display(node);
   const std::string api_version = display.Initialize();
-  return {display.Vendor(), api_version, display.Configs()};
+  const std::vector<VaConfig> configs = display.Configs();
+  return {display.Vendor(), api_version, configs, display.Processing(configs)};
 }
 
 void ExerciseVa(const std::string& node) {
   Display display(node);
   display.Initialize();
   display.SyncOneSurface();
+}
+
+void CopyOnVa(const std::string& node) {
+  Display display(node);
+  display.Initialize();
+  display.CopyOneSurface();
 }
 
 }  // namespace probe

@@ -126,7 +126,8 @@ class Instance {
     return VulkanAnswer{
         {general.min_extent.width, general.min_extent.height, general.max_extent.width, general.max_extent.height},
         of_codec.words[codec->level_word],
-        {of_codec.words[codec->backward_word] != 0, of_direction.words[video::kQualityLevelsWord]}};
+        {of_codec.words[codec->backward_word] != 0, of_direction.words[video::kQualityLevelsWord],
+         of_direction.words[video::kRateControlModesWord]}};
   }
 
   void SubmitNothing(VkPhysicalDevice physical) const {

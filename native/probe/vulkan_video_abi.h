@@ -57,6 +57,7 @@ struct ChainedCapabilities {
 
 constexpr uint32_t kDecodeCapabilities = 1000024001;
 constexpr uint32_t kEncodeCapabilities = 1000299003;
+constexpr size_t kRateControlModesWord = 1;
 constexpr size_t kQualityLevelsWord = 6;
 
 struct Codec {

@@ -1,7 +1,8 @@
 import type { Rectangle, Size } from './picture.ts';
 import type { Rational } from './time.ts';
 
-export type ColourMatrix = 'bt601' | 'bt709' | 'bt2020';
+export const COLOUR_MATRICES = ['bt601', 'bt709', 'bt2020'] as const;
+export type ColourMatrix = (typeof COLOUR_MATRICES)[number];
 
 /** How a picture's samples are to be read. RGB is full range; its `matrix` only names its primaries. */
 export interface ColourEncoding {

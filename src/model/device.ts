@@ -1,4 +1,5 @@
 import type { Codec } from './codec.ts';
+import type { ColourMatrix } from './composition.ts';
 import type { Chroma, Size } from './picture.ts';
 
 export const GPU_APIS = ['va', 'vulkan', 'nvcodec'] as const;
@@ -6,12 +7,17 @@ export type GpuApi = (typeof GPU_APIS)[number];
 
 export const GPU_API_LABELS: Readonly<Record<GpuApi, string>> = { va: 'VA-API', vulkan: 'Vulkan', nvcodec: 'NVCodec' };
 
+export const RATE_MODES = ['cqp', 'cbr', 'vbr'] as const;
+export type RateMode = (typeof RATE_MODES)[number];
+
 /** One thing that a driver advertises. */
 export interface Capability {
   operation: 'decode' | 'encode';
   codec: Codec;
   /** Spelt as `StreamInfo.profile` is. */
   profile: string;
+  /** Where `profile` names a family, as H.265's `Rext` does, and the API tells its members apart. */
+  exactProfile?: string;
   chromas: Chroma[];
   depths: number[];
   minSize?: Size;
@@ -25,6 +31,25 @@ export interface Capability {
   bFrames?: boolean;
   /** How many steps an encoder has between speed and quality. */
   qualityLevels?: number;
+  rateModes?: RateMode[];
+  /** An encoder's sizes are multiples of this. A codec that cannot crop then has no other sizes. */
+  alignment?: Size;
+  /** VA-API's low-power entry point. */
+  lowPower?: boolean;
+}
+
+/** What a driver's video processing advertises. */
+export interface Processing {
+  /** Surface formats, by their four letters. */
+  formats: string[];
+  filters: string[];
+  inputMatrices: ColourMatrix[];
+  outputMatrices: ColourMatrix[];
+  /** Whether it blends by a layer's alpha, and by premultiplied pixels' own. */
+  globalAlpha: boolean;
+  premultipliedAlpha: boolean;
+  minSize?: Size;
+  maxSize?: Size;
 }
 
 export interface Driver {
@@ -40,6 +65,8 @@ export interface Driver {
   /** Some of its codecs appear only with the video switches that Frameproof sets. */
   forced?: boolean;
   capabilities: Capability[];
+  /** VA-API only: the other APIs leave processing to shaders. */
+  processing?: Processing;
 }
 
 /** One physical GPU, across the APIs that reach it. */

@@ -49,12 +49,26 @@ export interface SizeLimits {
 export interface EncodeTools {
   bFrames?: boolean;
   qualityLevels?: number;
+  /** In the API's own bits. Zero where it does not say. */
+  rateControls?: number;
+  alignWidth?: number;
+  alignHeight?: number;
+}
+
+/** Each in libva's own numbers. */
+export interface VaProcessing extends SizeLimits {
+  fourccs: number[];
+  filters: number[];
+  inputStandards: number[];
+  outputStandards: number[];
+  blendFlags: number;
 }
 
 export interface VaProbe {
   vendor: string;
   apiVersion: string;
   configs: (SizeLimits & EncodeTools & { profile: number; entrypoint: number; rtFormats: number })[];
+  processing?: VaProcessing;
 }
 
 export interface VulkanDevice {

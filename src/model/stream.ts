@@ -25,6 +25,8 @@ export interface StreamInfo {
   frameRate: Rational | null;
   interlaced: boolean;
   filmGrain: boolean;
+  /** H.265 `Rext` only: which of that family's profiles it declares, such as `Main 4:2:2 10`. */
+  exactProfile?: string;
   /** H.264 Baseline only: the first tool that it uses beyond those of Constrained Baseline. */
   baselineTool?: string;
 }

@@ -1,3 +1,4 @@
+import semver from 'semver';
 import {
   type ColourEncoding,
   type CompositeRole,
@@ -48,9 +49,13 @@ export interface CompositorRow {
   worksInRgb?: boolean;
   /** It blends in its output's format, so for the pixels' alpha on a YUV canvas it must be given this one. */
   alphaLayout?: string;
+  /** It tells the driver that a layer's colours are already multiplied by their alpha. */
+  takesPremultiplied?: boolean;
+  /** It does not start on a driver that cannot blend. */
+  alwaysBlends?: boolean;
   lacks?: Feature[];
-  /** What it lacks before a major release of its framework. */
-  lacksBefore?: { release: number; features: Feature[] };
+  /** What it lacks before a release of its framework. */
+  lacksBefore?: { release: string; features: Feature[] };
 }
 
 type Rest = Omit<CompositorRow, 'framework' | 'api' | 'role' | 'name'>;
@@ -82,7 +87,7 @@ const COMPOSITORS: readonly CompositorRow[] = [
     layouts: GST_PLANAR,
     settings: { 'add-borders': 'false', dither: 'none' },
   }),
-  row('gstreamer', 'va', 'mix', 'vacompositor', { layouts: GST_DEVICE }),
+  row('gstreamer', 'va', 'mix', 'vacompositor', { layouts: GST_DEVICE, lacks: ["blend by the pixels' alpha"] }),
   row('gstreamer', 'va', 'convert', 'vapostproc', { layouts: GST_DEVICE, settings: { 'disable-passthrough': 'true' } }),
   row('gstreamer', 'nvcodec', 'mix', 'cudacompositor', CUDA),
   row('gstreamer', 'nvcodec', 'convert', 'cudaconvertscale', { ...CUDA, settings: { 'add-borders': 'false' } }),
@@ -101,9 +106,15 @@ const COMPOSITORS: readonly CompositorRow[] = [
   row('ffmpeg', 'software', 'convert', 'scale', { layouts: AV_PLANAR }),
   row('ffmpeg', 'va', 'mix', 'overlay_vaapi', {
     layouts: AV_DEVICE,
+    takesPremultiplied: true,
+    alwaysBlends: true,
     lacksBefore: {
-      release: 6,
-      features: ['end a layer apart from the base', 'place a layer left of or above the canvas'],
+      release: '6.0.0',
+      features: [
+        "blend by the pixels' alpha",
+        'end a layer apart from the base',
+        'place a layer left of or above the canvas',
+      ],
     },
   }),
   row('ffmpeg', 'va', 'convert', 'scale_vaapi', { layouts: AV_DEVICE }),
@@ -141,10 +152,10 @@ export function requireCompositor(target: Target, role: CompositeRole, compositi
   const found = compositorOf(target, role);
   if (!found) throw new Unsupported(`this target has nothing for the role ${role}`);
   if (!hasComponent(target, 'filter', found.name)) throw new Unsupported(`this target has no ${found.name}`);
-  const isOld = Number.parseInt(target.versions[target.framework] ?? '', 10) < (found.lacksBefore?.release ?? 0);
-  const lacked = [...(found.lacks ?? []), ...((isOld && found.lacksBefore?.features) || [])].find((feature) =>
-    FEATURES[feature](composition),
-  );
+  const version = semver.coerce(target.versions[target.framework]);
+  const { release = '0.0.0', features: lackedBefore = [] } = found.lacksBefore ?? {};
+  const lacks = [...(found.lacks ?? []), ...(version && semver.lt(version, release) ? lackedBefore : [])];
+  const lacked = lacks.find((feature) => FEATURES[feature](composition));
   if (lacked) throw new Unsupported(`${found.name} has no way to ${lacked}`);
   const foreign = [composition, ...composition.layers].find(({ format }) => !found.layouts[format]);
   if (foreign)

@@ -1,11 +1,9 @@
 import type { CaseContext } from '../../src/engine/case-context.ts';
-import type { Engine } from '../../src/engine/engine.ts';
+import { collectPictures } from '../../src/engine/collect.ts';
 import { identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
 import type { Layer } from '../../src/model/composition.ts';
 import type { Picture } from '../../src/model/picture.ts';
-import type { Plan } from '../../src/model/plan.ts';
-import type { Trace } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
@@ -18,12 +16,6 @@ export interface Prepared {
   /** Each frame of a stamped layer, or the one picture of any other. */
   pictures: Picture[];
   isStamped: boolean;
-}
-
-/** The suite's pictures are few and small. */
-export async function collectPictures(engine: Engine, plan: Plan): Promise<{ trace: Trace; pictures: Picture[] }> {
-  const pictures: Picture[] = [];
-  return { trace: await engine.run(plan, { onPicture: (picture) => pictures.push(picture) > 0 }), pictures };
 }
 
 async function prepareClip(layer: Layer, name: string, context: CaseContext): Promise<Prepared> {
@@ -41,15 +33,21 @@ async function prepareClip(layer: Layer, name: string, context: CaseContext): Pr
   return { input: { kind: 'file', ...bitstream }, pictures, isStamped: true };
 }
 
-export async function prepareLayer(layer: Layer, context: CaseContext): Promise<Prepared> {
+/** Of 8-bit RGB, whose fourth plane is the alpha. */
+function premultiplied(picture: Picture): Picture {
+  const area = picture.width * picture.height;
+  const alphaAt = (index: number): number => (picture.data[3 * area + (index % area)] ?? 255) / 255;
+  const data = picture.data.map((sample, index) => (index < 3 * area ? Math.round(sample * alphaAt(index)) : sample));
+  return { ...picture, data };
+}
+
+export async function prepareLayer(layer: Layer, context: CaseContext, isPremultiplied = false): Promise<Prepared> {
   const { content } = layer;
   if (content.kind === 'clip') return prepareClip(layer, content.name, context);
-  const input = {
-    kind: 'pictures',
-    pictures: [cardOf(layer, content.seed, content.alphaBands)],
-    stamped: content.stamped,
-  } as const satisfies LayerInput;
-  if (!content.stamped) return { input, pictures: input.pictures, isStamped: false };
+  const card = cardOf(layer, content.seed, content.alphaBands);
+  const fed = isPremultiplied && content.alphaBands ? premultiplied(card) : card;
+  const input = { kind: 'pictures', pictures: [fed], stamped: content.stamped } as const satisfies LayerInput;
+  if (!content.stamped) return { input, pictures: [card], isStamped: false };
   const { pictures } = await collectPictures(context.oracle, {
     framework: 'none',
     source: input,

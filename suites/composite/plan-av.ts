@@ -29,6 +29,11 @@ function rangeOf({ format, range }: ColourEncoding): string {
   return format === 'gbrap' || range === 'full' ? 'pc' : 'tv';
 }
 
+/** Of BT.601's two names, `scale` gives its output this one, and the overlay filters want their inputs to agree. */
+function matrixOf({ matrix }: ColourEncoding): string {
+  return matrix === 'bt601' ? 'bt470bg' : COLOUR_STANDARDS[matrix].av.matrix;
+}
+
 /** To a size and an encoding, with each filter's own options. */
 function scale(
   filter: string,
@@ -76,9 +81,11 @@ export function planAvComposite(target: Target, { row, composition, inputOf, obs
     const { format, matrix, rate, frames: count } = layer;
     // scale_vulkan takes the matrix of its output from its input.
     const keepsMatrix = format !== 'gbrap' || row.name === 'scale_vulkan';
-    // Of BT.601's two names, `scale` gives its output this one, and `overlay` wants its inputs to agree.
-    const named = matrix === 'bt601' ? 'bt470bg' : COLOUR_STANDARDS[matrix].av.matrix;
-    const colour = { ...COLOUR_STANDARDS[matrix].av, matrix: keepsMatrix ? named : 'gbr', range: rangeOf(layer) };
+    const colour = {
+      ...COLOUR_STANDARDS[matrix].av,
+      matrix: keepsMatrix ? matrixOf(layer) : 'gbr',
+      range: rangeOf(layer),
+    };
     const timing = { timeBase: TIME_BASE, frameRate: rate };
     return {
       kind: 'feed',
@@ -89,7 +96,9 @@ export function planAvComposite(target: Target, { row, composition, inputOf, obs
     };
   });
   const chain = (layer: Layer, filters: readonly string[], label: string): string => {
-    const upload = target.avDevice && inputOf(layer).kind !== 'file' ? ['hwupload'] : [];
+    // A clip does not state its colours, and on a device nothing converts between stated and unstated ones.
+    const stated = `setparams=colorspace=${matrixOf(layer)}:range=${rangeOf(layer)}`;
+    const upload = target.avDevice ? [inputOf(layer).kind === 'file' ? stated : 'hwupload'] : [];
     return `[in${layers.indexOf(layer)}]${[...upload, ...filters].join() || 'null'}${label}`;
   };
   const [base = layers[0], ...upper] = bottomToTop(layers);

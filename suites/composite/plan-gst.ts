@@ -32,14 +32,18 @@ const COLORIMETRY_NAMES: Readonly<Record<string, string>> = {
   '2:6:13:7': 'bt2020-10',
 };
 
+const BT2020_RGB = '1:1:13:7';
+
 function fieldsOf(
   row: CompositorRow,
   { format, matrix, range, width, height }: ColourEncoding & Size,
   rate: Rational,
 ): string {
   const numbers = `${range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[matrix].gst}`;
-  // With any other transfer function, Vulkan elements take RGB for linear light.
-  const colorimetry = format === 'gbrap' ? 'sRGB' : (COLORIMETRY_NAMES[numbers] ?? numbers);
+  // With any transfer function but sRGB's, Vulkan elements take RGB for linear light. Intel's driver, though, would
+  // convert the gamut between sRGB and BT.2020, and the cases are about the matrix alone.
+  const ofRgb = row.api === 'va' && matrix === 'bt2020' ? BT2020_RGB : 'sRGB';
+  const colorimetry = format === 'gbrap' ? ofRgb : (COLORIMETRY_NAMES[numbers] ?? numbers);
   const geometry = `width=${width},height=${height},pixel-aspect-ratio=1/1,interlace-mode=progressive`;
   return `format=${row.layouts[format]},${geometry},framerate=${rate.num}/${rate.den},colorimetry=(string)${colorimetry}`;
 }

@@ -1,21 +1,24 @@
 // suites/composite: the composite suite: layers are mixed, scaled and converted, and compared with arithmetic.
+
 import { endingFindings } from '../../src/checks/ending.ts';
 import { attachPictures } from '../../src/checks/explain/images.ts';
 import { countFindings } from '../../src/checks/sequence.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import { collectPictures } from '../../src/engine/collect.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { perFramework } from '../../src/model/framework.ts';
-import { judged, type Outcome } from '../../src/model/result.ts';
+import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
 import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
 import { deviceFindings } from '../../src/targets/proof.ts';
+import { whyCannotCompose } from '../../src/targets/support/processing.ts';
 import { type CompositeCase, compositeCases } from './cases.ts';
 import { checkComposite, nominalPicture, type Scene } from './checks/check.ts';
 import type { Liberties } from './checks/render.ts';
 import { checkSchedule } from './checks/schedule.ts';
-import { collectPictures, type Prepared, prepareLayer } from './inputs.ts';
+import { type Prepared, prepareLayer } from './inputs.ts';
 import { planAvComposite } from './plan-av.ts';
 import { type CompositeRequest, planGstComposite } from './plan-gst.ts';
 
@@ -50,8 +53,10 @@ async function run({ role, composition }: CompositeCase, context: CaseContext): 
   const { target } = context;
   const { layers, format } = composition;
   const row = requireCompositor(target, role, composition);
+  const refusal = whyCannotCompose(target, composition, row.alwaysBlends);
+  if (refusal && !context.options.tryUnsupported) return unsupported(refusal);
   const prepared: Prepared[] = [];
-  for (const layer of layers) prepared.push(await prepareLayer(layer, context));
+  for (const layer of layers) prepared.push(await prepareLayer(layer, context, row.takesPremultiplied));
   const request: CompositeRequest = {
     row,
     composition,

@@ -23,6 +23,7 @@ import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
 import { explainDecode, type Mismatch } from './explain.ts';
+import { differsOnlyInGrain } from './other-grain.ts';
 import { checkRefusal, controlFindings } from './refusal.ts';
 
 interface StreamFacts {
@@ -171,7 +172,12 @@ export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Pro
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
   const planFor = plannerFor(clip, bitstream, facts, context);
-  const comparison = await compare(decoderFor(planFor, context), clip, bitstream, context);
+  const exact = await compare(decoderFor(planFor, context), clip, bitstream, context);
+  const hasOwnGrain =
+    exact.mismatches.length > 0 && (await differsOnlyInGrain(context, clip, bitstream, { ...exact, planFor }));
+  const comparison: Comparison = hasOwnGrain
+    ? { trace: exact.trace, mismatches: [], checkedWith: 'reference-decode' }
+    : exact;
   const { trace, checkedWith } = comparison;
   const track = trackOf(trace);
   if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')

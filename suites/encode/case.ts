@@ -7,7 +7,8 @@ import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
 
 export type Footage =
-  | { source: GeneratedSource; rate: Rational; frames: number; colour?: Colour }
+  /** Unless `keepsSize`, it grows to the least size that the encoder takes. */
+  | { source: GeneratedSource; rate: Rational; frames: number; colour?: Colour; keepsSize?: boolean }
   /** A user's Y4M, whole. */
   | { file: string; shape: Shape; rate: Rational };
 
@@ -28,7 +29,7 @@ export type Requirement =
   /** The footage is played at each size in turn. */
   | { kind: 'resolution-change'; sizes: [width: number, height: number][] }
   | { kind: 'concurrent'; encodes: number }
-  /** From H.264 of the footage, halved in size if `scale`. */
+  /** From H.264 of the footage. With `scale`, that has twice the size and is halved on the way. */
   | { kind: 'transcode'; scale: boolean };
 
 export interface EncodeCase extends Case {

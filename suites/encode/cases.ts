@@ -23,7 +23,6 @@ const DESCRIBED: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9'];
 
 export const QP_LADDER = [20, 26, 32, 38];
 
-/** No smaller than any GPU's encoder takes. */
 const SOURCE: GeneratedSource = { kind: 'generated', width: 256, height: 144, format: 'yuv420p', detail: 50 };
 const FPS = 20;
 /** Grain and a cut, so that no bitrate below is enough and a controller has to work for it. */
@@ -40,12 +39,13 @@ interface Row extends Omit<EncodeSettings, 'codec' | 'variant'> {
   frames?: number;
   source?: Partial<GeneratedSource>;
   colour?: Colour;
+  keepsSize?: boolean;
 }
 
 const headers: Requirement = { kind: 'headers' };
 
 function sized(width: number, height: number, codecs = ALL): Row {
-  return { name: `size-${width}x${height}`, codecs, frames: 2, source: { width, height, detail: 30 } };
+  return { name: `size-${width}x${height}`, codecs, frames: 2, source: { width, height, detail: 30 }, keepsSize: true };
 }
 
 function profiled(codec: Codec, profile: string, format = 'yuv420p'): Row {
@@ -131,12 +131,7 @@ const ROWS: readonly Row[] = [
   // Each encode costs a process, so the other codecs go without.
   { name: 'concurrent', codecs: ['h264'], requirement: { kind: 'concurrent', encodes: 4 }, frames: 40 },
   { name: 'transcode', codecs: VIDEO, requirement: { kind: 'transcode', scale: false } },
-  {
-    name: 'transcode-scaled',
-    codecs: VIDEO,
-    requirement: { kind: 'transcode', scale: true },
-    source: { width: 512, height: 288, detail: 10 },
-  },
+  { name: 'transcode-scaled', codecs: VIDEO, requirement: { kind: 'transcode', scale: true }, source: { detail: 10 } },
 ];
 
 /** Every codec, and again for each second encoder that some target has for it. */
@@ -153,13 +148,22 @@ export function encoderChoices(): { group: string; choice: Pick<EncodeSettings, 
 export function builtInCases(): EncodeCase[] {
   return encoderChoices().flatMap(({ group, choice }) =>
     ROWS.filter(({ codecs }) => codecs.includes(choice.codec)).map((row): EncodeCase => {
-      const { name, codecs: _, requirement = { kind: 'pictures' }, frames = 6, source, colour, ...settings } = row;
+      const {
+        name,
+        codecs: _,
+        requirement = { kind: 'pictures' },
+        frames = 6,
+        source,
+        colour,
+        keepsSize,
+        ...settings
+      } = row;
       return {
         id: `encode/${group}/${name}`,
         codec: choice.codec,
         profile: settings.profile,
         settings: { ...choice, ...settings },
-        footage: { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames, colour },
+        footage: { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames, colour, keepsSize },
         requirement,
       };
     }),

@@ -7,11 +7,12 @@ import { CODECS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { planEncode } from '../../src/plans/encode/encode.ts';
+import { fitted, planEncode } from '../../src/plans/encode/encode.ts';
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import type { Tolerances } from '../../src/system/config/tolerances.ts';
 import { InputError } from '../../src/system/errors.ts';
+import { whyCannotScale } from '../../src/targets/support/processing.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import type { EncodeCase, Footage } from './case.ts';
 import type { Floors } from './checks/quality.ts';
@@ -54,8 +55,14 @@ function requireCodable({ codec }: EncodeCase, { width, height, format }: Shape)
     throw new Unsupported(`${CODECS[codec].label} has no way to signal ${width}x${height} in ${format}`);
 }
 
+function footageOn({ target }: CaseContext, { footage, settings }: EncodeCase): Footage {
+  if (!('source' in footage) || footage.keepsSize) return footage;
+  return { ...footage, source: fitted(target, settings, footage.source) };
+}
+
 export async function jobOf(testCase: EncodeCase, context: CaseContext): Promise<EncodeJob> {
-  const { footage, settings } = testCase;
+  const { settings } = testCase;
+  const footage = footageOn(context, testCase);
   const isStamped = 'source' in footage;
   const { width, height, format } = isStamped ? footage.source : footage.shape;
   const shape = { width, height, format };
@@ -87,7 +94,8 @@ export async function resizing(
   context: CaseContext,
   sizes: readonly [number, number][],
 ): Promise<EncodeJob> {
-  const sources = sizes.flatMap(([width, height]) => job.shapes.map(() => ({ ...generatedOf(job), width, height })));
+  const wanted = sizes.map(([width, height]) => ({ ...generatedOf(job), width, height }));
+  const sources = wanted.flatMap((one) => job.shapes.map(() => fitted(context.target, job.request, one)));
   const { rate } = job;
   const frames = sources.map((source, index) => ({ source, pts: BigInt(index), duration: 1n }));
   const input = {
@@ -117,12 +125,18 @@ function halved(picture: Picture): Picture {
 
 /** The job's pictures reach the encoder through the target's own H.264 decoder, and its scaler. */
 export async function transcoding(job: EncodeJob, context: CaseContext, scale: boolean): Promise<EncodeJob> {
-  const { shape, input } = job.request;
+  const factor = scale ? 2 : 1;
+  const source = generatedOf(job);
+  const original = { ...source, width: factor * source.width, height: factor * source.height };
+  const shape = { width: original.width, height: original.height, format: original.format };
+  const input = { kind: 'pictures', source: original, rate: job.rate, frames: job.shapes.length } as const;
   const codec = 'h264';
   const profile = 'High';
   const bitstream = { file: path.join(context.scratch(), 'source.mp4'), container: 'mp4', codec } as const;
   const facts = { profile, level: null, shapes: [shape], frameCount: job.shapes.length, frameRate: job.rate };
-  const refusal = whyUnsupported(context.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false });
+  const refusal =
+    whyUnsupported(context.target, { ...bitstream, ...facts, interlaced: false, filmGrain: false }) ??
+    (scale ? whyCannotScale(context.target) : undefined);
   if (refusal && !context.options.tryUnsupported) throw new Unsupported(refusal);
 
   const { target, engine } = referenceFor(context, codec);
@@ -134,17 +148,13 @@ export async function transcoding(job: EncodeJob, context: CaseContext, scale: b
 
   const decoding = withRequest(job, { input: { kind: 'file', bitstream, scale } });
   if (!scale) return decoding;
-  const pictures = (
-    await picturesOf(
-      context,
-      job.shapes.map(() => generatedOf(job)),
-    )
-  ).map(halved);
-  const small = { ...shape, width: shape.width / 2, height: shape.height / 2 };
+  const originals = await picturesOf(
+    context,
+    job.shapes.map(() => original),
+  );
   return {
-    ...withRequest(decoding, { shape: small }),
-    source: { kind: 'pictures', pictures },
-    shapes: job.shapes.map(() => small),
+    ...decoding,
+    source: { kind: 'pictures', pictures: originals.map(halved) },
     floors: { worstPsnr: context.options.tolerances.encodeScaledPsnr },
   };
 }

@@ -1,10 +1,11 @@
 // suites/encode: the encode suite: footage is encoded, decoded in software and compared with its source.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Suite } from '../../src/engine/suite.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
-import { encoderOf, requireEncoder } from '../../src/plans/encode/encoders.ts';
+import { hasSecondEncoder, requireEncoder } from '../../src/plans/encode/encoders.ts';
 import { hasCodecs } from '../../src/targets/support/support.ts';
 import type { EncodeCase } from './case.ts';
 import { builtInCases } from './cases.ts';
@@ -18,8 +19,7 @@ const BUSY_WAITS_MS = [500, 2000];
 /** Targets from the config only decode. A variant that is the target's only encoder has had the plain cases. */
 function serves(target: Target, { settings: { codec, variant } }: EncodeCase): boolean {
   if (target.api === 'other' || target.framework === 'command' || !hasCodecs(target)) return false;
-  const row = encoderOf(target, { codec, variant });
-  return !variant || (row !== undefined && row !== encoderOf(target, { codec }));
+  return !variant || hasSecondEncoder(target, { codec, variant });
 }
 
 async function run(testCase: EncodeCase, context: CaseContext): Promise<Outcome> {

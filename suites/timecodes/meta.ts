@@ -48,9 +48,12 @@ async function throughDecoder(testCase: MetaCase, context: CaseContext): Promise
 
 async function throughEncoder(testCase: MetaCase, context: CaseContext): Promise<Passed> {
   const settings = await encodeSettings(context, testCase.codec, testCase.codec === 'vp9' ? 'plain' : 'b-frames');
-  const plan = planEncode(context.target, { ...settings, input: labelledPictures(context.target, testCase) });
+  const plan = planEncode(context.target, {
+    ...settings,
+    input: labelledPictures(context.target, testCase, settings.shape),
+  });
   const { trace, faults } = await runOnTarget(context, plan, 'other');
-  return { seen: seenAtEncoder(trace, await decodeEncoded(context, testCase.codec, trace)), faults };
+  return { seen: seenAtEncoder(trace, await decodeEncoded(context, settings, trace)), faults };
 }
 
 async function throughFilter(testCase: MetaCase, context: CaseContext, role: keyof typeof FILTERS): Promise<Passed> {

@@ -2,15 +2,14 @@ import { checkPictures } from '../../src/checks/timing/pictures.ts';
 import { checkTimecodes } from '../../src/checks/timing/timecodes.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import { perFramework } from '../../src/model/framework.ts';
-import type { Plan } from '../../src/model/plan.ts';
+import type { GeneratedSource, Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Target } from '../../src/model/target.ts';
 import { frameTime, NANOSECOND_BASE } from '../../src/model/time.ts';
 import { planEncode } from '../../src/plans/encode/encode.ts';
 import { requireEncoder } from '../../src/plans/encode/encoders.ts';
-import type { EncodeOutput, EncodeRequest, FedPictures } from '../../src/plans/encode/request.ts';
-import { SOURCE } from '../timing/clips.ts';
-import { encodeSettings, outputOf } from '../timing/encoding.ts';
+import type { EncodeOutput, FedPictures } from '../../src/plans/encode/request.ts';
+import { encodeSettings, outputOf, type TimedEncode } from '../timing/encoding.ts';
 import { attachFile, runOnTarget } from '../timing/judge.ts';
 import { RATES } from '../timing/pacing.ts';
 import { type Carrier, dueTimecodes, hasNoTimecodes, type Labelling, onlyRequiredOf, type WriteCase } from './case.ts';
@@ -19,7 +18,7 @@ import { readBack } from './read-back.ts';
 const WRAPPING_OF = { sei: 'bare', gop: 'bare', tmcd: 'mov', mxf: 'mxf' } as const satisfies Record<Carrier, string>;
 
 /** Each picture has its label as GStreamer's meta, or as libavutil's side data. */
-export function labelledPictures({ framework }: Target, testCase: Labelling): FedPictures {
+export function labelledPictures({ framework }: Target, testCase: Labelling, source: GeneratedSource): FedPictures {
   const rate = RATES[testCase.rate];
   const timeBase = perFramework(
     { framework },
@@ -30,16 +29,11 @@ export function labelledPictures({ framework }: Target, testCase: Labelling): Fe
     const end = frameTime(stamp + 1, rate, timeBase);
     return { pts, duration: end - pts, timecode };
   });
-  return { kind: 'pictures', source: SOURCE, rate, timeBase, frames };
+  return { kind: 'pictures', source, rate, timeBase, frames };
 }
 
 /** Tells whichever part writes the carrier to do so. */
-function planOf(
-  target: Target,
-  testCase: WriteCase,
-  settings: Omit<EncodeRequest, 'input'>,
-  output: EncodeOutput,
-): Plan {
+function planOf(target: Target, testCase: WriteCase, settings: TimedEncode, output: EncodeOutput): Plan {
   const { carrier, codec, start } = testCase;
   const encoder = requireEncoder(target, testCase).name;
   const options: Record<string, string> = {};
@@ -50,7 +44,7 @@ function planOf(
   const plan = planEncode(target, {
     ...settings,
     options,
-    input: labelledPictures(target, testCase),
+    input: labelledPictures(target, testCase, settings.shape),
     output: { ...output, metadata },
   });
   if (plan.framework === 'gstreamer' && carrier === 'sei' && codec === 'h264')

@@ -10,7 +10,8 @@ import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { perFramework } from '../../src/model/framework.ts';
-import type { FeedItem, GstPlan } from '../../src/model/plan.ts';
+import type { Size } from '../../src/model/picture.ts';
+import type { FeedItem, GeneratedSource, GstPlan } from '../../src/model/plan.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale, SECOND } from '../../src/model/time.ts';
@@ -18,7 +19,7 @@ import { type Trace, trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { encodedTrack, planEncode } from '../../src/plans/encode/encode.ts';
 import type { FedPictures } from '../../src/plans/encode/request.ts';
-import { clipOf, SOURCE } from '../timing/clips.ts';
+import { clipOf } from '../timing/clips.ts';
 import { decodeEncoded, encodeSettings, outputOf, seenAtEncoder } from '../timing/encoding.ts';
 import { dueIn, requireDecodable, rulesOf, type TimedInput, WRAPPINGS, wrap } from '../timing/inputs.ts';
 import {
@@ -41,14 +42,19 @@ const NEW_SEGMENT_START: Nanoseconds = 100n * SECOND;
 const PAUSE: Nanoseconds = 5n * SECOND;
 
 /** libavcodec's encoders do sums with their time base that overflow for nanoseconds. */
-function fedPictures({ target }: CaseContext, testCase: EncodeTimesCase, due: readonly DuePicture[]): FedPictures {
+function fedPictures(
+  { target }: CaseContext,
+  testCase: EncodeTimesCase,
+  due: readonly DuePicture[],
+  source: GeneratedSource,
+): FedPictures {
   const timeBase = perFramework(target, { gstreamer: NANOSECOND_BASE, ffmpeg: MPEG_CLOCK });
   const ticks = (time: Nanoseconds): bigint => rescale(time, NANOSECOND_BASE, timeBase);
   const frames = due.map(({ time, duration }) => ({
     pts: ticks(time),
     duration: ticks(time + duration) - ticks(time),
   }));
-  return { kind: 'pictures', source: SOURCE, rate: RATES[testCase.rate], timeBase, frames };
+  return { kind: 'pictures', source, rate: RATES[testCase.rate], timeBase, frames };
 }
 
 /** Changes the plan, and gives the running times that are then due. */
@@ -125,9 +131,15 @@ async function transcodedInput(
   context: CaseContext,
   testCase: EncodeTimesCase,
   due: readonly DuePicture[],
+  { width, height }: Size,
 ): Promise<TimedInput | undefined> {
   if (!testCase.from) return undefined;
-  const clip = await clipOf(context, { codec: 'h264', structure: 'b-pyramid', rate: testCase.rate });
+  const clip = await clipOf(context, {
+    codec: 'h264',
+    structure: 'b-pyramid',
+    rate: testCase.rate,
+    size: { width, height },
+  });
   await requireDecodable(context, clip, due);
   return wrap(context, clip, due, testCase.from);
 }
@@ -143,8 +155,10 @@ export async function runEncode(testCase: EncodeTimesCase, context: CaseContext)
   const { codec, wrapping } = testCase;
   const settings = await encodeSettings(context, codec, testCase.structure);
   const fed = dueIn(testCase.from, testCase);
-  const source = await transcodedInput(context, testCase, fed);
-  const input = source ? ({ kind: 'file', bitstream: source.bitstream } as const) : fedPictures(context, testCase, fed);
+  const source = await transcodedInput(context, testCase, fed, settings.shape);
+  const input = source
+    ? ({ kind: 'file', bitstream: source.bitstream } as const)
+    : fedPictures(context, testCase, fed, settings.shape);
   const written = wrapping === 'packets' ? undefined : outputOf(context, codec, wrapping);
   const plan = planEncode(context.target, { ...settings, input, output: written?.output });
   const timed = testCase.rebases && plan.framework === 'gstreamer' ? rebase(plan, fed) : fed;
@@ -154,7 +168,7 @@ export async function runEncode(testCase: EncodeTimesCase, context: CaseContext)
   if (findings.length === 0 && written) {
     findings.push(...(await fileFindings(context, testCase, written.bitstream, trace, due, rules)));
   } else if (findings.length === 0) {
-    const frames = await decodeEncoded(context, codec, trace);
+    const frames = await decodeEncoded(context, settings, trace);
     findings.push(...checkPictures(frames, due), ...encoderFindings(trace, frames, due, rules));
   }
   if (findings.length > 0 && written) attachFile(context, written.bitstream.file);

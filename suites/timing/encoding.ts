@@ -6,9 +6,10 @@ import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Timeline } from '../../src/engine/host/av/timeline.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import { CODECS } from '../../src/model/codec.ts';
+import type { GeneratedSource } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
-import { encodedTrack, requireEncodable } from '../../src/plans/encode/encode.ts';
+import { encodedTrack, fitted, requireEncodable } from '../../src/plans/encode/encode.ts';
 import { encoderOf } from '../../src/plans/encode/encoders.ts';
 import { X265_BASE } from '../../src/plans/encode/encoders-gst.ts';
 import type { EncodeOutput, EncodeRequest } from '../../src/plans/encode/request.ts';
@@ -31,14 +32,14 @@ const PYRAMIDS: readonly [RegExp, Record<string, string>][] = [
   [/_nvenc$/, { b_ref_mode: 'middle' }],
 ];
 
+/** The shape is also the source of the pictures. */
+export type TimedEncode = Omit<EncodeRequest, 'input'> & { shape: GeneratedSource };
+
 /** Throws `Unsupported` for what the target cannot encode. */
-export async function encodeSettings(
-  context: CaseContext,
-  codec: Codec,
-  reordering: Reordering,
-): Promise<Omit<EncodeRequest, 'input'>> {
-  const settings = { codec, shape: SOURCE, keyInterval: KEY_INTERVAL, bFrames: B_FRAMES[reordering] };
-  await requireEncodable(context, settings);
+export async function encodeSettings(context: CaseContext, codec: Codec, reordering: Reordering): Promise<TimedEncode> {
+  const shape = fitted(context.target, { codec }, SOURCE);
+  const settings = { codec, shape, keyInterval: KEY_INTERVAL, bFrames: B_FRAMES[reordering] };
+  await requireEncodable(context, settings, context.options.tryUnsupported);
   if (reordering !== 'b-pyramid') return settings;
   const name = encoderOf(context.target, settings)?.name ?? '';
   const options = PYRAMIDS.find(([names]) => names.test(name))?.[1];
@@ -67,7 +68,11 @@ export function seenAtEncoder(trace: Trace, frames: Timeline['frames']): (Seen &
 }
 
 /** For an encode without an output file. */
-export async function decodeEncoded(context: CaseContext, codec: Codec, trace: Trace): Promise<Timeline['frames']> {
+export async function decodeEncoded(
+  context: CaseContext,
+  { codec, shape }: TimedEncode,
+  trace: Trace,
+): Promise<Timeline['frames']> {
   const { packets } = encodedTrack(trace);
-  return packets.length > 0 ? decodePackets(context, codec, SOURCE, packets) : [];
+  return packets.length > 0 ? decodePackets(context, codec, shape, packets) : [];
 }

@@ -24,7 +24,7 @@ const corpus = (name) => {
 
 describe.for([SYSTEM_STACK, otherStack()].filter(Boolean))('on the $id stack', (stack) => {
   const engine = sharedEngine(stack);
-  const headersOf = async (file, fields) => readHeaders(engine, await identifyBitstream(engine, file), fields);
+  const headersOf = async (file, fields) => readHeaders(engine, await identifyBitstream(engine, file), { fields });
 
   test.for([
     ['h264-1080p', { pic_width_in_mbs_minus1: 119, frame_crop_bottom_offset: 4 }],

@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { $ } from 'zx';
+import type { Codec } from '../../src/model/codec.ts';
 import type { Stack } from '../../src/model/stack.ts';
 import { packagePath } from '../../src/system/paths.ts';
 import { buildDrivers } from '../emulated/lab/drivers.ts';
@@ -36,6 +37,8 @@ export interface Submissions {
 
 export interface RealDriverLab {
   stack: Stack;
+  /** The VA-API encoders that get no size back, since the GPU reports it in memory whose layout is the firmware's. */
+  muteEncoders: Codec[];
   /** What the drivers have submitted since the last call, in all processes. */
   takeSubmissions(): Submissions;
   dispose(): void;
@@ -82,6 +85,7 @@ export async function createRealDriverLab(
   const loading = ['env', `LD_PRELOAD=${preloads.join(' ')}`, `LD_LIBRARY_PATH=${libraries}`];
   return {
     stack: { ...base, launcher: [...base.launcher, ...loading], env: { ...base.env, ...env } },
+    muteEncoders: machine.chip.kernelDriver === 'i915' ? ['av1'] : [],
     takeSubmissions() {
       const letters = readFileSync(join(dir, 'submissions'), 'latin1');
       writeFileSync(join(dir, 'submissions'), '');

@@ -23,12 +23,20 @@ const BLANK_KINDS: readonly FindingKind[] = [
   'wrong-input-frame',
 ];
 
+/** How GStreamer's VA encoders end when a picture was submitted and no bytes came back for it. */
+const NO_CODED_DATA = /^Failed to push one frame/;
+
+/** A frame that should come out. `epoch` counts the seeks and flushes before it. */
+export type ExpectedFrame = Shape & { epoch?: number };
+
 export interface Observed {
   testCase: Case;
   attempt: Attempt;
   submissions: Submissions;
-  /** Of each frame that should come out of the first plan, where the case's own checks need pixels to tell. */
-  expectedShapes?: Shape[];
+  /** Of the first plan, where the case's own checks need pixels to count frames. */
+  expectedFrames?: ExpectedFrame[];
+  /** The stand-in cannot tell the driver how many bytes this case's encoder wrote. */
+  isEncoderMute: boolean;
 }
 
 /** How many pictures an encoder was given. Undefined for a plan that `planEncode` did not make. */
@@ -41,46 +49,54 @@ export function encodes({ runs }: Attempt): boolean {
   return runs.some(({ plan, trace }) => trace && picturesEncoded(plan, trace) !== undefined);
 }
 
-/** Coded data is all zeros, so whatever reads it may complain, and then stops the pipeline early. */
-function isStoppedByReader(trace: Trace): boolean {
-  const [error] = errorsOf(trace);
-  return error !== undefined && ['parser', 'muxer'].includes(error.source);
-}
-
-function encodeFaults(plan: Plan, trace: Trace): Finding[] {
+function encodeFaults(plan: Plan, trace: Trace, isMute: boolean): Finding[] {
   const given = picturesEncoded(plan, trace);
   if (given === undefined) return endingFindings(trace);
+  const [error] = errorsOf(trace);
   const count = encodedTrack(trace).packets.length;
-  if (isStoppedByReader(trace)) return countFindings(count, { min: 1 });
+  if (isMute && (!error || NO_CODED_DATA.test(error.text))) return [];
+  // Coded data is all zeros, so whatever reads it may complain, and then stops the pipeline early.
+  if (error && ['parser', 'muxer'].includes(error.source)) return countFindings(count, { min: 1 });
   if (trace.ending !== 'complete') return endingFindings(trace, 'encoder-error');
   // VP9 and AV1 may have a packet more for a frame that is shown later.
   return countFindings(count, { min: Math.max(1, given) });
 }
 
-export function shapesOut({ runs }: Attempt): Shape[] {
+export function framesOut({ runs }: Attempt): ExpectedFrame[] {
   return runs[0]?.trace?.tracks.out?.frames ?? [];
+}
+
+/** How many frames come before a seek or a flush is a matter of timing. */
+function afterLastEvent(frames: readonly ExpectedFrame[]): ExpectedFrame[] {
+  return frames.filter(({ epoch }) => epoch === frames.at(-1)?.epoch);
 }
 
 function shapeFaults(actual: readonly Shape[], expected: readonly Shape[]): Finding[] {
   if (actual.length !== expected.length) return countFindings(actual.length, expected.length);
-  return expected
-    .flatMap((wanted, frame): Finding[] => {
-      const found = actual[frame] ?? wanted;
-      if (isSameShape(found, wanted)) return [];
-      const message = `frame ${frame} is ${sizeText(found)} ${found.format}, not ${sizeText(wanted)} ${wanted.format}`;
-      return [{ kind: found.format === wanted.format ? 'size-mismatch' : 'format-mismatch', message }];
-    })
-    .slice(0, 1);
+  const frame = expected.findIndex((wanted, index) => !isSameShape(actual[index] ?? wanted, wanted));
+  const found = actual[frame];
+  const wanted = expected[frame];
+  if (!found || !wanted) return [];
+  const message = `frame ${frame} is ${sizeText(found)} ${found.format}, not ${sizeText(wanted)} ${wanted.format}`;
+  return [{ kind: found.format === wanted.format ? 'size-mismatch' : 'format-mismatch', message }];
 }
 
-function faultsOf({ attempt, expectedShapes }: Observed): Finding[] {
+function faultsOf({ testCase, attempt, expectedFrames, isEncoderMute }: Observed): Finding[] {
   const { findings, runs } = attempt;
-  if (encodes(attempt)) {
-    const ofDevice = findings.filter(({ kind }) => kind in KINDS_BY_TOPIC['The GPU']);
-    return [...ofDevice, ...runs.flatMap(({ plan, trace }) => (trace ? encodeFaults(plan, trace) : []))];
-  }
-  const unexplained = findings.filter(({ kind }) => !BLANK_KINDS.includes(kind));
-  return unexplained.length > 0 || !expectedShapes ? unexplained : shapeFaults(shapesOut(attempt), expectedShapes);
+  const ofDevice = findings.filter(({ kind }) => kind in KINDS_BY_TOPIC['The GPU']);
+  if (encodes(attempt))
+    return [...ofDevice, ...runs.flatMap(({ plan, trace }) => (trace ? encodeFaults(plan, trace, isEncoderMute) : []))];
+  // Every check of times and timecodes starts from the stamps in the pixels.
+  const isTimed = ['timestamps', 'timecodes'].includes(suiteOf(testCase.id));
+  const ending = runs.flatMap(({ trace }) => (trace ? endingFindings(trace) : []));
+  const faults = isTimed ? [...ofDevice, ...ending] : findings.filter(({ kind }) => !BLANK_KINDS.includes(kind));
+  if (faults.length > 0 || !expectedFrames) return faults;
+  return shapeFaults(afterLastEvent(framesOut(attempt)), afterLastEvent(expectedFrames));
+}
+
+/** A scenario's encoder gives zeros, in which the parser after it finds no frame. */
+function endsInEncoder({ runs }: Attempt): boolean {
+  return runs.some(({ trace }) => trace?.elements.some(({ classification }) => classification.includes('Encoder')));
 }
 
 /** The outcome as it would be if the pixels were right. `pass` then means that the driver took the work. */
@@ -93,9 +109,11 @@ export function withoutPixels(observed: Observed): Outcome {
     return { status: 'error', findings: [{ kind: 'harness-error', message: 'the case passed on blank pictures' }] };
   const isJudged = attempt.status === 'fail' || (attempt.status === 'error' && encodes(attempt));
   if (!isJudged) return attempt;
-  const findings = faultsOf(observed);
-  const submitted = suite === 'composite' ? submissions.all : submissions.codec;
-  if (findings.length === 0 && submitted === 0 && !isScenario)
+  const findings = faultsOf(observed).filter(
+    ({ kind }) => !(isScenario && kind === 'frames-dropped' && endsInEncoder(attempt) && submissions.codec > 0),
+  );
+  const isProcessing = suite === 'composite' || /meta\/(scaler|compositor)/.test(testCase.id);
+  if (findings.length === 0 && !isScenario && (isProcessing ? submissions.all : submissions.codec) === 0)
     findings.push({ kind: 'device-unconfirmed', message: 'the driver submitted no work to the kernel' });
   return { status: findings.length === 0 ? 'pass' : 'fail', findings };
 }

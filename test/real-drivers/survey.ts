@@ -3,8 +3,7 @@
 import { bitstreamOf } from '../../src/engine/streams/bitstream.ts';
 import { frameShapes } from '../../src/engine/streams/describe.ts';
 import type { Suite } from '../../src/engine/suite.ts';
-import { type Case, suiteOf } from '../../src/model/case.ts';
-import type { Shape } from '../../src/model/picture.ts';
+import { type Case, type DecodeCase, suiteOf } from '../../src/model/case.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
 import type { Target } from '../../src/model/target.ts';
@@ -19,7 +18,7 @@ import { softwareTargets } from '../../src/targets/software.ts';
 import { SUITES } from '../../suites/index.ts';
 import { createRealDriverLab, type Machine, type RealDriverLab } from './lab.ts';
 import type { Distribution } from './packages.ts';
-import { encodes, shapesOut, withoutPixels } from './rule.ts';
+import { type ExpectedFrame, encodes, framesOut, withoutPixels } from './rule.ts';
 
 /** `broken`: none of the rule's three ways holds. */
 export type Standing = 'taken' | 'known' | 'unsupported' | 'broken';
@@ -42,7 +41,7 @@ export interface SurveyOptions {
 }
 
 /** By framework and case. They are the same for every machine. */
-const softwareShapes = new Map<string, Shape[] | undefined>();
+const softwareFrames = new Map<string, ExpectedFrame[] | undefined>();
 
 class Survey {
   readonly #lab: RealDriverLab;
@@ -80,21 +79,29 @@ class Survey {
   }
 
   /** A vector's frames are known. A timed clip's are those that the same framework gives in software. */
-  async #expectedShapes(target: Target, suite: Suite, testCase: Case, attempt: Attempt): Promise<Shape[] | undefined> {
-    const { id, input, codec } = testCase;
+  async #expectedFrames(
+    target: Target,
+    suite: Suite,
+    testCase: Case,
+    attempt: Attempt,
+  ): Promise<ExpectedFrame[] | undefined> {
+    const { id, input, codec, format } = testCase as DecodeCase;
     if (attempt.status !== 'fail' || encodes(attempt)) return undefined;
-    if (suite.name === 'decode' && input && codec)
-      return this.#runnerOf(target).withContext(testCase, undefined, ({ oracle }) =>
+    if (suite.name === 'decode' && codec) {
+      const shapes = await this.#runnerOf(target).withContext(testCase, undefined, ({ oracle }) =>
         frameShapes(oracle, bitstreamOf(input, codec)),
       );
+      return shapes.map((shape) => ({ ...shape, format: format ?? shape.format }));
+    }
     const twin = this.#software.find(({ framework }) => framework === target.framework);
     if (!twin || !['timestamps', 'timecodes'].includes(suiteOf(id))) return undefined;
     const key = `${target.framework} ${id}`;
-    if (!softwareShapes.has(key)) {
+    if (!softwareFrames.has(key)) {
       const inSoftware = await attemptCase(this.#runnerOf(twin), suite, testCase, false);
-      softwareShapes.set(key, inSoftware.status === 'pass' ? shapesOut(inSoftware) : undefined);
+      const isAmiss = inSoftware.findings.some(({ kind }) => kind === 'frames-dropped');
+      softwareFrames.set(key, isAmiss || inSoftware.runs.length === 0 ? undefined : framesOut(inSoftware));
     }
-    return softwareShapes.get(key);
+    return softwareFrames.get(key);
   }
 
   async #outcomeOf(target: Target, suite: Suite, testCase: Case, tryUnsupported: boolean): Promise<Outcome> {
@@ -103,8 +110,9 @@ class Survey {
     this.#lab.takeSubmissions();
     const attempt = await attemptCase(runner, suite, testCase, false);
     const submissions = this.#lab.takeSubmissions();
-    const expectedShapes = await this.#expectedShapes(target, suite, testCase, attempt);
-    return withoutPixels({ testCase, attempt, submissions, expectedShapes });
+    const expectedFrames = await this.#expectedFrames(target, suite, testCase, attempt);
+    const isEncoderMute = target.api === 'va' && this.#lab.muteEncoders.some((codec) => codec === testCase.codec);
+    return withoutPixels({ testCase, attempt, submissions, expectedFrames, isEncoderMute });
   }
 
   async judge(target: Target, suite: Suite, testCase: Case): Promise<Omit<SurveyRow, 'target' | 'case'>> {

@@ -3,7 +3,8 @@ import type { Driver } from '../../src/model/device.ts';
 import type { VulkanQuery } from '../../src/model/probe.ts';
 import { vaDriver } from '../../src/targets/devices/apis/va.ts';
 import { vulkanDriver, vulkanQueries } from '../../src/targets/devices/apis/vulkan.ts';
-import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../src/targets/support/support.ts';
+import { whyCannotEncode } from '../../src/targets/support/encoding.ts';
+import { hasCodecs, whyUnsupported } from '../../src/targets/support/support.ts';
 import { LIMITS, streamOf, targetWith, vaProbe, vulkanDevice } from './records.ts';
 
 const va = targetWith(

@@ -47,17 +47,19 @@ export function observedFrames(play: Playback, trace: Trace, onReplay?: (again: 
   };
 }
 
+/** For an AV1 stream and a libavcodec plan. Grain that is exported is not applied. */
+export function withoutGrain(plan: Plan): Plan {
+  if (plan.framework !== 'ffmpeg') throw new Error('only libavcodec can leave film grain out');
+  const decoderOptions = { ...plan.input.decoderOptions, export_side_data: 'film_grain' };
+  return { ...plan, input: { ...plan.input, decoderOptions } };
+}
+
 /** For an AV1 stream and a libavcodec plan: `FrameSequence.grainFree`. */
 export function grainFreeOf(
   engine: Engine,
   planFor: (observe: Observation) => Plan,
 ): NonNullable<FrameSequence['grainFree']> {
-  const play = playbackOf(engine, (observe) => {
-    const plan = planFor(observe);
-    if (plan.framework !== 'ffmpeg') throw new Error('only libavcodec can leave film grain out');
-    const decoderOptions = { ...plan.input.decoderOptions, export_side_data: 'film_grain' };
-    return { ...plan, input: { ...plan.input, decoderOptions } };
-  });
+  const play = playbackOf(engine, (observe) => withoutGrain(planFor(observe)));
   // Without it, wrong grain is still reported, as a difference with no name.
   return (index) =>
     replay(play, [index], false).then(

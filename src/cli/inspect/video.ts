@@ -3,6 +3,7 @@ import type { Engine } from '../../engine/engine.ts';
 import type { AvFileInfo } from '../../engine/host/av/addon.ts';
 import type { Timeline, TimelinePacket } from '../../engine/host/av/timeline.ts';
 import { demuxerOf } from '../../engine/streams/bitstream.ts';
+import { headerFacts } from '../../engine/streams/headers.ts';
 import type { Recognised } from '../../media/container.ts';
 import type { TimecodeRun } from '../../media/timecode/file-window.ts';
 import { readMovTimecodes } from '../../media/timecode/mov.ts';
@@ -123,7 +124,7 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
     frameCount: frames.length,
     frameRate: rate ? rateText(rate) : null,
     interlaced: frames.some(({ interlaced }) => interlaced),
-    filmGrain: codec === 'av1' && (frames.some(({ filmGrain }) => filmGrain) || (decoder?.filmGrain ?? false)),
+    filmGrain: codec === 'av1' && frames.some(({ filmGrain }) => filmGrain),
     startTimecode: labellings[0]?.summary.start ?? null,
     timecodes: labellings.map(({ summary }) => summary),
     areTimesCounted: hasNoTimes && rate !== undefined,
@@ -148,5 +149,7 @@ export async function inspectVideo(engine: Engine, file: string, found: Recognis
     const cause = timeline.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
   }
-  return describe(file, container, timeline, timeline.file ?? info);
+  const inspection = describe(file, container, timeline, timeline.file ?? info);
+  const facts = inspection.codec === 'av1' ? await headerFacts(engine, { file, container, codec: 'av1' }) : {};
+  return facts.declaresGrain ? { ...inspection, filmGrain: true } : inspection;
 }

@@ -1,5 +1,5 @@
 // src/engine/streams: asking an engine what a coded file holds.
-import { BASELINE_TOOL_FIELDS, baselineOnlyTool } from '../../media/h264-baseline-tools.ts';
+
 import { CODECS } from '../../model/codec.ts';
 import { isBare } from '../../model/container.ts';
 import type { Shape } from '../../model/picture.ts';
@@ -10,15 +10,15 @@ import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
 import type { StreamSurvey } from '../host/av/describe.ts';
 import { demuxerOf } from './bitstream.ts';
-import { readHeaders, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
+import { type HeaderFacts, headerFacts, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
 
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 /** libavcodec's own AV1 decoder needs a GPU. */
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 
-async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey> {
+async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey & HeaderFacts> {
   const { file, codec } = bitstream;
-  const entry = cacheEntry<StreamSurvey>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
+  const entry = cacheEntry<StreamSurvey & HeaderFacts>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
   const cached = entry.read();
   if (cached) return cached;
   const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];
@@ -30,24 +30,27 @@ async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurve
     const cause = found.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
   }
-  entry.write(found);
-  return found;
+  const whole = { ...found, ...(await headerFacts(engine, bitstream, found.decoder?.profile)) };
+  entry.write(whole);
+  return whole;
 }
 
 function shapeOnly({ width, height, format }: Shape): Shape {
   return { width, height, format };
 }
 
-/** What a profile's name leaves open, and only the headers tell. */
-async function profileDetails(engine: Engine, bitstream: Bitstream, profile?: string): Promise<Partial<StreamInfo>> {
-  if (bitstream.codec !== 'h264' || profile !== 'Baseline') return {};
-  const { headers } = await readHeaders(engine, bitstream, BASELINE_TOOL_FIELDS);
-  return { baselineTool: baselineOnlyTool(headers) };
-}
-
 /** `engine` is one on the reference stack. */
 export async function describeStream(engine: Engine, bitstream: Bitstream): Promise<StreamInfo> {
-  const { decoder, file, runs, interlaced, filmGrain } = await survey(engine, bitstream);
+  const {
+    decoder,
+    file,
+    runs,
+    interlaced,
+    filmGrain,
+    declaresGrain = false,
+    baselineTool,
+    exactProfile,
+  } = await survey(engine, bitstream);
   const rates = [file?.video?.averageRate, decoder?.frameRate];
   const stated = isBare(bitstream.container) ? rates.slice(1) : rates;
   return {
@@ -59,8 +62,9 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     frameCount: runs.reduce((sum, { count }) => sum + count, 0),
     frameRate: stated.find((rate) => rate && rate.num > 0 && rate.den > 0) ?? null,
     interlaced,
-    filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || (decoder?.filmGrain ?? false)),
-    ...(await profileDetails(engine, bitstream, decoder?.profile)),
+    filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || declaresGrain),
+    ...(baselineTool && { baselineTool }),
+    ...(exactProfile && { exactProfile }),
   };
 }
 

@@ -1,4 +1,5 @@
 // src/plans/decode: plans that decode, and the choice of a reference decoder.
+
 import { demuxerOf } from '../../engine/streams/bitstream.ts';
 import { temporalUnitsOf } from '../../media/temporal-units.ts';
 import { CODECS, type Codec } from '../../model/codec.ts';
@@ -6,6 +7,7 @@ import type { Container } from '../../model/container.ts';
 import type { AvInput, FeedItem, Observation, Plan } from '../../model/plan.ts';
 import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
+import { driverOf } from '../../model/target.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
 import { decoderOf, whyNoDecoder } from './decoders.ts';
 
@@ -52,7 +54,10 @@ export function avInputOf(target: Target, bitstream: Bitstream): AvInput {
   if (!row) throw new Unsupported(whyNoDecoder(target, bitstream.codec));
   const { file } = bitstream;
   const hardware = target.avDevice !== undefined;
-  return { file, demuxer: demuxerOf(bitstream), decoder: row.name, decoderOptions: row.settings, hardware };
+  // FFmpeg asks Vulkan for film grain, whether or not the stream has any, unless it is told to export the grain.
+  const lacksGrain = driverOf(target)?.capabilities.some((one) => one.codec === row.codec && one.filmGrain === false);
+  const decoderOptions = { ...row.settings, ...(lacksGrain && { export_side_data: 'film_grain' }) };
+  return { file, demuxer: demuxerOf(bitstream), decoder: row.name, decoderOptions, hardware };
 }
 
 /**

@@ -1,14 +1,16 @@
 // src/plans/encode: plans that encode, and how each encoder is told each setting.
+
 import type { TargetEngine } from '../../engine/case-context.ts';
 import type { AvGraphPlan } from '../../model/av-graph.ts';
 import { perFramework } from '../../model/framework.ts';
+import type { Size } from '../../model/picture.ts';
 import type { GstPlan } from '../../model/plan.ts';
 import type { Target } from '../../model/target.ts';
 import { type Trace, type Track, trackOf } from '../../model/trace.ts';
-import { whyCannotEncode } from '../../targets/support/support.ts';
+import { encodableSize, whyCannotEncode } from '../../targets/support/encoding.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
 import type { EncoderRow } from './encoders.ts';
-import { requireEncoder } from './encoders.ts';
+import { encoderOf, requireEncoder } from './encoders.ts';
 import { optionsOf } from './options.ts';
 import { avLayoutOf, planAvEncode } from './plan-av.ts';
 import { gstLayoutOf, gstSettingsOf, planGstEncode } from './plan-gst.ts';
@@ -78,6 +80,13 @@ async function requireInGstreamer(
   for (const [field = '', value = ''] of fields) requireInCaps(element, described.sourceCaps, field, value);
 }
 
+/** Footage that is not about its size, enlarged if need be to a size that the target's encoder takes. */
+export function fitted<Footage extends Size>(target: Target, settings: EncodeSettings, footage: Footage): Footage {
+  const { codec, profile } = settings;
+  const lowPower = encoderOf(target, settings)?.variant === 'lp';
+  return { ...footage, ...encodableSize(target, { codec, profile, lowPower }, footage) };
+}
+
 /** Throws `Unsupported` unless the driver and this build of the encoder have all that the request needs. */
 export async function requireEncodable(
   on: TargetEngine,
@@ -85,9 +94,10 @@ export async function requireEncodable(
   ignoresDriver = false,
 ): Promise<void> {
   const { target } = on;
-  const { codec, profile, bFrames, effort, shape } = request;
+  const { codec, profile, rate, bFrames, effort, shape } = request;
   const row = requireEncoder(target, request);
-  const refusal = whyCannotEncode(target, { ...shape, codec, profile, bFrames, qualityLevels: effort !== undefined });
+  const needs = { codec, profile, lowPower: row.variant === 'lp', rateMode: rate?.mode, bFrames };
+  const refusal = whyCannotEncode(target, { ...shape, ...needs, qualityLevels: effort !== undefined });
   if (refusal && !ignoresDriver) throw new Unsupported(refusal);
   await perFramework(target, { gstreamer: requireInGstreamer, ffmpeg: requireInFfmpeg })(on, row, request);
 }

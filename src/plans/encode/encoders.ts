@@ -2,7 +2,9 @@ import { CODECS, type Codec, rowsOfAllCodecs } from '../../model/codec.ts';
 import { FRAMEWORKS, type LinkedFramework } from '../../model/framework.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { hasComponent } from '../../model/target.ts';
+import { encoderCapabilities } from '../../targets/support/encoding.ts';
 import { Unsupported } from '../unsupported.ts';
+import { dialectOnDriver } from './driver-dialect.ts';
 import * as av from './encoders-av.ts';
 import * as gst from './encoders-gst.ts';
 import type { Dialect, EncodeSettings } from './settings.ts';
@@ -23,8 +25,8 @@ function gstreamer(api: Api, name: string, dialect: Dialect, variant?: Encoder['
   return { framework: 'gstreamer', api, name, dialect, variant };
 }
 
-function ffmpeg(api: Api, name: string, dialect: Dialect): Encoder {
-  return { framework: 'ffmpeg', api, name, dialect };
+function ffmpeg(api: Api, name: string, dialect: Dialect, variant?: Encoder['variant']): Encoder {
+  return { framework: 'ffmpeg', api, name, dialect, variant };
 }
 
 function va(codec: Codec): Encoder[] {
@@ -32,6 +34,7 @@ function va(codec: Codec): Encoder[] {
     gstreamer('va', `va${codec}enc`, gst.vaenc(codec)),
     gstreamer('va', `va${codec}lpenc`, gst.vaenc(codec), 'lp'),
     ffmpeg('va', `${CODECS[codec].avName}_vaapi`, av.vaapi(codec)),
+    ffmpeg('va', `${CODECS[codec].avName}_vaapi`, { ...av.vaapi(codec), base: { low_power: 1 } }, 'lp'),
   ];
 }
 
@@ -101,9 +104,20 @@ export function encoderOf(target: Target, choice: Choice): EncoderRow | undefine
   return rowsFor(target, choice).find(({ name }) => hasComponent(target, 'encoder', name));
 }
 
+/** Whether a variant is a second encoder on the target, and not absent or its only one. */
+export function hasSecondEncoder(target: Target, choice: Choice): boolean {
+  const row = encoderOf(target, choice);
+  if (!row || row === encoderOf(target, { codec: choice.codec })) return false;
+  if (row.variant !== 'lp') return true;
+  const { codec } = row;
+  const hasNormal = encoderCapabilities(target, { codec }).some(({ lowPower }) => !lowPower);
+  return hasNormal && encoderCapabilities(target, { codec, lowPower: true }).length > 0;
+}
+
+/** With a dialect that suits the target's driver. */
 export function requireEncoder(target: Target, choice: Choice): EncoderRow {
   const row = encoderOf(target, choice);
-  if (row) return row;
+  if (row) return { ...row, dialect: dialectOnDriver(target, row) };
   const names = rowsFor(target, choice).map(({ name }) => name);
   const framework = FRAMEWORKS[target.framework].label;
   const tried = names.length > 0 ? ` (${names.join(', ')})` : '';

@@ -1,9 +1,9 @@
 // From encode settings to one encoder's own properties or options.
+
 import { Unsupported } from '../unsupported.ts';
 import type { EncoderRow } from './encoders.ts';
-import { type EncodeSettings, type Options, peakKbpsOf, type RateControl } from './settings.ts';
+import { DEFAULT_RATE, type EncodeSettings, type Options, peakKbpsOf, type RateControl } from './settings.ts';
 
-const DEFAULT_RATE: RateControl = { mode: 'cqp', qp: 24 };
 /** Options that hold a list of others. */
 const LISTS = /^(option-string|x26[45]-params)$/;
 

@@ -5,6 +5,8 @@ export type RateControl =
   /** On H.264's scale of 0 to 51. Other codecs get a quantiser of about the same coarseness. */
   { mode: 'cqp'; qp: number } | { mode: 'cbr' | 'vbr'; kbps: number };
 
+export const DEFAULT_RATE: RateControl = { mode: 'cqp', qp: 24 };
+
 export interface EncodeSettings {
   codec: Codec;
   /** By default, a good constant quality. */

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { CODEC_IDS } from '../../model/codec.ts';
+import { COLOUR_MATRICES } from '../../model/composition.ts';
+import { RATE_MODES } from '../../model/device.ts';
 import type { FindingKind } from '../../model/finding-kinds.ts';
 import { FRAMEWORK_IDS } from '../../model/framework.ts';
 import { PLANES } from '../../model/picture.ts';
@@ -86,8 +88,24 @@ const driver = z.object({
       filmGrain: z.boolean().optional(),
       bFrames: z.boolean().optional(),
       qualityLevels: count.optional(),
+      exactProfile: text.optional(),
+      rateModes: z.array(z.enum(RATE_MODES)).optional(),
+      alignment: size.optional(),
+      lowPower: z.boolean().optional(),
     }),
   ),
+  processing: z
+    .object({
+      formats: texts,
+      filters: texts,
+      inputMatrices: z.array(z.enum(COLOUR_MATRICES)),
+      outputMatrices: z.array(z.enum(COLOUR_MATRICES)),
+      globalAlpha: z.boolean(),
+      premultipliedAlpha: z.boolean(),
+      minSize: size.optional(),
+      maxSize: size.optional(),
+    })
+    .optional(),
 });
 
 const device = z.object({

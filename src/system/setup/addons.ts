@@ -21,6 +21,8 @@ const OLDEST: Partial<Record<AddonName, { version: string; release: string }>> =
   gst: { version: '1.22.0', release: 'GStreamer 1.22' },
   av: { version: '59.37.0', release: 'FFmpeg 5.1' },
 };
+/** No case runs without these. */
+const ESSENTIAL: readonly AddonName[] = ['guard', 'pixels'];
 const HOW_TO_INSTALL = '"frameproof setup" installs or lists what is needed';
 
 /** node-addon-api's headers. Parsing them is half the time that a file takes, so they are precompiled. */
@@ -84,21 +86,29 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
   return { product: productPath(`${addon}.node`, words), words, needs: objects };
 }
 
-async function build(stack: Stack, jobs: readonly BuildJob[], bindings: Bindings): Promise<void> {
-  if (jobs.every(({ product }) => fs.existsSync(product))) return;
+/** Gives each job's failure, or undefined. */
+async function build(stack: Stack, jobs: readonly BuildJob[], bindings: Bindings): Promise<(string | undefined)[]> {
+  if (jobs.every(({ product }) => fs.existsSync(product))) return [];
   console.error(`Building the addons for the ${stack.id} stack, once...`);
   if (!fs.existsSync(bindings.header)) writeFileAtomically(bindings.header, '#include <napi.h>\n');
   try {
-    await makeAll(stack, jobs);
-  } catch (error) {
-    throw new InputError(`the addons do not build on the ${stack.id} stack:\n${messageOf(error)}`);
+    return await makeAll(stack, jobs);
   } finally {
     // It is large, and a compiler that misses it reads the header.
     fs.rmSync(bindings.precompiled.product, { force: true });
   }
 }
 
-/** Builds what is missing or was built against other libraries. */
+/** Or why there are none. */
+function usableLibraries(addon: AddonName, toolchain: Toolchain): Libraries | string {
+  const libraries = toolchain.libraries[addon];
+  if (!libraries) return `pkg-config does not find all of ${packagesOf(addon).join(', ')}; ${HOW_TO_INSTALL}`;
+  const oldest = OLDEST[addon];
+  const isTooOld = oldest && semver.lt(semver.coerce(libraries.versions) ?? oldest.version, oldest.version);
+  return isTooOld ? `Frameproof needs ${oldest.release} or later, and this one is older` : libraries;
+}
+
+/** Builds what is missing or was built against other libraries. An addon that fails costs only what needs it. */
 export async function buildAddons(stack: Stack): Promise<Addons> {
   const toolchain = await findToolchain(stack).catch((error: unknown) => {
     throw new InputError(`the ${stack.id} stack cannot run a command: ${messageOf(error)}`);
@@ -108,21 +118,22 @@ export async function buildAddons(stack: Stack): Promise<Addons> {
     if (stack.launcher.length > 0) return addonsOf(SYSTEM_STACK);
     throw new InputError(`there is no C++ compiler; ${HOW_TO_INSTALL}`);
   }
-  const jobs: BuildJob[] = [];
-  const bindings: Bindings = bindingsOf(toolchain);
-  const entries = ADDON_NAMES.map((addon) => {
-    const libraries = toolchain.libraries[addon];
-    const packages = packagesOf(addon).join(', ');
-    if (!libraries) return [addon, { problem: `pkg-config does not find all of ${packages}; ${HOW_TO_INSTALL}` }];
-    const oldest = OLDEST[addon];
-    if (oldest && semver.lt(semver.coerce(libraries.versions) ?? oldest.version, oldest.version))
-      return [addon, { problem: `Frameproof needs ${oldest.release} or later, and this one is older` }];
-    const link = linkJob(addon, toolchain, libraries, bindings);
-    jobs.push(link);
-    return [addon, { file: link.product }];
-  });
-  await build(stack, jobs, bindings);
-  return Object.fromEntries(entries);
+  const bindings = bindingsOf(toolchain);
+  const addons: Partial<Addons> = {};
+  const links = new Map<AddonName, BuildJob>();
+  for (const addon of ADDON_NAMES) {
+    const libraries = usableLibraries(addon, toolchain);
+    if (typeof libraries === 'string') addons[addon] = { problem: libraries };
+    else links.set(addon, linkJob(addon, toolchain, libraries, bindings));
+  }
+  const failures = await build(stack, [...links.values()], bindings);
+  for (const [index, [addon, { product }]] of [...links].entries()) {
+    const problem =
+      failures[index] && `the ${addon} addon does not build on the ${stack.id} stack:\n${failures[index]}`;
+    if (problem && ESSENTIAL.includes(addon)) throw new InputError(problem);
+    addons[addon] = problem ? { problem } : { file: product };
+  }
+  return addons as Addons;
 }
 
 const DECIDES_BUILD = /^(PATH|CXX.*|PKG_CONFIG.*|.*LIBRARY_PATH|CPATH|C.*_INCLUDE_PATH)$/;

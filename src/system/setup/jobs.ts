@@ -4,6 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import type { Stack } from '../../model/stack.ts';
+import { messageOf } from '../errors.ts';
 import { whileLocked } from '../lock.ts';
 import { buildFolder } from '../paths.ts';
 import { runIn } from '../stack-command.ts';
@@ -35,8 +36,8 @@ async function execute(stack: Stack, { product, words }: BuildJob): Promise<void
   }
 }
 
-/** Makes what is missing, in parallel. It throws the first failure once all have ended. */
-export async function makeAll(stack: Stack, jobs: readonly BuildJob[]): Promise<void> {
+/** Makes what is missing, in parallel. Gives each job's failure, or undefined, once all have ended. */
+export async function makeAll(stack: Stack, jobs: readonly BuildJob[]): Promise<(string | undefined)[]> {
   const started = new Map<string, Promise<void>>();
   const make = (job: BuildJob): Promise<void> => {
     if (fs.existsSync(job.product)) return Promise.resolve();
@@ -46,7 +47,7 @@ export async function makeAll(stack: Stack, jobs: readonly BuildJob[]): Promise<
     started.set(job.product, made);
     return made;
   };
-  const all = Promise.all(jobs.map(make));
-  await Promise.allSettled([all, ...started.values()]);
-  await all;
+  const failures = jobs.map((job) => make(job).then(() => undefined, messageOf));
+  await Promise.allSettled(started.values());
+  return Promise.all(failures);
 }

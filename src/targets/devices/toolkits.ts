@@ -79,6 +79,10 @@ async function avContents(engine: Engine, api: GpuApi): Promise<Contents> {
       filters.filter((name) => AV_COMPONENTS[api].test(name) || /^hw(upload|download|map)$/.test(name)),
     ),
   ];
+  // One release of NVIDIA's SDK brought 4:2:2 to decoding and encoding, and only the encoder shows it.
+  const nvenc = components.find(({ name }) => name === 'hevc_nvenc');
+  const described = nvenc && (await engine.call('avDescribe', { kind: 'encoder', name: nvenc.name }));
+  if (described?.pixelFormats.includes('nv16')) components.push(...named('feature', ['cuda-422']));
   return { components, broken: {} };
 }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CaseContext } from '../../engine/case-context.ts';
 import type { Engine } from '../../engine/engine.ts';
+import { EngineFailure } from '../../engine/failure.ts';
 import type { Driver, GpuApi } from '../../model/device.ts';
 import { failureText, probed } from '../devices/probing.ts';
 
@@ -10,7 +11,15 @@ const PAUSES_MS = [500, 2500];
 const PATIENCE = { timeoutMs: 30_000 };
 
 const EXERCISES: Readonly<Record<GpuApi, (engine: Engine, driver: Driver) => Promise<unknown>>> = {
-  va: (engine, { address = '' }) => engine.call('exerciseVa', address, PATIENCE),
+  async va(engine, { address = '', processing }) {
+    await engine.call('exerciseVa', address, PATIENCE);
+    // Mesa answers for an unused surface without asking the GPU, so the GPU is given work too.
+    if (!processing) return;
+    await engine.call('copyOnVa', address, PATIENCE).catch((error: unknown) => {
+      // A driver that crashes on that has a bug, and may still have a GPU.
+      if (!(error instanceof EngineFailure && error.status === 'crash')) throw error;
+    });
+  },
   nvcodec: (engine, { address }) => engine.call('exerciseCuda', Number(address), PATIENCE),
   async vulkan(engine, { uuid }) {
     // When a device drops out, its index passes to the next one.

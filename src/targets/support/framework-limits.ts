@@ -1,9 +1,10 @@
 import semver from 'semver';
 import type { Codec } from '../../model/codec.ts';
-import type { GpuApi } from '../../model/device.ts';
+import type { Capability, GpuApi } from '../../model/device.ts';
 import type { LinkedFramework } from '../../model/framework.ts';
 import type { StreamInfo } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
+import { driverOf } from '../../model/target.ts';
 
 /** Something that a framework cannot decode through an API, whatever the driver advertises. */
 interface Limit {
@@ -12,7 +13,7 @@ interface Limit {
   /** Of the framework; all by default. */
   versions?: string;
   codecs: readonly Codec[];
-  takes(stream: StreamInfo): boolean;
+  takes(stream: StreamInfo, target: Target): boolean;
   reason: string;
 }
 
@@ -20,6 +21,13 @@ const formats =
   (pattern: RegExp) =>
   ({ shapes }: StreamInfo): boolean =>
     shapes.every(({ format }) => pattern.test(format));
+
+const isAtMostHigh = ({ profile }: StreamInfo): boolean => !/^High \d/.test(profile ?? '');
+
+function hasExactProfile({ profile, exactProfile }: StreamInfo, target: Target): boolean {
+  const isListed = (one: Capability): boolean => one.operation === 'decode' && one.exactProfile === exactProfile;
+  return profile !== 'Rext' || (exactProfile !== undefined && (driverOf(target)?.capabilities.some(isListed) ?? false));
+}
 
 const LIMITS: readonly Limit[] = [
   {
@@ -33,10 +41,64 @@ const LIMITS: readonly Limit[] = [
   {
     framework: 'gstreamer',
     api: 'vulkan',
-    versions: '<1.27',
+    versions: '<1.30',
+    codecs: ['h265'],
+    takes: ({ profile }) => profile !== 'Rext',
+    reason: "vulkanh265dec has no mapping for the range extensions' profiles",
+  },
+  {
+    framework: 'gstreamer',
+    api: 'vulkan',
+    versions: '<1.30',
     codecs: ['h264'],
-    takes: ({ profile }) => !/^High \d/.test(profile ?? ''),
-    reason: 'vulkanh264dec takes no profile above High before GStreamer 1.28',
+    takes: isAtMostHigh,
+    reason: 'vulkanh264dec takes no profile above High',
+  },
+  {
+    framework: 'gstreamer',
+    api: 'nvcodec',
+    versions: '<1.30',
+    codecs: ['h264'],
+    takes: isAtMostHigh,
+    reason: 'nvh264dec takes no profile above High',
+  },
+  {
+    framework: 'gstreamer',
+    api: 'va',
+    versions: '<1.30',
+    codecs: ['h265'],
+    takes: formats(/^(?!gray(10le)?$)/),
+    reason: "vah265dec has no surface for 4:0:0 under 12 bits that VA-API's Main 12 profile takes",
+  },
+  {
+    framework: 'ffmpeg',
+    api: 'va',
+    codecs: ['h265'],
+    takes: hasExactProfile,
+    reason: "FFmpeg asks for the stream's exact range-extension profile, which the driver does not list",
+  },
+  {
+    framework: 'ffmpeg',
+    api: 'va',
+    versions: '<6',
+    codecs: ['h265', 'vp9'],
+    takes: formats(/^(yuv42[02]p(10le)?|gray)$/),
+    reason: 'FFmpeg has no VA-API surface for 12 bits or 4:4:4 before 6.0',
+  },
+  {
+    framework: 'ffmpeg',
+    api: 'vulkan',
+    versions: '<7',
+    codecs: ['av1'],
+    takes: () => false,
+    reason: 'FFmpeg decodes AV1 only through VK_MESA_video_decode_av1 before 7.0',
+  },
+  {
+    framework: 'ffmpeg',
+    api: 'nvcodec',
+    codecs: ['h264', 'h265'],
+    takes: (stream, { offers }) => 'feature:cuda-422' in offers || formats(/^(?!yuv422)/)(stream),
+    reason: "FFmpeg keeps 4:2:2 on NVDEC only if it was built with version 13 of NVIDIA's SDK",
   },
   {
     framework: 'gstreamer',
@@ -51,7 +113,7 @@ const LIMITS: readonly Limit[] = [
     api: 'va',
     versions: '<1.30',
     codecs: ['h264'],
-    takes: ({ profile }) => !/^High \d/.test(profile ?? ''),
+    takes: isAtMostHigh,
     reason: 'vah264dec takes no profile above High',
   },
   {
@@ -87,7 +149,8 @@ const LIMITS: readonly Limit[] = [
   ),
 ];
 
-export function frameworkLimit({ framework, api, versions }: Target, stream: StreamInfo): string | undefined {
+export function frameworkLimit(target: Target, stream: StreamInfo): string | undefined {
+  const { framework, api, versions } = target;
   const version = semver.coerce(versions[framework]);
   return LIMITS.find(
     (limit) =>
@@ -95,6 +158,6 @@ export function frameworkLimit({ framework, api, versions }: Target, stream: Str
       limit.api === api &&
       limit.codecs.includes(stream.codec) &&
       (limit.versions === undefined || (version !== null && semver.satisfies(version, limit.versions))) &&
-      !limit.takes(stream),
+      !limit.takes(stream, target),
   )?.reason;
 }

@@ -22,14 +22,14 @@ const WIDER: Readonly<Record<string, string>> = {
   'h265 Main Still Picture': 'Main',
 };
 
-const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));
+export const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));
 
 function formatText(chroma: string, depth: number): string {
   return `${depth}-bit ${[...chroma].join(':')}`;
 }
 
 /** What the driver advertises for a codec and profile, or why there is nothing. */
-function capabilitiesFor(
+export function capabilitiesFor(
   target: Target,
   operation: Operation,
   codec: Codec,
@@ -73,7 +73,7 @@ function toolProblem({ codec, maxLevel, interlaced, filmGrain }: Capability, str
 }
 
 /** Undefined if any one of the capabilities, which are of one codec and profile, covers the shape. */
-function shapeProblem(
+export function shapeProblem(
   capabilities: readonly Capability[],
   shape: Shape,
   otherProblem: (capability: Capability) => string | undefined = () => undefined,
@@ -94,7 +94,11 @@ function shapeProblem(
 }
 
 /** Tools that no API has a way to advertise, because no GPU has them. */
-function beyondAnyDriver({ codec, shapes, baselineTool }: StreamInfo): string | undefined {
+function beyondAnyDriver(
+  { api }: Target,
+  { codec, shapes, baselineTool, exactProfile }: StreamInfo,
+): string | undefined {
+  if (api !== 'vulkan' && exactProfile?.endsWith(' 16')) return `H.265 ${exactProfile}: the API has no 16-bit profile`;
   if (codec === 'jpeg' && shapes.map(({ format }) => samplingOf(format)).some(({ rgb, planes }) => rgb || planes === 4))
     return 'RGB or CMYK JPEG: the hardware path takes YCbCr and grey only';
   return baselineTool && `H.264 Baseline with ${baselineTool}: the driver decodes Constrained Baseline only`;
@@ -108,31 +112,7 @@ export function whyUnsupported(target: Target, stream: StreamInfo): string | und
   if (target.avDevice && !target.offers[`hwaccel:${CODECS[stream.codec].avName}`])
     return `FFmpeg ${target.versions.ffmpeg} has no ${target.avDevice.type} path for ${CODECS[stream.codec].label}`;
   const problems = stream.shapes.map((shape) => shapeProblem(capabilities, shape, (one) => toolProblem(one, stream)));
-  return problems.find(Boolean) ?? beyondAnyDriver(stream) ?? frameworkLimit(target, stream);
-}
-
-export interface EncodeNeeds extends Shape {
-  codec: Codec;
-  /** Spelt as `StreamInfo.profile` is, in any case; by default any that carries the format. */
-  profile?: string;
-  bFrames?: number;
-  /** The case needs more than one step between speed and quality. */
-  qualityLevels?: boolean;
-}
-
-function settingProblem({ codec, bFrames, qualityLevels }: Capability, request: EncodeNeeds): string | undefined {
-  const label = CODECS[codec].label;
-  if (request.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
-  if (request.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
-  return undefined;
-}
-
-/** Why a GPU target cannot be expected to encode such pictures. Undefined if it can, and on any other target. */
-export function whyCannotEncode(target: Target, request: EncodeNeeds): string | undefined {
-  if (!driverOf(target)) return undefined;
-  const capabilities = capabilitiesFor(target, 'encode', request.codec, request.profile);
-  if (typeof capabilities === 'string') return capabilities;
-  return shapeProblem(capabilities, request, (one) => settingProblem(one, request));
+  return problems.find(Boolean) ?? beyondAnyDriver(target, stream) ?? frameworkLimit(target, stream);
 }
 
 const HARDWARE_CODEC = /^((va|vulkan|nv)\w+(dec|enc)|hwaccel:\w+|encoder:\w+_(vaapi|vulkan|nvenc))$/;

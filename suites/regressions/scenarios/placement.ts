@@ -1,4 +1,5 @@
 // Where a scenario runs, and whether the target has what it takes.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import semver from 'semver';
@@ -12,7 +13,8 @@ import type { Target } from '../../../src/model/target.ts';
 import { Unsupported } from '../../../src/plans/unsupported.ts';
 import { InputError } from '../../../src/system/errors.ts';
 import { didYouMean } from '../../../src/system/suggest.ts';
-import { hasCodecs, whyCannotEncode, whyUnsupported } from '../../../src/targets/support/support.ts';
+import { whyCannotEncode } from '../../../src/targets/support/encoding.ts';
+import { hasCodecs, whyUnsupported } from '../../../src/targets/support/support.ts';
 import { errorAt, type KeyLocation } from './errors.ts';
 import type { Scenario } from './load.ts';
 

@@ -80,7 +80,7 @@ class ProcessPipeline : public Pipeline {
     const bool reversed = faults_.Active("z-order-reversed");
     for (size_t i = 0; i < layers.size(); i++) {
       const size_t index = reversed ? layers.size() - 1 - i : i;
-      Add(layers[index], layers.size(), index + 1 == layers.size(), target, canvas);
+      Add(layers[index], index + 1 == layers.size(), target, canvas);
     }
     faults_.Damage(canvas);
     target.Write(canvas);
@@ -92,14 +92,15 @@ class ProcessPipeline : public Pipeline {
     return {layer.output.matrix.value_or(inherited.value_or(UsualMatrix(target.layout.size))), layer.output.full_range};
   }
 
-  Placement Place(const Layer& layer, bool composing, bool topmost, Size canvas) {
+  Placement Place(const Layer& layer, bool topmost, Size canvas) {
     Placement placement{.size = canvas};
     if (layer.region) placement = {layer.region->x, layer.region->y, {layer.region->width, layer.region->height}};
     if (const Fault* offset = topmost ? faults_.Active("layer-offset") : nullptr) {
       placement.left += offset->amount.value_or(1);
     }
     if (driver_.device.va->blending && !faults_.Active("alpha-ignored")) {
-      placement.blend_pixels = composing;
+      // As on Intel's driver, the pixels' alpha counts only where the client says that it is premultiplied.
+      placement.blend_pixels = layer.blend && (layer.blend->flags & VA_BLEND_PREMULTIPLIED_ALPHA);
       if (layer.blend && (layer.blend->flags & VA_BLEND_GLOBAL_ALPHA)) {
         placement.alpha = std::clamp(layer.blend->global_alpha, 0.0f, 1.0f);
       }
@@ -107,12 +108,10 @@ class ProcessPipeline : public Pipeline {
     return placement;
   }
 
-  void Add(Layer& layer, size_t layer_count, bool topmost, const Surface& target, Picture& canvas) {
-    const Placement placement = Place(layer, layer_count > 1 || layer.blend, topmost, canvas.size());
+  void Add(Layer& layer, bool topmost, const Surface& target, Picture& canvas) {
+    const Placement placement = Place(layer, topmost, canvas.size());
     if (placement.size.width == 0 || placement.size.height == 0) return;
-    if (placement.blend_pixels && layer.blend && (layer.blend->flags & VA_BLEND_PREMULTIPLIED_ALPHA)) {
-      Unpremultiply(layer.picture);
-    }
+    if (placement.blend_pixels) Unpremultiply(layer.picture);
     Colour to = OutputColour(layer, target);
     const Matrix assumed = canvas.rgb ? UsualMatrix(layer.picture.size()) : to.matrix;
     Colour from{layer.input.matrix.value_or(assumed), layer.input.full_range};

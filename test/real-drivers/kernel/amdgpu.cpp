@@ -18,7 +18,8 @@ constexpr uint32_t kPacketEncode = 0x01000003;
 constexpr uint32_t kPacketEngine = 0x30000001;
 constexpr uint32_t kEngineDecode = 3;
 constexpr size_t kFeedbackHasData = 1;
-constexpr size_t kFeedbackSize = 6;
+constexpr size_t kFeedbackEnd = 6;
+constexpr size_t kFeedbackStart = 8;
 
 class AmdgpuDriver : public Driver {
  public:
@@ -128,9 +129,10 @@ class AmdgpuDriver : public Driver {
       codes |= type == (is_decoder ? kPacketDecodeBuffers : kPacketEncode);
       if (!is_decoder && type == kPacketFeedbackBuffer && body.size() >= 3) {
         const auto feedback = At(uint64_t{body[1]} << 32 | body[2]);
-        if (feedback.size() > kFeedbackSize) {
+        if (feedback.size() > kFeedbackStart) {
           feedback[kFeedbackHasData] = 1;
-          feedback[kFeedbackSize] = kCodedBytes;
+          feedback[kFeedbackStart] = 0;
+          feedback[kFeedbackEnd] = kCodedBytes;
         }
       }
       rest = rest.subspan(2 + body.size());

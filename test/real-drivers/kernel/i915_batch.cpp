@@ -32,7 +32,9 @@ constexpr uint32_t kMiLoadRegisterImm = 0x22;
 constexpr uint32_t kMiStoreRegisterMem = 0x24;
 constexpr uint32_t kMiFlushDw = 0x26;
 constexpr uint32_t kMiLoadRegisterMem = 0x29;
+constexpr uint32_t kMiAtomic = 0x2f;
 constexpr uint32_t kMiBatchBufferStart = 0x31;
+constexpr uint32_t kAtomicAdd = 0x07;
 
 constexpr uint32_t kAluLoad = 0x080;
 constexpr uint32_t kAluAdd = 0x100;
@@ -134,6 +136,12 @@ class Walker {
         return;
       case kMiLoadRegisterImm:
         for (size_t at = 1; at + 1 < command.size(); at += 2) Register(command[at]) = command[at + 1];
+        return;
+      case kMiAtomic:
+        // iHD sums the sizes of a picture's slices with this.
+        if (const Words place = At(AddressIn(command, 1)); !place.empty() && Bits(header.word, 8, 8) == kAtomicAdd) {
+          place[0] += Register(kFirstGeneralRegister);
+        }
         return;
       case kMiMath:
         return Calculate(command.subspan(1));

@@ -65,7 +65,6 @@ export interface AvDecoderInfo {
   profile?: string;
   level?: number;
   frameRate: Rational;
-  filmGrain: boolean;
   range: string;
   matrix: string;
   primaries: string;

@@ -9,10 +9,14 @@ import { openDemuxer, packetReader } from './input.ts';
 /** A field's line has its bit position, its name, its bits and its value. Any other line starts a new header. */
 const FIELD_LINE = /^\d+ +(\S+) +[01]* = (-?\d+)$/;
 
-export interface HeaderRequest extends Omit<AvInput, 'decoder'> {
+export interface HeaderChoice {
   /** The names of the fields to keep, without indexes; all by default. Headers with none of them are left out. */
   fields?: readonly string[];
+  /** How many packets to read from the start; all by default. */
+  packets?: number;
 }
+
+type HeaderRequest = HeaderChoice & Omit<AvInput, 'decoder'>;
 
 function headersIn(log: string, packet: number, wanted: ReadonlySet<string> | undefined): Header[] {
   const headers: Header[] = [];
@@ -32,7 +36,7 @@ function headersIn(log: string, packet: number, wanted: ReadonlySet<string> | un
   return headers;
 }
 
-function traceFile({ fields, ...input }: HeaderRequest): StreamHeaders {
+function traceFile({ fields, packets = Infinity, ...input }: HeaderRequest): StreamHeaders {
   const wanted = fields && new Set(fields);
   const demuxer = openDemuxer(input);
   const tracer = new (av().HeaderTracer)();
@@ -40,7 +44,7 @@ function traceFile({ fields, ...input }: HeaderRequest): StreamHeaders {
     const headers = headersIn(tracer.start(demuxer), -1, wanted);
     const brokenPackets: number[] = [];
     const readPacket = packetReader(demuxer, input.demuxer);
-    for (let packet = 0; readPacket(false); packet++) {
+    for (let packet = 0; packet < packets && readPacket(false); packet++) {
       const { log, isWhole } = tracer.trace(demuxer);
       headers.push(...headersIn(log, packet, wanted));
       if (!isWhole) brokenPackets.push(packet);

@@ -16,6 +16,7 @@ import { describeSystem, loadedCudaVersion } from './system.ts';
 interface ProbeAddon {
   describeVa(node: string): VaProbe;
   exerciseVa(node: string): void;
+  copyOnVa(node: string): void;
   listVulkan(): VulkanDevice[];
   queryVulkan(index: number, queries: VulkanQuery[]): VulkanAnswer[];
   exerciseVulkan(index: number): void;
@@ -35,6 +36,7 @@ export const probeOperations = {
   loadedCudaVersion,
   describeVa: (node: string): VaProbe => addon().describeVa(node),
   exerciseVa: (node: string): void => addon().exerciseVa(node),
+  copyOnVa: (node: string): void => addon().copyOnVa(node),
   listVulkan: (): VulkanDevice[] => addon().listVulkan(),
   queryVulkan: ({ index, queries }: { index: number; queries: VulkanQuery[] }): VulkanAnswer[] =>
     addon().queryVulkan(index, queries),

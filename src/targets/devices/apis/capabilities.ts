@@ -1,5 +1,7 @@
 // src/targets/devices/apis: turning each API's answers into capabilities.
+
 import type { Capability } from '../../../model/device.ts';
+import { RATE_MODES, type RateMode } from '../../../model/device.ts';
 import type { Chroma } from '../../../model/picture.ts';
 import type { EncodeTools, SizeLimits } from '../../../model/probe.ts';
 
@@ -7,7 +9,7 @@ import type { EncodeTools, SizeLimits } from '../../../model/probe.ts';
 export type Advertised = Omit<Capability, 'chromas' | 'depths'> & { chroma: Chroma; depth: number };
 
 /** A profile, with the formats that its standard allows. */
-export interface ProfileRow extends Pick<Capability, 'profile'> {
+export interface ProfileRow extends Pick<Capability, 'profile' | 'exactProfile'> {
   chromas: readonly Chroma[];
   depths: readonly number[];
 }
@@ -16,15 +18,33 @@ export function formatsOf({ chromas, depths }: ProfileRow): { chroma: Chroma; de
   return depths.flatMap((depth) => chromas.map((chroma) => ({ chroma, depth })));
 }
 
-export function limitsOf(
-  operation: Capability['operation'],
-  limits: SizeLimits & EncodeTools,
-): Pick<Capability, 'minSize' | 'maxSize' | keyof EncodeTools> {
-  const { minWidth, minHeight, maxWidth, maxHeight, bFrames, qualityLevels } = limits;
+export function sizesOf({
+  minWidth,
+  minHeight,
+  maxWidth,
+  maxHeight,
+}: SizeLimits): Pick<Capability, 'minSize' | 'maxSize'> {
   return {
     ...(minWidth > 0 && minHeight > 0 && { minSize: { width: minWidth, height: minHeight } }),
     ...(maxWidth > 0 && maxHeight > 0 && { maxSize: { width: maxWidth, height: maxHeight } }),
-    ...(operation === 'encode' && { bFrames, qualityLevels }),
+  };
+}
+
+/** `rateBits` gives the API's bit for each mode of rate control. */
+export function limitsOf(
+  operation: Capability['operation'],
+  limits: SizeLimits & EncodeTools,
+  rateBits?: Readonly<Record<RateMode, number>>,
+): Partial<Omit<Capability, 'chromas' | 'depths'>> {
+  if (operation === 'decode') return sizesOf(limits);
+  const { bFrames, qualityLevels, rateControls = 0, alignWidth = 1, alignHeight = 1 } = limits;
+  const rateModes = rateBits && RATE_MODES.filter((mode) => rateControls & rateBits[mode]);
+  return {
+    ...sizesOf(limits),
+    bFrames,
+    qualityLevels,
+    ...(rateModes?.length && { rateModes }),
+    ...(alignWidth * alignHeight > 1 && { alignment: { width: alignWidth, height: alignHeight } }),
   };
 }
 

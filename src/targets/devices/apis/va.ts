@@ -2,6 +2,7 @@ import { rowsOfAllCodecs } from '../../../model/codec.ts';
 import type { Capability, Driver } from '../../../model/device.ts';
 import type { VaProbe } from '../../../model/probe.ts';
 import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
+import { processingOf } from './va-processing.ts';
 
 /** `id` is the `VAProfile`. Drivers list surface formats that a profile cannot carry, so each row bounds them. */
 const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
@@ -14,12 +15,12 @@ const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
   h265: [
     { id: 17, profile: 'Main', chromas: ['420'], depths: [8] },
     { id: 18, profile: 'Main 10', chromas: ['420'], depths: [10, 8] },
-    { id: 23, profile: 'Rext', chromas: ['420', '400'], depths: [12, 10, 8] },
-    { id: 24, profile: 'Rext', chromas: ['422'], depths: [10, 8] },
-    { id: 25, profile: 'Rext', chromas: ['422'], depths: [12] },
-    { id: 26, profile: 'Rext', chromas: ['444'], depths: [8] },
-    { id: 27, profile: 'Rext', chromas: ['444'], depths: [10] },
-    { id: 28, profile: 'Rext', chromas: ['444'], depths: [12] },
+    { id: 23, profile: 'Rext', exactProfile: 'Main 12', chromas: ['420', '400'], depths: [12, 10, 8] },
+    { id: 24, profile: 'Rext', exactProfile: 'Main 4:2:2 10', chromas: ['422'], depths: [10, 8] },
+    { id: 25, profile: 'Rext', exactProfile: 'Main 4:2:2 12', chromas: ['422'], depths: [12] },
+    { id: 26, profile: 'Rext', exactProfile: 'Main 4:4:4', chromas: ['444'], depths: [8] },
+    { id: 27, profile: 'Rext', exactProfile: 'Main 4:4:4 10', chromas: ['444'], depths: [10] },
+    { id: 28, profile: 'Rext', exactProfile: 'Main 4:4:4 12', chromas: ['444'], depths: [12] },
     { id: 29, profile: 'Scc', chromas: ['420'], depths: [8] },
     { id: 30, profile: 'Scc', chromas: ['420'], depths: [10] },
     { id: 31, profile: 'Scc', chromas: ['444'], depths: [8] },
@@ -50,6 +51,11 @@ const OPERATIONS: Readonly<Record<number, Capability['operation']>> = {
   7: 'encode',
   8: 'encode',
 };
+
+const LOW_POWER_ENTRY_POINT = 8;
+
+/** `VA_RC_*`. */
+const RATE_BITS = { cqp: 0x10, cbr: 0x2, vbr: 0x4 };
 
 /** `VA_RT_FORMAT_*`, by chroma and depth. */
 const RT_FORMATS: Readonly<Record<string, number>> = {
@@ -88,12 +94,14 @@ function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {
     operation,
     codec: row.codec,
     profile: row.profile,
-    ...limitsOf(operation, config),
+    ...(row.exactProfile && { exactProfile: row.exactProfile }),
+    ...(config.entrypoint === LOW_POWER_ENTRY_POINT && { lowPower: true }),
+    ...limitsOf(operation, config, RATE_BITS),
     ...format,
   }));
 }
 
-export function vaDriver({ vendor, apiVersion, configs }: VaProbe, node: string): Driver {
+export function vaDriver({ vendor, apiVersion, configs, processing }: VaProbe, node: string): Driver {
   const [pattern, ourName] = NAMES.find(([candidate]) => candidate.test(vendor)) ?? [];
   return {
     name: ourName ?? pattern?.exec(vendor)?.[1] ?? 'va',
@@ -101,6 +109,7 @@ export function vaDriver({ vendor, apiVersion, configs }: VaProbe, node: string)
     description: `${vendor} (VA-API ${apiVersion})`,
     address: node,
     capabilities: foldCapabilities(configs.flatMap(advertisedBy)),
+    ...(processing && { processing: processingOf(processing) }),
   };
 }
 

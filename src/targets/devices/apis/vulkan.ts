@@ -76,6 +76,9 @@ const LEVELS: Readonly<Record<Codec, readonly number[]>> = {
   jpeg: [],
 };
 
+/** `VkVideoEncodeRateControlModeFlagBitsKHR`. With rate control disabled, the QP is the client's. */
+const RATE_BITS = { cqp: 0x1, cbr: 0x2, vbr: 0x4 };
+
 const SHORT_NAMES: Readonly<Record<string, string>> = {
   'Intel open-source Mesa driver': 'anv',
   'AMD open-source driver': 'amdvlk',
@@ -143,7 +146,12 @@ export function vulkanDriver(device: VulkanDevice, index: number, answers: reado
     if (!answer) return [];
     const maxLevel = LEVELS[subject.codec][answer.maxLevel];
     return [
-      { ...subject, ...limitsOf(subject.operation, answer), maxLevel, ...(tool && { [tool]: withTool.some(Boolean) }) },
+      {
+        ...subject,
+        ...limitsOf(subject.operation, answer, RATE_BITS),
+        maxLevel,
+        ...(tool && { [tool]: withTool.some(Boolean) }),
+      },
     ];
   });
   return {
