@@ -8,7 +8,7 @@ import { type FindingKind, KINDS_BY_TOPIC } from '../../src/model/finding-kinds.
 import { isSameShape, type Shape, sizeText } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import type { Outcome } from '../../src/model/result.ts';
-import type { Trace } from '../../src/model/trace.ts';
+import type { Message, Trace } from '../../src/model/trace.ts';
 import { encodedTrack } from '../../src/plans/encode/encode.ts';
 import type { Attempt } from '../../src/runner/cases/attempt.ts';
 import type { Submissions } from './lab.ts';
@@ -24,7 +24,12 @@ const BLANK_KINDS: readonly FindingKind[] = [
 ];
 
 /** How GStreamer's VA encoders end when a picture was submitted and no bytes came back for it. */
-const NO_CODED_DATA = /^Failed to push one frame/;
+const NO_CODED_DATA = /^(Failed to push one frame|Internal data stream error)/;
+
+/** Coded data is all zeros, so whatever reads it may complain, and then stops the pipeline early. */
+function isReadersComplaint({ source, text }: Message): boolean {
+  return /(parser|muxer)$/.test(source) || text.startsWith('cannot mux');
+}
 
 /** A frame that should come out. `epoch` counts the seeks and flushes before it. */
 export type ExpectedFrame = Shape & { epoch?: number };
@@ -55,8 +60,7 @@ function encodeFaults(plan: Plan, trace: Trace, isMute: boolean): Finding[] {
   const [error] = errorsOf(trace);
   const count = encodedTrack(trace).packets.length;
   if (isMute && (!error || NO_CODED_DATA.test(error.text))) return [];
-  // Coded data is all zeros, so whatever reads it may complain, and then stops the pipeline early.
-  if (error && ['parser', 'muxer'].includes(error.source)) return countFindings(count, { min: 1 });
+  if (error && isReadersComplaint(error)) return countFindings(count, { min: 1 });
   if (trace.ending !== 'complete') return endingFindings(trace, 'encoder-error');
   // VP9 and AV1 may have a packet more for a frame that is shown later.
   return countFindings(count, { min: Math.max(1, given) });
@@ -94,9 +98,13 @@ function faultsOf({ testCase, attempt, expectedFrames, isEncoderMute }: Observed
   return shapeFaults(afterLastEvent(framesOut(attempt)), afterLastEvent(expectedFrames));
 }
 
-/** A scenario's encoder gives zeros, in which the parser after it finds no frame. */
-function endsInEncoder({ runs }: Attempt): boolean {
-  return runs.some(({ trace }) => trace?.elements.some(({ classification }) => classification.includes('Encoder')));
+/** A scenario's encoder gives zeros, in which the parser after it finds no frame, and may say so. */
+function isLostAfterEncoder({ kind }: Finding, { runs }: Attempt): boolean {
+  const traces = runs.flatMap(({ trace }) => trace ?? []);
+  const hasEncoder = traces.some(({ elements }) => elements.some((one) => one.classification.includes('Encoder')));
+  const errors = traces.flatMap(errorsOf);
+  const isParsers = kind === 'pipeline-error' && errors.length > 0 && errors.every(isReadersComplaint);
+  return hasEncoder && (kind === 'frames-dropped' || isParsers);
 }
 
 /** The outcome as it would be if the pixels were right. `pass` then means that the driver took the work. */
@@ -110,7 +118,7 @@ export function withoutPixels(observed: Observed): Outcome {
   const isJudged = attempt.status === 'fail' || (attempt.status === 'error' && encodes(attempt));
   if (!isJudged) return attempt;
   const findings = faultsOf(observed).filter(
-    ({ kind }) => !(isScenario && kind === 'frames-dropped' && endsInEncoder(attempt) && submissions.codec > 0),
+    (finding) => !(isScenario && submissions.codec > 0 && isLostAfterEncoder(finding, attempt)),
   );
   const isProcessing = suite === 'composite' || /meta\/(scaler|compositor)/.test(testCase.id);
   if (findings.length === 0 && !isScenario && (isProcessing ? submissions.all : submissions.codec) === 0)

@@ -22,6 +22,8 @@ constexpr uint32_t kPipelineSingleWord = 1;
 constexpr uint32_t kPipelineMedia = 2;
 constexpr uint32_t kPipeControl = 0x7a00;
 constexpr uint32_t kPostSyncImmediate = 1;
+constexpr uint32_t kPostSyncTimestamp = 3;
+constexpr uint32_t kAnyTimestamp[] = {1, 0};
 
 constexpr uint32_t kMiNoop = 0x00;
 constexpr uint32_t kMiBatchBufferEnd = 0x0a;
@@ -34,6 +36,7 @@ constexpr uint32_t kMiFlushDw = 0x26;
 constexpr uint32_t kMiLoadRegisterMem = 0x29;
 constexpr uint32_t kMiAtomic = 0x2f;
 constexpr uint32_t kMiBatchBufferStart = 0x31;
+constexpr uint32_t kMiConditionalBatchBufferEnd = 0x36;
 constexpr uint32_t kAtomicAdd = 0x07;
 
 constexpr uint32_t kAluLoad = 0x080;
@@ -92,6 +95,11 @@ class Walker {
         const bool is_second_level = Bits(header.word, 22, 1);
         if (is_second_level) callers.push_back(rest);
         rest = At(AddressIn(command, 1));
+      } else if (header.type == kTypeMi && header.mi_opcode == kMiConditionalBatchBufferEnd) {
+        if (GoesOn(header, command)) continue;
+        const bool ends_this_level_only = Bits(header.word, 18, 1);
+        if (!ends_this_level_only) break;
+        rest = {};
       } else {
         CarryOut(header, command);
       }
@@ -117,10 +125,25 @@ class Walker {
     if (values.size() <= place.size()) std::ranges::copy(values, place.begin());
   }
 
+  // iHD skips an encoder's later passes with this, unless a status word asks for them.
+  bool GoesOn(const Header& header, Words command) const {
+    const Words place = At(AddressIn(command, 2));
+    if (place.size() < 2) return true;
+    const bool is_masked = Bits(header.word, 19, 1);
+    const uint32_t value = is_masked ? place[0] & place[1] : place[0];
+    const uint32_t bound = command[1];
+    const bool by_operation[8] = {value > bound,  value >= bound, value < bound,
+                                  value <= bound, value == bound, value != bound};
+    return by_operation[Bits(header.word, 12, 3)];
+  }
+
   void CarryOut(const Header& header, Words command) {
     if (command.size() < 3) return;
-    if (Bits(header.word, 16, 16) == kPipeControl && command.size() > 4 && Bits(command[1], 14, 2) == kPostSyncImmediate) {
-      Store(AddressIn(command, 2), command.subspan(4));
+    if (Bits(header.word, 16, 16) == kPipeControl && command.size() > 4) {
+      const uint32_t post_sync = Bits(command[1], 14, 2);
+      if (post_sync == kPostSyncImmediate) Store(AddressIn(command, 2), command.subspan(4));
+      // iHD takes a shader for finished once it has a timestamp.
+      if (post_sync == kPostSyncTimestamp) Store(AddressIn(command, 2), kAnyTimestamp);
     }
     if (header.type != kTypeMi) return;
     switch (header.mi_opcode) {
