@@ -32,7 +32,8 @@ if (!stack)
 console.log('Building the emulated drivers. No real GPU is used.\n');
 // The lab stays beside the run, so that the run's reproduce lines go on working.
 const lab = await createLab({ devices: [], stack, dir: path.join(folder, 'lab') });
-const plant = (...faults: Fault[]): void => lab.setDevices([intelGpu(), amdGpu({ faults }), nvidiaGpu()]);
+const plant = (...faults: Fault[]): void =>
+  lab.setDevices([intelGpu(), amdGpu({ faults }), nvidiaGpu({ nvcodec: undefined })]);
 await writeHistory(lab, [
   ['Release 1.0', () => plant()],
   ['docs: list the supported profiles'],

@@ -29,6 +29,8 @@ export interface StreamInfo {
   exactProfile?: string;
   /** H.264 Baseline only: the first tool that it uses beyond those of Constrained Baseline. */
   baselineTool?: string;
+  /** H.264 High only: it is 4:0:0, which libavcodec puts out as 4:2:0. */
+  monochrome?: boolean;
 }
 
 /** One header of a bitstream, such as a parameter set or a slice header. */

@@ -13,11 +13,16 @@ TARGETS := $(VA_NAMES) $(OUT)/libframeproof-drm.so $(OUT)/lavapipe.json
 ifeq ($(shell pkg-config --atleast-version=1.3.275 vulkan && echo yes),yes)
 TARGETS += $(OUT)/vulkan/layer.json
 endif
+# lab/drivers.ts copies NVIDIA's headers from the host. The release is known from the file's name.
+ifneq ($(wildcard $(OUT)/include/ffnvcodec),)
+TARGETS += $(OUT)/nvidia/libcuda.so.570.86.16
+endif
+include nvidia/aliases.mk
 
 # Each folder is one translation unit: parsing the same headers for every file would triple the build time.
 compile = mkdir -p $(@D) && printf '\043include "%s"\n' $(filter %.cpp,$^) | $(CXX) $(CXXFLAGS) -x c++ -c - -o $@
 # A running process may have the old library mapped.
-link = mkdir -p $(@D) && $(CXX) -shared -Wl,--as-needed,-z,defs,-z,nodelete $^ $(1) -o $@.new && mv $@.new $@
+link = mkdir -p $(@D) && $(CXX) -shared -Wl,--as-needed,-z,defs,-z,nodelete $(filter %.o,$^) $(1) -o $@.new && mv $@.new $@
 
 .DELETE_ON_ERROR:
 all: $(TARGETS)
@@ -30,6 +35,13 @@ $(OUT)/va.o: $(wildcard va/*.cpp va/*.h) $(HEADERS) Makefile
 
 $(OUT)/vulkan.o: $(wildcard vulkan/*.cpp vulkan/*.h) $(HEADERS) Makefile
 	$(compile)
+
+$(OUT)/nvidia.o: CXXFLAGS += -isystem $(OUT)/include
+$(OUT)/nvidia.o: $(wildcard nvidia/*.cpp nvidia/*.h) $(HEADERS) Makefile
+	$(compile)
+
+$(OUT)/nvidia/libcuda.so.%: $(OUT)/nvidia.o $(OUT)/common.o nvidia/aliases.mk
+	$(call link,$(LDLIBS) $(NVIDIA_ALIASES))
 
 # Loaded into every process, so it does without the C++ runtime.
 $(OUT)/preload.o: CXXFLAGS += -fno-exceptions -fno-threadsafe-statics

@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Stack, SYSTEM_STACK } from '../../src/model/stack.ts';
@@ -28,7 +28,7 @@ export interface Lab {
   dispose(): void;
 }
 
-const LAB_FILES = ['devices', 'state', 'testbed', 'icd', 'share', 'kmsg'];
+const LAB_FILES = ['devices', 'state', 'testbed', 'icd', 'lib', 'share', 'kmsg'];
 
 function emptyFolder(folder: string): void {
   rmSync(folder, { recursive: true, force: true });
@@ -41,6 +41,13 @@ function writeVulkanManifests(folder: string, drivers: Drivers, devices: Emulate
   const names = emulated.length > 0 ? emulated.map((device) => `emulated-${device.renderMinor}`) : ['lavapipe'];
   emptyFolder(folder);
   for (const name of names) copyFileSync(drivers.lavapipeManifest, join(folder, `${name}.json`));
+}
+
+function linkNvidiaLibraries(folder: string, { nvidiaLibrary }: Drivers, devices: EmulatedDevice[]): void {
+  emptyFolder(folder);
+  if (!nvidiaLibrary || !devices.some(({ nvcodec }) => nvcodec)) return;
+  for (const name of ['libcuda', 'libnvcuvid', 'libnvidia-encode'])
+    symlinkSync(nvidiaLibrary, join(folder, `${name}.so.1`));
 }
 
 /**
@@ -70,6 +77,7 @@ function labStack(base: Stack, drivers: Drivers, dir: string): Stack {
       FRAMEPROOF_EMULATED_LAB: dir,
       FRAMEPROOF_KERNEL_LOG: join(dir, 'kmsg'),
       UMOCKDEV_DIR: join(dir, 'testbed'),
+      LD_LIBRARY_PATH: [join(dir, 'lib'), base.env.LD_LIBRARY_PATH].filter(Boolean).join(':'),
       LIBVA_DRIVERS_PATH: drivers.vaFolder,
       VK_DRIVER_FILES: join(dir, 'icd'),
       XDG_DATA_HOME: join(dir, 'share'),
@@ -91,6 +99,7 @@ export async function createLab({ devices, stack = SYSTEM_STACK, dir: chosenDir 
       emptyFolder(join(dir, 'state'));
       writeTestbed(join(dir, 'testbed'), next);
       writeVulkanManifests(join(dir, 'icd'), drivers, next);
+      linkNvidiaLibraries(join(dir, 'lib'), drivers, next);
     },
     dispose() {
       const own = chosenDir ? LAB_FILES.map((name) => join(dir, name)) : [dir];

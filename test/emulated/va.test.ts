@@ -119,8 +119,8 @@ describe('processing', () => {
     return [15, 16].flatMap((x) => [frame.readUInt8(4 * x), frame.readUInt8(4 * x + 2)]);
   }
 
-  test('layers blend by their global and per-pixel alpha', () => {
-    expect(edge()).toEqual([0, 255, 64, 191]);
+  test("a layer with a global alpha alone blends by that, and not by its pixels', as on iHD", () => {
+    expect(edge()).toEqual([0, 255, 128, 128]);
   });
 
   test.each<[FaultKind, number[]]>([

@@ -67,7 +67,7 @@ describe('a VA driver', () => {
     [streamOf('h265', 'Main 10'), 'H.265 Main 10: the driver decodes Main and Rext only'],
     [
       streamOf('h265', 'Rext', '352x288 yuv444p10le'),
-      '10-bit 4:4:4 H.265: the driver decodes Rext in 10-bit 4:2:2, 8-bit 4:2:2 and 8-bit 4:4:4 only',
+      '10-bit 4:4:4 H.265: the driver decodes Rext in 8-bit 4:2:2, 10-bit 4:2:2 and 8-bit 4:4:4 only',
     ],
   ])('refuses case %#', (stream, reason) => {
     expect(whyUnsupported(va, stream)).toBe(reason);

@@ -12,7 +12,7 @@ import type { StreamSurvey } from '../host/av/describe.ts';
 import { demuxerOf } from './bitstream.ts';
 import { type HeaderFacts, headerFacts, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
 
-const CACHE_VERSION = 2;
+const CACHE_VERSION = 3;
 /** libavcodec's own AV1 decoder needs a GPU. */
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 
@@ -50,6 +50,7 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     declaresGrain = false,
     baselineTool,
     exactProfile,
+    monochrome,
   } = await survey(engine, bitstream);
   const rates = [file?.video?.averageRate, decoder?.frameRate];
   const stated = isBare(bitstream.container) ? rates.slice(1) : rates;
@@ -65,6 +66,7 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || declaresGrain),
     ...(baselineTool && { baselineTool }),
     ...(exactProfile && { exactProfile }),
+    ...(monochrome && { monochrome }),
   };
 }
 

@@ -15,7 +15,9 @@ export function readHeaders(engine: Engine, bitstream: Bitstream, choice: Header
   return engine.call('avHeaders', request, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
 }
 
-export type HeaderFacts = Pick<StreamInfo, 'baselineTool' | 'exactProfile'> & { declaresGrain?: boolean };
+export type HeaderFacts = Pick<StreamInfo, 'baselineTool' | 'exactProfile' | 'monochrome'> & {
+  declaresGrain?: boolean;
+};
 
 /** What only the headers tell. A stream whose headers cannot be read tells nothing. */
 export async function headerFacts(engine: Engine, bitstream: Bitstream, profile?: string): Promise<HeaderFacts> {
@@ -30,6 +32,8 @@ export async function headerFacts(engine: Engine, bitstream: Bitstream, profile?
   const { codec } = bitstream;
   if (codec === 'h264' && profile === 'Baseline')
     return { baselineTool: baselineOnlyTool(await read(BASELINE_TOOL_FIELDS)) };
+  if (bitstream.codec === 'h264' && profile === 'High')
+    return { monochrome: (await read(['chroma_format_idc'], 1)).some(({ fields }) => fields.chroma_format_idc === 0) };
   if (codec === 'h265' && profile === 'Rext')
     return { exactProfile: rextProfileOf(await read(REXT_PROFILE_FIELDS, 1)) };
   if (codec !== 'av1') return {};

@@ -38,7 +38,7 @@ function va(codec: Codec): Encoder[] {
   ];
 }
 
-/** Each codec's, in order of preference. */
+/** Each codec's, in order of preference. Where `nvcuda*enc` exists, `nv*enc` asks for presets that new drivers reject. */
 export const ENCODERS: readonly EncoderRow[] = rowsOfAllCodecs({
   h264: [
     gstreamer('software', 'x264enc', gst.x264enc),
@@ -46,8 +46,8 @@ export const ENCODERS: readonly EncoderRow[] = rowsOfAllCodecs({
     ...va('h264'),
     gstreamer('vulkan', 'vulkanh264enc', gst.vulkanenc),
     ffmpeg('vulkan', 'h264_vulkan', av.vulkan('h264')),
-    gstreamer('nvcodec', 'nvh264enc', gst.nvenc('h264')),
     gstreamer('nvcodec', 'nvcudah264enc', gst.nvenc('h264', true), 'cuda'),
+    gstreamer('nvcodec', 'nvh264enc', gst.nvenc('h264')),
     ffmpeg('nvcodec', 'h264_nvenc', av.nvenc('h264')),
   ],
   h265: [
@@ -56,8 +56,8 @@ export const ENCODERS: readonly EncoderRow[] = rowsOfAllCodecs({
     ...va('h265'),
     gstreamer('vulkan', 'vulkanh265enc', gst.vulkanenc),
     ffmpeg('vulkan', 'hevc_vulkan', av.vulkan('h265')),
-    gstreamer('nvcodec', 'nvh265enc', gst.nvenc('h265')),
     gstreamer('nvcodec', 'nvcudah265enc', gst.nvenc('h265', true), 'cuda'),
+    gstreamer('nvcodec', 'nvh265enc', gst.nvenc('h265')),
     ffmpeg('nvcodec', 'hevc_nvenc', av.nvenc('h265')),
   ],
   av1: [
@@ -107,8 +107,11 @@ export function encoderOf(target: Target, choice: Choice): EncoderRow | undefine
 /** Whether a variant is a second encoder on the target, and not absent or its only one. */
 export function hasSecondEncoder(target: Target, choice: Choice): boolean {
   const row = encoderOf(target, choice);
+  // Its cases keep their ids, though it is the first choice too.
+  if (row?.variant === 'cuda') return true;
   if (!row || row === encoderOf(target, { codec: choice.codec })) return false;
-  if (row.variant !== 'lp') return true;
+  // GStreamer has an element for each entry point that the driver has. FFmpeg has one encoder, with an option.
+  if (row.framework === 'gstreamer') return true;
   const { codec } = row;
   const hasNormal = encoderCapabilities(target, { codec }).some(({ lowPower }) => !lowPower);
   return hasNormal && encoderCapabilities(target, { codec, lowPower: true }).length > 0;

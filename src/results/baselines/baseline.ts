@@ -23,8 +23,8 @@ export interface Baseline {
 
 const LIST_NAME = /^(?:(.+)-)?(fails|flakes|skips|passes)\.txt$/;
 
-function identityOf({ name, targets, versions, kinds }: Entry): string {
-  return JSON.stringify([plainName(name), targets, versions, kinds]);
+function identityOf({ name, targets, versions, kinds, messages }: Entry): string {
+  return JSON.stringify([plainName(name), targets, versions, kinds, messages]);
 }
 
 function isInclude(text: string): boolean {

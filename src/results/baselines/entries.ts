@@ -15,6 +15,8 @@ export interface Annotations {
   versions?: VersionRange[];
   /** The entry covers a failure only if all its findings are of these kinds. */
   kinds?: string[];
+  /** The entry covers a failure only if one of its findings says one of these texts. */
+  messages?: string[];
   /** About words in `kinds` that are no finding kind. */
   warnings?: string[];
 }
@@ -47,7 +49,7 @@ const DEQP_STATUSES: Readonly<Record<string, Status[]>> = {
 };
 
 const LINK = /https?:\/\/[^\s<>"]*[^\s<>".,;)]/;
-const DIRECTIVE = /^#\s*(reason|link|target|version|kind)s?\s*:\s*(.*)$/i;
+const DIRECTIVE = /^#\s*(reason|link|target|version|kind|message)s?\s*:\s*(.*)$/i;
 
 function statusesNamed(word: string): Status[] | undefined {
   return Object.entries(DEQP_STATUSES).find(([name]) => name.toLowerCase() === word.toLowerCase())?.[1];
@@ -82,6 +84,9 @@ export function annotationsOf(comments: readonly Line[]): Annotations {
         stated.kinds = [...(stated.kinds ?? []), ...words];
         for (const word of words.filter((name) => !kindInfo(name)))
           stated.warnings = [...(stated.warnings ?? []), unknownKindWarning(word, place)];
+        break;
+      case 'message':
+        stated.messages = [...(stated.messages ?? []), value.trim()];
         break;
       case 'version':
         stated.versions = [...(stated.versions ?? []), ...parseVersionRanges(value, place)];

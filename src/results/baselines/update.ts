@@ -74,7 +74,9 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
       added.push(`${result.case},Pass`);
     if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result, result.case)) continue;
     if (flakes.some((flake) => coversFindings(flake, result, result.case))) continue;
-    const own = fails.filter((entry) => isOwn(entry, file) && entry.name === result.case && !entry.kinds);
+    const own = fails.filter(
+      (entry) => isOwn(entry, file) && entry.name === result.case && !entry.kinds && !entry.messages,
+    );
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
   }

@@ -23,7 +23,13 @@ function namesKind({ kinds = [] }: Entry, kind: FindingKind, caseId: string): bo
   return kinds.some((name) => name === kind || name === former);
 }
 
-export function coversFindings(entry: Entry, { findings }: AttemptOutcome, caseId: string): boolean {
+function saysMessage({ messages }: Entry, { findings }: AttemptOutcome): boolean {
+  return messages === undefined || findings.some(({ message }) => messages.some((text) => message.includes(text)));
+}
+
+export function coversFindings(entry: Entry, attempt: AttemptOutcome, caseId: string): boolean {
+  const { findings } = attempt;
+  if (!saysMessage(entry, attempt)) return false;
   if (entry.kinds === undefined) return true;
   return findings.length > 0 && findings.every(({ kind }) => namesKind(entry, kind, caseId));
 }
@@ -35,7 +41,7 @@ function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
 
 /** Two known faults may meet in one case, so each finding may be covered by another entry. */
 export function entryCovering(entries: readonly Entry[], attempt: AttemptOutcome, caseId: string): Entry | undefined {
-  const fitting = entries.filter(({ statuses }) => statuses.includes(attempt.status));
+  const fitting = entries.filter((entry) => entry.statuses.includes(attempt.status) && saysMessage(entry, attempt));
   const coveringAll = fitting.find((entry) => coversFindings(entry, attempt, caseId));
   if (coveringAll) return coveringAll;
   const coveringEach = attempt.findings.map(({ kind }) => fitting.find((entry) => namesKind(entry, kind, caseId)));

@@ -30,8 +30,8 @@ const TO_RUN: Readonly<Record<string, readonly string[]>> = {
 };
 
 const TO_TEST: Readonly<Record<string, readonly string[]>> = {
-  'make, umockdev and the headers of libdrm, libswscale and x264, for the emulated drivers': [
-    ...['make', 'umockdev', 'libdrm-dev', 'libswscale-dev', 'libx264-dev', 'vainfo'],
+  'make, umockdev and the headers of libdrm, libswscale, x264 and NVCodec, for the emulated drivers': [
+    ...['make', 'umockdev', 'libdrm-dev', 'libswscale-dev', 'libx264-dev', 'libffmpeg-nvenc-dev', 'vainfo'],
   ],
   "gdb and Vulkan's validation layer and tools": ['gdb', 'vulkan-validationlayers', 'vulkan-tools'],
   'git and rsync': ['git', 'rsync'],

@@ -138,6 +138,15 @@ const LIMITS: readonly Limit[] = [
     takes: formats(/^(yuv420p|gray)$/),
     reason: "FFmpeg's NVDEC path resamples every JPEG to 4:2:0",
   },
+  ...(['gstreamer', 'ffmpeg'] as const).map(
+    (framework): Limit => ({
+      framework,
+      api: 'nvcodec',
+      codecs: ['h264'],
+      takes: ({ monochrome }) => !monochrome,
+      reason: 'neither framework can tell NVDEC that an H.264 stream is 4:0:0',
+    }),
+  ),
   ...(['va', 'vulkan'] as const).map(
     (api): Limit => ({
       framework: 'ffmpeg',

@@ -1,3 +1,4 @@
+// src/targets/support: deciding from what a driver advertises whether a case can be asked of it.
 import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Capability } from '../../model/device.ts';
 import { chromaOf, type Shape, type Size, samplingOf, sizeText } from '../../model/picture.ts';

@@ -106,6 +106,8 @@ void AddDetail(const Record& record, Device& device) {
     device.va = {record.Integer("processing") != 0, record.Integer("blending") != 0};
   } else if (record.type() == "vulkan") {
     device.vulkan = {record.Integer("driverId"), record.Text("driverName")};
+  } else if (record.type() == "nvcodec") {
+    device.nvcodec = true;
   } else if (record.type() == "codec") {
     device.codecs.push_back(ReadCodec(record));
   } else if (record.type() == "fault") {

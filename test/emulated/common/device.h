@@ -55,6 +55,7 @@ struct Device {
   std::array<uint8_t, 16> uuid{};
   std::optional<Va> va;
   std::optional<Vulkan> vulkan;
+  bool nvcodec = false;
   std::vector<CodecSupport> codecs;
   std::vector<Fault> faults;
   std::vector<KernelMessage> kernel_messages;

@@ -50,6 +50,7 @@ function deviceRecords(device: EmulatedDevice): string[] {
     record('device', { name, pciAddress, vendorId, deviceId, renderMinor, driverVersion, uuid }),
     ...apiRecords(device, 'va'),
     ...apiRecords(device, 'vulkan'),
+    ...apiRecords(device, 'nvcodec'),
     ...device.faults.map(faultRecord),
     ...kernelMessages(device).map((message) => record('kernel-message', { ...message })),
   ];

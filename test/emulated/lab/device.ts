@@ -1,6 +1,6 @@
 import type { Chroma, Size } from '../../../src/model/picture.ts';
 
-export type EmulatedApi = 'va' | 'vulkan';
+export type EmulatedApi = 'va' | 'vulkan' | 'nvcodec';
 export type EmulatedCodec = 'h264' | 'h265' | 'vp8' | 'vp9' | 'jpeg';
 export type KernelDriver = 'i915' | 'xe' | 'amdgpu' | 'nvidia';
 
@@ -30,12 +30,15 @@ export interface VaSupport {
   blending: boolean;
 }
 
-export interface VulkanSupport {
+export interface H26xSupport {
+  decode: { h264?: CodecSupport; h265?: CodecSupport };
+  encode: { h264?: EncodeSupport };
+}
+
+export interface VulkanSupport extends H26xSupport {
   /** A `VkDriverId`. */
   driverId: number;
   driverName: string;
-  decode: { h264?: CodecSupport; h265?: CodecSupport };
-  encode: { h264?: EncodeSupport };
 }
 
 /** Each is described in docs/emulated-lab.md. */
@@ -110,5 +113,6 @@ export interface EmulatedDevice {
   firmware: Record<string, string>;
   va?: VaSupport;
   vulkan?: VulkanSupport;
+  nvcodec?: H26xSupport;
   faults: Fault[];
 }

@@ -106,6 +106,13 @@ export function nvidiaGpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevi
     driverVersion: '570.86.16',
     firmware: {},
     vulkan: vulkan(4, 'NVIDIA'),
+    nvcodec: {
+      decode: {
+        h264: { ...h264(), minSize: { width: 48, height: 16 } },
+        h265: { ...h265(), minSize: { width: 144, height: 144 }, maxSize: { width: 8192, height: 8192 } },
+      },
+      encode: { h264: { ...h264(), minSize: { width: 145, height: 49 }, bFrames: true } },
+    },
   };
   return card(model, overrides);
 }
@@ -113,7 +120,7 @@ export function nvidiaGpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevi
 /** The same device with no decoder and no encoder for `codec`, in any API. */
 export function withoutCodec(device: EmulatedDevice, codec: EmulatedCodec): EmulatedDevice {
   const copy = structuredClone(device);
-  for (const api of [copy.va, copy.vulkan]) {
+  for (const api of [copy.va, copy.vulkan, copy.nvcodec]) {
     if (!api) continue;
     Reflect.deleteProperty(api.decode, codec);
     Reflect.deleteProperty(api.encode, codec);
@@ -128,7 +135,7 @@ export function withDecoder(
   changes: Partial<CodecSupport>,
 ): EmulatedDevice {
   const copy = structuredClone(device);
-  const tables: (VaSupport['decode'] | undefined)[] = [copy.va?.decode, copy.vulkan?.decode];
+  const tables: (VaSupport['decode'] | undefined)[] = [copy.va?.decode, copy.vulkan?.decode, copy.nvcodec?.decode];
   for (const table of tables) Object.assign(table?.[codec] ?? {}, changes);
   return copy;
 }

@@ -1,6 +1,7 @@
 // Opens fake nodes by their real paths. Given a path in /dev, umockdev would insist on its ioctl server.
 #include <fcntl.h>
 #include <limits.h>
+#include <unistd.h>
 
 #include <cstdarg>
 #include <cstdio>
@@ -27,6 +28,12 @@ class RealPath {
   char buffer_[PATH_MAX];
 };
 
+// umockdev loses a socket whenever a file under /dev turns out not to be there, and iHD looks for two each time that it
+// starts. The cases that count descriptors would blame the driver.
+bool IsMissingDevice(const char* path, int flags) {
+  return !(flags & O_CREAT) && std::strncmp(path, "/dev/", std::strlen("/dev/")) == 0 && access(path, F_OK) != 0;
+}
+
 mode_t ModeArgument(int flags, va_list arguments) {
   return (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE ? va_arg(arguments, mode_t) : 0;
 }
@@ -41,7 +48,7 @@ mode_t ModeArgument(int flags, va_list arguments) {
     va_start(arguments, flags);                                                          \
     const mode_t mode = ModeArgument(flags, arguments);                                  \
     va_end(arguments);                                                                   \
-    return next(RealPath(path).get(), flags, mode);                                      \
+    return IsMissingDevice(path, flags) ? -1 : next(RealPath(path).get(), flags, mode);  \
   }                                                                                      \
   int __open##suffix##_2(const char* path, int flags) { return open##suffix(path, flags); }
 

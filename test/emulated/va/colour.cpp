@@ -3,7 +3,7 @@
 #include <array>
 
 #include "common/pixel_format.h"
-#include "va/scale.h"
+#include "common/scale.h"
 
 namespace emulated::va {
 namespace {

@@ -1,6 +1,6 @@
 #include "va/compose.h"
 
-#include "va/scale.h"
+#include "common/scale.h"
 
 namespace emulated::va {
 namespace {

@@ -1,9 +1,9 @@
-#include "va/scale.h"
+#include "common/scale.h"
 
 #include <cmath>
 #include <vector>
 
-namespace emulated::va {
+namespace emulated {
 namespace {
 
 struct Tap {
@@ -49,4 +49,4 @@ Plane Scaled(const Plane& plane, Size size) {
   return result;
 }
 
-}  // namespace emulated::va
+}  // namespace emulated
