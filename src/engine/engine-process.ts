@@ -35,6 +35,8 @@ export class EngineProcess {
   constructor(stack: Stack, addons: Addons, registry: string, onOutput?: (text: string) => void) {
     const settings: EngineSettings = { addons, supervisor: process.pid, scratch: this.#scratch };
     const words = [stack.node ?? process.execPath, compiledPath('src/engine/host/main.js')];
+    // A launcher may set a registry of its own, as GStreamer's `meson devenv` does, and nothing would keep that fresh.
+    if (stack.launcher.length > 0) words.unshift('env', `GST_REGISTRY=${registry}`);
     const { file, args, env } = commandIn(stack, words, { GST_REGISTRY: registry });
     // Node reads these certificates as it starts, which takes longer than all the rest, and an engine has no use for them.
     if (stack.env.NODE_EXTRA_CA_CERTS === undefined) delete env.NODE_EXTRA_CA_CERTS;

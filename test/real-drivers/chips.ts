@@ -13,6 +13,8 @@ interface IntelFacts extends PciFacts {
   engines: Record<'render' | 'compute' | 'copy' | 'video' | 'enhance', number>;
   /** The firmware that runs the low-power encoders' rate control. */
   hucLoaded: boolean;
+  /** A planted fault: the kernel takes no work for the video engines. */
+  refusesVideoWork?: boolean;
 }
 
 type CodecLimits = Record<string, { maxWidth: number; maxHeight: number; maxLevel?: number }>;

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { explainFrames } from '../../../src/checks/explain/frames.ts';
 import { attachPictures } from '../../../src/checks/explain/images.ts';
 import { diagnosePictures } from '../../../src/checks/explain/pictures.ts';
+import { hasLikeGrain } from '../../../src/checks/explain/pixels/grain.ts';
 import { alignFrames, sequenceFindings } from '../../../src/checks/sequence.ts';
 import type { Picture } from '../../../src/model/picture.ts';
 import { diceOf, footageOf, paint, reader } from './content.ts';
@@ -124,6 +125,27 @@ describe('one picture', () => {
       (actual) => diagnosePictures(expected, actual, { grainFree })[0]?.kind,
     );
     expect(kinds).toEqual(['film-grain-missing', 'film-grain-differs', 'pixels-differ', 'pixels-differ']);
+  });
+
+  it('takes other grain for as good only if it is as strong everywhere, and hides nothing', () => {
+    const grainFree = noise(1, { ...SHAPE, width: 256, height: 128 });
+    const grained = (seed, strength) => {
+      const dice = diceOf(seed);
+      return edit(grainFree, (value) => value + dice(-strength, strength));
+    };
+    const other = grained(8, 6);
+    const clean = reader(grainFree);
+    const candidates = {
+      other,
+      missing: grainFree,
+      weak: grained(8, 3),
+      strong: grained(8, 10),
+      'missing in a corner': edit(other, (value, x, y, plane) => (x < 64 && y < 64 ? clean(x, y, plane) : value)),
+      brighter: edit(other, (value) => value + 3),
+      'one wrong sample': edit(other, (value, x, y) => (x === 9 && y === 9 ? value + 30 : value)),
+    };
+    const accepted = Object.keys(candidates).filter((name) => hasLikeGrain(grained(7, 6), candidates[name], grainFree));
+    expect(accepted).toEqual(['other']);
   });
 });
 

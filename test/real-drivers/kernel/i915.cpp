@@ -44,6 +44,7 @@ class I915Driver : public Driver {
         As<drm_i915_gem_vm_control>(argument).vm_id = NewId();
         return 0;
       case DRM_I915_GEM_EXECBUFFER2:
+        if (Fact("refusesVideoWork") && IsForVideoEngine(As<drm_i915_gem_execbuffer2>(argument))) return -EIO;
         Execute(As<drm_i915_gem_execbuffer2>(argument));
         return 0;
       case DRM_I915_GEM_VM_DESTROY:

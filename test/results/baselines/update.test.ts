@@ -74,7 +74,7 @@ it('writes nothing on a dry run, for a run that judged nothing, or beside a list
 it('makes any baseline expect any run, in one step', () => {
   const names = ['a', 'b,c', 'd (1).txt'];
   const line = fc.tuple(
-    fc.constantFrom('', '# Why\n', '# kinds: late\n', '# versions: gstreamer 1.22\n'),
+    fc.constantFrom('', '# Why\n', '# kinds: late\n', '# message: other\n', '# versions: gstreamer 1.22\n'),
     fc.constantFrom(...names.map((name) => `decode/s/${name}`), 'decode/*', 'GStreamer-H.264-VA@a'),
     fc.constantFrom('Fail', 'Crash', 'Pass'),
   );

@@ -93,6 +93,19 @@ describe('a known upstream fault', () => {
     expect(verdict).toEqual({ kind: 'known', reason: 'Drops a frame.', link: 'https://bugs.example.org/1' });
   });
 
+  it('hides no failure with another message than it names', () => {
+    const baseline = baselineWith({
+      'upstream/a.txt': `${FAULT}# message: no, surface\n# message: lost\ndecode/s/a,Fail\n`,
+    });
+    const kindOf = (message) =>
+      verdictOf(baseline, GPU, CASE, [{ status: 'fail', findings: [{ kind: 'decoder-error', message }] }]).kind;
+    expect(['there is no, surface here', 'device lost', 'no surface'].map(kindOf)).toEqual([
+      'known',
+      'known',
+      'regressed',
+    ]);
+  });
+
   it('hides no other finding, though two faults may meet', () => {
     const baseline = baselineWith({
       'upstream/a.txt': narrow('time-wrong'),
