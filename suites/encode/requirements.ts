@@ -5,7 +5,6 @@ import { parameterSetsOf } from '../../src/media/coded-stream.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { judged, type Outcome } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { requireEncoder } from '../../src/plans/encode/encoders.ts';
 import { peakKbpsOf } from '../../src/plans/encode/settings.ts';
 import type { EncodeCase } from './case.ts';
 import { checkHeaders } from './checks/headers.ts';
@@ -96,8 +95,7 @@ function rateFindings(context: CaseContext, job: EncodeJob, { coded }: SoundStre
       ...checkBitrate(bytes, job.rate, { kbps: asked.kbps, percent }),
       ...checkBucket(bytes, job.rate, peakKbps, 1),
     ];
-  const seconds = requireEncoder(context.target, job.request).dialect.bufferSeconds?.vbr ?? 1;
-  return [...checkPeak(bytes, job.rate, peakKbps, percent), ...checkBucket(bytes, job.rate, peakKbps, seconds)];
+  return [...checkPeak(bytes, job.rate, peakKbps, percent), ...checkBucket(bytes, job.rate, peakKbps, 1)];
 }
 
 function changeFindings(

@@ -62,7 +62,7 @@ function whyNotWritten({ framework }: Target, { carrier }: WriteCase, encoder: s
 
 /** Such a case still runs, so that it counts as soon as a release does write something. */
 function whyNoSei({ framework }: Target, { codec }: WriteCase, encoder: string): string | undefined {
-  if (encoder === 'x264enc' || encoder.endsWith('_nvenc')) return undefined;
+  if (encoder === 'x264enc' || encoder === 'hevc_nvenc') return undefined;
   if (framework === 'ffmpeg') return `${encoder} does not write timecode side data as SEI`;
   return codec === 'h264'
     ? `${encoder} writes no picture timing SEI for h264parse to put a timecode in`

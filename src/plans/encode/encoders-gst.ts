@@ -118,7 +118,6 @@ export const vulkanenc: Dialect = {
   cqp: (qp) => ({ 'rate-control': 'cqp', 'qp-i': qp, 'qp-p': qp, 'qp-b': qp }),
   cbr: (kbps) => ({ 'rate-control': 'cbr', bitrate: inKibibits(kbps) }),
   vbr: (kbps) => ({ 'rate-control': 'vbr', bitrate: inKibibits(kbps) }),
-  bufferSeconds: { vbr: 100 / VBR_TARGET_PERCENT },
   newBitrate: (kbps) => ({ bitrate: inKibibits(kbps) }),
   keyInterval: (frames) => ({ 'idr-period': frames }),
   bFrames: (count) => ({ 'b-frames': count }),

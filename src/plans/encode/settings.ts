@@ -60,10 +60,9 @@ export interface Dialect {
   /** Always set. For software: one thread and a fast preset. */
   base?: Options;
   cqp?(qp: number): Options;
-  /** Both with a buffer of one second at the peak rate, unless `bufferSeconds`. */
+  /** Both with a buffer of one second at the peak rate. */
   cbr?(kbps: number): Options;
   vbr?(kbps: number, peakKbps: number): Options;
-  bufferSeconds?: { vbr: number };
   /** While encoding at a constant bitrate. */
   newBitrate?(kbps: number): Options;
   keyInterval?(frames: number): Options;

@@ -49,7 +49,7 @@ class VideoDecoder {
     const CUVIDHEVCPICPARAMS& hevc = picture.CodecSpecific.hevc;
     const Size size = is_h264_ ? Size{16 * picture.PicWidthInMbs, 16 * picture.FrameHeightInMbs}
                                : Size{hevc.pic_width_in_luma_samples, hevc.pic_height_in_luma_samples};
-    const Bytes stream = is_h264_ ? RebuildH264(picture) : RebuildH265(picture);
+    const Bytes stream = is_h264_ ? RebuildH264(picture) : rebuild_h265_(picture);
     surfaces_.insert_or_assign(picture.CurrPicIdx, decoder_.Decode(stream, size, picture.second_field));
   }
 
@@ -78,6 +78,7 @@ class VideoDecoder {
   const PixelFormat format_;
   Output output_;
   Decoder decoder_;
+  H265Rebuilder rebuild_h265_;
   std::map<int, Picture> surfaces_;
   std::map<CUdeviceptr, Bytes> mapped_;
 };

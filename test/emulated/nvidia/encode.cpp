@@ -68,6 +68,9 @@ int Capability(const CodecSupport& support, NV_ENC_CAPS capability) {
       return support.b_frames ? 4 : 0;
     case NV_ENC_CAPS_SUPPORTED_RATECONTROL_MODES:
       return NV_ENC_PARAMS_RC_VBR | NV_ENC_PARAMS_RC_CBR;
+    // B pictures are never references here, but the card would offer that.
+    case NV_ENC_CAPS_SUPPORT_BFRAME_REF_MODE:
+      return NV_ENC_BFRAME_REF_MODE_MIDDLE;
     case NV_ENC_CAPS_SUPPORT_CABAC:
     case NV_ENC_CAPS_SUPPORT_ADAPTIVE_TRANSFORM:
     case NV_ENC_CAPS_SUPPORT_CUSTOM_VBV_BUF_SIZE:

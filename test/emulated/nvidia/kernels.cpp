@@ -21,7 +21,7 @@ const PixelFormat& FormatNamed(const std::string& name) {
   static const std::map<std::string, PixelFormat> kFormats = {
       {"nv12", kNv12},
       {"p010le", kP010},
-      {"rgba", {{4, 8, 0, 0, true}, {{{0, 0, 4}, {0, 1, 4}, {0, 2, 4}, {0, 3, 4}}}}},
+      {"bgra", {{4, 8, 0, 0, true}, {{{0, 2, 4}, {0, 1, 4}, {0, 0, 4}, {0, 3, 4}}}}},
       {"yuv420p", {{}, kPlanar}},
       {"yuv444p", {{.chroma_shift_x = 0, .chroma_shift_y = 0}, kPlanar}},
   };

@@ -143,7 +143,7 @@ StdVideoH265ScalingLists ScalingListsOf(const CUVIDHEVCPICPARAMS& given) {
 }
 
 // Those that the picture uses come first, which keeps the long-term ones in the order of its lists.
-std::vector<h265::Reference> ReferencesOf(const CUVIDHEVCPICPARAMS& given) {
+std::vector<h265::Reference> ReferencesOf(const CUVIDHEVCPICPARAMS& given, const std::map<int, int>& order_counts) {
   std::vector<int> used(given.RefPicSetStCurrBefore, given.RefPicSetStCurrBefore + given.NumPocStCurrBefore);
   used.insert(used.end(), given.RefPicSetStCurrAfter, given.RefPicSetStCurrAfter + given.NumPocStCurrAfter);
   used.insert(used.end(), given.RefPicSetLtCurr, given.RefPicSetLtCurr + given.NumPocLtCurr);
@@ -154,9 +154,11 @@ std::vector<h265::Reference> ReferencesOf(const CUVIDHEVCPICPARAMS& given) {
   };
   for (const int slot : used) add(slot, true);
   for (int slot = 0; slot < std::ssize(given.RefPicIdx); slot++) {
-    // GStreamer leaves empty slots zero, so they may repeat a picture.
-    const auto twin = std::ranges::find(references, given.PicOrderCntVal[slot], &h265::Reference::order_count);
-    if (given.RefPicIdx[slot] >= 0 && twin == references.end()) add(slot, false);
+    // GStreamer does not clear the slots that it has no more use for.
+    const int order_count = given.PicOrderCntVal[slot];
+    const auto surface = order_counts.find(given.RefPicIdx[slot]);
+    const bool is_held = surface != order_counts.end() && surface->second == order_count;
+    if (is_held && std::ranges::count(references, order_count, &h265::Reference::order_count) == 0) add(slot, false);
   }
   return references;
 }
@@ -177,12 +179,15 @@ Bytes RebuildH264(const CUVIDPICPARAMS& picture) {
   return stream;
 }
 
-Bytes RebuildH265(const CUVIDPICPARAMS& picture) {
+Bytes H265Rebuilder::operator()(const CUVIDPICPARAMS& picture) {
   const CUVIDHEVCPICPARAMS& given = picture.CodecSpecific.hevc;
   const StdVideoH265ScalingLists lists = ScalingListsOf(given);
   h265::Pps pps = ToPps(given);
   pps.pScalingLists = &lists;
-  const h265::PictureInfo info{given.CurrPicOrderCntVal, ReferencesOf(given), given.NumBitsForShortTermRPSInSlice};
+  if (given.IdrPicFlag) order_counts_.clear();
+  const h265::PictureInfo info{given.CurrPicOrderCntVal, ReferencesOf(given, order_counts_),
+                               given.NumBitsForShortTermRPSInSlice};
+  order_counts_[picture.CurrPicIdx] = given.CurrPicOrderCntVal;
   return h265::RebuildAccessUnit(ToSps(given), pps, info, SlicesOf(picture));
 }
 

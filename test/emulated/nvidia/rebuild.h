@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "common/bits.h"
 #include "nvidia/cuda.h"
 // The header needs CUDA's types.
@@ -9,6 +11,14 @@
 namespace emulated::nvidia {
 
 Bytes RebuildH264(const CUVIDPICPARAMS& picture);
-Bytes RebuildH265(const CUVIDPICPARAMS& picture);
+
+class H265Rebuilder {
+ public:
+  Bytes operator()(const CUVIDPICPARAMS& picture);
+
+ private:
+  // By surface.
+  std::map<int, int> order_counts_;
+};
 
 }  // namespace emulated::nvidia
