@@ -47,7 +47,7 @@ describe.skipIf(!stack)("the nvcodec plugin and FFmpeg's CUDA paths", () => {
       { kind: 'chroma-swapped', operation: 'process' },
     ];
     expect(await outcomes(faults, CASES)).toEqual(
-      expected(['chroma-swapped', 'bit-depth-shift', 'b-frames-ignored', 'chroma-swapped']),
+      expected(['chroma-swapped', 'bit-depth-shift', 'b-frames-ignored', 'pixels-differ']),
     );
   });
 });
