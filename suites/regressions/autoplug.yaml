@@ -49,6 +49,22 @@ scenarios:
     expect:
       decoded: ../../fixtures/corpus/h264-resize.h264
 
+  - name: codec-changes
+    description: No frame is lost where another codec follows. Only decodebin3 is made for that.
+    # 1.22 crashes, or deadlocks so that only the time limit ends it.
+    gstreamer: ">=1.26"
+    each:
+      bin: [decodebin3]
+    ranks: { "{decoder:h264}": 1000, "{decoder:h265}": 1000 }
+    # No demuxers: a bin may start one before the parser that it will link to, and it then stops for good, as if flushed.
+    pipeline: |
+      concat name=both ! {bin} ! {after-decoder} ! fakevideosink
+      filesrc location=../../fixtures/corpus/h264-main.h264 ! h264parse ! both.
+      filesrc location=../../fixtures/corpus/h265-b-frames.h265 ! h265parse ! both.
+    idle-limit: 3s
+    expect:
+      decoded: [../../fixtures/corpus/h264-main.h264, ../../fixtures/corpus/h265-b-frames.h265]
+
   - name: seek-at-start
     description: A flushing seek while the bin is still being built, and one as soon as it is, do not deadlock.
     idle-limit: 3s

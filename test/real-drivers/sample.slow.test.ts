@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
-import { describe, expect, test } from 'vitest';
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { frameproof, scratchFolder } from '../support/cli.ts';
 import { CHIPS } from './chips.ts';
-import { MACHINES } from './lab.ts';
+import { createRealDriverLab, MACHINES } from './lab.ts';
 import { debian13 } from './packages.ts';
 import { surveyMachine } from './survey.ts';
 
@@ -37,6 +40,20 @@ describe.skipIf(!from)("the vendors' drivers", () => {
       (await survey({ chip, va: 'iHD non-free' }, isWanted)).map(({ standing }) => standing);
     expect(await standings(CHIPS.dg2)).toEqual(['taken', 'taken']);
     expect(await standings(refusing)).toEqual(['broken', 'broken']);
+  });
+
+  test("are told apart by doctor: iHD's free build, and missing HuC firmware", async () => {
+    const notesOn = async (machine) => {
+      const lab = await createRealDriverLab(machine, from);
+      onTestFinished(() => lab.dispose());
+      const config = path.join(scratchFolder(), 'frameproof.yaml');
+      fs.writeFileSync(config, JSON.stringify({ stacks: [{ ...lab.stack, id: 'system' }] }));
+      return (await frameproof(['doctor', '--config', config])).stdout.match(/free build|HuC firmware/g) ?? [];
+    };
+    const withoutHuc = { ...CHIPS.dg2, facts: { ...CHIPS.dg2.facts, hucLoaded: false } };
+    expect(await notesOn(MACHINES['tiger-lake-free'])).toEqual(['free build']);
+    expect(await notesOn({ chip: withoutHuc, va: 'iHD non-free' })).toEqual(['HuC firmware']);
+    expect(await notesOn(MACHINES['dg2-free'])).toEqual([]);
   });
 
   test('get pictures of a size that they take, and no case that needs what they lack', async () => {

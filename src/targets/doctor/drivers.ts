@@ -137,6 +137,28 @@ function mesaCodecs({ device, vulkan }: Gpu): Diagnosis[] {
   });
 }
 
+function intelEncoders({ device }: Gpu): Diagnosis[] {
+  const driver = device.drivers.va;
+  const encoders = driver?.name === 'iHD' ? driver.capabilities.filter(({ operation }) => operation === 'encode') : [];
+  const h264 = encoders.filter(({ codec }) => codec === 'h264');
+  const notes: Diagnosis[] = [];
+  if (h264.some(({ lowPower, rateModes }) => lowPower && rateModes && !rateModes.includes('cbr')))
+    notes.push(
+      note(
+        'the low-power encoders have no CBR or VBR, as when the HuC firmware is not loaded',
+        "install Intel's GPU firmware, and see dmesg for HuC; before Alder Lake, boot with i915.enable_guc=2",
+      ),
+    );
+  // The chips that encode AV1 have only low-power encoders, in either build.
+  if (h264.length > 0 && h264.every(({ lowPower }) => lowPower) && !encoders.some(({ codec }) => codec === 'av1'))
+    notes.push(
+      note('it has only low-power encoders, as in the free build of iHD', 'install intel-media-va-driver-non-free'),
+    );
+  return notes;
+}
+
 export function diagnoseDrivers(gpu: Gpu, inventory: Inventory): Diagnosis[] {
-  return [accessTo, vaFailure, vulkanGaps, nvidiaGaps, mesaCodecs].flatMap((examine) => examine(gpu, inventory));
+  return [accessTo, vaFailure, vulkanGaps, nvidiaGaps, mesaCodecs, intelEncoders].flatMap((examine) =>
+    examine(gpu, inventory),
+  );
 }
