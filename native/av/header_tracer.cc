@@ -20,11 +20,13 @@ class HeaderTracer : public Napi::ObjectWrap<HeaderTracer> {
     Check(info.Env(), av_bsf_alloc(filter, &context), "cannot read headers");
     context_.reset(context);
     AVCodecParameters& parameters = *context->par_in;
-    Check(info.Env(), avcodec_parameters_copy(&parameters, DemuxerOf(info[0]).Stream().codecpar), "cannot read headers");
+    Check(info.Env(), avcodec_parameters_copy(&parameters, DemuxerOf(info[0]).Stream().codecpar),
+          "cannot read headers");
     // libavformat calls a bare MPEG-2 stream MPEG-1 until it has parsed some.
     if (parameters.codec_id == AV_CODEC_ID_MPEG1VIDEO) parameters.codec_id = AV_CODEC_ID_MPEG2VIDEO;
     const LogCapture log;
-    Check(info.Env(), av_bsf_init(context), std::string("cannot read the headers of ") + avcodec_get_name(parameters.codec_id));
+    Check(info.Env(), av_bsf_init(context),
+          std::string("cannot read the headers of ") + avcodec_get_name(parameters.codec_id));
     return Napi::String::New(info.Env(), log.text);
   }
 

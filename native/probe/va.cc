@@ -93,7 +93,8 @@ class Display {
 
   void SyncOneSurface() const {
     VASurfaceID surface = VA_INVALID_SURFACE;
-    Check(VA(vaCreateSurfaces)(display_, VA_RT_FORMAT_YUV420, kTestSide, kTestSide, &surface, 1, nullptr, 0), "vaCreateSurfaces");
+    Check(VA(vaCreateSurfaces)(display_, VA_RT_FORMAT_YUV420, kTestSide, kTestSide, &surface, 1, nullptr, 0),
+          "vaCreateSurfaces");
     const AtExit release([&, destroy = VA(vaDestroySurfaces)] { destroy(display_, &surface, 1); });
     Check(VA(vaSyncSurface)(display_, surface), "vaSyncSurface");
   }
@@ -117,7 +118,8 @@ class Display {
           "vaCreateSurfaces");
     const AtExit release([&, destroy = VA(vaDestroySurfaces)] { destroy(display_, surfaces.data(), 2); });
     WithProcessor([&](VAContextID context) {
-      if (SubmitCopy(context, surfaces[0], surfaces[1])) Check(VA(vaSyncSurface)(display_, surfaces[1]), "vaSyncSurface");
+      if (SubmitCopy(context, surfaces[0], surfaces[1]))
+        Check(VA(vaSyncSurface)(display_, surfaces[1]), "vaSyncSurface");
     });
   }
 

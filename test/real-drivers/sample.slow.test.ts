@@ -17,13 +17,14 @@ function survey(machine, isWanted) {
   return surveyMachine(machine, from, { isWanted, triesUnsupported: false, timeoutMs: 300_000 });
 }
 
-/** These hang radeonsi, a known fault, and would each take the whole time-out. */
-const HANGS = /^timecodes\/write\/h264-.*-119\.88df/;
+/** Known faults that hang radeonsi, or may hang vulkandownload, and would each take the whole time-out. */
+const MAY_HANG = /^va-ffmpeg timecodes\/write\/h264-.*-119\.88df|^vulkan-gstreamer .*(resize|size-changes)/;
 
 describe.skipIf(!from)("the vendors' drivers", () => {
   test.each(Object.keys(MACHINES))('on %s take every sampled case that is not unsupported or known', async (name) => {
     const isSampled = (target, { id }) =>
-      createHash('md5').update(`${name} ${target} ${id}`).digest().readUInt32BE() % ONE_IN === 0 && !HANGS.test(id);
+      createHash('md5').update(`${name} ${target} ${id}`).digest().readUInt32BE() % ONE_IN === 0 &&
+      !MAY_HANG.test(`${target} ${id}`);
     const rows = await survey(MACHINES[name], isSampled);
     expect(rows.filter(({ standing }) => standing === 'broken')).toEqual([]);
     // Green must not come from calling things unsupported.

@@ -142,7 +142,8 @@ NVENCSTATUS Release(void*, void*) { return NV_ENC_SUCCESS; }
 void AddInputs(NV_ENCODE_API_FUNCTION_LIST& list) {
   list.nvEncCreateInputBuffer = [](void*, NV_ENC_CREATE_INPUT_BUFFER* buffer) {
     const Size size = Size{static_cast<int>(buffer->width), static_cast<int>(buffer->height)};
-    return AsNvencCall([&] { buffer->inputBuffer = new Input(buffer->bufferFmt, size, AlignUp(size.width, 256), nullptr); });
+    return AsNvencCall(
+        [&] { buffer->inputBuffer = new Input(buffer->bufferFmt, size, AlignUp(size.width, 256), nullptr); });
   };
   list.nvEncLockInputBuffer = [](void*, NV_ENC_LOCK_INPUT_BUFFER* lock) {
     const Input& input = *static_cast<Input*>(lock->inputBuffer);
@@ -154,7 +155,8 @@ void AddInputs(NV_ENCODE_API_FUNCTION_LIST& list) {
     return AsNvencCall([&] {
       Require(resource->resourceType == NV_ENC_INPUT_RESOURCE_TYPE_CUDADEVICEPTR, "only CUDA memory is emulated");
       const Size size{static_cast<int>(resource->width), static_cast<int>(resource->height)};
-      resource->registeredResource = new Input(resource->bufferFormat, size, resource->pitch, resource->resourceToRegister);
+      resource->registeredResource =
+          new Input(resource->bufferFormat, size, resource->pitch, resource->resourceToRegister);
     });
   };
   list.nvEncMapInputResource = [](void*, NV_ENC_MAP_INPUT_RESOURCE* map) {

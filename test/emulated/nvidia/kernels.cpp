@@ -56,7 +56,9 @@ struct Module {
       luma_pitch = arguments.At(kPitch);
       if (!kernel.to->sampling.rgb) return;
     }
-    const auto texture = [&](int plane) -> const auto& { return arguments.At<Texture*>(kTextures + plane)->res.pitch2D; };
+    const auto texture = [&](int plane) -> const auto& {
+      return arguments.At<Texture*>(kTextures + plane)->res.pitch2D;
+    };
     const Size source_size{static_cast<int>(texture(0).width), static_cast<int>(texture(0).height)};
     Layout in(*kernel.from, source_size, source_size), out(*kernel.to, size, size);
     for (int plane = 0; plane < in.plane_count; plane++) {

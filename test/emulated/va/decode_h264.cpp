@@ -64,8 +64,8 @@ CodedPicture H264Rebuilder::operator()(const Submission& submission) {
     h264::AppendSlice(coded.stream, sps, pps, order, slice.data);
   }
 
-  coded.second_field = fields_.Completes(picture.CurrPic.picture_id, picture.pic_fields.bits.field_pic_flag,
-                                         order.is_bottom_field);
+  coded.second_field =
+      fields_.Completes(picture.CurrPic.picture_id, picture.pic_fields.bits.field_pic_flag, order.is_bottom_field);
   return coded;
 }
 

@@ -5,9 +5,9 @@
 namespace emulated::h264 {
 namespace {
 
-// VA and NVDEC omit the offsets of order count type 1. The rebuilt SPS has none, and the slice's deltas become the whole counts.
-// The rest of the slice must keep its byte alignment: a redundant_pic_cnt of 0 can add one bit, and a longer PPS id
-// two, four or six. `pps` is changed to match.
+// VA and NVDEC omit the offsets of order count type 1. The rebuilt SPS has none, and the slice's deltas become the
+// whole counts. The rest of the slice must keep its byte alignment: a redundant_pic_cnt of 0 can add one bit, and a
+// longer PPS id two, four or six. `pps` is changed to match.
 Bytes WithWholeOrderCounts(const Bytes& nal, const SliceStart& start, const PictureOrder& order, Pps& pps) {
   BitReader in(nal);
   in.Skip(start.order_begin);
