@@ -42,7 +42,7 @@ const PLANTED = [
   [/autoplug\/picks-ranked/, (plan) => ({ ...plan, ranks: { avdec_h264: 0, openh264dec: 1000 } }), /element-unused/],
   [/autoplug\/passes-over/, (plan) => ({ ...plan, ranks: { ...plan.ranks, avdec_h264: 0 } }), /pipeline-/],
   [/autoplug\/nothing-playable\/decodebin$/, edit('! decodebin', '! valve drop=true ! decodebin'), /stalled/],
-  [/autoplug\/(after-ready|size-changes)/, losesTheEnd, /frames-dropped/],
+  [/autoplug\/(after-ready|size-changes|codec-changes)/, losesTheEnd, /frames-dropped/],
   [/autoplug\/seek-at-start/, (plan) => ({ ...beforeSink('valve drop=true')(plan), idleMs: 300 }), /stalled/],
   [/ayuv-live/, edit('format=AYUV', 'format=AYUV ! identity sleep-time=140000'), /falls-behind property-wrong/],
   [/ayuv-throughput/, (plan) => slowAyuv(tiny(plan)), /too-slow/],

@@ -39,8 +39,13 @@ export function builtIn(name: string): Scenario {
   return found;
 }
 
-export function attempt(runner: CaseRunner, scenario: Scenario): Promise<Attempt> {
-  return attemptCase(runner, regressions, scenario);
+/** A listed race in decodebin3, which ends about one attempt in four at a change of codec. */
+const LOST_RACE = 'assertion failed: (collection)';
+
+export async function attempt(runner: CaseRunner, scenario: Scenario, triesLeft = 30): Promise<Attempt> {
+  const result = await attemptCase(runner, regressions, scenario);
+  const hasLostRace = result.findings.some(({ message }) => message.includes(LOST_RACE));
+  return hasLostRace && triesLeft > 1 ? attempt(runner, scenario, triesLeft - 1) : result;
 }
 
 export function kindsOf({ status, findings }: Attempt): string {
