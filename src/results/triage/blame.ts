@@ -1,8 +1,10 @@
 // src/results/triage: grouping failures, and working out whose fault they likely are.
+
 import { FRAMEWORKS } from '../../model/framework.ts';
 import { isFailure, type Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { driverOf, isGpuApi } from '../../model/target.ts';
+import { groupBy } from '../../system/collections.ts';
 import { confirmingDecoder } from './confirming-decoder.ts';
 
 export interface Blame {
@@ -225,7 +227,9 @@ export function blameFailures<T extends Judged>(
   const places = new Map(targets.map((target) => [target.id, placeOf(target)]));
   const failures = results.filter(({ status }) => isFailure(status));
   const rows = new Map(failures.map((result) => [result.case, new CaseResults()]));
-  for (const result of results) {
+  // In the order of the targets, so that the evidence does not depend on which of them finished first.
+  const byTarget = groupBy(results, ({ target }) => target);
+  for (const result of [...places.keys()].flatMap((id) => byTarget.get(id) ?? [])) {
     const place = places.get(result.target);
     if (place && (result.status === 'pass' || isFailure(result.status))) rows.get(result.case)?.add(result, place);
   }
