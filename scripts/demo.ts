@@ -13,7 +13,7 @@ import { vulkanVideoStack } from '../test/emulated/other-stack.ts';
 import { writeHistory } from './demo/history.ts';
 
 const FAULTY_DEVICE = 'emulated-amd';
-const SWAPPED_CHROMA: Fault = { kind: 'chroma-swapped', codec: 'vp8' };
+const SWAPPED_CHROMA: Fault = { kind: 'chroma-swapped', codec: 'vp9' };
 const CORRUPT_BLOCK: Fault = { kind: 'region-corrupt', codec: 'h265', operation: 'decode', fromPicture: 3 };
 
 const folder = path.resolve('reports/runs/demo');
@@ -39,8 +39,8 @@ await writeHistory(lab, [
   ['docs: list the supported profiles'],
   ['h264: tidy the slice parameters'],
   ['jpeg: rename a variable'],
-  ['vp8: share the surface layout with JPEG', () => plant(SWAPPED_CHROMA)],
-  ['vp9: log the profile'],
+  ['vp9: share the surface layout with JPEG', () => plant(SWAPPED_CHROMA)],
+  ['av1: log the profile'],
   ['h265: skip a cache flush', () => plant(SWAPPED_CHROMA, CORRUPT_BLOCK)],
   ['ci: update the image'],
 ]);
@@ -54,7 +54,7 @@ if (status !== 0 && status !== 1) process.exit(2);
 
 const failures = readRun(out).results.filter((result) => isFailure(result.status) && result.verdict?.kind !== 'known');
 const elsewhere = failures.filter(({ target }) => !target.startsWith(FAULTY_DEVICE));
-console.log('\nThe AMD card was given swapped chroma in VP8 and a corrupt block in H.265.');
+console.log('\nThe AMD card was given swapped chroma in VP9 and a corrupt block in H.265.');
 console.log(`${failures.length - elsewhere.length} cases failed on it, and ${elsewhere.length} on the other targets.`);
 console.log(`The lab stays in ${path.relative('.', folder)}, where docs/tutorial.md goes on.`);
 const isAsPlanted = elsewhere.length === 0 && (failures.length > 0 || given.length > 0);

@@ -68,9 +68,12 @@ class Decoder : public Napi::ObjectWrap<Decoder> {
 
   void UseDevice(const AVCodec* codec, BufferPtr device) {
     const AVHWDeviceType type = reinterpret_cast<const AVHWDeviceContext*>(device->data)->type;
-    for (int index = 0; const AVCodecHWConfig* config = avcodec_get_hw_config(codec, index); index++)
-      if (config->device_type == type && config->methods & AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX)
-        device_format_ = config->pix_fmt;
+    for (int index = 0; const AVCodecHWConfig* config = avcodec_get_hw_config(codec, index); index++) {
+      if (config->device_type != type || !(config->methods & AV_CODEC_HW_CONFIG_METHOD_HW_DEVICE_CTX)) continue;
+      // The usual format comes first. After FFmpeg 9.0, CUDA has a second one.
+      device_format_ = config->pix_fmt;
+      break;
+    }
     context_->hw_device_ctx = device.release();
     context_->opaque = this;
     context_->get_format = ChooseFormat;

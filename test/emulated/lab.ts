@@ -9,7 +9,7 @@ import { buildDrivers, type Drivers } from './lab/drivers.ts';
 import { writeTestbed } from './lab/testbed.ts';
 
 export type { CodecSupport, EmulatedCodec, EmulatedDevice, Fault, FaultKind } from './lab/device.ts';
-export { amdGpu, intelGpu, nvidiaGpu, withDecoder, withoutCodec } from './lab/identities.ts';
+export { amdGpu, intelGpu, nvidiaGpu, withDecoder, withoutCodec, withVp8 } from './lab/identities.ts';
 
 export interface LabOptions {
   devices: EmulatedDevice[];

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { attempt, describeStream, ffmpeg, hardwareDecode, psnr, run, SIZE, softwareFrames, source } from './clients.ts';
-import { amdGpu, createLab, type FaultKind, intelGpu, type Lab, withDecoder, withoutCodec } from './lab.ts';
+import { amdGpu, createLab, type FaultKind, intelGpu, type Lab, withDecoder, withVp8 } from './lab.ts';
 
 const FIRST = '/dev/dri/renderD128';
 const SECOND = '/dev/dri/renderD129';
@@ -35,6 +35,7 @@ describe('decoding', () => {
     ['vp9.ivf', '-c:v libvpx-vp9 -cpu-used 8', 'p010le', 'yuv420p10le'],
     ['jpeg.avi', '-c:v mjpeg -strict unofficial', 'yuv422p', 'yuv422p'],
   ])('%s comes out as it does in software', (clip, encoder, surface, format) => {
+    lab.setDevices([intelGpu(), withVp8(amdGpu())]);
     ffmpeg(lab, `${source()} -vf scale=132:100 ${encoder} -pix_fmt ${format} ${clip}`);
     const hardware = run(lab, hardwareDecode('vaapi', SECOND, clip, surface, format));
     expect(hardware.equals(softwareFrames(lab, `-i ${clip}`, format))).toBe(true);
@@ -42,8 +43,8 @@ describe('decoding', () => {
 
   test('a device decodes only what it advertises', () => {
     ffmpeg(lab, `${source()} -c:v libvpx small.ivf`);
-    const demanding = withDecoder(amdGpu(), 'vp8', { minSize: { width: 256, height: 256 } });
-    lab.setDevices([withoutCodec(intelGpu(), 'vp8'), demanding]);
+    const demanding = withDecoder(withVp8(amdGpu()), 'vp8', { minSize: { width: 256, height: 256 } });
+    lab.setDevices([intelGpu(), demanding]);
     expect(attempt(lab, hardwareDecode('vaapi', FIRST, 'small.ivf')).stderr).toContain('No support for codec vp8');
     expect(attempt(lab, hardwareDecode('vaapi', SECOND, 'small.ivf')).stderr).toContain('does not support image size');
   });

@@ -12,7 +12,7 @@ import { CHANGE_KINDS, diffRuns } from '../../src/results/diff/diff.ts';
 import { readRun } from '../../src/results/runs/read.ts';
 import { compareResults, type Run } from '../../src/results/runs/record.ts';
 import { packagePath } from '../../src/system/paths.ts';
-import { amdGpu, createLab, type EmulatedDevice, type Lab, withoutCodec } from '../emulated/lab.ts';
+import { amdGpu, createLab, type EmulatedDevice, type Lab, withoutCodec, withVp8 } from '../emulated/lab.ts';
 import { frameproof, scratchFolder, start } from '../support/cli.ts';
 import { HEIGHT, writeSuite } from './clips.ts';
 
@@ -30,7 +30,7 @@ let whole: Run;
 const nights: Run[] = [];
 
 function gpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevice {
-  return amdGpu({ vulkan: undefined, ...overrides });
+  return withVp8(amdGpu({ vulkan: undefined, ...overrides }));
 }
 
 /** Every run scans GStreamer's plugins afresh, and with all of them that is most of its time. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { amdGpu, type EmulatedDevice, intelGpu, withDecoder } from '../emulated/lab.ts';
+import { amdGpu, type EmulatedDevice, intelGpu, withDecoder, withVp8 } from '../emulated/lab.ts';
 import { frameproof, scratchFolder } from '../support/cli.ts';
 import { withShortTimeout } from '../support/processes.ts';
 import { artifactsOf } from '../support/runs.ts';
@@ -55,7 +55,7 @@ test('with no GPU, doctor finds nothing broken and lavapipe has filters only', a
 });
 
 test('what is advertised and refused fails, and what is not advertised is unsupported with the reason', async () => {
-  const device = withDecoder(intelGpu({ faults: [{ kind: 'refuse', codec: 'vp8' }] }), 'vp9', {
+  const device = withDecoder(withVp8(intelGpu({ faults: [{ kind: 'refuse', codec: 'vp8' }] })), 'vp9', {
     minSize: { width: 256, height: 256 },
   });
   const { results } = await runOnLab(
@@ -74,13 +74,13 @@ test('what is advertised and refused fails, and what is not advertised is unsupp
 test("a hang ends at the time-out, with the kernel's word and where it is stuck, and the device goes on", async () => {
   const device = intelGpu({ faults: [{ kind: 'hang', codec: 'h264' }] });
   const target = 'emulated-intel-56a5-va-ffmpeg';
-  const args = [...only('h264-main', 'vp8-1-frame'), '--target', target, '--workers', '1'];
+  const args = [...only('h264-main', 'vp9-1-frame'), '--target', target, '--workers', '1'];
   const { out, results } = await withShortTimeout(
     (seconds) => runOnLab([device], [...args, '--timeout', `${seconds}`]),
     // It was cut off before the driver could hang, or finish.
     (tried) => tried.results.some(({ status, findings }) => status === 'timeout' && findings[0].kind === 'timeout'),
   );
-  expect(outcomesOn(results, target)).toEqual({ 'h264-main': 'timeout gpu-hang', 'vp8-1-frame': 'pass' });
+  expect(outcomesOn(results, target)).toEqual({ 'h264-main': 'timeout gpu-hang', 'vp9-1-frame': 'pass' });
   const hung = results.find(({ status }) => status === 'timeout');
   expect(hung.findings.find(({ kind }) => kind === 'timeout').message).toMatch(/\n#\d+ .*vaEndPicture/);
   expect(artifactsOf(out, hung)['backtraces.log']).toMatch(/^Thread \d+ [\s\S]*\nThread \d+ /);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { LINKED_FRAMEWORKS } from '../../src/model/framework.ts';
 import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { amdGpu, intelGpu, withoutCodec } from '../emulated/lab.ts';
+import { amdGpu, intelGpu, withoutCodec, withVp8 } from '../emulated/lab.ts';
 import { vulkanVideoStack } from '../emulated/other-stack.ts';
 import { thirdPartyVectors } from '../support/cli.ts';
 import { only, outcomesOn, runOnLab, vectorOf } from './on-lab.ts';
@@ -23,7 +23,7 @@ for (const { api, stack, codecs } of APIS) {
 
     test('the decode suite runs on a first and a second device', async () => {
       const { status, printed, results } = await runOnLab(
-        [intelGpu(), amdGpu()],
+        [intelGpu(), amdGpu()].map(withVp8),
         ['--suite', 'decode', '--grep', SAMPLE, ...targets],
         stack,
       );

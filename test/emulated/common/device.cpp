@@ -46,6 +46,8 @@ class Record {
   }
 
   int Integer(const char* name) const { return Optional(name).value_or(0); }
+  Size MinSize() const { return {Integer("minWidth"), Integer("minHeight")}; }
+  Size MaxSize() const { return {Integer("maxWidth"), Integer("maxHeight")}; }
 
   // A stream, because strtod follows the client's locale.
   double Real(const char* name, double fallback) const {
@@ -81,10 +83,22 @@ CodecSupport ReadCodec(const Record& record) {
           .profiles = Split(record.Text("profiles"), ','),
           .depths = Split(record.Text("depths"), ','),
           .chromas = Split(record.Text("chromas"), ','),
-          .min_size = {record.Integer("minWidth"), record.Integer("minHeight")},
-          .max_size = {record.Integer("maxWidth"), record.Integer("maxHeight")},
+          .rate_modes = Split(record.Text("rateModes"), ','),
+          .min_size = record.MinSize(),
+          .max_size = record.MaxSize(),
           .max_level_tenths = static_cast<int>(std::lround(10 * record.Real("maxLevel", 6.2))),
-          .b_frames = record.Integer("bFrames") != 0};
+          .quality_levels = record.Integer("qualityLevels"),
+          .b_frames = record.Integer("bFrames") != 0,
+          .low_power = record.Integer("lowPower") != 0};
+}
+
+ProcessingSupport ReadProcessing(const Record& record) {
+  return {.formats = Split(record.Text("formats"), ','),
+          .filters = Split(record.Text("filters"), ','),
+          .matrices = Split(record.Text("matrices"), ','),
+          .min_size = record.MinSize(),
+          .max_size = record.MaxSize(),
+          .blending = record.Integer("blending") != 0};
 }
 
 Fault ReadFault(const Record& record) {
@@ -103,7 +117,9 @@ Fault ReadFault(const Record& record) {
 
 void AddDetail(const Record& record, Device& device) {
   if (record.type() == "va") {
-    device.va = {record.Integer("processing") != 0, record.Integer("blending") != 0};
+    device.va = true;
+  } else if (record.type() == "processing") {
+    device.processing = ReadProcessing(record);
   } else if (record.type() == "vulkan") {
     device.vulkan = {record.Integer("driverId"), record.Text("driverName")};
   } else if (record.type() == "nvcodec") {
@@ -123,6 +139,7 @@ void AddDetail(const Record& record, Device& device) {
 bool CodecSupport::HasProfile(std::string_view profile) const { return Contains(profiles, profile); }
 bool CodecSupport::HasDepth(int depth) const { return Contains(depths, std::to_string(depth)); }
 bool CodecSupport::HasChroma(std::string_view chroma) const { return Contains(chromas, chroma); }
+bool CodecSupport::HasRateMode(std::string_view mode) const { return Contains(rate_modes, mode); }
 
 bool CodecSupport::Fits(Size size) const {
   return size.width >= min_size.width && size.height >= min_size.height && size.width <= max_size.width &&

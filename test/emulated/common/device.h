@@ -14,15 +14,22 @@ namespace emulated {
 
 struct CodecSupport {
   std::string api, operation, codec;
-  std::vector<std::string> profiles, depths, chromas;
+  std::vector<std::string> profiles, depths, chromas, rate_modes;
   Size min_size, max_size;
-  int max_level_tenths = 0;
-  bool b_frames = false;
+  int max_level_tenths = 0, quality_levels = 0;
+  bool b_frames = false, low_power = false;
 
   bool HasProfile(std::string_view profile) const;
   bool HasDepth(int depth) const;
   bool HasChroma(std::string_view chroma) const;
+  bool HasRateMode(std::string_view mode) const;
   bool Fits(Size size) const;
+};
+
+struct ProcessingSupport {
+  std::vector<std::string> formats, filters, matrices;
+  Size min_size, max_size;
+  bool blending = false;
 };
 
 // An empty or zero limit is no limit.
@@ -41,9 +48,6 @@ struct KernelMessage {
 };
 
 struct Device {
-  struct Va {
-    bool processing = false, blending = false;
-  };
   struct Vulkan {
     int driver_id = 0;
     std::string driver_name;
@@ -53,7 +57,8 @@ struct Device {
   std::string name, pci_address, driver_version;
   uint32_t vendor_id = 0, device_id = 0, render_minor = 0;
   std::array<uint8_t, 16> uuid{};
-  std::optional<Va> va;
+  bool va = false;
+  std::optional<ProcessingSupport> processing;
   std::optional<Vulkan> vulkan;
   bool nvcodec = false;
   std::vector<CodecSupport> codecs;

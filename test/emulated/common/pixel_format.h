@@ -8,17 +8,20 @@
 
 namespace emulated {
 
-// How a picture's components lie in memory. Deep samples fill the high bits of 16-bit words.
+// How a picture's components lie in memory. Deep samples fill the high bits of 16-bit words, or share a 32-bit one.
 struct PixelFormat {
-  // In samples.
+  // The offset and the step are in words.
   struct Component {
     int plane = 0, offset = 0, step = 1;
+    // Where it starts in a shared word.
+    int bit = 0;
   };
 
   Sampling sampling;
   std::array<Component, 4> components;
+  bool shares_word = false;
 
-  int BytesPerSample() const { return sampling.depth > 8 ? 2 : 1; }
+  int BytesPerWord() const { return shares_word ? 4 : sampling.depth > 8 ? 2 : 1; }
 };
 
 inline constexpr PixelFormat kNv12{{}, {{{0, 0, 1}, {1, 0, 2}, {1, 1, 2}}}};

@@ -1,9 +1,9 @@
 // The file that the drivers read (common/device.cpp): a record a line, made of a type and tab-separated name=value
 // fields. Every record belongs to the `device` record above it.
-import type { CodecSupport, EmulatedApi, EmulatedDevice, Fault } from './device.ts';
+import type { CodecSupport, EmulatedApi, EmulatedDevice, Fault, ProcessingSupport, VaSupport } from './device.ts';
 import { kernelMessages } from './kernel-messages.ts';
 
-type Fields = Record<string, string | number | boolean | undefined>;
+type Fields = Record<string, string | number | boolean | readonly (string | number)[] | undefined>;
 
 function record(type: string, fields: Fields): string {
   const words = Object.entries(fields)
@@ -14,15 +14,13 @@ function record(type: string, fields: Fields): string {
   return [type, ...words].join('\t');
 }
 
-function codecRecord(fields: Fields, { profiles, depths, chromas, minSize, maxSize, ...rest }: CodecSupport): string {
-  return record('codec', {
+function supportRecord(type: string, fields: Fields, support: CodecSupport | ProcessingSupport): string {
+  const { minSize, maxSize, ...rest } = support;
+  return record(type, {
     ...fields,
     ...rest,
-    profiles: profiles.join(),
-    depths: depths.join(),
-    chromas: chromas.join(),
-    minWidth: minSize.width,
-    minHeight: minSize.height,
+    minWidth: minSize?.width,
+    minHeight: minSize?.height,
     maxWidth: maxSize.width,
     maxHeight: maxSize.height,
   });
@@ -31,11 +29,11 @@ function codecRecord(fields: Fields, { profiles, depths, chromas, minSize, maxSi
 function apiRecords(device: EmulatedDevice, api: EmulatedApi): string[] {
   const support = device[api];
   if (!support) return [];
-  const { decode, encode, ...traits } = support;
+  const { decode, encode, processing, ...traits }: VaSupport = support;
   const codecs = Object.entries({ decode, encode }).flatMap(([operation, table]) =>
-    Object.entries(table).flatMap(([codec, limits]) => (limits ? codecRecord({ api, operation, codec }, limits) : [])),
+    Object.entries(table).map(([codec, limits]) => supportRecord('codec', { api, operation, codec }, limits)),
   );
-  return [record(api, traits), ...codecs];
+  return [record(api, traits), ...codecs, ...(processing ? [supportRecord('processing', {}, processing)] : [])];
 }
 
 function faultRecord({ size, ...rest }: Fault): string {

@@ -1,17 +1,20 @@
+import type { ColourMatrix } from '../../../src/model/composition.ts';
+import type { RateMode } from '../../../src/model/device.ts';
 import type { Chroma, Size } from '../../../src/model/picture.ts';
 
 export type EmulatedApi = 'va' | 'vulkan' | 'nvcodec';
 export type EmulatedCodec = 'h264' | 'h265' | 'vp8' | 'vp9' | 'jpeg';
 export type KernelDriver = 'i915' | 'xe' | 'amdgpu' | 'nvidia';
 
-export type EmulatedProfile = 'constrained-baseline' | 'baseline' | 'main' | 'high' | 'main-10' | '0' | '2';
+/** Each API's driver has a table of them, in which they are spelt like `main-422-10`. */
+export type EmulatedProfile = string;
 
+/** A profile has those of the depths and chromas that its standard allows. */
 export interface CodecSupport {
   profiles: EmulatedProfile[];
-  depths: (8 | 10)[];
-  /** Only JPEG decodes to anything but 4:2:0. */
+  depths: (8 | 10 | 12)[];
   chromas: Chroma[];
-  minSize: Size;
+  minSize?: Size;
   maxSize: Size;
   /** Such as 5.2. Only Vulkan has a way to advertise it. */
   maxLevel?: number;
@@ -19,15 +22,29 @@ export interface CodecSupport {
 
 export interface EncodeSupport extends CodecSupport {
   bFrames: boolean;
+  qualityLevels: number;
+  rateModes: RateMode[];
+  /** In VA-API, the encoder is behind the low-power entry point. */
+  lowPower?: boolean;
+}
+
+/** Scaling, colour conversion and composition. */
+export interface ProcessingSupport {
+  /** Four-character codes. */
+  formats: string[];
+  /** Named as `frameproof devices` names them. */
+  filters: string[];
+  matrices: ColourMatrix[];
+  /** Without it, as on Mesa, every layer is drawn opaque. */
+  blending: boolean;
+  minSize?: Size;
+  maxSize: Size;
 }
 
 export interface VaSupport {
   decode: Partial<Record<EmulatedCodec, CodecSupport>>;
   encode: { h264?: EncodeSupport };
-  /** Scaling, colour conversion and composition. */
-  processing: boolean;
-  /** Without it, as on Mesa, every layer is drawn opaque. */
-  blending: boolean;
+  processing?: ProcessingSupport;
 }
 
 export interface H26xSupport {

@@ -1,50 +1,14 @@
 import { createHash } from 'node:crypto';
-import type {
-  CodecSupport,
-  EmulatedCodec,
-  EmulatedDevice,
-  EmulatedProfile,
-  VaSupport,
-  VulkanSupport,
-} from './device.ts';
-
-function support(profiles: EmulatedProfile[], details: Partial<CodecSupport> = {}): CodecSupport {
-  return {
-    profiles,
-    depths: [8],
-    chromas: ['420'],
-    minSize: { width: 16, height: 16 },
-    maxSize: { width: 4096, height: 4096 },
-    ...details,
-  };
-}
-
-const h264 = (): CodecSupport => support(['constrained-baseline', 'main', 'high'], { maxLevel: 5.2 });
-const h265 = (): CodecSupport => support(['main', 'main-10'], { depths: [8, 10], maxLevel: 6.2 });
-
-function va(): VaSupport {
-  return {
-    decode: {
-      h264: h264(),
-      h265: h265(),
-      vp8: support(['0']),
-      vp9: support(['0', '2'], { depths: [8, 10] }),
-      jpeg: support(['baseline'], { chromas: ['400', '420', '422', '444'] }),
-    },
-    encode: { h264: { ...h264(), bFrames: true } },
-    processing: true,
-    blending: true,
-  };
-}
-
-function vulkan(driverId: number, driverName: string): VulkanSupport {
-  return {
-    driverId,
-    driverName,
-    decode: { h264: h264(), h265: h265() },
-    encode: { h264: { ...h264(), bFrames: true } },
-  };
-}
+import {
+  ANV_ON_DG2,
+  IHD_ON_DG2,
+  NVCODEC_ON_ADA,
+  RADEONSI_ON_RDNA3,
+  RADV_ON_RDNA3,
+  VP8_DECODER,
+  VULKAN_ON_ADA,
+} from './capabilities.ts';
+import type { CodecSupport, EmulatedCodec, EmulatedDevice, VaSupport } from './device.ts';
 
 type Model = Omit<EmulatedDevice, 'uuid' | 'faults'>;
 
@@ -67,8 +31,8 @@ export function intelGpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevic
     kernelDriver: 'i915',
     driverVersion: '25.1.0',
     firmware: {},
-    va: va(),
-    vulkan: vulkan(6, 'Intel open-source Mesa driver'),
+    va: IHD_ON_DG2,
+    vulkan: ANV_ON_DG2,
   };
   return card(model, overrides);
 }
@@ -86,8 +50,8 @@ export function amdGpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevice 
     kernelDriver: 'amdgpu',
     driverVersion: '25.1.0',
     firmware: { vcn_fw_version: '0x09116003', smc_fw_version: '0x00525c00', uvd_fw_version: '0x00000000' },
-    va: va(),
-    vulkan: vulkan(3, 'radv'),
+    va: RADEONSI_ON_RDNA3,
+    vulkan: RADV_ON_RDNA3,
   };
   return card(model, overrides);
 }
@@ -105,14 +69,8 @@ export function nvidiaGpu(overrides: Partial<EmulatedDevice> = {}): EmulatedDevi
     kernelDriver: 'nvidia',
     driverVersion: '570.86.16',
     firmware: {},
-    vulkan: vulkan(4, 'NVIDIA'),
-    nvcodec: {
-      decode: {
-        h264: { ...h264(), minSize: { width: 48, height: 16 } },
-        h265: { ...h265(), minSize: { width: 144, height: 144 }, maxSize: { width: 8192, height: 8192 } },
-      },
-      encode: { h264: { ...h264(), minSize: { width: 145, height: 49 }, bFrames: true } },
-    },
+    vulkan: VULKAN_ON_ADA,
+    nvcodec: NVCODEC_ON_ADA,
   };
   return card(model, overrides);
 }
@@ -136,6 +94,11 @@ export function withDecoder(
 ): EmulatedDevice {
   const copy = structuredClone(device);
   const tables: (VaSupport['decode'] | undefined)[] = [copy.va?.decode, copy.vulkan?.decode, copy.nvcodec?.decode];
-  for (const table of tables) Object.assign(table?.[codec] ?? {}, changes);
+  for (const table of tables) if (table?.[codec]) table[codec] = { ...table[codec], ...changes };
   return copy;
+}
+
+/** The same device with a VP8 decoder in VA-API. */
+export function withVp8(device: EmulatedDevice): EmulatedDevice {
+  return { ...device, va: { encode: {}, ...device.va, decode: { ...device.va?.decode, vp8: VP8_DECODER } } };
 }

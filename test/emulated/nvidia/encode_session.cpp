@@ -59,7 +59,7 @@ h264::RateControl RateFor(const NV_ENC_INITIALIZE_PARAMS& parameters) {
 
 int EffortOf(const GUID& preset) {
   if (IsSame(preset, NV_ENC_PRESET_P1_GUID)) return 0;
-  return IsSame(preset, NV_ENC_PRESET_P7_GUID) ? h264::kQualityLevels - 1 : 1;
+  return IsSame(preset, NV_ENC_PRESET_P7_GUID) ? h264::kEfforts - 1 : 1;
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 #include <span>
 #include <vector>
 
-#include "common/h264/encode_settings.h"
 #include "va/driver.h"
 
 namespace emulated::va {
@@ -13,35 +12,56 @@ struct Profile {
   VAProfile id;
   const char* codec;
   const char* name;
-  int min_depth, max_depth;
+  uint32_t rt_formats;
 };
+
+constexpr uint32_t k420To10 = VA_RT_FORMAT_YUV420 | VA_RT_FORMAT_YUV420_10;
+constexpr uint32_t k422And444 = VA_RT_FORMAT_YUV422 | VA_RT_FORMAT_YUV444;
+constexpr uint32_t kDeep422And444 =
+    VA_RT_FORMAT_YUV422_10 | VA_RT_FORMAT_YUV422_12 | VA_RT_FORMAT_YUV444_10 | VA_RT_FORMAT_YUV444_12;
 
 constexpr Profile kProfiles[] = {
-    {VAProfileH264ConstrainedBaseline, "h264", "constrained-baseline", 8, 8},
-    {VAProfileH264Main, "h264", "main", 8, 8},
-    {VAProfileH264High, "h264", "high", 8, 8},
-    {VAProfileHEVCMain, "h265", "main", 8, 8},
-    {VAProfileHEVCMain10, "h265", "main-10", 8, 10},
-    {VAProfileVP8Version0_3, "vp8", "0", 8, 8},
-    {VAProfileVP9Profile0, "vp9", "0", 8, 8},
-    {VAProfileVP9Profile2, "vp9", "2", 10, 10},
-    {VAProfileJPEGBaseline, "jpeg", "baseline", 8, 8},
+    {VAProfileH264ConstrainedBaseline, "h264", "constrained-baseline", VA_RT_FORMAT_YUV420},
+    {VAProfileH264Main, "h264", "main", VA_RT_FORMAT_YUV420},
+    {VAProfileH264High, "h264", "high", VA_RT_FORMAT_YUV420},
+    {VAProfileHEVCMain, "h265", "main", VA_RT_FORMAT_YUV420},
+    {VAProfileHEVCMain10, "h265", "main-10", k420To10},
+    {VAProfileHEVCMain12, "h265", "main-12", k420To10 | VA_RT_FORMAT_YUV420_12 | VA_RT_FORMAT_YUV400},
+    {VAProfileHEVCMain422_10, "h265", "main-422-10", VA_RT_FORMAT_YUV422 | VA_RT_FORMAT_YUV422_10},
+    {VAProfileHEVCMain422_12, "h265", "main-422-12", VA_RT_FORMAT_YUV422_12},
+    {VAProfileHEVCMain444, "h265", "main-444", VA_RT_FORMAT_YUV444},
+    {VAProfileHEVCMain444_10, "h265", "main-444-10", VA_RT_FORMAT_YUV444_10},
+    {VAProfileHEVCMain444_12, "h265", "main-444-12", VA_RT_FORMAT_YUV444_12},
+    {VAProfileHEVCSccMain, "h265", "scc-main", VA_RT_FORMAT_YUV420},
+    {VAProfileHEVCSccMain10, "h265", "scc-main-10", VA_RT_FORMAT_YUV420_10},
+    {VAProfileHEVCSccMain444, "h265", "scc-main-444", VA_RT_FORMAT_YUV444},
+    {VAProfileHEVCSccMain444_10, "h265", "scc-main-444-10", VA_RT_FORMAT_YUV444_10},
+    {VAProfileVP8Version0_3, "vp8", "0", VA_RT_FORMAT_YUV420},
+    {VAProfileVP9Profile0, "vp9", "0", VA_RT_FORMAT_YUV420},
+    {VAProfileVP9Profile1, "vp9", "1", k422And444},
+    {VAProfileVP9Profile2, "vp9", "2", VA_RT_FORMAT_YUV420_10 | VA_RT_FORMAT_YUV420_12},
+    {VAProfileVP9Profile3, "vp9", "3", kDeep422And444},
+    {VAProfileJPEGBaseline, "jpeg", "baseline",
+     VA_RT_FORMAT_YUV400 | VA_RT_FORMAT_YUV411 | VA_RT_FORMAT_YUV420 | k422And444},
 };
 
-constexpr Size kSmallestProcessed{1, 1}, kLargestProcessed{8192, 8192};
-
 const char* ChromaName(const Sampling& sampling) {
-  return sampling.components == 1 ? "400" : sampling.chroma_shift_y ? "420" : sampling.chroma_shift_x ? "422" : "444";
+  static constexpr const char* kByShift[] = {"444", "422", "411"};
+  return sampling.components == 1 ? "400" : sampling.chroma_shift_y ? "420" : kByShift[sampling.chroma_shift_x];
 }
 
-uint32_t RtFormats(const Profile& profile, const CodecSupport& support) {
+// With no `support`, the formats are those of processing.
+bool IsOffered(const Format& format, const Device& device, const CodecSupport* support) {
+  if (!support) return std::ranges::count(device.processing->formats, format.Name()) > 0;
+  const Sampling& sampling = format.pixels.sampling;
+  return (format.use & (support->codec == "jpeg" ? kJpeg : kVideo)) && support->HasChroma(ChromaName(sampling)) &&
+         support->HasDepth(sampling.depth);
+}
+
+uint32_t RtFormats(const Device& device, const CodecSupport* support) {
   uint32_t mask = 0;
   for (const Format& format : Formats()) {
-    const Sampling& sampling = format.pixels.sampling;
-    if (format.native && support.HasChroma(ChromaName(sampling)) && support.HasDepth(sampling.depth) &&
-        sampling.depth >= profile.min_depth && sampling.depth <= profile.max_depth) {
-      mask |= format.rt_format;
-    }
+    if (IsOffered(format, device, support)) mask |= format.rt_format;
   }
   return mask;
 }
@@ -49,18 +69,17 @@ uint32_t RtFormats(const Profile& profile, const CodecSupport& support) {
 std::vector<Config> Offers(const Device& device) {
   std::vector<Config> offers;
   for (const Profile& profile : kProfiles) {
-    for (const VAEntrypoint entrypoint : {VAEntrypointVLD, VAEntrypointEncSlice}) {
-      const auto* support = device.Support("va", entrypoint == VAEntrypointVLD ? "decode" : "encode", profile.codec);
+    for (const std::string_view operation : {"decode", "encode"}) {
+      const auto* support = device.Support("va", operation, profile.codec);
       if (!support || !support->HasProfile(profile.name)) continue;
-      if (const uint32_t formats = RtFormats(profile, *support)) {
-        offers.push_back({profile.id, entrypoint, support, formats, VA_RC_CQP});
+      const VAEntrypoint encoding = support->low_power ? VAEntrypointEncSliceLP : VAEntrypointEncSlice;
+      if (const uint32_t formats = profile.rt_formats & RtFormats(device, support)) {
+        offers.push_back({profile.id, operation == "decode" ? VAEntrypointVLD : encoding, support, formats, VA_RC_CQP});
       }
     }
   }
-  if (device.va->processing) {
-    uint32_t formats = 0;
-    for (const Format& format : Formats()) formats |= format.rt_format;
-    offers.push_back({VAProfileNone, VAEntrypointVideoProc, nullptr, formats, VA_RC_NONE});
+  if (device.processing) {
+    offers.push_back({VAProfileNone, VAEntrypointVideoProc, nullptr, RtFormats(device, nullptr), VA_RC_NONE});
   }
   return offers;
 }
@@ -75,12 +94,11 @@ Config FindOffer(const Device& device, VAProfile profile, VAEntrypoint entrypoin
   throw Status{status};
 }
 
-Size MaxSize(const Config& config) { return config.support ? config.support->max_size : kLargestProcessed; }
-
 uint32_t EncodeAttribute(const Config& offer, VAConfigAttribType type) {
   switch (type) {
     case VAConfigAttribRateControl:
-      return VA_RC_CQP | VA_RC_CBR | VA_RC_VBR;
+      return (offer.support->HasRateMode("cqp") ? VA_RC_CQP : 0) | (offer.support->HasRateMode("cbr") ? VA_RC_CBR : 0) |
+             (offer.support->HasRateMode("vbr") ? VA_RC_VBR : 0);
     case VAConfigAttribEncPackedHeaders:
       // Only the client's own SPS carries the colour description.
       return VA_ENC_PACKED_HEADER_SEQUENCE;
@@ -91,7 +109,7 @@ uint32_t EncodeAttribute(const Config& offer, VAConfigAttribType type) {
     case VAConfigAttribEncSliceStructure:
       return VA_ENC_SLICE_STRUCTURE_ARBITRARY_MACROBLOCKS;
     case VAConfigAttribEncQualityRange:
-      return h264::kQualityLevels;
+      return offer.support->quality_levels;
     default:
       return VA_ATTRIB_NOT_SUPPORTED;
   }
@@ -99,10 +117,11 @@ uint32_t EncodeAttribute(const Config& offer, VAConfigAttribType type) {
 
 uint32_t Attribute(const Config& offer, VAConfigAttribType type) {
   if (type == VAConfigAttribRTFormat) return offer.rt_formats;
-  if (type == VAConfigAttribMaxPictureWidth) return MaxSize(offer).width;
-  if (type == VAConfigAttribMaxPictureHeight) return MaxSize(offer).height;
+  if (!offer.support) return VA_ATTRIB_NOT_SUPPORTED;
+  if (type == VAConfigAttribMaxPictureWidth) return offer.support->max_size.width;
+  if (type == VAConfigAttribMaxPictureHeight) return offer.support->max_size.height;
   if (type == VAConfigAttribDecSliceMode && offer.entrypoint == VAEntrypointVLD) return VA_DEC_SLICE_MODE_NORMAL;
-  return offer.entrypoint == VAEntrypointEncSlice ? EncodeAttribute(offer, type) : VA_ATTRIB_NOT_SUPPORTED;
+  return offer.entrypoint == VAEntrypointVLD ? VA_ATTRIB_NOT_SUPPORTED : EncodeAttribute(offer, type);
 }
 
 void QueryProfiles(Driver& driver, VAProfile* profiles, int* count) {
@@ -158,15 +177,18 @@ void QuerySurfaceAttributes(Driver& driver, VAConfigID id, VASurfaceAttrib* attr
     list.push_back({type, VA_SURFACE_ATTRIB_GETTABLE | flags, {VAGenericValueTypeInteger, {.i = value}}});
   };
   for (const Format& format : Formats()) {
-    if ((format.rt_format & config.rt_formats) && (format.native || !config.support)) {
+    if ((format.rt_format & config.rt_formats) && IsOffered(format, driver.device, config.support)) {
       add(VASurfaceAttribPixelFormat, format.fourcc, VA_SURFACE_ATTRIB_SETTABLE);
     }
   }
-  const Size min_size = config.support ? config.support->min_size : kSmallestProcessed;
-  add(VASurfaceAttribMinWidth, min_size.width);
-  add(VASurfaceAttribMinHeight, min_size.height);
-  add(VASurfaceAttribMaxWidth, MaxSize(config).width);
-  add(VASurfaceAttribMaxHeight, MaxSize(config).height);
+  const Size min_size = config.support ? config.support->min_size : driver.device.processing->min_size;
+  const Size max_size = config.support ? config.support->max_size : driver.device.processing->max_size;
+  if (min_size.width > 0) {
+    add(VASurfaceAttribMinWidth, min_size.width);
+    add(VASurfaceAttribMinHeight, min_size.height);
+  }
+  add(VASurfaceAttribMaxWidth, max_size.width);
+  add(VASurfaceAttribMaxHeight, max_size.height);
   add(VASurfaceAttribMemoryType, VA_SURFACE_ATTRIB_MEM_TYPE_VA, VA_SURFACE_ATTRIB_SETTABLE);
 
   const bool fits = *count >= list.size();

@@ -10,9 +10,10 @@ namespace {
 
 using Rebuilder = std::function<CodedPicture(const Submission&)>;
 
-Rebuilder RebuilderFor(const std::string& codec) {
+Rebuilder RebuilderFor(const Config& config) {
+  const std::string& codec = config.support->codec;
   if (codec == "h264") return H264Rebuilder();
-  if (codec == "h265") return RebuildH265;
+  if (codec == "h265") return std::bind(RebuildH265, std::placeholders::_1, config.profile);
   if (codec == "vp8") return RebuildVp8;
   if (codec == "vp9") return RebuildVp9;
   return JpegRebuilder();
@@ -20,8 +21,8 @@ Rebuilder RebuilderFor(const std::string& codec) {
 
 class DecodePipeline : public Pipeline {
  public:
-  DecodePipeline(const Device& device, const std::string& codec, Size size)
-      : rebuild_(RebuilderFor(codec)), decoder_(device, "va", codec, size) {}
+  DecodePipeline(const Device& device, const Config& config, Size size)
+      : rebuild_(RebuilderFor(config)), decoder_(device, "va", config.support->codec, size) {}
 
   void Take(const Buffer& buffer) override { submission_.Add(buffer); }
 
@@ -44,7 +45,7 @@ class DecodePipeline : public Pipeline {
 }  // namespace
 
 std::unique_ptr<Pipeline> MakeDecoder(Driver& driver, const Config& config, Size size) {
-  return std::make_unique<DecodePipeline>(driver.device, config.support->codec, size);
+  return std::make_unique<DecodePipeline>(driver.device, config, size);
 }
 
 }  // namespace emulated::va

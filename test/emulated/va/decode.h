@@ -82,7 +82,7 @@ class JpegRebuilder {
   Bytes quantisers_[4], huffman_[2];
 };
 
-CodedPicture RebuildH265(const Submission& submission);
+CodedPicture RebuildH265(const Submission& submission, VAProfile profile);
 CodedPicture RebuildVp8(const Submission& submission);
 CodedPicture RebuildVp9(const Submission& submission);
 

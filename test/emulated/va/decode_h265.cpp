@@ -87,6 +87,28 @@ h265::Pps ToPps(const VAPictureParameterBufferHEVC& picture) {
   return pps;
 }
 
+void AddRangeExtension(const VAPictureParameterBufferHEVCRext& range, h265::Sps& sps, h265::Pps& pps) {
+  const auto& fields = range.range_extension_pic_fields.bits;
+  sps.flags.transform_skip_rotation_enabled_flag = fields.transform_skip_rotation_enabled_flag;
+  sps.flags.transform_skip_context_enabled_flag = fields.transform_skip_context_enabled_flag;
+  sps.flags.implicit_rdpcm_enabled_flag = fields.implicit_rdpcm_enabled_flag;
+  sps.flags.explicit_rdpcm_enabled_flag = fields.explicit_rdpcm_enabled_flag;
+  sps.flags.extended_precision_processing_flag = fields.extended_precision_processing_flag;
+  sps.flags.intra_smoothing_disabled_flag = fields.intra_smoothing_disabled_flag;
+  sps.flags.high_precision_offsets_enabled_flag = fields.high_precision_offsets_enabled_flag;
+  sps.flags.persistent_rice_adaptation_enabled_flag = fields.persistent_rice_adaptation_enabled_flag;
+  sps.flags.cabac_bypass_alignment_enabled_flag = fields.cabac_bypass_alignment_enabled_flag;
+  pps.flags.cross_component_prediction_enabled_flag = fields.cross_component_prediction_enabled_flag;
+  pps.flags.chroma_qp_offset_list_enabled_flag = fields.chroma_qp_offset_list_enabled_flag;
+  pps.diff_cu_chroma_qp_offset_depth = range.diff_cu_chroma_qp_offset_depth;
+  pps.chroma_qp_offset_list_len_minus1 = range.chroma_qp_offset_list_len_minus1;
+  pps.log2_sao_offset_scale_luma = range.log2_sao_offset_scale_luma;
+  pps.log2_sao_offset_scale_chroma = range.log2_sao_offset_scale_chroma;
+  pps.log2_max_transform_skip_block_size_minus2 = range.log2_max_transform_skip_block_size_minus2;
+  std::ranges::copy(range.cb_qp_offset_list, pps.cb_qp_offset_list);
+  std::ranges::copy(range.cr_qp_offset_list, pps.cr_qp_offset_list);
+}
+
 template <size_t kLists, size_t kLength>
 void ToDiagonalOrder(const uint8_t (&raster)[kLists][kLength], uint8_t (&diagonal)[kLists][kLength]) {
   constexpr int kSide = kLength == 16 ? 4 : 8;
@@ -129,11 +151,17 @@ std::vector<h265::Reference> References(const VAPictureParameterBufferHEVC& pict
 
 }  // namespace
 
-CodedPicture RebuildH265(const Submission& submission) {
+CodedPicture RebuildH265(const Submission& submission, VAProfile profile) {
   const auto& picture = submission.Last<VAPictureParameterBufferHEVC>(VAPictureParameterBufferType);
   const auto slices = submission.Slices<VASliceParameterBufferHEVC>();
   const auto matrices = submission.All<VAIQMatrixBufferHEVC>(VAIQMatrixBufferType);
+  h265::Sps sps = ToSps(picture);
   h265::Pps pps = ToPps(picture);
+  if (profile != VAProfileHEVCMain && profile != VAProfileHEVCMain10) {
+    const auto& extended = submission.Last<VAPictureParameterBufferHEVCExtension>(VAPictureParameterBufferType);
+    Require(extended.scc.screen_content_pic_fields.value == 0, "screen content coding is not emulated");
+    AddRangeExtension(extended.rext, sps, pps);
+  }
   StdVideoH265ScalingLists lists{};
   if (picture.pic_fields.bits.scaling_list_enabled_flag && !matrices.empty()) {
     lists = InScanOrder(*matrices.back());
@@ -144,7 +172,7 @@ CodedPicture RebuildH265(const Submission& submission) {
   for (const auto& slice : slices) data.push_back(slice.data);
   const h265::PictureInfo info{picture.CurrPic.pic_order_cnt, References(picture, slices.front().parameters),
                                static_cast<int>(picture.st_rps_bits)};
-  return {h265::RebuildAccessUnit(ToSps(picture), pps, info, data),
+  return {h265::RebuildAccessUnit(sps, pps, info, data),
           {picture.pic_width_in_luma_samples, picture.pic_height_in_luma_samples}};
 }
 

@@ -21,7 +21,7 @@ const Parameters& MiscContent(const Buffer& buffer) {
 class EncodePipeline : public Pipeline {
  public:
   EncodePipeline(Driver& driver, const Config& config, Size size)
-      : driver_(driver), encoder_(driver.device, "va", size) {
+      : driver_(driver), quality_levels_(config.support->quality_levels), encoder_(driver.device, "va", size) {
     const bool baseline = config.profile == VAProfileH264ConstrainedBaseline;
     settings_.sps.profile_idc = baseline                              ? STD_VIDEO_H264_PROFILE_IDC_BASELINE
                                 : config.profile == VAProfileH264Main ? STD_VIDEO_H264_PROFILE_IDC_MAIN
@@ -116,7 +116,7 @@ class EncodePipeline : public Pipeline {
     } else if (type == VAEncMiscParameterTypeQualityLevel) {
       // 1 is the best, and 0 the driver's choice.
       const int level = MiscContent<VAEncMiscParameterBufferQualityLevel>(buffer).quality_level;
-      if (level > 0) settings_.coding.effort = h264::kQualityLevels - level;
+      if (level > 0) settings_.coding.effort = h264::EffortAt(quality_levels_ - level, quality_levels_);
     }
   }
 
@@ -130,6 +130,7 @@ class EncodePipeline : public Pipeline {
   }
 
   Driver& driver_;
+  int quality_levels_;
   h264::Encoder encoder_;
   h264::EncodeSettings settings_;
   VAEncPictureParameterBufferH264 picture_{};

@@ -3,18 +3,22 @@
 #include <va/va.h>
 
 #include <span>
+#include <string>
 
 #include "common/pixel_format.h"
 
 namespace emulated::va {
 
+// The codecs whose decoders and encoders use a format for its rt_format.
+enum Use { kNoCodec = 0, kVideo = 1, kJpeg = 2, kAnyCodec = kVideo | kJpeg };
+
 struct Format {
   uint32_t fourcc;
   uint32_t rt_format;
   PixelFormat pixels;
-  // Whether it is what a decoder or encoder uses for its rt_format.
-  bool native;
+  Use use = kNoCodec;
 
+  std::string Name() const;
   VAImageFormat Describe() const;
 };
 

@@ -98,7 +98,7 @@ class ProcessPipeline : public Pipeline {
     if (const Fault* offset = topmost ? faults_.Active("layer-offset") : nullptr) {
       placement.left += offset->amount.value_or(1);
     }
-    if (driver_.device.va->blending && !faults_.Active("alpha-ignored")) {
+    if (driver_.device.processing->blending && !faults_.Active("alpha-ignored")) {
       // As on Intel's driver, the pixels' alpha counts only where the client says that it is premultiplied.
       placement.blend_pixels = layer.blend && (layer.blend->flags & VA_BLEND_PREMULTIPLIED_ALPHA);
       if (layer.blend && (layer.blend->flags & VA_BLEND_GLOBAL_ALPHA)) {
@@ -127,33 +127,10 @@ class ProcessPipeline : public Pipeline {
   std::vector<Layer> layers_;
 };
 
-void QueryFilters(Driver&, VAContextID, VAProcFilterType*, unsigned* count) { *count = 0; }
-
-void QueryFilterCaps(Driver&, VAContextID, VAProcFilterType, void*, unsigned*) {
-  throw Status{VA_STATUS_ERROR_UNSUPPORTED_FILTER};
-}
-
-void QueryPipelineCaps(Driver& driver, VAContextID, VABufferID*, unsigned, VAProcPipelineCaps* caps) {
-  static VAProcColorStandardType standards[] = {VAProcColorStandardBT601, VAProcColorStandardBT709,
-                                                VAProcColorStandardBT2020, VAProcColorStandardExplicit};
-  *caps = {};
-  caps->input_color_standards = caps->output_color_standards = standards;
-  caps->num_input_color_standards = caps->num_output_color_standards = std::size(standards);
-  caps->rotation_flags = 1 << VA_ROTATION_NONE;
-  if (driver.device.va->blending) caps->blend_flags = VA_BLEND_GLOBAL_ALPHA | VA_BLEND_PREMULTIPLIED_ALPHA;
-}
-
 }  // namespace
 
 std::unique_ptr<Pipeline> MakeProcessor(Driver& driver, Size size) {
   return std::make_unique<ProcessPipeline>(driver, size);
-}
-
-void InstallProcessing(VADriverContext& context) {
-  VADriverVTableVPP& table = *context.vtable_vpp;
-  table.vaQueryVideoProcFilters = Entry<QueryFilters>;
-  table.vaQueryVideoProcFilterCaps = Entry<QueryFilterCaps>;
-  table.vaQueryVideoProcPipelineCaps = Entry<QueryPipelineCaps>;
 }
 
 }  // namespace emulated::va

@@ -1,4 +1,6 @@
 // What a device advertises for each video profile.
+#include <bit>
+
 #include "common/faults.h"
 #include "common/h264/encode_settings.h"
 #include "vulkan/codecs.h"
@@ -15,39 +17,34 @@ Level HighestLevel(std::span<const int> levels, const CodecSupport& support) {
       std::max<int>(std::ranges::upper_bound(levels, support.max_level_tenths) - levels.begin(), 1) - 1);
 }
 
-const char* H264ProfileName(StdVideoH264ProfileIdc profile) {
-  switch (profile) {
-    case STD_VIDEO_H264_PROFILE_IDC_BASELINE:
-      return "constrained-baseline";
-    case STD_VIDEO_H264_PROFILE_IDC_MAIN:
-      return "main";
-    case STD_VIDEO_H264_PROFILE_IDC_HIGH:
-      return "high";
-    default:
-      return "";
-  }
-}
+struct Profile {
+  std::string_view codec;
+  int idc;
+  std::string_view name;
+  int max_depth;
+};
 
-const char* H265ProfileName(StdVideoH265ProfileIdc profile) {
-  switch (profile) {
-    case STD_VIDEO_H265_PROFILE_IDC_MAIN:
-    case STD_VIDEO_H265_PROFILE_IDC_MAIN_STILL_PICTURE:
-      return "main";
-    case STD_VIDEO_H265_PROFILE_IDC_MAIN_10:
-      return "main-10";
-    default:
-      return "";
-  }
-}
+constexpr Profile kProfiles[] = {
+    {"h264", 66, "constrained-baseline", 8},
+    {"h264", 77, "main", 8},
+    {"h264", 100, "high", 8},
+    {"h264", 110, "high-10", 10},
+    {"h264", 122, "high-422", 10},
+    {"h264", 244, "high-444", 12},
+    {"h265", 1, "main", 8},
+    {"h265", 2, "main-10", 10},
+    {"h265", 3, "main-still-picture", 8},
+    {"h265", 4, "rext", 12},
+};
 
-std::string_view ProfileName(const VkVideoProfileInfoKHR& profile) {
+int ProfileIdc(const VkVideoProfileInfoKHR& profile) {
   if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_DECODE_H264_BIT_KHR) {
-    return H264ProfileName(RequireInChain<VkVideoDecodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
+    return RequireInChain<VkVideoDecodeH264ProfileInfoKHR>(&profile).stdProfileIdc;
   }
   if (profile.videoCodecOperation == VK_VIDEO_CODEC_OPERATION_ENCODE_H264_BIT_KHR) {
-    return H264ProfileName(RequireInChain<VkVideoEncodeH264ProfileInfoKHR>(&profile).stdProfileIdc);
+    return RequireInChain<VkVideoEncodeH264ProfileInfoKHR>(&profile).stdProfileIdc;
   }
-  return H265ProfileName(RequireInChain<VkVideoDecodeH265ProfileInfoKHR>(&profile).stdProfileIdc);
+  return RequireInChain<VkVideoDecodeH265ProfileInfoKHR>(&profile).stdProfileIdc;
 }
 
 VkExtent2D Extent(Size size) { return {static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height)}; }
@@ -68,12 +65,12 @@ void FillDecodeCapabilities(const CodecSupport& support, VkVideoCapabilitiesKHR*
 void FillEncodeCapabilities(const CodecSupport& support, VkVideoCapabilitiesKHR* capabilities) {
   if (auto* encode = FindInChain<VkVideoEncodeCapabilitiesKHR>(capabilities)) {
     Clear(*encode);
-    encode->rateControlModes = VK_VIDEO_ENCODE_RATE_CONTROL_MODE_DISABLED_BIT_KHR |
-                               VK_VIDEO_ENCODE_RATE_CONTROL_MODE_CBR_BIT_KHR |
-                               VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR;
+    if (support.HasRateMode("cqp")) encode->rateControlModes |= VK_VIDEO_ENCODE_RATE_CONTROL_MODE_DISABLED_BIT_KHR;
+    if (support.HasRateMode("cbr")) encode->rateControlModes |= VK_VIDEO_ENCODE_RATE_CONTROL_MODE_CBR_BIT_KHR;
+    if (support.HasRateMode("vbr")) encode->rateControlModes |= VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR;
     encode->maxRateControlLayers = 1;
     encode->maxBitrate = 1'000'000'000;
-    encode->maxQualityLevels = h264::kQualityLevels;
+    encode->maxQualityLevels = support.quality_levels;
     encode->encodeInputPictureGranularity = {16, 16};
     encode->supportedEncodeFeedbackFlags = VK_VIDEO_ENCODE_FEEDBACK_BITSTREAM_BUFFER_OFFSET_BIT_KHR |
                                            VK_VIDEO_ENCODE_FEEDBACK_BITSTREAM_BYTES_WRITTEN_BIT_KHR;
@@ -133,7 +130,9 @@ VkResult GetVideoFormats(VkPhysicalDevice physical, const VkPhysicalDeviceVideoF
 VkResult GetQualityLevel(VkPhysicalDevice physical, const VkPhysicalDeviceVideoEncodeQualityLevelInfoKHR* info,
                          VkVideoEncodeQualityLevelPropertiesKHR* properties) {
   const SupportedProfile profile(Instance::Of(physical)->Emulated(physical), *info->pVideoProfile);
-  properties->preferredRateControlMode = VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR;
+  properties->preferredRateControlMode = profile.support->HasRateMode("vbr")
+                                             ? VK_VIDEO_ENCODE_RATE_CONTROL_MODE_VBR_BIT_KHR
+                                             : VK_VIDEO_ENCODE_RATE_CONTROL_MODE_DISABLED_BIT_KHR;
   properties->preferredRateControlLayerCount = 1;
   if (auto* codec = FindInChain<VkVideoEncodeH264QualityLevelPropertiesKHR>(properties)) {
     Clear(*codec);
@@ -152,15 +151,20 @@ SupportedProfile::SupportedProfile(const Device* device, const VkVideoProfileInf
     : operation(std::ranges::find(kCodecOperations, profile.videoCodecOperation, &CodecOperation::bit)),
       support(device && operation != std::end(kCodecOperations) ? operation->SupportOn(*device) : nullptr) {
   if (!support) throw Result{VK_ERROR_VIDEO_PROFILE_CODEC_NOT_SUPPORTED_KHR};
-  const std::string_view name = ProfileName(profile);
-  if (!support->HasProfile(name)) throw Result{VK_ERROR_VIDEO_PROFILE_OPERATION_NOT_SUPPORTED_KHR};
-  const bool deep = profile.lumaBitDepth == VK_VIDEO_COMPONENT_BIT_DEPTH_10_BIT_KHR && name == "main-10";
-  if ((!deep && profile.lumaBitDepth != VK_VIDEO_COMPONENT_BIT_DEPTH_8_BIT_KHR) || !support->HasDepth(deep ? 10 : 8) ||
-      profile.chromaBitDepth != profile.lumaBitDepth ||
-      profile.chromaSubsampling != VK_VIDEO_CHROMA_SUBSAMPLING_420_BIT_KHR) {
+  const auto row = std::ranges::find_if(
+      kProfiles, [&](const Profile& one) { return one.codec == support->codec && one.idc == ProfileIdc(profile); });
+  if (row == std::end(kProfiles) || !support->HasProfile(row->name)) {
+    throw Result{VK_ERROR_VIDEO_PROFILE_OPERATION_NOT_SUPPORTED_KHR};
+  }
+  const int depth = 8 + std::countr_zero(profile.lumaBitDepth);
+  const bool grey = profile.chromaSubsampling == VK_VIDEO_CHROMA_SUBSAMPLING_MONOCHROME_BIT_KHR;
+  const bool has_chroma = grey ? support->HasChroma("400")
+                               : profile.chromaSubsampling == VK_VIDEO_CHROMA_SUBSAMPLING_420_BIT_KHR &&
+                                     profile.chromaBitDepth == profile.lumaBitDepth;
+  if (depth > row->max_depth || !support->HasDepth(depth) || !has_chroma) {
     throw Result{VK_ERROR_VIDEO_PROFILE_FORMAT_NOT_SUPPORTED_KHR};
   }
-  format = deep ? kFormat10Bit : kFormat8Bit;
+  format = depth > 8 ? kFormat10Bit : kFormat8Bit;
 }
 
 std::vector<Hook> CapabilityHooks() {

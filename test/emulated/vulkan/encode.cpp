@@ -44,7 +44,7 @@ void RecordControl(VkCommandBuffer commands, const VkVideoCodingControlInfoKHR* 
   }
   if (info->flags & VK_VIDEO_CODING_CONTROL_ENCODE_QUALITY_LEVEL_BIT_KHR) {
     const int level = RequireInChain<VkVideoEncodeQualityLevelInfoKHR>(info).qualityLevel;
-    recording->after.push_back([session, level] { session->coding.effort = level; });
+    recording->after.push_back([session, level] { session->coding.effort = h264::EffortAt(level, session->support->quality_levels); });
   }
 }
 

@@ -131,7 +131,7 @@ std::array<VkBufferImageCopy, 2> Staging::Regions() const {
     const Size size = layout_.format.sampling.SizeOf(plane, layout_.size);
     region.bufferOffset = layout_.offsets[plane];
     region.bufferRowLength =
-        layout_.pitches[plane] / layout_.format.components[plane].step / layout_.format.BytesPerSample();
+        layout_.pitches[plane] / layout_.format.components[plane].step / layout_.format.BytesPerWord();
     region.imageSubresource = {VkImageAspectFlags{VK_IMAGE_ASPECT_PLANE_0_BIT} << plane, 0, array_layer_, 1};
     region.imageExtent = {static_cast<uint32_t>(size.width), static_cast<uint32_t>(size.height), 1};
   }

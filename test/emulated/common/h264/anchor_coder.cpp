@@ -53,9 +53,9 @@ void AnchorCoder::Close::operator()(x264_t* encoder) const { x264_encoder_close(
 
 AnchorCoder::AnchorCoder(Size size, const Coding& coding)
     : size_(size), constant_qp_(coding.rate.mode == RateControl::Mode::kConstantQp) {
-  static constexpr const char* kPresets[kQualityLevels] = {"superfast", "veryfast", "faster", "fast"};
+  static constexpr const char* kPresets[kEfforts] = {"superfast", "veryfast", "faster", "fast"};
   x264_param_t parameters;
-  x264_param_default_preset(&parameters, kPresets[std::clamp(coding.effort, 0, kQualityLevels - 1)],
+  x264_param_default_preset(&parameters, kPresets[std::clamp(coding.effort, 0, kEfforts - 1)],
                             "psnr,zerolatency");
   parameters.i_log_level = X264_LOG_NONE;
   parameters.i_threads = 1;

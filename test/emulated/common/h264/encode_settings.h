@@ -19,13 +19,16 @@ struct RateControl {
   int min_qp = 0, max_qp = 51;
 };
 
-inline constexpr int kQualityLevels = 4;
+inline constexpr int kEfforts = 4;
+
+// The effort for the quality level that is `step` above the fastest of a device's `levels`.
+constexpr int EffortAt(int step, int levels) { return levels > 1 ? step * (kEfforts - 1) / (levels - 1) : 1; }
 
 struct Coding {
   bool operator==(const Coding&) const = default;
 
   bool cabac = false, transform_8x8 = false;
-  // From 0, the fastest, to kQualityLevels - 1.
+  // From 0, the fastest, to kEfforts - 1.
   int effort = 1;
   RateControl rate;
 };

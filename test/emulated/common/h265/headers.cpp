@@ -18,10 +18,10 @@ void FinishNal(BitWriter& out, Bytes& stream) {
   AppendNal(stream, out.bytes());
 }
 
-// Main 10 at level 6.2, which admits every stream that the drivers do.
+// The range extensions at level 6.2, which admit every stream that the drivers do.
 void WriteProfileTierLevel(BitWriter& out) {
-  out.Bits(STD_VIDEO_H265_PROFILE_IDC_MAIN_10, 8);
-  out.Bits(0x80000000 >> STD_VIDEO_H265_PROFILE_IDC_MAIN_10, 32);
+  out.Bits(STD_VIDEO_H265_PROFILE_IDC_FORMAT_RANGE_EXTENSIONS, 8);
+  out.Bits(0x80000000 >> STD_VIDEO_H265_PROFILE_IDC_FORMAT_RANGE_EXTENSIONS, 32);
   out.Bits(0, 24);
   out.Bits(0, 24);
   out.Bits(186, 8);
@@ -62,13 +62,46 @@ void AppendVps(Bytes& stream) {
   FinishNal(out, stream);
 }
 
+// The flag that extensions are present, then that of the range extension alone.
+constexpr uint32_t kRangeExtensionOnly = 0b1'1000'0000;
+
+void WriteRangeExtension(BitWriter& out, const StdVideoH265SpsFlags& flags) {
+  out.Bits(kRangeExtensionOnly, 9);
+  out.Flag(flags.transform_skip_rotation_enabled_flag);
+  out.Flag(flags.transform_skip_context_enabled_flag);
+  out.Flag(flags.implicit_rdpcm_enabled_flag);
+  out.Flag(flags.explicit_rdpcm_enabled_flag);
+  out.Flag(flags.extended_precision_processing_flag);
+  out.Flag(flags.intra_smoothing_disabled_flag);
+  out.Flag(flags.high_precision_offsets_enabled_flag);
+  out.Flag(flags.persistent_rice_adaptation_enabled_flag);
+  out.Flag(flags.cabac_bypass_alignment_enabled_flag);
+}
+
+void WriteRangeExtension(BitWriter& out, const Pps& pps) {
+  out.Bits(kRangeExtensionOnly, 9);
+  if (pps.flags.transform_skip_enabled_flag) out.Unsigned(pps.log2_max_transform_skip_block_size_minus2);
+  out.Flag(pps.flags.cross_component_prediction_enabled_flag);
+  if (out.Flag(pps.flags.chroma_qp_offset_list_enabled_flag)) {
+    Require(pps.chroma_qp_offset_list_len_minus1 < std::size(pps.cb_qp_offset_list), "too many chroma QP offsets");
+    out.Unsigned(pps.diff_cu_chroma_qp_offset_depth);
+    out.Unsigned(pps.chroma_qp_offset_list_len_minus1);
+    for (int i = 0; i <= pps.chroma_qp_offset_list_len_minus1; i++) {
+      out.Signed(pps.cb_qp_offset_list[i]);
+      out.Signed(pps.cr_qp_offset_list[i]);
+    }
+  }
+  out.Unsigned(pps.log2_sao_offset_scale_luma);
+  out.Unsigned(pps.log2_sao_offset_scale_chroma);
+}
+
 void AppendSps(Bytes& stream, const Sps& sps) {
-  Require(sps.chroma_format_idc == STD_VIDEO_H265_CHROMA_FORMAT_IDC_420, "only 4:2:0 H.265 is emulated");
   BitWriter out = StartNal(kSps);
   out.Bits(1, 8);  // VPS 0 and one sub-layer.
   WriteProfileTierLevel(out);
   out.Unsigned(0);  // sps_seq_parameter_set_id
   out.Unsigned(sps.chroma_format_idc);
+  if (sps.chroma_format_idc == STD_VIDEO_H265_CHROMA_FORMAT_IDC_444) out.Flag(false);  // separate_colour_plane_flag
   out.Unsigned(sps.pic_width_in_luma_samples);
   out.Unsigned(sps.pic_height_in_luma_samples);
   out.Flag(false);  // conformance_window_flag
@@ -98,7 +131,8 @@ void AppendSps(Bytes& stream, const Sps& sps) {
   if (out.Flag(sps.flags.long_term_ref_pics_present_flag)) out.Unsigned(0);  // num_long_term_ref_pics_sps
   out.Flag(sps.flags.sps_temporal_mvp_enabled_flag);
   out.Flag(sps.flags.strong_intra_smoothing_enabled_flag);
-  out.Bits(0, 2);  // No VUI and no extension.
+  out.Flag(false);  // vui_parameters_present_flag
+  WriteRangeExtension(out, sps.flags);
   FinishNal(out, stream);
 }
 
@@ -152,7 +186,7 @@ void AppendPps(Bytes& stream, const Pps& pps) {
   out.Flag(flags.lists_modification_present_flag);
   out.Unsigned(pps.log2_parallel_merge_level_minus2);
   out.Flag(flags.slice_segment_header_extension_present_flag);
-  out.Flag(false);  // pps_extension_present_flag
+  WriteRangeExtension(out, pps);
   FinishNal(out, stream);
 }
 
