@@ -20,7 +20,7 @@ const OVERLAY_FORMATS = {
   yuv444p: ['yuv444', 'yuva444p'],
   gbrap: ['rgb', 'bgra'],
 } as const;
-/** The filters round a layer's times to the base's time base, so all share a fine one. */
+/** The filters round a layer's times to the base's time base, and overlay_vulkan mixes up two, so all share a fine one. */
 const TIME_BASE = { num: 1, den: 90000 };
 /** swscale's defaults trade accuracy for speed. */
 const SWSCALE_FLAGS = 'bicubic+accurate_rnd+full_chroma_int+full_chroma_inp';
@@ -98,7 +98,9 @@ export function planAvComposite(target: Target, { row, composition, inputOf, obs
   const chain = (layer: Layer, filters: readonly string[], label: string): string => {
     // A clip does not state its colours, and on a device nothing converts between stated and unstated ones.
     const stated = `setparams=colorspace=${matrixOf(layer)}:range=${rangeOf(layer)}`;
-    const upload = target.avDevice ? [inputOf(layer).kind === 'file' ? stated : 'hwupload'] : [];
+    const decoded = [stated, `settb=${TIME_BASE.num}/${TIME_BASE.den}`];
+    const entry = inputOf(layer).kind === 'file' ? decoded : ['hwupload'];
+    const upload = target.avDevice ? entry : [];
     return `[in${layers.indexOf(layer)}]${[...upload, ...filters].join() || 'null'}${label}`;
   };
   const [base = layers[0], ...upper] = bottomToTop(layers);
