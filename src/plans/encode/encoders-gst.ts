@@ -126,6 +126,9 @@ export const vulkanenc: Dialect = {
   effort: { low: { quality: 0 }, high: { quality: 1 } },
 };
 
+/** Left to itself, it takes Constrained Baseline and then drops the B frames. */
+export const vulkanh264enc: Dialect = { ...vulkanenc, base: profile('High') };
+
 /** `nvcuda*enc`, of 1.22 and 1.24, became `nv*enc` in 1.26 and took the older element's property names. */
 export function nvenc(codec: Codec, isCuda = false): Dialect {
   if (codec === 'jpeg') return jpegenc;

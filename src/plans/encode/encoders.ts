@@ -44,7 +44,7 @@ export const ENCODERS: readonly EncoderRow[] = rowsOfAllCodecs({
     gstreamer('software', 'x264enc', gst.x264enc),
     ffmpeg('software', 'libx264', av.libx264),
     ...va('h264'),
-    gstreamer('vulkan', 'vulkanh264enc', gst.vulkanenc),
+    gstreamer('vulkan', 'vulkanh264enc', gst.vulkanh264enc),
     ffmpeg('vulkan', 'h264_vulkan', av.vulkan('h264')),
     gstreamer('nvcodec', 'nvcudah264enc', gst.nvenc('h264', true), 'cuda'),
     gstreamer('nvcodec', 'nvh264enc', gst.nvenc('h264')),
