@@ -38,7 +38,8 @@ Napi::Value NewFrame(const Napi::CallbackInfo& info) {
   // Encoders read past the right edge, and their output must not depend on what the heap held.
   for (AVBufferRef* buffer : frame->buf)
     if (buffer) std::memset(buffer->data, 0, buffer->size);
-  frame->sample_aspect_ratio = {1, 1};
+  const Napi::Value aspect_ratio = Field(spec, "aspectRatio");
+  frame->sample_aspect_ratio = aspect_ratio.IsUndefined() ? AVRational{1, 1} : RationalOf(aspect_ratio);
   frame->pts = TimeOr(Field(spec, "pts"), AV_NOPTS_VALUE);
   SetDuration(*frame, TimeOr(Field(spec, "duration"), 0));
   SetNamed(frame->color_range, colour, "range", av_color_range_from_name);

@@ -49,6 +49,7 @@ inline int64_t Int64(Napi::Value value) {
 
 inline void Append(Napi::Array array, Napi::Value value) { array.Set(array.Length(), value); }
 inline void Append(Napi::Array array, const std::string& text) { array.Set(array.Length(), text); }
+inline void Append(Napi::Array array, double number) { array.Set(array.Length(), number); }
 
 inline Napi::Object RationalObject(Napi::Env env, int num, int den) {
   Napi::Object rational = Napi::Object::New(env);

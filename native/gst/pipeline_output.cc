@@ -59,6 +59,7 @@ Napi::Value Pipeline::Pull(Call info) {
   frame.Set("width", video.width);
   frame.Set("height", video.height);
   if (video.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED) object.Set("interlaced", true);
+  if (info[3].ToBoolean()) frame.Set("description", DescriptionOf(info.Env(), caps, buffer));
   try {
     if (map_pixels) frame.Set("handle", HandleOf(info.Env(), std::make_shared<VideoFrame>(caps, buffer, GST_MAP_READ)));
   } catch (const std::invalid_argument& error) {

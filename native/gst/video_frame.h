@@ -30,6 +30,7 @@ class VideoFrame : public Frame {
 };
 
 GstVideoInfo VideoInfoOf(const GstCaps* caps);
+Napi::Object DescriptionOf(Napi::Env env, const GstCaps* caps, GstBuffer* buffer);
 
 // Tiled and bit-packed formats, whose samples are not evenly spaced in rows.
 bool IsScattered(const GstVideoFormatInfo& format);

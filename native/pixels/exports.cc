@@ -1,5 +1,6 @@
 // The pixels addon's functions. src/engine/host/pixels.ts has their types.
 #include <atomic>
+#include <cmath>
 
 #include "../common/binding.h"
 #include "kernels.h"
@@ -125,6 +126,37 @@ Napi::Value Measure(const Napi::CallbackInfo& info) {
   return planes;
 }
 
+Napi::Object AreaObject(Napi::Env env, const AreaError& error) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("x", error.area.x);
+  object.Set("y", error.area.y);
+  object.Set("width", error.area.width);
+  object.Set("height", error.area.height);
+  object.Set("rms", std::sqrt(error.mean_square));
+  return object;
+}
+
+Napi::Value Profile(const Napi::CallbackInfo& info) {
+  const View expected = PictureOf(info[0]), actual = PictureOf(info[1]);
+  RequireSameShape(expected, actual);
+  Napi::Array planes = Napi::Array::New(info.Env());
+  for (int plane = 0; plane < expected.planes; plane++) {
+    const ErrorProfile profile = ProfileOf(expected, actual, plane);
+    Napi::Object result = Napi::Object::New(info.Env());
+    result.Set("bias", profile.bias);
+    result.Set("gain", profile.gain);
+    result.Set("right", profile.right);
+    result.Set("down", profile.down);
+    result.Set("lowestBitLost", profile.lowest_bit_lost);
+    result.Set("spot", AreaObject(info.Env(), profile.spot));
+    result.Set("block", AreaObject(info.Env(), profile.block));
+    result.Set("row", AreaObject(info.Env(), profile.row));
+    result.Set("column", AreaObject(info.Env(), profile.column));
+    Append(planes, result);
+  }
+  return planes;
+}
+
 void Draw(const Napi::CallbackInfo& info) {
   const Scene scene = {info[1].As<Napi::Number>().Uint32Value(), Int(info[2])};
   if (scene.detail < 0 || scene.detail > 100 || Int(info[3]) < 0)
@@ -165,6 +197,7 @@ const Exports kExports([](Napi::Env, Napi::Object exports) {
   Export<PackFrame>(exports, "pack");
   Export<HashOf>(exports, "hash");
   Export<Measure>(exports, "measure");
+  Export<Profile>(exports, "profile");
   Export<Draw>(exports, "draw");
   Export<Stamp>(exports, "stamp");
   Export<StampIn>(exports, "readStamp");

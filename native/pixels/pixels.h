@@ -38,6 +38,17 @@ struct Area {
 };
 std::optional<uint32_t> ReadStamp(const View& picture, const Area& area);
 
+struct AreaError {
+  Area area;
+  double mean, mean_square;
+};
+// `ErrorProfile` in src/model/trace.ts.
+struct ErrorProfile {
+  double bias, gain, right, down, lowest_bit_lost;
+  AreaError spot, block, row, column;
+};
+ErrorProfile ProfileOf(const View& expected, const View& actual, int plane);
+
 inline unsigned SampleAt(const View& picture, int plane, int x, int y) {
   const Component& component = picture.components[plane];
   const uint8_t* at = component.data + y * component.stride + static_cast<ptrdiff_t>(x) * component.step;

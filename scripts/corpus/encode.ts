@@ -6,7 +6,7 @@ import type { Codec } from '../../src/model/codec.ts';
 import type { Container } from '../../src/model/container.ts';
 import { chromaOf, type Picture, type Shape, samplingOf } from '../../src/model/picture.ts';
 import { reframe } from './pictures.ts';
-import type { Recipe } from './recipes.ts';
+import { type Recipe, X265_PARAMS } from './recipes.ts';
 
 export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
@@ -17,8 +17,7 @@ const ENCODERS: Readonly<Record<Codec, string | null>> = {
   av1: null,
   jpeg: null,
   h264: '-c:v libx264 -crf 30 -g 15 -bf 3 -b_strategy 0',
-  // Closed groups, because libde265 1.0.11 loses the references of an open group's leading pictures.
-  h265: '-c:v libx265 -crf 30 -g 15 -x265-params open-gop=0:bframes=3:b-adapt=0:pools=none:frame-threads=1:info=0:log-level=error',
+  h265: `-c:v libx265 -crf 30 -g 15 -x265-params ${X265_PARAMS}`,
   vp8: '-c:v libvpx -crf 30 -qmin 30 -b:v 1M -g 15',
   vp9: '-c:v libvpx-vp9 -crf 40 -b:v 0 -g 15 -cpu-used 3',
   mpeg2: '-c:v mpeg2video -q:v 8 -g 6 -bf 2',
@@ -133,5 +132,11 @@ export async function encode(recipe: Recipe, runs: readonly Picture[][], scratch
     parts.push(fs.readFileSync(clip));
   }
   fs.writeFileSync(clip, recipe.container === 'ivf' ? joinIvf(parts) : Buffer.concat(parts));
+  if (recipe.filter) {
+    const unfiltered = path.join(scratch, `unfiltered${path.extname(clip)}`);
+    fs.renameSync(clip, unfiltered);
+    await $`${FFMPEG} -i ${unfiltered} -c copy -bsf:v ${recipe.filter} ${REPEATABLE} ${clip}`;
+  }
+  if (recipe.patch) fs.writeFileSync(clip, recipe.patch(fs.readFileSync(clip)));
   return clip;
 }

@@ -1,6 +1,7 @@
 import type { Codec } from '../../src/model/codec.ts';
 import type { Container } from '../../src/model/container.ts';
 import type { PixelFormat, Size } from '../../src/model/picture.ts';
+import { withAv1Hdr, withWideSamples } from './patches.ts';
 
 export interface Margins {
   left: number;
@@ -23,6 +24,10 @@ export interface Recipe {
   options: string[];
   /** Coded around the visible picture, and cropped by the stream's headers. */
   margins?: Margins;
+  /** A bitstream filter that the clip then goes through, to set what its encoder has no option for. */
+  filter?: string;
+  /** The last change to the file, where no tool makes it. */
+  patch?(file: Buffer): Buffer;
   /** OpenH264 decodes progressive 8-bit 4:2:0 only, and B-frames wrongly. The second opinion is then the encoder's. */
   beyondOpenH264?: boolean;
 }
@@ -36,6 +41,9 @@ function size(width: number, height: number): Size {
 function options(words: string): Pick<Recipe, 'options'> {
   return { options: words.split(' ') };
 }
+
+/** Closed groups, because libde265 1.0.11 loses the references of an open group's leading pictures. */
+export const X265_PARAMS = 'open-gop=0:bframes=3:b-adapt=0:pools=none:frame-threads=1:info=0:log-level=error';
 
 const USUAL = size(320, 180);
 
@@ -72,6 +80,23 @@ const YUV422_10: Row = ['422-10bit', '10-bit 4:2:2', { format: 'yuv422p10le' }];
 const YUV444: Row = ['444', '8-bit 4:4:4', { format: 'yuv444p' }];
 const YUV444_10: Row = ['444-10bit', '10-bit 4:4:4', { format: 'yuv444p10le' }];
 
+const DESCRIBED = 'States an aspect ratio and colours that are not the defaults';
+const HDR10 = 'States BT.2020, PQ, a mastering display and light levels';
+const BOTTOM_FIRST: Row = [
+  'bottom-first',
+  'Bottom field first',
+  { sizes: [size(352, 288)], frames: 4, ...options('-flags +ildct+ilme -top 0') },
+];
+
+const VUI =
+  'sample_aspect_ratio=40/33:video_full_range_flag=1:matrix_coefficients=1:colour_primaries=5:transfer_characteristics=4:chroma_sample_loc_type=1';
+const HDR_VUI = 'matrix_coefficients=9:colour_primaries=9:transfer_characteristics=16:chroma_sample_loc_type=2';
+const DISPLAY = 'G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)';
+const AV1_VUI =
+  'color_range=pc:matrix_coefficients=1:color_primaries=5:transfer_characteristics=4:chroma_sample_position=colocated';
+const AV1_HDR_VUI =
+  'matrix_coefficients=9:color_primaries=9:transfer_characteristics=16:chroma_sample_position=colocated';
+
 function recipesOf(codec: Codec, usual: Partial<Recipe> & { container: Container }, rows: Row[]): Recipe[] {
   const base = { codec, format: 'yuv420p', sizes: [USUAL], frames: 8, options: [], ...usual };
   return rows.map(([name, description, changes]) => ({ ...base, name: `${codec}-${name}`, description, ...changes }));
@@ -81,16 +106,38 @@ export const RECIPES: readonly Recipe[] = [
   ...recipesOf('h264', { container: 'annexb', ...options('-profile:v baseline') }, [
     ['baseline', 'Constrained Baseline, in four slices', { frames: 20, ...options('-profile:v baseline -slices 4') }],
     ...[ONE_FRAME, CROP_LEFT_TOP, CROP_ALL],
+    ['described', DESCRIBED, { frames: 4, filter: `h264_metadata=${VUI}` }],
+    [
+      'hdr10',
+      HDR10,
+      {
+        frames: 4,
+        ...options(`-profile:v baseline -x264-params mastering-display=${DISPLAY}:cll=900,350`),
+        filter: `h264_metadata=${HDR_VUI}`,
+      },
+    ],
   ]),
   ...recipesOf('h264', { container: 'annexb', beyondOpenH264: true }, [
     ['b-frames', 'A pyramid of B-frames, over two groups of pictures', { frames: 30 }],
     ['main', 'Main profile', options('-profile:v main')],
     ['interlaced', 'MBAFF, top field first', { sizes: [size(352, 288)], ...options('-flags +ildct+ilme -top 1') }],
-    ...[TWO_FRAMES, THREE_FRAMES, FULL_HD, ODD_CHROMA, RESIZE],
+    ...[BOTTOM_FIRST, TWO_FRAMES, THREE_FRAMES, FULL_HD, ODD_CHROMA, RESIZE],
     ...[TEN_BIT, MONOCHROME, YUV422_10, YUV444, MP4, MATROSKA, MPEG_TS],
   ]),
   ...recipesOf('h265', { container: 'annexb' }, [
     ['b-frames', 'A pyramid of B-frames, over two groups of pictures', { frames: 30 }],
+    ['p-frames', 'No reordering', { frames: 12, ...options(`-x265-params ${X265_PARAMS}:bframes=0`) }],
+    ['described', DESCRIBED, { frames: 4, filter: `hevc_metadata=${VUI}` }],
+    [
+      'hdr10',
+      HDR10,
+      {
+        frames: 4,
+        format: 'yuv420p10le',
+        ...options(`-x265-params ${X265_PARAMS}:master-display=${DISPLAY}:max-cll=900,350`),
+        filter: `hevc_metadata=${HDR_VUI}`,
+      },
+    ],
     ...[ONE_FRAME, TWO_FRAMES, THREE_FRAMES, FULL_HD, ODD_CHROMA, RESIZE, CROP_LEFT_TOP, CROP_ALL],
     ...[TEN_BIT, TWELVE_BIT, MONOCHROME, YUV422_10, YUV444, MP4, MATROSKA, MPEG_TS],
   ]),
@@ -100,11 +147,18 @@ export const RECIPES: readonly Recipe[] = [
   ]),
   ...recipesOf('vp9', { container: 'ivf' }, [
     ['inter', 'Two groups of pictures', { frames: 30 }],
+    [
+      'described',
+      'States full range and BT.709',
+      { frames: 4, filter: 'vp9_metadata=color_space=bt709:color_range=pc' },
+    ],
     ...[ONE_FRAME, TWO_FRAMES, FULL_HD, ODD, RESIZE, TEN_BIT, TWELVE_BIT, YUV444, MP4, MATROSKA],
   ]),
   ...recipesOf('av1', { container: 'ivf' }, [
     ['inter', 'Hidden frames that are shown later', { frames: 30 }],
     ['film-grain', 'Film grain, which the answer includes', options('--film-grain-test=1')],
+    ['described', 'States colours that are not the defaults', { frames: 4, filter: `av1_metadata=${AV1_VUI}` }],
+    ['hdr10', HDR10, { frames: 4, format: 'yuv420p10le', filter: `av1_metadata=${AV1_HDR_VUI}`, patch: withAv1Hdr }],
     ['obu', 'Bare OBUs in the low-overhead form', { container: 'obu' }],
     ['obu-annexb', 'Bare OBUs in the length-delimited form', { container: 'obu-annexb' }],
     ...[ONE_FRAME, THREE_FRAMES, FULL_HD, ODD, RESIZE, TEN_BIT, TWELVE_BIT, MONOCHROME, YUV422, YUV444_10],
@@ -113,11 +167,17 @@ export const RECIPES: readonly Recipe[] = [
   ...recipesOf('mpeg2', { container: 'mpeg-video' }, [
     ['b-frames', 'B-frames, over two groups of pictures', { frames: 12 }],
     ['interlaced', 'Top field first', { sizes: [size(352, 288)], ...options('-flags +ildct+ilme -top 1') }],
-    ...[ONE_FRAME, FULL_HD, YUV422, MPEG_TS],
+    [
+      'described',
+      DESCRIBED,
+      { frames: 4, ...options('-aspect 4:3 -colorspace bt709 -color_primaries bt470bg -color_trc gamma22') },
+    ],
+    ...[BOTTOM_FIRST, ONE_FRAME, FULL_HD, YUV422, MPEG_TS],
   ]),
   ...recipesOf('jpeg', { container: 'jpeg', frames: 1 }, [
     ['baseline', 'Baseline 4:2:0', options('-baseline')],
     ['progressive', 'Progressive 4:2:0', options('-progressive')],
+    ['described', 'States an aspect ratio', { patch: withWideSamples }],
     ['1080p', '1920x1080', { sizes: [size(1920, 1080)] }],
     ...[ODD, MONOCHROME, YUV422, YUV444],
   ]),

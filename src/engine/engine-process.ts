@@ -12,6 +12,8 @@ const KEPT_OUTPUT_BYTES = 256 * 1024;
 /** A process stuck inside the kernel, as after a GPU hang, may outlast SIGKILL. */
 const WAIT_FOR_DEATH_MS = 2000;
 
+export const CLEAN_EXIT = 'exited with status 0';
+
 /** What the engine is told as it starts. */
 export interface EngineSettings {
   addons: Addons;
@@ -30,7 +32,7 @@ export class EngineProcess {
   readonly #ended: Promise<void>;
   #onEvent: (() => void) | undefined;
   #output = Buffer.alloc(0);
-  #hasExited = false;
+  #ending: string | undefined;
 
   constructor(stack: Stack, addons: Addons, registry: string, onOutput?: (text: string) => void) {
     const settings: EngineSettings = { addons, supervisor: process.pid, scratch: this.#scratch };
@@ -60,7 +62,12 @@ export class EngineProcess {
   }
 
   get hasExited(): boolean {
-    return this.#hasExited;
+    return this.#ending !== undefined;
+  }
+
+  /** Completes "the engine", once it has exited. */
+  get ending(): string | undefined {
+    return this.#ending;
   }
 
   forgetOutput(): void {
@@ -85,8 +92,8 @@ export class EngineProcess {
     return this.#events.shift();
   }
 
-  /** With `graceMs`, the engine may first exit by itself, so that drivers and layers flush their logs. */
-  async end(graceMs = 0): Promise<void> {
+  /** With `graceMs`, the engine may first exit by itself, so that drivers and layers flush their logs. Says if it did. */
+  async end(graceMs = 0): Promise<boolean> {
     const waitForEnd = async (limitMs: number): Promise<void> => {
       const abort = new AbortController();
       await Promise.race([this.#ended, sleep(limitMs, undefined, abort).catch(() => {})]);
@@ -94,8 +101,10 @@ export class EngineProcess {
     };
     this.#child.stdin.end();
     if (graceMs > 0) await waitForEnd(graceMs);
-    if (!this.#hasExited) this.#killGroup();
+    const { hasExited } = this;
+    if (!hasExited) this.#killGroup();
     await waitForEnd(WAIT_FOR_DEATH_MS);
+    return hasExited;
   }
 
   #emit(...events: Event[]): void {
@@ -120,7 +129,7 @@ export class EngineProcess {
       child.once('error', (error) => resolve(error.message));
       child.once('exit', (status, signal) => resolve(signal ? `died of ${signal}` : `exited with status ${status}`));
     });
-    this.#hasExited = true;
+    this.#ending = how;
     this.#killGroup();
     await Promise.race([closed, sleep(WAIT_FOR_DEATH_MS / 2, undefined, { ref: false })]);
     removeFolder(this.#scratch);

@@ -6,7 +6,7 @@ import type { Stack } from '../model/stack.ts';
 import type { Trace } from '../model/trace.ts';
 import { InputError } from '../system/errors.ts';
 import { addonsOf, buildAddons } from '../system/setup/addons.ts';
-import { EngineProcess } from './engine-process.ts';
+import { CLEAN_EXIT, EngineProcess } from './engine-process.ts';
 import { ERROR_CLASSES } from './errors.ts';
 import { crashOf, EngineFailure } from './failure.ts';
 import type { Operations } from './host/operations.ts';
@@ -18,6 +18,8 @@ const DEFAULT_TIMEOUT_MS = 60_000;
 /** Starting includes a scan of all plugins, which is no part of a case. */
 const START_TIMEOUT_MS = 180_000;
 const EXIT_GRACE_MS = 1000;
+/** An engine that takes longer to exit has hung. */
+const EXIT_LIMIT_MS = 30_000;
 
 export interface EngineOptions {
   /** For each call. Time that the engine spends waiting for the caller does not count. */
@@ -49,6 +51,11 @@ interface Life {
   hasGstreamer: boolean;
 }
 
+function deathOf({ ending, output }: EngineProcess, when: string): EngineFailure {
+  const { message } = crashOf(`the engine ${ending}`, output);
+  return new EngineFailure('crash', `${when}, ${message}`, output);
+}
+
 /** Supervises the child process in which addons and drivers run. It starts on the first call, and again after a failure. */
 export class Engine {
   readonly stack: Stack;
@@ -59,6 +66,7 @@ export class Engine {
   #life: Life | undefined;
   #wantsFreshRegistry: boolean;
   #lastProcess: EngineProcess | undefined;
+  #idleDeath: EngineFailure | undefined;
 
   constructor(stack: Stack, options: EngineOptions = {}) {
     this.stack = stack;
@@ -88,7 +96,8 @@ export class Engine {
     exchange: Exchange = {},
   ): Promise<ReturnType<Operations[Name]>> {
     const result = this.#oneAtATime(async () => {
-      const life = this.#life && !this.#life.process.hasExited ? this.#life : await this.#start();
+      await this.#noticeIdleDeath();
+      const life = this.#life ?? (await this.#start());
       const needsGstreamer =
         operation === 'run' ? (argument as Plan).framework === 'gstreamer' : /^gst/.test(operation);
       if (needsGstreamer && !life.hasGstreamer) {
@@ -114,6 +123,26 @@ export class Engine {
     const life = this.#life;
     this.#life = undefined;
     await life?.process.end(EXIT_GRACE_MS);
+  }
+
+  /** As `stop`, but waits for the exit. Gives the first death outside any call: between two, or on the way out. */
+  async finish(): Promise<EngineFailure | undefined> {
+    await this.#noticeIdleDeath();
+    const process = this.#life?.process;
+    this.#life = undefined;
+    process?.forgetOutput();
+    const hasExited = await process?.end(EXIT_LIMIT_MS);
+    if (this.#idleDeath || !process) return this.#idleDeath;
+    if (!hasExited)
+      return new EngineFailure('timeout', `the engine did not exit within ${EXIT_LIMIT_MS / 1000} s`, process.output);
+    return process.ending === CLEAN_EXIT ? undefined : deathOf(process, 'while shutting down');
+  }
+
+  async #noticeIdleDeath(): Promise<void> {
+    const process = this.#life?.process;
+    if (!process?.hasExited) return;
+    await this.stop();
+    this.#idleDeath ??= deathOf(process, 'between two cases');
   }
 
   async #start(): Promise<Life> {
@@ -156,6 +185,7 @@ export class Engine {
         case 'result':
           return event.value;
         case 'ended':
+          this.#life = undefined;
           throw crashOf(`the engine ${event.how}`, process.output);
         case 'error':
           if (event.cause === 'child-crashed') throw crashOf(event.message, process.output);

@@ -34,6 +34,8 @@ export interface AvFeed {
   /** What filters and the encoder are told to expect. Frames keep their own times. */
   frameRate: Rational;
   colour?: AvColour;
+  /** Of one sample; square by default. */
+  aspectRatio?: Rational;
   items: AvFeedItem[];
 }
 

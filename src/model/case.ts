@@ -20,6 +20,13 @@ export function suiteOf(caseId: string): string {
   return suite === 'decode' || suite === 'spec' ? `${suite}/${group}` : suite;
 }
 
+/** Checks of a target as a whole. No plan lists them, and they have a result only when they fail. */
+export const RUN_CASES = { probe: 'run/probe', present: 'run/present', shutdown: 'run/shutdown' } as const;
+
+export function isRunCase(caseId: string): boolean {
+  return suiteOf(caseId) === 'run';
+}
+
 /** How a per-frame checksum is computed. `adler32` is FFmpeg's framecrc, which starts from 0. */
 export interface ChecksumMethod {
   algorithm: 'md5' | 'crc32' | 'adler32';

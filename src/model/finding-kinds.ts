@@ -15,6 +15,8 @@ export interface KindInfo {
 
 type Kinds = Record<string, KindInfo>;
 
+const WAS_QUALITY = { encode: 'quality-low' };
+
 const FRAME_SEQUENCE = {
   'frames-dropped': { meaning: 'Expected frames are missing from the output' },
   'frames-duplicated': { meaning: 'A frame comes out too often, in addition to others or in their place' },
@@ -27,6 +29,9 @@ const FRAME_SEQUENCE = {
   'stamp-unreadable': {
     meaning: 'A frame is too damaged to tell which source picture it shows',
     formerly: { encode: 'pixels-differ' },
+  },
+  'output-delayed': {
+    meaning: "Asked for low delay, a decoder holds more frames back than the stream's reorder depth",
   },
   'wrong-first-picture': { meaning: 'After a seek or a similar event, the output starts at the wrong picture' },
 } satisfies Kinds;
@@ -42,6 +47,7 @@ const PICTURES = {
   },
   'picture-shifted': {
     meaning: 'The whole picture has moved by a constant offset. The vacated edges may hold anything',
+    formerly: WAS_QUALITY,
   },
   'stride-mismatch': {
     meaning: 'Rows were written with one stride and read with another, or each row is shifted further than the last',
@@ -50,30 +56,50 @@ const PICTURES = {
   'surface-unwritten': {
     meaning:
       'The wrong samples are all zero and fill whole rows, columns or a fifth of a plane, or the frame is one flat colour',
+    formerly: { composite: 'pixels-differ' },
   },
   'bit-depth-shift': {
-    meaning: 'Every sample is shifted by some bits (kept, wrapped or clipped), byte-swapped, or cut to 8 bits',
+    meaning: 'Every sample is shifted by some bits (kept, wrapped or clipped), byte-swapped, or has lost its low bits',
+    formerly: WAS_QUALITY,
   },
   'range-mismatch': {
-    meaning: 'Limited and full range were confused, in the samples or in the header of an encoded stream',
+    meaning: 'Limited and full range were confused, in the samples or in what describes them',
+    formerly: WAS_QUALITY,
   },
   rounding: { meaning: 'No sample is off by more than 1' },
   'region-corrupt': {
     meaning: 'The errors form one connected region, whose bounding box is at most 60% of the picture',
+    formerly: WAS_QUALITY,
   },
   'film-grain-missing': { meaning: 'AV1: the picture equals a decode without film grain' },
   'film-grain-differs': {
     meaning: 'AV1: the picture has grain of the right strength, but not the grain that the stream specifies',
   },
-  'pixels-differ': { meaning: 'The pixels are wrong, and no more specific kind fits' },
+  'pixels-differ': { meaning: 'The pixels are wrong, and no more specific kind fits', formerly: WAS_QUALITY },
+} satisfies Kinds;
+
+const DESCRIPTIONS = {
+  'aspect-ratio-wrong': {
+    meaning: 'A decoded frame or an encoded stream has another sample aspect ratio than its source',
+  },
+  'colour-description-wrong': { meaning: 'The matrix, primaries or transfer are not those of the source' },
+  'chroma-siting-wrong': { meaning: 'A decoded frame has another chroma siting than the stream states' },
+  'field-order-wrong': {
+    meaning: 'A decoded frame has the wrong field first, or is wrongly called progressive or interlaced',
+  },
+  'hdr-metadata-wrong': {
+    meaning: "A decoded frame has lost or changed the stream's mastering display or light level",
+  },
+  'flagged-corrupt': { meaning: 'A frame is right, and the decoder flags it as corrupt' },
 } satisfies Kinds;
 
 const PIPELINES = {
-  'decoder-error': { meaning: 'The decoder reported an error, or marked a frame as corrupt', isVague: true },
+  'decoder-error': { meaning: 'The decoder reported an error', isVague: true },
   'encoder-error': { meaning: 'The encoder reported an error', isVague: true },
   'pipeline-error': { meaning: 'GStreamer or FFmpeg reported an error', isVague: true },
   'pipeline-stalled': { meaning: 'The pipeline neither ended nor reported an error in time', isVague: true },
   crash: { meaning: 'The process that ran the case died', isVague: true },
+  'shutdown-failed': { meaning: 'The process died or hung after its last case, or died between two', isVague: true },
   timeout: { meaning: 'The case did not finish in time', isVague: true },
   'not-refused': { meaning: 'A stream that is broken on purpose was decoded without any error', isVague: true },
   nondeterministic: { meaning: 'Two decodes of the same stream gave different output', needsSpecialRun: true },
@@ -109,19 +135,40 @@ const DEVICES = {
     isVague: true,
   },
   'device-lost': { meaning: 'After a failure or a hang, a new process could not use the GPU', endangersDevice: true },
+  'probe-failed': {
+    meaning: 'The GPU is present and has a driver, which crashed, hung, failed or offered no codec when it was probed',
+    isVague: true,
+  },
+  'target-gone': { meaning: 'The baseline lists passes for a target that the run did not find' },
   'device-busy': { meaning: 'NVENC had no free session. Other programs count towards its limit' },
 } satisfies Kinds;
 
 const ENCODING = {
   undecodable: { meaning: 'The software decoder reports errors in the encoded stream' },
   'quality-low': { meaning: 'PSNR or SSIM against the source is below its floor' },
+  'quality-drifts': {
+    meaning: 'At one QP, the pictures get worse the further they are from the keyframe',
+    formerly: WAS_QUALITY,
+  },
+  'level-exceeded': {
+    meaning: 'The size, frame rate, bitrate or reference count is beyond the level that the stream declares',
+  },
+  'profile-violated': { meaning: 'The stream uses a tool or a format that its declared profile lacks' },
+  'dpb-too-small': { meaning: 'The stream needs more picture buffers than it declares' },
+  'reorder-depth-exceeded': {
+    meaning: 'The stream reorders more pictures than it declares',
+    formerly: { encode: 'frames-dropped' },
+  },
+  'frame-rate-wrong': { meaning: 'The stream declares a fixed frame rate that is not that of the source' },
   'profile-wrong': { meaning: 'The stream declares another profile than was asked for' },
   'level-wrong': { meaning: 'The stream declares another level than was asked for' },
-  'colour-description-wrong': { meaning: "The stream's matrix, primaries or transfer are not those of the source" },
   'qp-ignored': { meaning: 'A higher QP did not lower both the size and the PSNR' },
+  'qp-wrong': { meaning: "The QP in the stream's headers is not the one that was asked for" },
   'quality-level-ignored': { meaning: 'The low and the high quality level give the same pictures' },
   'quality-level-reversed': { meaning: 'The high quality level is both larger and worse than the low one' },
   'bitrate-missed': { meaning: 'The average bitrate is too far from the target' },
+  'bitrate-padded': { meaning: 'The bitrate is met with filler, on footage that could use every bit' },
+  'bitrate-wasted': { meaning: 'A higher bitrate does not give better pictures' },
   'bitrate-change-missed': { meaning: 'The encoder met its first bitrate, but not the one that was set while it ran' },
   'peak-exceeded': { meaning: 'The average bitrate of a VBR stream is above its peak' },
   'buffer-underflow': { meaning: "A frame is larger than what a decoder's buffer would hold at that moment" },
@@ -159,6 +206,7 @@ const TIMESTAMPS = {
   'time-early': { meaning: '`inspect`: in a constant-rate stream, a step is at most 0.6 times the usual one' },
   'duration-wrong': { meaning: 'A frame has the wrong duration' },
   'dts-after-pts': { meaning: "A packet's DTS is later than its PTS" },
+  'dts-too-early': { meaning: "A packet's DTS lies further before its PTS than any reordering needs" },
   'dts-not-rising': { meaning: "A packet's DTS is not later than the one before it" },
   'dts-missing': { meaning: 'An encoder that reorders frames gave a packet no DTS' },
   'rtp-timestamp-wrong': { meaning: 'An RTP packet has the wrong timestamp' },
@@ -209,6 +257,7 @@ const NOT_JUDGED = {
     meaning: 'The input is empty, is not video, or cannot be used for another reason that the message gives',
   },
   'harness-error': { meaning: 'Frameproof or its reference decoder went wrong', isVague: true },
+  'disk-full': { meaning: 'The case did not pass, and a disk was full. `--resume` runs it again' },
   interrupted: { meaning: 'The run was killed, or the machine went down, while this case was running' },
   'not-run': { meaning: 'In a report: the run ended before this case' },
   incomplete: { meaning: 'In a JUnit report: the run as a whole has a gap' },
@@ -218,6 +267,7 @@ const NOT_JUDGED = {
 export const KINDS_BY_TOPIC = {
   'Missing, extra and misplaced frames': FRAME_SEQUENCE,
   'Wrong pictures': PICTURES,
+  'What is said of the pictures': DESCRIPTIONS,
   'Errors, crashes and unstable results': PIPELINES,
   'The GPU': DEVICES,
   Encoding: ENCODING,
@@ -238,4 +288,8 @@ export const FINDING_KINDS = [...KINDS.keys()] as FindingKind[];
 /** Undefined for a mistyped name, and for a kind in a run folder that a later release wrote. */
 export function kindInfo(name: string): KindInfo | undefined {
   return KINDS.get(name);
+}
+
+export function isAboutPixels(kind: FindingKind): boolean {
+  return kind in PICTURES;
 }

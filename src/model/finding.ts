@@ -8,6 +8,10 @@ export interface Finding {
   message: string;
   /** From 0, in display order. */
   frame?: number;
+  /** The last wrong frame, where the check went on to the end. */
+  lastFrame?: number;
+  /** The largest error of a sample, in the wrong frames whose pixels were compared. */
+  maxError?: number;
   plane?: Plane;
   expected?: string | number;
   actual?: string | number;

@@ -36,7 +36,9 @@ export interface Observation {
   /** `true` reads one stamp, of a source that fills the frame. */
   stamps?: true | Rectangle[];
   /** Frame N is measured against the source's picture N, or with `by: 'stamp'`, the one that its stamp names. */
-  against?: { source: PictureSource; by?: 'position' | 'stamp'; ssim?: boolean };
+  against?: { source: PictureSource; by?: 'position' | 'stamp'; ssim?: boolean; profiles?: boolean };
+  /** What the framework says of each frame's colours, aspect ratio and fields. */
+  description?: boolean;
   /** Hands all frames, or those listed, to the caller. */
   send?: true | number[];
   /** Leaves `hashes` empty and the pixels unread. */
@@ -161,6 +163,8 @@ export interface AvDecodePlan {
   device?: AvDevice;
   input: AvInput;
   observe: Observation;
+  /** Keeps every frame, unread, until the stream has ended. */
+  holdsFrames?: boolean;
   /** Also records the demuxed packets. */
   packets?: boolean;
 }

@@ -34,6 +34,8 @@ export interface Verdict {
   link?: string;
   /** What the reader should know or do, such as that a listed flake failed every time. */
   note?: string;
+  /** The failure is a known fault of the framework, and so says nothing of the driver. */
+  inFramework?: boolean;
 }
 
 /** One line of `results.jsonl`. */

@@ -1,4 +1,5 @@
-import type { Shape } from './picture.ts';
+import type { Description } from './description.ts';
+import type { Rectangle, Shape } from './picture.ts';
 import type { Nanoseconds, Rational } from './time.ts';
 
 /** A timecode as a framework reported it, valid or not. */
@@ -38,6 +39,27 @@ export interface PlaneDifference {
   ssim?: number;
 }
 
+/** The root of the mean squared error in a part of a plane. */
+export type AreaError = Rectangle & { rms: number };
+
+/** Where one plane's error lies, and what pattern it has. Levels and places are the plane's own. */
+export interface ErrorProfile {
+  /** The mean error. */
+  bias: number;
+  /** How much the contrast has grown: 0.1 for a tenth. */
+  gain: number;
+  /** How far the plane has moved, in samples. Any distance over one reads as about one. */
+  right: number;
+  down: number;
+  /** From 0 where the source's lowest bit comes through, to 1 where it has no effect. */
+  lowestBitLost: number;
+  /** The worst 4x4 and 16x16 samples, and the worst row and column. */
+  spot: AreaError;
+  block: AreaError;
+  row: AreaError;
+  column: AreaError;
+}
+
 export interface FrameRecord extends Shape, Timing {
   /** The framework's name for the layout in which the frame arrived, such as `NV12`. */
   nativeFormat: string;
@@ -53,7 +75,9 @@ export interface FrameRecord extends Shape, Timing {
   /** One for each region of `Observation.stamps`; null where none can be read. */
   stamps?: (number | null)[];
   /** From the picture in `Observation.against`: its shape, and where that is the frame's own, each plane's error. */
-  against?: Shape & { planes?: PlaneDifference[] };
+  against?: Shape & { planes?: PlaneDifference[]; profiles?: ErrorProfile[] };
+  /** As asked by `Observation.description`. */
+  description?: Description;
 }
 
 export interface PacketRecord extends Timing {

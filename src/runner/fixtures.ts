@@ -10,6 +10,7 @@ import { CaseRunner } from './cases/case-runner.ts';
 import { runCase } from './cases/run-case.ts';
 import { expect } from './matchers.ts';
 import type { TargetOption } from './projects.ts';
+import { noteShutdown } from './run-checks.ts';
 import { runSettings } from './settings.ts';
 import { type TargetHandle, targetHandle } from './target-handle.ts';
 import { caseIdOf, isAsExpected, outcomeOfTest, sendResult } from './test-results.ts';
@@ -45,7 +46,8 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
       adoptAddons(settings.addons);
       const runner = new CaseRunner(target, settings);
       await use(runner);
-      await runner.close();
+      const failure = await runner.close();
+      if (failure) noteShutdown(settings, target, failure);
     },
     { scope: 'worker', box: true },
   ],

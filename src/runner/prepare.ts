@@ -15,6 +15,7 @@ import { discoverTargets } from '../targets/discover.ts';
 import { defaultResources } from '../vectors/resources.ts';
 import type { CaseRunnerSettings } from './cases/case-runner.ts';
 import { type LayerFlags, layersOf, requireLayers } from './evidence/layers.ts';
+import { goneFailures, listsOfPasses, probeFailures } from './run-checks.ts';
 import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
 import type { RunSettings } from './settings.ts';
 import { compileSpecs, listSpecCases } from './user-specs.ts';
@@ -89,8 +90,12 @@ function grepped(ids: readonly string[], grep: string | undefined): string[] {
 }
 
 /** `all` has an entry for each case; a user's spec has no `Selected`, and runs on every target. */
-function planOf(all: Map<string, Selected | undefined>, targets: readonly Target[], request: RunRequest): RunPlan {
-  const selected = grepped([...all.keys()], request.grep);
+function planOf(
+  all: Map<string, Selected | undefined>,
+  selected: readonly string[],
+  targets: readonly Target[],
+  shard: Shard | undefined,
+): RunPlan {
   const suites: RunPlan['suites'] = {};
   const count = (id: string, what: 'total' | 'selected'): void => {
     const counts = suites[suiteOf(id)] ?? { total: 0, selected: 0 };
@@ -103,9 +108,7 @@ function planOf(all: Map<string, Selected | undefined>, targets: readonly Target
     return entry?.suite.serves(target, entry.testCase) ?? true;
   };
   const served = targets.filter((target) => selected.some((id) => applies(id, target)));
-  if (served.length === 0)
-    throw new InputError(`none of the selected cases applies to ${targets.map(({ id }) => id).join(', ')}`);
-  const ids = request.shard ? inShard(selected, request.shard) : selected;
+  const ids = shard ? inShard(selected, shard) : selected;
   return {
     suites,
     cases: Object.fromEntries(served.map((target) => [target.id, ids.filter((id) => applies(id, target))])),
@@ -120,13 +123,18 @@ export function withPending(settings: RunSettings, pending: Record<string, reado
   return { ...settings, cases: Object.fromEntries(cases), pending: byTarget };
 }
 
+function nothingToRun(targets: readonly Target[], problems: readonly string[]): InputError {
+  if (targets.length === 0) return new InputError(['there is no target to run on', ...problems].join('\n'));
+  return new InputError(`none of the selected cases applies to ${targets.map(({ id }) => id).join(', ')}`);
+}
+
 /** Reads, probes and plans. It writes nothing outside `stateFolder`. */
 export async function prepareRun(request: RunRequest, stateFolder: string): Promise<RunSettings> {
   const config = loadConfig(request.config);
   const resources = resourcesOf(request, config);
   const chosen = chooseCases(request.suites, resources);
-  const { targets, problems, references, missing } = await discoverTargets(config, request.targets);
-  if (targets.length === 0) throw new InputError(['there is no target to run on', ...problems].join('\n'));
+  const expected = listsOfPasses(loadBaseline(request.baseline ?? config.baseline)).map(({ scope }) => scope);
+  const { targets, dead, problems, references, missing } = await discoverTargets(config, request.targets, expected);
   const common = caseRunnerSettings(request, config, references, stateFolder);
   await requireLayers(targets, common.layers ?? [], stateFolder);
   const warnings = [...unknownKindWarnings(common.baseline), unusedBaselineWarning(common.baseline, targets)];
@@ -164,6 +172,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     workers: request.workers ?? Math.min(os.availableParallelism(), MAX_DEFAULT_WORKERS),
     cases: {},
     pending: new Map(),
+    failedAtStart: [],
     specs: await compileSpecs(chosen.specs, stateFolder),
     addons: await knownAddons(),
     driver: 'frameproof',
@@ -174,8 +183,17 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     settings.cases[suite.name] ??= [];
     settings.cases[suite.name]?.push(testCase);
   }
-  info.plan = planOf(all, targets, request);
+  const selected = grepped([...all.keys()], grep);
+  const found = [...targets, ...dead.map(({ target }) => target)];
+  const failures = [
+    ...probeFailures(common.baseline, dead),
+    ...goneFailures(common.baseline, found, request.targets, selected),
+  ];
+  info.plan = planOf(all, selected, targets, shard);
   settings.targets = targets.filter(({ id }) => id in info.plan.cases);
-  info.targets = settings.targets;
+  settings.failedAtStart = failures.map(({ result }) => result);
+  const failed = failures.map(({ target }) => target).filter(({ id }) => !(id in info.plan.cases));
+  info.targets = [...settings.targets, ...failed];
+  if (info.targets.length === 0) throw nothingToRun(targets, problems);
   return withPending(settings, info.plan.cases);
 }

@@ -17,6 +17,7 @@ import type { ResultKey } from '../results/runs/result-table.ts';
 import { messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
 import { Progress } from './progress.ts';
+import { notedShutdowns, recordOnce } from './run-checks.ts';
 import { runSettings } from './settings.ts';
 import { caseIdOf, outcomeOfTest, sentResult } from './test-results.ts';
 import { LISTED_CASES } from './user-specs.ts';
@@ -51,7 +52,10 @@ export default class RunReporter implements Reporter {
     if (driver === 'playwright' && process.argv.includes('--list')) {
       for (const pair of pending) console.log(`${pair.target}  ${pair.case}`);
     } else if (pending.length > 0) {
-      if (driver === 'playwright') startRun(runFolder, { ...info, ...this.#narrowedTo(pending) });
+      if (driver === 'playwright') {
+        startRun(runFolder, { ...info, ...this.#narrowedTo(pending) });
+        recordOnce(runFolder, this.#settings.failedAtStart);
+      }
       this.#progress = new Progress(pending.length);
     }
   }
@@ -90,6 +94,7 @@ export default class RunReporter implements Reporter {
 
   async onEnd({ status }: FullResult): Promise<{ status: FullResult['status'] }> {
     this.#progress?.finish();
+    recordOnce(this.#settings.runFolder, notedShutdowns(this.#settings.stateFolder));
     if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
     const { closeRun } = await import('./close.ts');
     const exitStatus = await closeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
@@ -130,8 +135,8 @@ export default class RunReporter implements Reporter {
 
   /** Playwright's own `--project` and `--grep` have chosen among the cases. */
   #narrowedTo(pending: readonly ResultKey[]): Pick<RunInfo, 'plan' | 'targets'> {
-    const { targets: all, info } = this.#settings;
-    const targets = all.filter(({ id }) => pending.some((pair) => pair.target === id));
+    const { failedAtStart, info } = this.#settings;
+    const targets = info.targets.filter(({ id }) => [...pending, ...failedAtStart].some((one) => one.target === id));
     const casesOn = (target: string): string[] =>
       pending.filter((pair) => pair.target === target).map((pair) => pair.case);
     const ids = [...new Set(pending.map((pair) => pair.case))];

@@ -1,4 +1,5 @@
 // src/runner: `frameproof run`: selecting cases, and Playwright's projects, fixtures and reporter.
+
 import { startRun } from '../results/runs/folder.ts';
 import { pendingOf } from '../results/runs/gaps.ts';
 import { readRecord } from '../results/runs/read.ts';
@@ -9,6 +10,7 @@ import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { type ClosingRequest, closeRun } from './close.ts';
 import { runPlaywright } from './playwright-process.ts';
 import { prepareRun, type RunRequest, withPending } from './prepare.ts';
+import { recordOnce } from './run-checks.ts';
 import type { RunSettings } from './settings.ts';
 
 /** What the run was first asked for stands; only the workers and the report may change. */
@@ -36,6 +38,7 @@ export async function run(request: RunRequest, report: ClosingRequest | undefine
       await prepareRun(resume ? resumed(resume, request) : request, stateFolder),
       resume !== undefined,
     );
+    recordOnce(settings.runFolder, settings.failedAtStart);
     const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
     const stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
     const exitStatus = await closeRun(settings.runFolder, stoppedBy ? undefined : report);

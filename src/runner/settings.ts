@@ -1,8 +1,10 @@
 // Playwright loads the config again in every worker. Whatever was probed and read is handed to them in one file.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
 import type { Case } from '../model/case.ts';
+import type { Result } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
 import type { RunInfo } from '../results/runs/folder.ts';
 import type { KnownAddons } from '../system/setup/addons.ts';
@@ -24,6 +26,8 @@ export interface RunSettings extends CaseRunnerSettings {
   cases: Record<string, Case[]>;
   /** By target: the ids still to run. */
   pending: Map<string, Set<string>>;
+  /** Of the targets that are dead or gone. */
+  failedAtStart: Result[];
   specs: UserSpec[];
   addons: KnownAddons;
   /** `list`: the reporter only names the tests. `playwright`: the user started it, so the reporter owns the run. */

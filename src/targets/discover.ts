@@ -1,4 +1,5 @@
 // src/targets: building the matrix of targets, and proving that a target did its own work.
+
 import picomatch from 'picomatch';
 import type { Device } from '../model/device.ts';
 import { LINKED_FRAMEWORKS } from '../model/framework.ts';
@@ -9,6 +10,7 @@ import { InputError, messageOf } from '../system/errors.ts';
 import { addonsOf } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
+import type { DeadTarget } from './doctor/dead-targets.ts';
 import { discoverGpus } from './gpus.ts';
 import { type Found, softwareTargets } from './software.ts';
 
@@ -19,6 +21,8 @@ export interface Matrix extends Found {
   devices: Record<string, Device[]>;
   /** The software targets of the system stack, selected or not: where answers come from. */
   references: Target[];
+  /** Those that the globs select, and whose driver is broken. */
+  dead: DeadTarget[];
   /** Of the config's `require`: those that match nothing, and that the globs do not plainly leave out. */
   missing: string[];
 }
@@ -56,7 +60,7 @@ function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothi
   return open.every((glob) => glob.startsWith('sw-')) ? 'software' : 'all';
 }
 
-type FoundOnStack = Found & { devices: Device[] };
+type FoundOnStack = Found & { devices: Device[]; dead: DeadTarget[] };
 
 /** The software targets go on where GPUs cannot be probed at all. */
 async function gpusOn(stack: Stack, config: Config): Promise<FoundOnStack> {
@@ -65,7 +69,8 @@ async function gpusOn(stack: Stack, config: Config): Promise<FoundOnStack> {
     const place = stack.id === SYSTEM_STACK.id ? '' : ` (${stack.id} stack)`;
     return { ...found, problems: found.problems.map((text) => `${text}${place}`) };
   } catch (error) {
-    return { devices: [], targets: [], problems: [`no GPU was probed on the ${stack.id} stack: ${messageOf(error)}`] };
+    const problem = `no GPU was probed on the ${stack.id} stack: ${messageOf(error)}`;
+    return { devices: [], targets: [], dead: [], problems: [problem] };
   }
 }
 
@@ -75,26 +80,46 @@ export function probeTimeoutMs(config: Config): number {
 
 function joined(stack: Stack, software: Found, gpus?: FoundOnStack): FoundOnStack {
   const targets = [...software.targets, ...(gpus?.targets ?? [])];
+  const onStack = <Named extends { id: string }>(target: Named): Named => ({
+    ...target,
+    id: idOnStack(target.id, stack),
+  });
   return {
-    targets: targets.map((target) => ({ ...target, id: idOnStack(target.id, stack) })),
+    targets: targets.map(onStack),
+    dead: (gpus?.dead ?? []).map((one) => ({ ...one, target: onStack(one.target) })),
     devices: gpus?.devices ?? [],
     problems: [...software.problems, ...(gpus?.problems ?? [])],
   };
 }
 
-/** Every target, or those that match the globs. A glob that matches nothing is an error. */
-export async function discoverTargets(config: Config, globs: readonly string[] = []): Promise<Matrix> {
+/**
+ * Every target, or those that match the globs. A glob that matches nothing is an error. With `expected`, the ids of
+ * targets that ought to exist, a glob may match only those or dead targets, which the caller must then report.
+ */
+export async function discoverTargets(
+  config: Config,
+  globs: readonly string[] = [],
+  expected?: readonly string[],
+): Promise<Matrix> {
   const stacks = stacksOf(config);
   await addonsOf(stacks[0]);
   const reference = await softwareTargets(stacks[0]);
-  const matrix: Matrix = { targets: [], problems: [], devices: {}, references: reference.targets, missing: [] };
+  const matrix: Matrix = {
+    targets: [],
+    problems: [],
+    dead: [],
+    devices: {},
+    references: reference.targets,
+    missing: [],
+  };
   for (const stack of stacks) {
     const scope = scopeOf(stack, globs, config);
     if (scope === 'nothing') continue;
     const software = stack === stacks[0] ? reference : await softwareTargets(stack);
     const gpus = scope === 'all' ? await gpusOn(stack, config) : undefined;
-    const { targets, devices, problems } = joined(stack, software, gpus);
+    const { targets, dead, devices, problems } = joined(stack, software, gpus);
     matrix.targets.push(...targets);
+    matrix.dead.push(...dead);
     matrix.problems.push(...problems);
     matrix.devices[stack.id] = devices;
   }
@@ -105,7 +130,9 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
       throw new InputError(`${config.file}: the target id "${entry.id}" is that of a built-in target`);
     matrix.targets.push(await configuredTarget(entry, config, stacks));
   }
-  const unmatched = globs.find((glob) => !matrix.targets.some(({ id }) => matchesGlob(id, glob)));
+  const absent = expected ? [...expected, ...matrix.dead.map(({ target }) => target.id)] : [];
+  const ids = [...matrix.targets.map(({ id }) => id), ...absent];
+  const unmatched = globs.find((glob) => !ids.some((id) => matchesGlob(id, glob)));
   if (unmatched !== undefined) {
     const software = stacks.flatMap((stack) =>
       LINKED_FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)),
@@ -122,5 +149,6 @@ export async function discoverTargets(config: Config, globs: readonly string[] =
   const missing = config.require
     .filter((required) => globs.length === 0 || globs.some((glob) => mayOverlap(glob, required)))
     .filter((required) => !found.some(({ id }) => matchesGlob(id, required)));
-  return { ...matrix, targets: matrix.targets.filter(isWanted), missing };
+  const dead = matrix.dead.filter(({ target }) => isWanted(target));
+  return { ...matrix, targets: matrix.targets.filter(isWanted), dead, missing };
 }

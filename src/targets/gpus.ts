@@ -4,12 +4,14 @@ import type { Target } from '../model/target.ts';
 import { candidatesOf } from './devices/candidates.ts';
 import { takeInventory } from './devices/inventory.ts';
 import { joinGpus } from './devices/join.ts';
+import { type DeadTarget, deadTargets } from './doctor/dead-targets.ts';
 import { diagnose } from './doctor/diagnose.ts';
 import type { Diagnosis } from './doctor/diagnosis.ts';
 
 export interface GpuDiscovery {
   devices: Device[];
   targets: Target[];
+  dead: DeadTarget[];
   /** The diagnoses of things that are broken, a line each. */
   problems: string[];
   diagnoses: Diagnosis[];
@@ -24,6 +26,7 @@ export async function discoverGpus(stack: Stack, options: { timeoutMs: number })
   return {
     devices: gpus.map(({ device }) => device),
     targets: candidates.flatMap(({ target }) => target ?? []),
+    dead: deadTargets(stack, inventory, gpus, candidates),
     problems: diagnoses
       .filter(({ severity }) => severity === 'problem')
       .map(({ device, text }) => (device ? `${device}: ${text}` : text)),

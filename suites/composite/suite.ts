@@ -9,13 +9,14 @@ import type { Suite } from '../../src/engine/suite.ts';
 import type { Composition } from '../../src/model/composition.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { perFramework } from '../../src/model/framework.ts';
+import type { Picture } from '../../src/model/picture.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import { type FrameRecord, trackOf } from '../../src/model/trace.ts';
 import { type CompositorRow, compositorOf, requireCompositor } from '../../src/plans/compositors.ts';
 import { deviceFindings } from '../../src/targets/proof.ts';
 import { whyCannotCompose } from '../../src/targets/support/processing.ts';
 import { type CompositeCase, compositeCases } from './cases.ts';
-import { checkComposite, nominalPicture, type Scene } from './checks/check.ts';
+import { checkComposite, maxErrorOf, nominalPicture, type Scene } from './checks/check.ts';
 import type { Liberties } from './checks/render.ts';
 import { checkSchedule } from './checks/schedule.ts';
 import { type Prepared, prepareLayer } from './inputs.ts';
@@ -49,6 +50,42 @@ function sceneOf(
   return [{ canvas, layers: shown }, findings];
 }
 
+interface ShownFrame {
+  frame: number;
+  scene: Scene;
+  untimely: Finding[];
+  picture: Picture;
+  /** Equal for equal pictures. */
+  key: string;
+}
+
+/** Names what is wrong with the first wrong frame, and measures the later ones too. */
+function pictureFindings({ attach }: CaseContext, shown: readonly ShownFrame[], liberties: Liberties): Finding[] {
+  const isNew = ({ key, frame }: ShownFrame): boolean => shown.findIndex((other) => other.key === key) === frame;
+  for (const one of shown) {
+    const { frame, scene, untimely, picture } = one;
+    const wrong = untimely.length > 0 || !isNew(one) ? untimely : checkComposite(scene, picture, liberties);
+    if (wrong.length === 0) continue;
+    attachPictures(attach, nominalPicture(scene, liberties), picture, liberties.slack.conversion);
+    const errors = shown.slice(frame).map((later) => maxErrorOf(later.scene, later.picture, liberties));
+    const lastFrame =
+      frame +
+      Math.max(
+        0,
+        errors.findLastIndex((error) => error !== 0),
+      );
+    const maxError = errors.includes(undefined) ? undefined : Math.max(...errors.map(Number));
+    return wrong.map((finding) => ({
+      ...finding,
+      frame,
+      lastFrame,
+      maxError,
+      message: `frame ${frame}: ${finding.message}`,
+    }));
+  }
+  return [];
+}
+
 async function run({ role, composition }: CompositeCase, context: CaseContext): Promise<Outcome> {
   const { target } = context;
   const { layers, format } = composition;
@@ -67,20 +104,13 @@ async function run({ role, composition }: CompositeCase, context: CaseContext): 
   const { trace, pictures } = await collectPictures(context.engine, plan);
   const { frames } = trackOf(trace);
   const findings = [...deviceFindings(target, trace), ...endingFindings(trace)];
-  const liberties = libertiesOf(row, context);
-  const judgedAlready = new Set<string>();
-  for (const [frame, record] of frames.slice(0, layers[0].frames).entries()) {
+  const shown = frames.slice(0, layers[0].frames).map((record, frame): ShownFrame => {
     const [scene, untimely] = sceneOf(composition, prepared, record, frame);
     const picture = pictures[frame];
     if (!picture) throw new Error(`frame ${frame} came without its picture`);
-    const isNew = !judgedAlready.has(String(record.hashes));
-    judgedAlready.add(String(record.hashes));
-    const wrong = untimely.length > 0 || !isNew ? untimely : checkComposite(scene, picture, liberties);
-    if (wrong.length === 0) continue;
-    findings.push(...wrong.map((finding) => ({ ...finding, frame, message: `frame ${frame}: ${finding.message}` })));
-    attachPictures(context.attach, nominalPicture(scene, liberties), picture, liberties.slack.conversion);
-    break;
-  }
+    return { frame, scene, untimely, picture, key: String(record.hashes) };
+  });
+  findings.push(...pictureFindings(context, shown, libertiesOf(row, context)));
   return judged(
     trace.ending === 'complete' ? [...findings, ...countFindings(frames.length, layers[0].frames)] : findings,
   );

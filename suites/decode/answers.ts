@@ -14,10 +14,11 @@ import type { Observation } from '../../src/model/plan.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
-import { avInputOf, planDecode } from '../../src/plans/decode/decode.ts';
+import { planDecode } from '../../src/plans/decode/decode.ts';
 import { libraryOf } from '../../src/plans/decode/references.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { manifestOf } from './manifest.ts';
+import { packetsOf } from './packets.ts';
 import { streamPictures } from './picture-stream.ts';
 
 /** Runs the case's plan on the target. */
@@ -58,20 +59,10 @@ export async function compareWithChecksums(decode: Decode, expectation: FrameChe
 
 /** libmpeg2 holds back the last pictures of a stream with no sequence end code, which FFmpeg does not write. */
 async function withEndCode(context: CaseContext, bitstream: Bitstream): Promise<Bitstream> {
-  const demuxer = context.references('mpeg2').find(({ target }) => target.framework === 'ffmpeg');
-  if (!demuxer) return bitstream;
-  const input = avInputOf(demuxer.target, bitstream);
-  const trace = await demuxer.engine.run({
-    framework: 'ffmpeg',
-    input,
-    packets: true,
-    observe: { skipPixels: true, packetData: true },
-  });
+  const packets = await packetsOf(context, bitstream);
+  if (!packets) return bitstream;
   const file = path.join(context.scratch(), 'ended.m2v');
-  fs.writeFileSync(
-    file,
-    Buffer.concat([...trackOf(trace).packets.flatMap(({ data }) => data ?? []), MPEG2_SEQUENCE_END]),
-  );
+  fs.writeFileSync(file, Buffer.concat([...packets, MPEG2_SEQUENCE_END]));
   return { file, container: 'mpeg-video', codec: 'mpeg2' };
 }
 

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { checkDescriptions } from '../../src/checks/description.ts';
 import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
 import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
@@ -13,7 +14,7 @@ import type { Shape } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
-import { trackOf } from '../../src/model/trace.ts';
+import { type Track, trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { confirmingDecoder } from '../../src/results/triage/confirming-decoder.ts';
@@ -22,9 +23,11 @@ import { hashFile } from '../../src/system/file-hash.ts';
 import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
+import type { BuiltInCase } from './cases.ts';
 import { explainDecode, type Mismatch } from './explain.ts';
 import { differsOnlyInGrain } from './other-grain.ts';
 import { checkRefusal, controlFindings } from './refusal.ts';
+import { checkDelay, plannerForUse } from './uses.ts';
 
 interface StreamFacts {
   stream?: StreamInfo;
@@ -45,16 +48,18 @@ async function factsOf(bitstream: Bitstream, context: CaseContext): Promise<Stre
   }
 }
 
-function plannerFor(
-  clip: DecodeCase,
+async function plannerFor(
+  clip: BuiltInCase,
   bitstream: Bitstream,
   { stream, shapes }: StreamFacts,
   context: CaseContext,
-): Mismatch['planFor'] {
+): Promise<Mismatch['planFor']> {
   const formats = new Set(stream?.shapes.map(({ format }) => format));
   const conformTo = clip.format ?? (formats.size === 1 ? [...formats][0] : undefined);
-  return (observe) => {
-    const plan = planDecode(context.target, bitstream, { ...observe, conformTo });
+  const special = clip.use && (await plannerForUse(clip.use, bitstream, context));
+  return (asked) => {
+    const observe = { ...asked, conformTo, ...(clip.stated && { description: true }) };
+    const plan = special?.(observe) ?? planDecode(context.target, bitstream, observe);
     if (plan.framework === 'command')
       plan.shapes = shapes?.map((shape) => ({ ...shape, format: conformTo ?? shape.format }));
     return plan;
@@ -121,6 +126,18 @@ async function findingsOf(
   return [...damage, ...(isNamed ? [...explained, ...ending] : [...ending, ...explained]), ...survived.filter(isNew)];
 }
 
+/** For frames whose pixels are right. An outside command says nothing of its frames. */
+function statedFindings({ stated }: BuiltInCase, { frames }: Track, { target }: CaseContext): Finding[] {
+  if (!stated || target.framework === 'command') return [];
+  const frame = frames.findIndex(({ corrupt }) => corrupt);
+  const flagged: Finding = {
+    kind: 'flagged-corrupt',
+    message: `frame ${frame} is right, and is flagged as corrupt`,
+    frame,
+  };
+  return [...(frame < 0 ? [] : [flagged]), ...checkDescriptions(frames, stated)];
+}
+
 /** A codec that only an outside command can decode, such as VVC. */
 async function runForeign(clip: DecodeCase, context: CaseContext): Promise<Outcome> {
   const { command } = context.target;
@@ -148,7 +165,7 @@ function identify({ input, codec, expectation }: DecodeCase, context: CaseContex
   return { file: input, codec, container: recognise(readHead(input))?.container ?? CODECS[codec].bareContainer };
 }
 
-export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Promise<Outcome> {
+export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Promise<Outcome> {
   const { target, options } = context;
   if (clip.foreignCodec && !target.command) return runForeign(clip, context);
   if (!fs.existsSync(clip.input)) {
@@ -171,8 +188,11 @@ export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Pro
   const reason = facts.stream && !options.tryUnsupported ? whyUnsupported(target, facts.stream) : undefined;
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
-  const planFor = plannerFor(clip, bitstream, facts, context);
+  const planFor = await plannerFor(clip, bitstream, facts, context);
   const exact = await compare(decoderFor(planFor, context), clip, bitstream, context);
+  const delayed = clip.use?.kind === 'low-delay' ? checkDelay(exact.trace, clip.use.reorderDepth) : [];
+  // The decode was given up while it waited, so the frames that are missing are no second fault.
+  if (delayed.length > 0 && exact.trace.ending === 'stalled') return judged(delayed);
   const hasOwnGrain =
     exact.mismatches.length > 0 && (await differsOnlyInGrain(context, clip, bitstream, { ...exact, planFor }));
   const comparison: Comparison = hasOwnGrain
@@ -187,6 +207,7 @@ export async function runDecodeCase(clip: DecodeCase, context: CaseContext): Pro
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
   const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
   if (findings.length === 0 && isSizeCertain) comparison.certify?.();
+  if (comparison.mismatches.length === 0) findings.push(...delayed, ...statedFindings(clip, track, context));
   const metrics = { frames: track.frames.length, fps: track.frames.length / trace.seconds };
   const stream = summary(facts.shapes?.[0] ?? track.frames[0]);
   return judged(findings, { checkedWith, metrics, stream, outputHash: outputHashOf([trace]) });

@@ -1,8 +1,14 @@
 // suites/decode: the decode suite: each vector is decoded and held against its answer.
+
 import type { Suite } from '../../src/engine/suite.ts';
-import type { DecodeCase } from '../../src/model/case.ts';
 import { hasCodecs } from '../../src/targets/support/support.ts';
-import { corpusCases } from '../../src/vectors/corpus.ts';
+import { type BuiltInCase, builtInCases } from './cases.ts';
 import { runDecodeCase } from './run.ts';
 
-export const decode: Suite<DecodeCase> = { name: 'decode', cases: corpusCases, serves: hasCodecs, run: runDecodeCase };
+export const decode: Suite<BuiltInCase> = {
+  name: 'decode',
+  cases: builtInCases,
+  // An outside command cannot be told how to decode.
+  serves: (target, { use }) => hasCodecs(target) && !(use && target.framework === 'command'),
+  run: runDecodeCase,
+};

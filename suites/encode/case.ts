@@ -6,9 +6,20 @@ import type { Rational } from '../../src/model/time.ts';
 import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
 
+export interface OwnFootage {
+  source: GeneratedSource;
+  rate: Rational;
+  frames: number;
+  colour?: Colour;
+  aspectRatio?: Rational;
+  /** Otherwise it grows to the least size that the encoder takes. */
+  keepsSize?: boolean;
+  /** The test card, in the source's shape. */
+  isCard?: boolean;
+}
+
 export type Footage =
-  /** Unless `keepsSize`, it grows to the least size that the encoder takes. */
-  | { source: GeneratedSource; rate: Rational; frames: number; colour?: Colour; keepsSize?: boolean }
+  | OwnFootage
   /** A user's Y4M, whole. */
   | { file: string; shape: Shape; rate: Rational };
 
@@ -21,6 +32,8 @@ export type Requirement =
   | { kind: 'quality-levels' }
   /** The stream keeps to the settings' CBR or VBR. */
   | { kind: 'rate' }
+  /** The footage is coded again at this higher bitrate. */
+  | { kind: 'bitrate-ladder'; kbps: number }
   | { kind: 'bitrate-change'; atFrame: number; kbps: number }
   | { kind: 'frame-types' }
   | { kind: 'key-interval' }

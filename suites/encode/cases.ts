@@ -3,7 +3,8 @@ import type { GeneratedSource } from '../../src/model/plan.ts';
 import { ENCODERS } from '../../src/plans/encode/encoders.ts';
 import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
-import type { EncodeCase, Requirement } from './case.ts';
+import { CARD_KEY_INTERVAL } from './card.ts';
+import type { EncodeCase, OwnFootage, Requirement } from './case.ts';
 
 /** Which rows each codec gets: all that are for video, only those that suit single pictures, or none. */
 const COVERAGE: Readonly<Record<Codec, 'video' | 'still' | 'none'>> = {
@@ -17,6 +18,7 @@ const COVERAGE: Readonly<Record<Codec, 'video' | 'still' | 'none'>> = {
 };
 const ALL = (Object.keys(COVERAGE) as Codec[]).filter((codec) => COVERAGE[codec] !== 'none');
 const VIDEO = ALL.filter((codec) => COVERAGE[codec] === 'video');
+const STILL = ALL.filter((codec) => COVERAGE[codec] === 'still');
 const H26X: readonly Codec[] = ['h264', 'h265'];
 /** VP8 and JPEG have no field for a colour description. */
 const DESCRIBED: readonly Codec[] = ['h264', 'h265', 'av1', 'vp9'];
@@ -32,14 +34,14 @@ const FAIR_WINDOW = 10 * FPS;
 /** Longer than any footage whose frame types are counted. */
 const ONE_GROUP = 60;
 
-interface Row extends Omit<EncodeSettings, 'codec' | 'variant'> {
+interface Row
+  extends Omit<EncodeSettings, 'codec' | 'variant'>,
+    Pick<OwnFootage, 'colour' | 'aspectRatio' | 'keepsSize' | 'isCard'> {
   name: string;
   codecs: readonly Codec[];
   requirement?: Requirement;
   frames?: number;
   source?: Partial<GeneratedSource>;
-  colour?: Colour;
-  keepsSize?: boolean;
 }
 
 const headers: Requirement = { kind: 'headers' };
@@ -68,12 +70,40 @@ function controlled(mode: 'cbr' | 'vbr', kbps: number): Row {
   return { name: `${mode}-${kbps}k`, codecs: VIDEO, requirement: { kind: 'rate' }, rate: { mode, kbps }, ...rest };
 }
 
+function laddered(mode: 'cbr' | 'vbr'): Row {
+  return {
+    ...controlled(mode, 150),
+    name: `${mode}-ladder`,
+    requirement: { kind: 'bitrate-ladder', kbps: 400 },
+    frames: 2 * FPS,
+  };
+}
+
+/** Neither side is a whole number of blocks. At this QP, no quantiser's step is a power of two, like lost bits'. */
+function card(name: string, codecs: readonly Codec[], changes: Partial<Row> = {}): Row {
+  const rate = { mode: 'cqp', qp: 14 } as const;
+  const keyInterval = codecs === STILL ? undefined : CARD_KEY_INTERVAL;
+  const source = { width: 330, height: 186 };
+  return { name: `card${name}`, codecs, isCard: true, frames: 8, source, rate, keyInterval, ...changes };
+}
+
+const DEEP_CARD = { width: 330, height: 186, format: 'yuv420p10le' };
+
 const ROWS: readonly Row[] = [
   { name: 'quality', codecs: ALL, frames: 24, source: { cutAt: 14 } },
   sized(1920, 1080),
   sized(330, 186),
   // 4:2:0 H.264 and H.265 crop in steps of two.
   sized(321, 241, ['av1', 'vp9', 'vp8', 'jpeg']),
+  ...[VIDEO, STILL].flatMap((codecs) => [
+    card('', codecs),
+    card('-1920x1080', codecs, { frames: 2, source: { width: 1920, height: 1080 } }),
+  ]),
+  card('-10-bit', ['av1', 'vp9'], { source: DEEP_CARD }),
+  card('-10-bit', ['h264'], { source: DEEP_CARD, profile: 'High 10' }),
+  card('-10-bit', ['h265'], { source: DEEP_CARD, profile: 'Main 10' }),
+  { name: 'long-gop', codecs: VIDEO, requirement: { kind: 'key-interval' }, frames: 250, keyInterval: 300 },
+  { name: 'aspect-ratio', codecs: H26X, frames: 2, aspectRatio: { num: 40, den: 33 } },
   ...['Constrained Baseline', 'Main', 'High'].map((profile) => profiled('h264', profile)),
   profiled('h264', 'High 10', 'yuv420p10le'),
   profiled('h265', 'Main'),
@@ -89,6 +119,8 @@ const ROWS: readonly Row[] = [
   controlled('cbr', 150),
   controlled('cbr', 400),
   controlled('vbr', 150),
+  laddered('cbr'),
+  laddered('vbr'),
   {
     ...controlled('cbr', 450),
     name: 'bitrate-change',
@@ -155,15 +187,18 @@ export function builtInCases(): EncodeCase[] {
         frames = 6,
         source,
         colour,
+        aspectRatio,
         keepsSize,
+        isCard,
         ...settings
       } = row;
+      const footage = { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames };
       return {
         id: `encode/${group}/${name}`,
         codec: choice.codec,
         profile: settings.profile,
         settings: { ...choice, ...settings },
-        footage: { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames, colour, keepsSize },
+        footage: { ...footage, colour, aspectRatio, keepsSize, isCard },
         requirement,
       };
     }),

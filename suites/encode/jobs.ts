@@ -10,35 +10,19 @@ import { trackOf } from '../../src/model/trace.ts';
 import { fitted, planEncode } from '../../src/plans/encode/encode.ts';
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
-import type { Tolerances } from '../../src/system/config/tolerances.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { whyCannotScale } from '../../src/targets/support/processing.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
-import type { EncodeCase, Footage } from './case.ts';
-import type { Floors } from './checks/quality.ts';
+import { cardPictures } from './card.ts';
+import type { EncodeCase, Footage, OwnFootage } from './case.ts';
+import { floorsOf } from './limits.ts';
 import { referenceFor } from './reference.ts';
 import type { EncodeJob } from './round-trip.ts';
 
 /** Fine enough that a transcode's first generation adds nothing to its error. */
 const FIRST_GENERATION_QP = 8;
 
-type Generated = Extract<Footage, { source: GeneratedSource }>;
-
-/** For a stream that is starved of bits on purpose. */
-export function leastFloors(tolerances: Tolerances): Floors {
-  return { worstPsnr: tolerances.encodeLeastPsnr };
-}
-
-function floorsOf({ settings, footage, codec }: EncodeCase, tolerances: Tolerances): Floors {
-  const psnr = { meanPsnr: tolerances.encodeMeanPsnr, worstPsnr: tolerances.encodeWorstPsnr };
-  if (settings.rate) return leastFloors(tolerances);
-  if ('source' in footage)
-    return { ...psnr, meanSsim: tolerances.encodeMeanSsim, worstSsim: tolerances.encodeWorstSsim };
-  // On unknown footage a QP bounds the PSNR and not the SSIM, and JPEG's tables bound neither.
-  return codec === 'jpeg' ? leastFloors(tolerances) : psnr;
-}
-
-async function lengthOf(context: CaseContext, { file, shape }: Exclude<Footage, Generated>): Promise<number> {
+async function lengthOf(context: CaseContext, { file, shape }: Exclude<Footage, OwnFootage>): Promise<number> {
   const source: PictureSource = { kind: 'file', file };
   const { frames } = trackOf(await context.oracle.run({ framework: 'none', source, observe: { skipPixels: true } }));
   if (frames.length === 0) throw new InputError(`${file}: has no frames`);
@@ -60,19 +44,32 @@ function footageOn({ target }: CaseContext, { footage, settings }: EncodeCase): 
   return { ...footage, source: fitted(target, settings, footage.source) };
 }
 
+function sourceOf(footage: Footage, shape: Shape): PictureSource {
+  if (!('source' in footage)) return { kind: 'file', file: footage.file };
+  if (!footage.isCard) return footage.source;
+  return { kind: 'pictures', pictures: cardPictures(shape, footage.frames) };
+}
+
 export async function jobOf(testCase: EncodeCase, context: CaseContext): Promise<EncodeJob> {
-  const { settings } = testCase;
   const footage = footageOn(context, testCase);
-  const isStamped = 'source' in footage;
-  const { width, height, format } = isStamped ? footage.source : footage.shape;
+  const isOwnFootage = 'source' in footage;
+  const own = isOwnFootage ? footage : undefined;
+  const { width, height, format } = isOwnFootage ? footage.source : footage.shape;
   const shape = { width, height, format };
-  const source: PictureSource = isStamped ? footage.source : { kind: 'file', file: footage.file };
-  const frames = isStamped ? footage.frames : await lengthOf(context, footage);
+  const source = sourceOf(footage, shape);
+  const frames = isOwnFootage ? footage.frames : await lengthOf(context, footage);
   requireCodable(testCase, shape);
   const { rate } = footage;
-  const input = { kind: 'pictures', source, rate, frames, colour: isStamped ? footage.colour : undefined } as const;
-  const floors = floorsOf(testCase, context.options.tolerances);
-  return { request: { ...settings, shape, input }, source, isStamped, shapes: Array(frames).fill(shape), rate, floors };
+  const input = { kind: 'pictures', source, rate, frames, colour: own?.colour, aspectRatio: own?.aspectRatio } as const;
+  return {
+    request: { ...testCase.settings, shape, input },
+    source,
+    isStamped: source.kind === 'generated',
+    isOwnFootage,
+    shapes: Array(frames).fill(shape),
+    rate,
+    floors: floorsOf(testCase, context.options.tolerances),
+  };
 }
 
 export function withRequest(job: EncodeJob, changes: Partial<EncodeRequest>): EncodeJob {

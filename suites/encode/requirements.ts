@@ -7,13 +7,14 @@ import { judged, type Outcome } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { peakKbpsOf } from '../../src/plans/encode/settings.ts';
 import type { EncodeCase } from './case.ts';
+import { pictureBytesOf } from './checks/filler.ts';
 import { checkHeaders } from './checks/headers.ts';
 import { checkDecodes, checkTail } from './checks/pictures.ts';
-import { checkLadder, checkLevels } from './checks/quality.ts';
-import { checkBitrate, checkBucket, checkPeak } from './checks/rate.ts';
+import { checkBitsBuyQuality, checkLadder, checkLevels } from './checks/quality.ts';
+import { checkBitrate, checkBucket, checkFloor, checkPeak } from './checks/rate.ts';
 import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from './checks/structure.ts';
 import { runConcurrently } from './concurrent.ts';
-import { jobOf, leastFloors, resizing, transcoding, withRequest } from './jobs.ts';
+import { jobOf, resizing, transcoding, withRequest } from './jobs.ts';
 import { decodeStream, headersOf, writeStream } from './reference.ts';
 import { attachStream, type EncodeJob, type RoundTrip, roundTrip, type SoundStream } from './round-trip.ts';
 
@@ -45,20 +46,16 @@ async function compared(
   if (points.length < jobs.length) points.length = 0;
   const findings = [...own, ...(points.length > 0 ? check(points) : [])];
   if (findings.length > 0)
-    for (const [label, trip] of trips) attachStream(context, trip, `${label.replaceAll(' ', '-')}-`);
+    for (const [label, trip] of trips) attachStream(context, trip, `${label.replace(/\W/g, '-')}-`);
   const ratePoints = points.map(({ kbps, psnr }) => ({ kbps, psnr }));
   return judged(findings, points.length > 0 ? { metrics: points[0], ratePoints } : {});
 }
 
 function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]): Promise<Outcome> {
   const { tolerances } = context.options;
-  const floors = leastFloors(tolerances);
-  const jobs = qps.map((qp): [string, EncodeJob] => [
-    `QP ${qp}`,
-    { ...withRequest(job, { rate: { mode: 'cqp', qp } }), floors },
-  ]);
+  const jobs = qps.map((qp): [string, EncodeJob] => [`QP ${qp}`, withRequest(job, { rate: { mode: 'cqp', qp } })]);
   // A user's footage may be so plain that no QP changes anything.
-  const sign = job.isStamped ? 1 : -1;
+  const sign = job.isOwnFootage ? 1 : -1;
   const least = { percent: sign * tolerances.encodeStepPercent, db: sign * tolerances.encodeStepDb };
   return compared(context, jobs, (points) =>
     checkLadder(
@@ -68,16 +65,18 @@ function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]):
   );
 }
 
-async function qualityLevels(context: CaseContext, job: EncodeJob): Promise<Outcome> {
+/** Only the points of a QP ladder are comparable from run to run. */
+function withoutPoints({ ratePoints: _, ...outcome }: Outcome): Outcome {
+  return outcome;
+}
+
+function qualityLevels(context: CaseContext, job: EncodeJob): Promise<Outcome> {
   const { encodeStepPercent: percent, encodeStepDb: db } = context.options.tolerances;
   const jobs = (['low', 'high'] as const).map((effort): [string, EncodeJob] => [
     `${effort} level`,
     withRequest(job, { effort }),
   ]);
-  const { ratePoints: _, ...outcome } = await compared(context, jobs, ([low, high]) =>
-    low && high ? checkLevels(low, high, { percent, db }) : [],
-  );
-  return outcome;
+  return compared(context, jobs, ([low, high]) => (low && high ? checkLevels(low, high, { percent, db }) : []));
 }
 
 function bitrateOf({ request: { rate } }: EncodeJob): { mode: 'cbr' | 'vbr'; kbps: number } {
@@ -85,17 +84,33 @@ function bitrateOf({ request: { rate } }: EncodeJob): { mode: 'cbr' | 'vbr'; kbp
   return rate;
 }
 
-function rateFindings(context: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
+function bitrateLadder(context: CaseContext, job: EncodeJob, higherKbps: number): Promise<Outcome> {
+  const { mode, kbps: lowerKbps } = bitrateOf(job);
+  const jobs = [lowerKbps, higherKbps].map((kbps): [string, EncodeJob] => [
+    `${kbps} kbit/s`,
+    withRequest(job, { rate: { mode, kbps } }),
+  ]);
+  const leastDb = context.options.tolerances.encodeBitrateGainDb;
+  return compared(context, jobs, ([lower, higher]) =>
+    lower && higher ? checkBitsBuyQuality(lower, higher, leastDb) : [],
+  );
+}
+
+function rateFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
   const asked = bitrateOf(job);
+  const { rate } = job;
   const bytes = coded.map((frame) => frame.bytes);
   const peakKbps = peakKbpsOf(asked);
-  const percent = context.options.tolerances.encodeBitratePercent;
-  if (asked.mode === 'cbr')
-    return [
-      ...checkBitrate(bytes, job.rate, { kbps: asked.kbps, percent }),
-      ...checkBucket(bytes, job.rate, peakKbps, 1),
-    ];
-  return [...checkPeak(bytes, job.rate, peakKbps, percent), ...checkBucket(bytes, job.rate, peakKbps, 1)];
+  const { encodeBitratePercent: percent, encodeLeastBitratePercent: least } = tolerances;
+  const missed =
+    asked.mode === 'cbr'
+      ? checkBitrate(bytes, rate, { kbps: asked.kbps, percent })
+      : [...checkPeak(bytes, rate, peakKbps, percent), ...checkFloor(bytes, rate, asked.kbps, least)];
+  const pictureBytes = coded.map((frame) => pictureBytesOf(job.request.codec, frame));
+  const padded = checkFloor(pictureBytes, rate, asked.kbps, least).map(
+    (finding): Finding => ({ ...finding, kind: 'bitrate-padded', message: `${finding.message}; the rest is filler` }),
+  );
+  return [...(missed.length > 0 ? missed : padded), ...checkBucket(bytes, rate, peakKbps)];
 }
 
 function changeFindings(
@@ -158,9 +173,11 @@ export async function testRequirement(testCase: EncodeCase, context: CaseContext
     case 'qp-ladder':
       return qpLadder(context, job, requirement.qps);
     case 'quality-levels':
-      return qualityLevels(context, job);
+      return withoutPoints(await qualityLevels(context, job));
     case 'rate':
       return once(context, job, (whole) => rateFindings(context, job, whole));
+    case 'bitrate-ladder':
+      return withoutPoints(await bitrateLadder(context, job, requirement.kbps));
     case 'bitrate-change':
       return once(context, withRequest(job, { change: requirement }), (whole) =>
         changeFindings(context, job, requirement, whole),

@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { checkDescriptions, SQUARE } from '../../src/checks/description.ts';
 import { endingFindings } from '../../src/checks/ending.ts';
 import { checkStamps, countFindings } from '../../src/checks/sequence.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
@@ -17,11 +18,13 @@ import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/enco
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
+import { checkPatterns } from './checks/patterns.ts';
 import { checkDecodes, checkShapes } from './checks/pictures.ts';
-import { checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/quality.ts';
+import { checkDrift, checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/quality.ts';
 import { kbpsOf } from './checks/rate.ts';
 import { diagnoseFrame } from './diagnosis.ts';
 import { decodeStream, writeStream } from './reference.ts';
+import { syntaxFindings } from './syntax.ts';
 import { Busy, whyBusy, whyLacking } from './unavailable.ts';
 
 /** An encode, and what it should show. */
@@ -29,6 +32,8 @@ export interface EncodeJob {
   request: EncodeRequest;
   source: PictureSource;
   isStamped: boolean;
+  /** It is not a user's. */
+  isOwnFootage: boolean;
   /** Of each frame. */
   shapes: Shape[];
   rate: Rational;
@@ -90,6 +95,23 @@ function encoderFindings(trace: Trace): Finding[] {
   );
 }
 
+async function pictureFindings(
+  context: CaseContext,
+  { source, floors }: EncodeJob,
+  { bitstream, frames }: SoundStream,
+): Promise<Finding[]> {
+  const named = [
+    ...checkDrift(frames, floors.driftDb ?? Infinity),
+    ...(floors.patterns ? checkPatterns(frames, floors.patterns) : []),
+  ];
+  const poor = checkQuality(frames, floors);
+  const [first] = [...named, ...poor];
+  if (!first) return [];
+  const worst = { frame: first.frame ?? worstPsnrOf(frames).frame, floor: floors.worstPsnr };
+  const swapped = await diagnoseFrame(context, bitstream, source, worst);
+  return [...(swapped.length > 0 ? swapped : named.slice(0, 1)), ...poor];
+}
+
 export async function judge(context: CaseContext, job: EncodeJob, trace: Trace): Promise<RoundTrip> {
   const { request, source, isStamped, shapes, rate, floors } = job;
   const ending = encoderFindings(trace);
@@ -101,7 +123,8 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace):
   const bitstream = writeStream(context, request.codec, coded, request.shape, rate);
   const decode = await decodeStream(context, bitstream, {
     stamps: isStamped || undefined,
-    against: { source, ssim: true },
+    against: { source, ssim: true, profiles: floors.patterns !== undefined },
+    description: true,
   });
   const { frames } = trackOf(decode);
   const wrongShape = checkShapes(frames, shapes);
@@ -110,14 +133,17 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace):
   const sequence = hasStamps
     ? checkStamps(frames.map(stampOf), [...shapes.keys()])
     : countFindings(frames.length, shapes.length);
+  const syntax = await syntaxFindings(context, job, bitstream, coded);
+  const aspectRatio = (request.input.kind === 'pictures' && request.input.aspectRatio) || SQUARE;
+  const declared = [...device, ...syntax, ...checkDescriptions(frames, { aspectRatio })];
+  // The reference trusts the declared depth, and so loses frames that the stream does hold.
+  if (syntax.some(({ kind }) => kind === 'reorder-depth-exceeded')) return { findings: declared, bitstream };
   const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
-  if (broken.length > 0) return { findings: [...device, ...broken], bitstream };
+  const unreported = syntax.filter(({ kind }) => kind !== 'undecodable');
+  if (broken.length > 0) return { findings: [...device, ...broken, ...unreported], bitstream };
 
-  const poor = checkQuality(frames, floors);
-  const worst = { frame: poor[0]?.frame ?? worstPsnrOf(frames).frame, floor: floors.worstPsnr };
-  const cause = poor.length > 0 ? await diagnoseFrame(context, bitstream, source, worst) : [];
   const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
-  return { findings: [...device, ...cause, ...poor], bitstream, whole };
+  return { findings: [...declared, ...(await pictureFindings(context, job, whole))], bitstream, whole };
 }
 
 export async function roundTrip(context: CaseContext, job: EncodeJob): Promise<RoundTrip> {

@@ -21,7 +21,8 @@ scenarios:
     cycles: { warm-up: 5, count: 20 }
     expect:
       frames: { min: 1 }
-      growth: { memory: 2MB, descriptors: 0 }
+      # A pool may keep a thread or two. One for each cycle would make 20.
+      growth: { memory: 2MB, descriptors: 0, threads: 4 }
 
   - name: encode-cycles
     description: An encoder that is made, used and freed leaves nothing behind.
@@ -29,4 +30,5 @@ scenarios:
     cycles: { warm-up: 5, count: 20 }
     expect:
       frames: 5
-      growth: { memory: 2MB, descriptors: 0 }
+      # A pool may keep a thread or two. One for each cycle would make 20.
+      growth: { memory: 2MB, descriptors: 0, threads: 4 }

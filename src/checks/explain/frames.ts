@@ -1,4 +1,5 @@
 // src/checks/explain: naming, locating and drawing a difference between two sequences of frames.
+
 import type { Finding } from '../../model/finding.ts';
 import { isSameShape, type Picture, PLANES, type Shape, shapeText } from '../../model/picture.ts';
 import { messageOf } from '../../system/errors.ts';
@@ -6,7 +7,7 @@ import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from
 import { type Attach, attachPictures, attachTimeline } from './images.ts';
 import { diagnosePictures } from './pictures.ts';
 import { faultByChecksum } from './pixels/mend.ts';
-import { pairOf, pairPsnr, planesText } from './pixels/pair.ts';
+import { largestError, pairOf, pairPsnr, planesText } from './pixels/pair.ts';
 
 export interface HashedFrame extends Shape {
   hashes: string[];
@@ -81,6 +82,12 @@ function driftText(shown: readonly FetchedFrame[], stretch: Stretch, keyframe: n
   return [`the error grows (PSNR ${last.psnr.toFixed(1)} dB by frame ${last.frame})${until}`];
 }
 
+/** Undefined where a size differs. */
+function maxErrorOf(shown: readonly FetchedFrame[]): number | undefined {
+  if (!shown.every(({ expected, actual }) => isSameShape(expected, actual))) return undefined;
+  return Math.max(...shown.map(({ expected, actual }) => largestError(pairOf(expected, actual, 0))));
+}
+
 export function extentText(stretches: readonly Stretch[], total: number): string[] {
   const damaged = stretches.filter(({ fate }) => fate === 'damaged');
   const ranges = damaged
@@ -144,12 +151,13 @@ async function explainDamage(
     if (first?.frame !== frame) throw new Error(`frame ${frame} could not be had again`);
     const grainFree = await expected.grainFree?.(expectedAt);
     finding = diagnosePictures(first.expected, first.actual, { frame, witnesses, grainFree })[0] ?? finding;
+    finding.maxError = maxErrorOf(shown);
     notes.push(...driftText(shown, stretch, keyframe));
     if (attach) attachPictures(attach, first.expected, first.actual);
   } catch (error) {
     notes.push(`the pictures were not compared: ${messageOf(error).split('\n')[0]}`);
   }
-  return { ...finding, message: [finding.message, ...notes].join('; ') };
+  return { ...finding, lastFrame: final.actualAt + final.length - 1, message: [finding.message, ...notes].join('; ') };
 }
 
 async function showDeparture(

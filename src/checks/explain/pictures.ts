@@ -7,6 +7,7 @@ import {
   damageBox,
   gridsOf,
   type Hypothesis,
+  largestError,
   type PictureFault,
   type PicturePair,
   pairOf,
@@ -98,8 +99,7 @@ function locationText(pair: PicturePair): string {
     width === pair.width && height === pair.height
       ? `the whole ${width}x${height} picture`
       : `the ${width}x${height} region at (${x},${y})`;
-  const largest = Math.max(...pair.damaged.map(({ maxError }) => maxError));
-  return `${area} differs by up to ${largest} (PSNR ${pairPsnr(pair).toFixed(1)} dB)`;
+  return `${area} differs by up to ${largestError(pair)} (PSNR ${pairPsnr(pair).toFixed(1)} dB)`;
 }
 
 /** Names and locates what is wrong with a picture. Gives nothing where the two are equal, and otherwise one finding. */
@@ -122,5 +122,7 @@ export function diagnosePictures(expected: Picture, actual: Picture, options: Pi
   const witness = witnessFor(expected, actual, firstPlane.plane, witnesses);
   const fault = faultFor(pair, options, witness && pairOf(witness.expected, witness.actual, tolerance));
   const message = `${[...label, planesText(pair.damaged)].join(', ')}: ${fault ? `${fault.text}; ` : ''}${locationText(pair)}`;
-  return [{ kind: fault?.kind ?? 'pixels-differ', message, ...at, plane: firstPlane.plane }];
+  return [
+    { kind: fault?.kind ?? 'pixels-differ', message, ...at, plane: firstPlane.plane, maxError: largestError(pair) },
+  ];
 }

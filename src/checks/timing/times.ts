@@ -1,4 +1,5 @@
 // src/checks/timing: checks of timestamps and timecodes.
+import { reorderDepthOf } from '../../media/reorder.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { FindingKind } from '../../model/finding-kinds.ts';
 import { NANOSECOND_BASE, type Nanoseconds, type Rational, rescale, SECOND } from '../../model/time.ts';
@@ -181,13 +182,29 @@ export function checkTimes(
   ];
 }
 
+/** Encoders allow for the depth that they might use, such as that of a pyramid, and not only for what they do use. */
+const SPARE_REORDER_FRAMES = 4;
+
+/** By packet. A stream that reorders by N frames decodes each at the time of the Nth picture before. */
+function earliestDecodeTimes(shown: readonly Nanoseconds[]): Nanoseconds[] {
+  const sorted = shown.toSorted((a, b) => Number(a - b));
+  const [first] = sorted;
+  if (first === undefined || sorted.length < 2) return [];
+  const depth = SPARE_REORDER_FRAMES + reorderDepthOf(shown);
+  const gaps = sorted.slice(1).map((time, at) => Number(time - (sorted[at] ?? time)));
+  const step = BigInt(gaps.reduce((most, gap) => Math.max(most, gap)));
+  // Before the first picture, there is only the longest step to go by.
+  return sorted.map((_, packet) => sorted[packet - depth] ?? first - BigInt(depth - packet) * step);
+}
+
 /**
- * DTS rises and never passes PTS. `packets` are in coding order. Where pictures are reordered, a muxer cannot do
+ * DTS rises, never passes PTS, and is not far before it. `packets` are in coding order. Where pictures are reordered, a muxer cannot do
  * without it, so with `isRequired` each packet of such a stream must have one.
  */
 export function checkDecodeTimes(packets: readonly Times[], isRequired = false): Finding[] {
   const shown = packets.flatMap(({ time }) => time ?? []);
   const isReordered = shown.some((time, index) => time < (shown[index - 1] ?? time));
+  const earliest = earliestDecodeTimes(shown);
   let previous: Nanoseconds | undefined;
   const findings = packets.flatMap(({ time, decodeTime }, packet) => {
     const say = (kind: FindingKind, expected: string): Finding => {
@@ -198,8 +215,10 @@ export function checkDecodeTimes(packets: readonly Times[], isRequired = false):
     if (decodeTime === undefined) return isRequired && isReordered ? [say('dts-missing', 'given')] : [];
     const before = previous;
     previous = decodeTime;
+    const floor = shown.length === packets.length ? earliest[packet] : undefined;
     return [
       ...(time !== undefined && decodeTime > time ? [say('dts-after-pts', `at most ${formatTime(time)}`)] : []),
+      ...(floor !== undefined && decodeTime < floor ? [say('dts-too-early', `at least ${formatTime(floor)}`)] : []),
       ...(before !== undefined && decodeTime <= before ? [say('dts-not-rising', `above ${formatTime(before)}`)] : []),
     ];
   });

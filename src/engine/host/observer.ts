@@ -88,9 +88,12 @@ export class Observer {
     const expected = partner === null ? undefined : this.#against?.at(partner);
     if (expected) {
       const shape: Shape = { width: expected.width, height: expected.height, format: expected.format };
-      const measure = (): NonNullable<FrameRecord['against']>['planes'] =>
-        pixels().measure(native(expected), native(picture), against?.ssim ?? false);
-      record.against = isSameShape(shape, picture) ? { ...shape, planes: measure() } : shape;
+      const pair = [native(expected), native(picture)] as const;
+      record.against = shape;
+      if (isSameShape(shape, picture)) {
+        record.against.planes = pixels().measure(...pair, against?.ssim ?? false);
+        if (against?.profiles) record.against.profiles = pixels().profile(...pair);
+      }
     }
     const isWanted = send === true || send?.includes(index);
     if (isWanted && !ask<boolean>({ type: 'picture', picture, index, track: this.#name }))

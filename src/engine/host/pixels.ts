@@ -11,7 +11,7 @@ import {
   type Size,
   samplingOf,
 } from '../../model/picture.ts';
-import type { PlaneDifference } from '../../model/trace.ts';
+import type { ErrorProfile, PlaneDifference } from '../../model/trace.ts';
 import { loadAddon } from './addons.ts';
 
 /** A frame in a framework's memory. Whoever is given one releases it. */
@@ -44,6 +44,7 @@ interface PixelsAddon {
   pack(picture: NativePicture, into: FrameHandle): void;
   hash(frame: FrameHandle | NativePicture): string[];
   measure(a: NativePicture, b: NativePicture, ssim: boolean): PlaneDifference[];
+  profile(expected: NativePicture, actual: NativePicture): ErrorProfile[];
   draw(into: NativePicture, seed: number, detail: number, index: number): void;
   stamp(into: NativePicture, index: number): void;
   readStamp(picture: NativePicture, area: Rectangle): number | null;

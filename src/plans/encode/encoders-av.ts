@@ -25,6 +25,7 @@ function profileWith(constrainedBaseline: string): Dialect['profile'] {
 export const libx264: Dialect = {
   base: { threads: 1, preset: 'superfast', 'forced-idr': 1, 'x264-params': 'b-adapt=0:b-pyramid=none' },
   cqp: (qp) => ({ qp }),
+  countsQpFromLeast: true,
   cbr,
   vbr,
   newBitrate: cbr,

@@ -16,6 +16,7 @@ export const x264enc: Dialect = {
   // Under ultrafast, x264 uses no tool of the Main or High profiles and signals neither.
   base: { threads: 1, 'speed-preset': 'superfast', 'b-adapt': false, 'b-pyramid': false },
   cqp: (qp) => ({ pass: 'quant', quantizer: qp }),
+  countsQpFromLeast: true,
   cbr: (kbps) => ({ pass: 'cbr', bitrate: kbps, 'vbv-buf-capacity': 1000 }),
   // The element has a peak only for constant quality.
   vbr: (_kbps, peakKbps) => ({ pass: 'qual', quantizer: 21, bitrate: peakKbps, 'vbv-buf-capacity': 1000 }),

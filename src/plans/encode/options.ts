@@ -19,6 +19,10 @@ function required(row: EncoderRow, setting: string, options: Options | undefined
   return options;
 }
 
+export function rateOf({ dialect }: EncoderRow, { rate }: EncodeSettings): RateControl {
+  return rate ?? dialect.defaultRate ?? DEFAULT_RATE;
+}
+
 function rateOptions(row: EncoderRow, rate: RateControl): Options {
   const { cqp, cbr, vbr } = row.dialect;
   if (rate.mode === 'cqp') return required(row, 'a constant QP', cqp?.(rate.qp));
@@ -30,7 +34,7 @@ type Setting = Exclude<keyof EncodeSettings, 'codec' | 'variant'>;
 
 /** How each setting is put to an encoder. One that is not asked for adds nothing. */
 const SETTINGS: Readonly<Record<Setting, (row: EncoderRow, settings: EncodeSettings) => Options>> = {
-  rate: (row, { rate }) => rateOptions(row, rate ?? row.dialect.defaultRate ?? DEFAULT_RATE),
+  rate: (row, settings) => rateOptions(row, rateOf(row, settings)),
   keyInterval(row, { keyInterval }) {
     if (keyInterval === undefined || (row.codec === 'jpeg' && keyInterval === 1)) return {};
     return required(row, 'the keyframe interval', row.dialect.keyInterval?.(keyInterval));

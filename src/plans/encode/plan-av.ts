@@ -29,7 +29,7 @@ function inputOf(target: Target, request: EncodeRequest): AvGraphInput {
     return { kind: 'file', ...decoded, decoderOptions: { ...decoded.decoderOptions, ...pool } };
   }
   const { timeBase, frames } = scheduleOf(input);
-  const { colour, rate } = input;
+  const { colour, aspectRatio, rate } = input;
   const described = colour && { ...COLOUR_STANDARDS[colour.standard].av, range: colour.range === 'full' ? 'pc' : 'tv' };
   return {
     kind: 'feed',
@@ -37,6 +37,7 @@ function inputOf(target: Target, request: EncodeRequest): AvGraphInput {
     timeBase,
     frameRate: rate,
     colour: described ?? (request.codec === 'jpeg' ? { range: 'pc' } : undefined),
+    aspectRatio,
     items: frames.map((frame) => ({ kind: 'frame', ...frame })),
   };
 }

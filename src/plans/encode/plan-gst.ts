@@ -74,12 +74,12 @@ export function gstLayoutOf({ api }: Target, { codec, shape }: Pick<EncodeReques
 }
 
 function gstRawCaps(target: Target, request: EncodeRequest, input: FedPictures, size: Size = request.shape): string {
-  const { rate, colour } = input;
+  const { rate, colour, aspectRatio = { num: 1, den: 1 } } = input;
   const format = gstLayoutOf(target, request);
   const colorimetry = colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;
   return [
     `video/x-raw,format=${format},width=${size.width},height=${size.height},framerate=${rate.num}/${rate.den}`,
-    'pixel-aspect-ratio=1/1,interlace-mode=progressive',
+    `pixel-aspect-ratio=${aspectRatio.num}/${aspectRatio.den},interlace-mode=progressive`,
     ...(colorimetry ? [`colorimetry=(string)${colorimetry}`] : []),
   ].join();
 }

@@ -40,6 +40,8 @@ export interface FedPictures {
   /** Of those times; nanoseconds by default. */
   timeBase?: Rational;
   colour?: Colour;
+  /** Of one sample; square by default. */
+  aspectRatio?: Rational;
 }
 
 export interface EncodeOutput extends Omit<AvMuxer, 'muxer'> {

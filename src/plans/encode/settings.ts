@@ -60,6 +60,8 @@ export interface Dialect {
   /** Always set. For software: one thread and a fast preset. */
   base?: Options;
   cqp?(qp: number): Options;
+  /** The encoder counts QPs from the least that its bit depth has, which is 6 below 0 for each bit over 8. */
+  countsQpFromLeast?: boolean;
   /** Both with a buffer of one second at the peak rate. */
   cbr?(kbps: number): Options;
   vbr?(kbps: number, peakKbps: number): Options;

@@ -1,8 +1,10 @@
 // src/results/baselines: lists of expected results, and each result's verdict against them.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileError, InputError } from '../../system/errors.ts';
 import { packagePath } from '../../system/paths.ts';
+import { boundsOf } from './bounds.ts';
 import { annotationsOf, type Entry, parseEntry } from './entries.ts';
 import { plainName } from './fluster-names.ts';
 import { type ListKind, readBlocks } from './list-file.ts';
@@ -23,8 +25,8 @@ export interface Baseline {
 
 const LIST_NAME = /^(?:(.+)-)?(fails|flakes|skips|passes)\.txt$/;
 
-function identityOf({ name, targets, versions, kinds, messages }: Entry): string {
-  return JSON.stringify([plainName(name), targets, versions, kinds, messages]);
+function identityOf(entry: Entry): string {
+  return JSON.stringify([plainName(entry.name), entry.targets, entry.versions, boundsOf(entry)]);
 }
 
 function isInclude(text: string): boolean {

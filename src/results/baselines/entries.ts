@@ -2,21 +2,18 @@ import { FINDING_KINDS, kindInfo } from '../../model/finding-kinds.ts';
 import type { Status } from '../../model/result.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { didYouMean } from '../../system/suggest.ts';
+import { type Bounds, parseMaxError, parseWrongFrames } from './bounds.ts';
 import { isFlusterName } from './fluster-names.ts';
 import type { Line, ListKind } from './list-file.ts';
 import { parseVersionRanges, type VersionRange } from './versions.ts';
 
 /** What the comments above an entry say of it. */
-export interface Annotations {
+export interface Annotations extends Bounds {
   reason?: string;
   link?: string;
   /** Globs of target ids. */
   targets?: string[];
   versions?: VersionRange[];
-  /** The entry covers a failure only if all its findings are of these kinds. */
-  kinds?: string[];
-  /** The entry covers a failure only if one of its findings says one of these texts. */
-  messages?: string[];
   /** About words in `kinds` that are no finding kind. */
   warnings?: string[];
 }
@@ -49,7 +46,7 @@ const DEQP_STATUSES: Readonly<Record<string, Status[]>> = {
 };
 
 const LINK = /https?:\/\/[^\s<>"]*[^\s<>".,;)]/;
-const DIRECTIVE = /^#\s*(reason|link|target|version|kind|message)s?\s*:\s*(.*)$/i;
+const DIRECTIVE = /^#\s*(reason|link|target|version|kind|message|max-error|wrong-frame|output-hash)s?\s*:\s*(.*)$/i;
 
 function statusesNamed(word: string): Status[] | undefined {
   return Object.entries(DEQP_STATUSES).find(([name]) => name.toLowerCase() === word.toLowerCase())?.[1];
@@ -87,6 +84,15 @@ export function annotationsOf(comments: readonly Line[]): Annotations {
         break;
       case 'message':
         stated.messages = [...(stated.messages ?? []), value.trim()];
+        break;
+      case 'max-error':
+        stated.maxError = parseMaxError(value.trim(), place);
+        break;
+      case 'wrong-frame':
+        stated.wrongFrames = parseWrongFrames(value.trim(), place);
+        break;
+      case 'output-hash':
+        stated.outputHashes = [...(stated.outputHashes ?? []), ...words];
         break;
       case 'version':
         stated.versions = [...(stated.versions ?? []), ...parseVersionRanges(value, place)];

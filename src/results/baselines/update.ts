@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Case } from '../../model/case.ts';
+import { type Case, isRunCase } from '../../model/case.ts';
 import { isFailure, type Result, type Status } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { writeFileAtomically } from '../../system/atomic-file.ts';
@@ -8,6 +8,7 @@ import { InputError } from '../../system/errors.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import type { Run } from '../runs/record.ts';
 import { type Baseline, loadBaseline } from './baseline.ts';
+import { isBounded } from './bounds.ts';
 import { type Entry, fieldsOf } from './entries.ts';
 import { formatList, type Line, type ListKind, readBlocks } from './list-file.ts';
 import { listingOf } from './listing.ts';
@@ -37,7 +38,9 @@ function canPass(result: Result): boolean {
 }
 
 /** Whether a result shows what the target does with the case. A crash that cut the run short may have been another's. */
-function isEvidence({ status, findings }: Result): boolean {
+function isEvidence({ case: caseId, status, findings }: Result): boolean {
+  // A dead target is accepted only by hand.
+  if (isRunCase(caseId)) return false;
   return (status === 'pass' || status === 'unsupported' || isFailure(status)) && findings[0]?.kind !== 'interrupted';
 }
 
@@ -74,9 +77,7 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
       added.push(`${result.case},Pass`);
     if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result, result.case)) continue;
     if (flakes.some((flake) => coversFindings(flake, result, result.case))) continue;
-    const own = fails.filter(
-      (entry) => isOwn(entry, file) && entry.name === result.case && !entry.kinds && !entry.messages,
-    );
+    const own = fails.filter((entry) => isOwn(entry, file) && entry.name === result.case && !isBounded(entry));
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
   }

@@ -1,13 +1,14 @@
 import type { Case } from '../../model/case.ts';
 import { suiteOf } from '../../model/case.ts';
+import type { Finding } from '../../model/finding.ts';
 import { type FindingKind, kindInfo } from '../../model/finding-kinds.ts';
-import { isFailure, type Outcome, type Result, type Verdict } from '../../model/result.ts';
+import { LINKED_FRAMEWORKS } from '../../model/framework.ts';
+import { isFailure, type Result, type Verdict } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import type { Baseline } from './baseline.ts';
+import { type AttemptOutcome, isFailureWithin, isFindingWithin } from './bounds.ts';
 import type { Entry } from './entries.ts';
 import { type Listing, listingOf } from './listing.ts';
-
-export type AttemptOutcome = Pick<Outcome, 'status' | 'findings'>;
 
 /** Whether the case both passed and failed in one run. */
 export function isFlake({ attempts = [] }: Result): boolean {
@@ -23,28 +24,40 @@ function namesKind({ kinds = [] }: Entry, kind: FindingKind, caseId: string): bo
   return kinds.some((name) => name === kind || name === former);
 }
 
-function saysMessage({ messages }: Entry, { findings }: AttemptOutcome): boolean {
-  return messages === undefined || findings.some(({ message }) => messages.some((text) => message.includes(text)));
+function coversFinding(entry: Entry, finding: Finding, caseId: string): boolean {
+  return (entry.kinds === undefined || namesKind(entry, finding.kind, caseId)) && isFindingWithin(entry, finding);
 }
 
 export function coversFindings(entry: Entry, attempt: AttemptOutcome, caseId: string): boolean {
   const { findings } = attempt;
-  if (!saysMessage(entry, attempt)) return false;
-  if (entry.kinds === undefined) return true;
-  return findings.length > 0 && findings.every(({ kind }) => namesKind(entry, kind, caseId));
+  if (!isFailureWithin(entry, attempt) || (entry.kinds && findings.length === 0)) return false;
+  return findings.every((finding) => coversFinding(entry, finding, caseId));
+}
+
+/** An entry that holds for some versions of a framework, whatever the driver's, is about that framework. */
+function isInFramework({ versions = [] }: Entry): boolean {
+  return versions.length > 0 && versions.every(({ component }) => LINKED_FRAMEWORKS.some((one) => one === component));
 }
 
 function citing(kind: Verdict['kind'], entry?: Entry, note?: string): Verdict {
   const { reason, link } = entry ?? {};
-  return { kind, ...(reason && { reason }), ...(link && { link }), ...(note && { note }) };
+  const inFramework = kind === 'known' && entry !== undefined && isInFramework(entry);
+  return {
+    kind,
+    ...(reason && { reason }),
+    ...(link && { link }),
+    ...(note && { note }),
+    ...(inFramework && { inFramework }),
+  };
 }
 
 /** Two known faults may meet in one case, so each finding may be covered by another entry. */
 export function entryCovering(entries: readonly Entry[], attempt: AttemptOutcome, caseId: string): Entry | undefined {
-  const fitting = entries.filter((entry) => entry.statuses.includes(attempt.status) && saysMessage(entry, attempt));
+  const fitting = entries.filter((entry) => entry.statuses.includes(attempt.status));
   const coveringAll = fitting.find((entry) => coversFindings(entry, attempt, caseId));
   if (coveringAll) return coveringAll;
-  const coveringEach = attempt.findings.map(({ kind }) => fitting.find((entry) => namesKind(entry, kind, caseId)));
+  const partial = fitting.filter((entry) => entry.kinds && isFailureWithin(entry, attempt));
+  const coveringEach = attempt.findings.map((one) => partial.find((entry) => coversFinding(entry, one, caseId)));
   return coveringEach.every(Boolean) ? coveringEach[0] : undefined;
 }
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
-import { suiteOf } from '../../model/case.ts';
+import { isRunCase, suiteOf } from '../../model/case.ts';
 import type { Result } from '../../model/result.ts';
 import { InputError } from '../../system/errors.ts';
 import { adoptArtifact, artifactFile } from './artifacts.ts';
@@ -73,7 +73,7 @@ function mergeResults(runs: readonly Run[]): { kept: [Result, Run][]; conflicts:
     const overlaps = new Map<Run, number>();
     for (const result of run.results) {
       const earlier = kept.get(result);
-      if (earlier) overlaps.set(earlier[1], (overlaps.get(earlier[1]) ?? 0) + 1);
+      if (earlier && !isRunCase(result.case)) overlaps.set(earlier[1], (overlaps.get(earlier[1]) ?? 0) + 1);
       if (!earlier || worseOf(earlier[0], result) === result) kept.set(result, [result, run]);
     }
     for (const [other, count] of overlaps) {

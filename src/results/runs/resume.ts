@@ -68,6 +68,11 @@ function interrupted(mark: RunningMarker, others: number): Result {
   };
 }
 
+/** An error judged nothing, and its cause, such as a full disk, may be gone. A case that was killed may kill again. */
+function isSettled({ status, findings }: Result): boolean {
+  return status !== 'error' || findings[0]?.kind === 'interrupted';
+}
+
 function refuseIfChanged(folder: string, record: RunRecord, targets: readonly TargetRecord[]): void {
   if (isMerged(record)) {
     throw new InputError(`${folder}: a merged run cannot be resumed; resume its shards and merge again`);
@@ -83,7 +88,7 @@ function refuseIfChanged(folder: string, record: RunRecord, targets: readonly Ta
 
 /**
  * Takes over a run that was cut short, as `startRun` does a new one, and gives a result to the cases that were running.
- * `pendingOf` then tells what is left. `targets` are today's, which must not have changed.
+ * `pendingOf` then tells what is left, errors included. `targets` are today's, which must not have changed.
  */
 export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run {
   refuseIfChanged(folder, readRecord(folder), targets);
@@ -91,7 +96,7 @@ export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run
     const run = readRun(folder);
     const done = ResultTable.of(run.results);
     const marks = lastMarks(folder).filter((mark) => !done.get(mark));
-    const results = [...run.results, ...marks.map((mark) => interrupted(mark, marks.length - 1))];
+    const results = [...run.results.filter(isSettled), ...marks.map((mark) => interrupted(mark, marks.length - 1))];
     writeResults(folder, results);
     fs.rmSync(path.join(folder, RUN_FILES.running), { force: true });
     return { ...run, results };

@@ -33,6 +33,8 @@ export const resultSchema: z.ZodType<Result> = z
           kind: text as z.ZodType<string> as z.ZodType<FindingKind>,
           message: text,
           frame: z.int().optional().describe('From 0, in display order'),
+          lastFrame: z.int().optional().describe('The last wrong frame'),
+          maxError: z.number().optional().describe('The largest error of a sample, in the frames that were compared'),
           plane: z.enum(PLANES).optional(),
           expected: measured.optional(),
           actual: measured.optional(),
@@ -60,6 +62,7 @@ export const resultSchema: z.ZodType<Result> = z
         reason: text.optional(),
         link: text.optional(),
         note: text.optional(),
+        inFramework: z.boolean().optional().describe('The failure is a known fault of the framework'),
       })
       .optional()
       .describe('How the result stands against the baseline and the known faults'),

@@ -1,11 +1,13 @@
 // src/results/triage: grouping failures, and working out whose fault they likely are.
 
+import { isRunCase, RUN_CASES } from '../../model/case.ts';
 import { FRAMEWORKS } from '../../model/framework.ts';
 import { isFailure, type Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { driverOf, isGpuApi } from '../../model/target.ts';
 import { groupBy } from '../../system/collections.ts';
 import { confirmingDecoder } from './confirming-decoder.ts';
+import { symptomOf } from './signature.ts';
 
 export interface Blame {
   likely: 'driver' | 'framework' | 'vector' | 'unknown';
@@ -16,7 +18,7 @@ export interface Blame {
 }
 
 type Judged = Pick<Result, 'case' | 'target' | 'status' | 'outputHash' | 'checkedWith'> &
-  Partial<Pick<Result, 'findings'>>;
+  Partial<Pick<Result, 'findings' | 'verdict'>>;
 
 const NAMES_SHOWN = 3;
 
@@ -72,12 +74,15 @@ class CaseResults {
   readonly softwareStatuses = new Set<string>();
   /** A decoder outside the matrix that gives the published answer. */
   confirmedBy: string | undefined;
+  /** Of each failure but the known faults of a framework, which are no evidence of anything else. */
+  readonly symptoms = new Map<MatrixPosition, string>();
   private readonly slices = new Map<string, Slice>();
 
   add(result: Judged, place: MatrixPosition): void {
     const hasPassed = result.status === 'pass' || onlyBreaksRules(result);
     this.all.add(place, hasPassed);
     for (const axis of AXES) this.along(axis, place).add(place, hasPassed);
+    if (!hasPassed && !result.verdict?.inFramework) this.symptoms.set(place, symptomOf(result));
     if (!hasPassed) this.wrongOutputs.add(result.outputHash);
     this.confirmedBy ??= hasPassed ? undefined : confirmingDecoder(result);
     if (place.target.api !== 'software') return;
@@ -164,7 +169,9 @@ function blameDriver(row: CaseResults, place: MatrixPosition): Blame | undefined
   const worker = row.along('worker', place);
   if (!place.hasDriver || worker.passed.length > 0) return undefined;
   // A framework that fails everywhere is no witness against this driver.
-  const witnesses = worker.failed.filter((other) => !blameFramework(row, other));
+  const witnesses = worker.failed.filter(
+    (other) => row.symptoms.get(other) === row.symptoms.get(place) && !blameFramework(row, other),
+  );
   if (new Set(witnesses.map(({ framework }) => framework)).size < 2) return undefined;
   const evidence = `fails through both frameworks on that driver (${names(witnesses)}); ${passesText(row)}`;
   return { likely: 'driver', subject: driverSubject(place), evidence };
@@ -189,17 +196,31 @@ function blameVersion(row: CaseResults, place: MatrixPosition): Blame | undefine
   return undefined;
 }
 
+function whatIsLacking(row: CaseResults, place: MatrixPosition): string {
+  const { passed, failed } = row.along('worker', place);
+  const others = failed.filter(({ framework }) => framework !== place.framework);
+  if (!place.hasDriver) return 'no driver or framework is common to the failures';
+  if (passed.length > 0) return 'the driver passes through another framework, which may use it differently';
+  if (others.length === 0) return 'no second framework ran it on this driver';
+  if (others.every((other) => !row.symptoms.has(other)))
+    return 'the other framework fails by a known fault of its own, so says nothing of this driver';
+  if (others.every((other) => blameFramework(row, other)))
+    return 'the other framework fails everywhere, so says nothing of this driver';
+  return 'the other framework fails in another way, which may have another cause';
+}
+
 function undecided(row: CaseResults, place: MatrixPosition): Blame {
-  const { passed, failingFrameworks } = row.along('worker', place);
   const seen = `fails on ${names(row.all.failed)}; ${passesText(row)}`;
-  const lack = !place.hasDriver
-    ? 'no driver or framework is common to the failures'
-    : passed.length > 0
-      ? 'the driver passes through another framework, which may use it differently'
-      : failingFrameworks.size < 2
-        ? 'no second framework ran it on this driver'
-        : 'the other framework fails everywhere, so says nothing of this driver';
-  return { likely: 'unknown', evidence: `${seen}; ${lack}` };
+  return { likely: 'unknown', evidence: `${seen}; ${whatIsLacking(row, place)}` };
+}
+
+/** The other targets are asked the same only if they fail too, so the matrix has no passes to compare with. */
+function blameRunCase(row: CaseResults, result: Judged, place: MatrixPosition): Blame {
+  const worker = row.along('worker', place);
+  if (result.case === RUN_CASES.present) return { likely: 'unknown', evidence: 'the target was not found' };
+  if (!place.hasDriver || worker.failingFrameworks.size < 2)
+    return { likely: 'unknown', evidence: `seen on ${names(row.all.failed)}` };
+  return { likely: 'driver', subject: driverSubject(place), evidence: `seen on ${names(worker.failed)}` };
 }
 
 /** The pictures were right, and the validation layer judges the caller, so this is no witness against a driver. */
@@ -212,6 +233,9 @@ function blameOne(row: CaseResults, result: Judged, place: MatrixPosition): Blam
     const evidence = 'the validation layer says that the caller broke a rule, given what the driver advertises';
     return { likely: 'framework', subject: frameworkSubject(place), evidence };
   }
+  if (result.verdict?.inFramework)
+    return { likely: 'framework', subject: frameworkSubject(place), evidence: 'it is a known fault of that release' };
+  if (isRunCase(result.case)) return blameRunCase(row, result, place);
   if (row.all.failed.length + row.all.passed.length === 1) {
     return { likely: 'unknown', evidence: 'no other target ran this case' };
   }

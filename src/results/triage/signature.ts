@@ -85,6 +85,17 @@ export function signatureOf({ status, findings, case: caseId }: Signed): string 
   return `${first.kind}: ${gist(first.message, caseId)}`;
 }
 
+/** Each framework has its own words for a driver's refusal. */
+const REFUSALS: readonly string[] = ['decoder-error', 'encoder-error', 'pipeline-error', 'hardware-refused'];
+
+/** Coarser than a signature: what one fault of a driver looks like through any framework. */
+export function symptomOf({ status, findings = [] }: Pick<Outcome, 'status'> & Partial<Signed>): string {
+  const [first] = findings;
+  if (status !== 'fail' || !first) return status;
+  if (REFUSALS.includes(first.kind)) return 'refused';
+  return first.kind === 'pixels-differ' ? `${first.kind} from frame ${first.frame}` : first.kind;
+}
+
 /** Groups the results given, the largest group first. Within a group, they keep their order. */
 export function groupBySignature<T extends Signed>(results: Iterable<T>): SignatureGroup<T>[] {
   const groups = [...groupBy(results, signatureOf)].map(([signature, alike]) => ({ signature, results: alike }));

@@ -8,8 +8,10 @@ import { type Artifact, type Outcome, unsupported } from '../../model/result.ts'
 import type { Trace } from '../../model/trace.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
+import { cachePath } from '../../system/paths.ts';
 import { onDevice } from '../../targets/guard/guard.ts';
 import type { CaseRunner } from './case-runner.ts';
+import { allowingForFullDisk } from './full-disk.ts';
 
 export interface Attempt extends Outcome {
   seconds: number;
@@ -88,7 +90,9 @@ export async function attemptCase<Kind extends Case>(
   const { stateFolder, deviceConcurrency: concurrency } = runner.settings;
   const outcome = await runner
     .withContext(testCase, keepsArtifacts ? artifacts : undefined, (context) =>
-      onDevice(context, { stateFolder, concurrency }, () => run(context)),
+      onDevice(context, { stateFolder, concurrency }, async () =>
+        allowingForFullDisk(await run(context), [stateFolder, cachePath()]),
+      ),
     )
     .catch(outcomeOfError);
   return { ...outcome, seconds, artifacts, runs };

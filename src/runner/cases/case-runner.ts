@@ -1,5 +1,5 @@
 import type { CaseContext, CaseOptions } from '../../engine/case-context.ts';
-import { Engine, type EngineOptions } from '../../engine/engine.ts';
+import { Engine, type EngineFailure, type EngineOptions } from '../../engine/engine.ts';
 import type { Case } from '../../model/case.ts';
 import type { Artifact } from '../../model/result.ts';
 import type { Target } from '../../model/target.ts';
@@ -95,7 +95,9 @@ export class CaseRunner {
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.engine.stop(), this.#oracle.stop()]);
+  /** Gives what became of the target's engine, if it died or hung outside a case. */
+  async close(): Promise<EngineFailure | undefined> {
+    const [failure] = await Promise.all([this.engine.finish(), this.#oracle.stop()]);
+    return failure;
   }
 }

@@ -69,6 +69,9 @@ export async function runCase<Kind extends Case>(
   const variesOnly = variation.length > 0 && result.status === 'pass';
   if (variesOnly) result.status = 'fail';
   result.verdict = verdictOf(settings.baseline, target, testCase, variesOnly ? [result] : attempts);
+  // A known fault that ends in an error may have spoiled the heap, and must not come back as a later crash.
+  if (result.verdict.kind === 'known' && runs.some(({ trace }) => trace?.ending === 'error'))
+    await runner.engine.stop();
   if (isFailure(result.status)) {
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
     result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain };

@@ -28,6 +28,10 @@ export function failureText({ how, message }: Failure): string {
   return `${verb} when probed: ${message.trim().split('\n')[0]}`;
 }
 
+export function isMissingLibrary({ message }: Failure): boolean {
+  return message.includes('cannot open shared object file');
+}
+
 export function withEnv(stack: Stack, env: Stack['env']): Stack {
   return { ...stack, env: { ...stack.env, ...env } };
 }

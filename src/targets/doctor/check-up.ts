@@ -20,7 +20,7 @@ export async function checkUp(stack: Stack, options: { timeoutMs: number }): Pro
   const { value: gpus, failure } = await probed(discoverGpus(stack, options));
   if (failure) {
     const fix = "check the stack's launcher and environment, and that it has Node, a C++ compiler and the headers";
-    return { stack, devices: [], targets: [], diagnoses: [problem(failure.message, fix)] };
+    return { stack, devices: [], targets: [], dead: [], diagnoses: [problem(failure.message, fix)] };
   }
   const software = await softwareTargets(stack);
   const missing = software.problems.map((text) => problem(text, 'install that framework and its development files'));

@@ -2,7 +2,7 @@ import { CODECS } from '../../model/codec.ts';
 import { type Driver, GPU_API_LABELS, GPU_APIS } from '../../model/device.ts';
 import type { Inventory } from '../devices/inventory.ts';
 import type { Gpu } from '../devices/join.ts';
-import { type Failure, failureText } from '../devices/probing.ts';
+import { failureText, isMissingLibrary } from '../devices/probing.ts';
 import { type Diagnosis, note, problem } from './diagnosis.ts';
 
 /** By kernel driver, in Debian's and Ubuntu's package names. */
@@ -19,8 +19,6 @@ const VULKAN_VIDEO_NEEDS: Readonly<Record<string, string>> = {
   radv: 'Mesa 23.1 or later, current firmware, and no "novideo" in RADV_DEBUG',
   nvidia: "NVIDIA's driver 535 or later",
 };
-
-const isMissingLibrary = ({ message }: Failure): boolean => message.includes('cannot open shared object file');
 
 function accessTo({ kernel, device }: Gpu, { system }: Inventory): Diagnosis[] {
   if (!kernel) return [];

@@ -1,6 +1,8 @@
 // suites/composite/checks: what a composed picture may look like, and the common ways to get it wrong.
 // Whether a composed picture is right, and if not, which mistake would give exactly that picture.
 
+import { surfaceUnwritten } from '../../../src/checks/explain/pixels/areas.ts';
+import { pairOf } from '../../../src/checks/explain/pixels/pair.ts';
 import {
   type ColourEncoding,
   type ColourMatrix,
@@ -38,18 +40,25 @@ interface CommonBug extends Scene {
   what: string;
 }
 
+/** Levels are whole numbers. */
+const ROUNDING = 0.501;
+
+function excessAt({ low, high }: SampleBounds, samples: Uint8Array, at: number): number {
+  return Math.max((low[at] ?? 0) - (samples[at] ?? 0), (samples[at] ?? 0) - (high[at] ?? 0));
+}
+
 /** The worst sample that lies outside its bounds, in the first plane that has one. */
 function departure(expected: readonly SampleBounds[], actual: Picture): Omit<Finding, 'kind'> | undefined {
   const layouts = planeLayouts(actual);
-  for (const [index, { low, high, nominal, width }] of expected.entries()) {
+  for (const [index, bounds] of expected.entries()) {
+    const { low, high, nominal, width } = bounds;
     const samples = actual.data.subarray(layouts[index]?.offsetBytes);
     let count = 0;
     let worst = 0;
     let worstAt = 0;
     for (let at = 0; at < low.length; at++) {
-      const excess = Math.max((low[at] ?? 0) - (samples[at] ?? 0), (samples[at] ?? 0) - (high[at] ?? 0));
-      // Levels are whole numbers.
-      if (excess <= 0.501) continue;
+      const excess = excessAt(bounds, samples, at);
+      if (excess <= ROUNDING) continue;
       count++;
       if (excess > worst) [worst, worstAt] = [excess, at];
     }
@@ -160,6 +169,18 @@ export function nominalPicture({ canvas, layers }: Scene, liberties: Liberties):
   return { width, height, format: format === 'gbrap' ? 'gbrp' : format, data: new Uint8Array(data.buffer) };
 }
 
+/** How far the worst sample of any plane lies outside its bounds, in whole levels. Undefined at another size. */
+export function maxErrorOf({ canvas, layers }: Scene, actual: Picture, liberties: Liberties): number | undefined {
+  if (actual.width !== canvas.width || actual.height !== canvas.height) return undefined;
+  const layouts = planeLayouts(actual);
+  let worst = 0;
+  for (const [index, bounds] of render(canvas, layers, liberties).entries()) {
+    const samples = actual.data.subarray(layouts[index]?.offsetBytes);
+    for (let at = 0; at < bounds.low.length; at++) worst = Math.max(worst, excessAt(bounds, samples, at));
+  }
+  return Math.max(0, Math.ceil(worst - ROUNDING));
+}
+
 /** `actual` has no alpha plane. */
 export function checkComposite(scene: Scene, actual: Picture, liberties: Liberties): Finding[] {
   const { canvas, layers } = scene;
@@ -174,6 +195,8 @@ export function checkComposite(scene: Scene, actual: Picture, liberties: Liberti
     for (const { kind, what, ...drawn } of mistakesIn(scene))
       if (!departure(render(drawn.canvas, drawn.layers, liberties), actual))
         return [{ ...wrong, kind, message: `${what}; ${wrong.message}` }];
+    const unwritten = surfaceUnwritten(pairOf(nominalPicture(scene, liberties), actual, liberties.slack.conversion));
+    if (unwritten) return [{ ...wrong, kind: unwritten.kind, message: `${unwritten.text}; ${wrong.message}` }];
     return [{ kind: 'pixels-differ', ...wrong }];
   }
   return layers.flatMap((layer, index) => {

@@ -1,9 +1,11 @@
 // suites/encode/checks: checks of an encoded stream.
+
 import { psnrOf } from '../../../src/checks/psnr.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { PLANES, samplingOf } from '../../../src/model/picture.ts';
 import type { FrameRecord, PlaneDifference } from '../../../src/model/trace.ts';
 import { sum } from '../../../src/system/collections.ts';
+import type { PatternLimits } from './patterns.ts';
 
 /** Stands for infinity, which JSON lacks. */
 const LOSSLESS_DB = 100;
@@ -26,6 +28,9 @@ export interface Floors {
   worstPsnr: number;
   meanSsim?: number;
   worstSsim?: number;
+  /** For footage that the limits were measured on. */
+  patterns?: PatternLimits;
+  driftDb?: number;
 }
 
 /** A plane under 8 samples a side has none. */
@@ -130,4 +135,34 @@ export function checkLevels(low: RatePoint, high: RatePoint, slack: { percent: n
   if (high.kbps <= low.kbps * (1 + slack.percent / 100) || high.psnr >= low.psnr - slack.db) return [];
   const message = `the high quality level gives ${pointText(high)}, and the low one ${pointText(low)}`;
   return [{ kind: 'quality-level-reversed', message }];
+}
+
+/** Fewer frames than this show no drift. */
+const LEAST_DRIFT_FRAMES = 100;
+
+/** How far the worst plane's PSNR falls, from the second tenth of the frames to the last. The first has the keyframe's. */
+export function driftOf(frames: readonly FrameRecord[]): { db: number; plane: number } {
+  const tenth = Math.floor(frames.length / 10);
+  if (frames.length < LEAST_DRIFT_FRAMES) return { db: 0, plane: 0 };
+  const early = qualityOf(frames.slice(tenth, 2 * tenth)).planePsnr;
+  const late = qualityOf(frames.slice(-tenth)).planePsnr;
+  const { value, plane } = lowest(late.map((psnr, index) => ({ value: psnr - (early[index] ?? psnr), plane: index })));
+  return { db: -value, plane };
+}
+
+export function checkDrift(frames: readonly FrameRecord[], limitDb: number): Finding[] {
+  const { db, plane } = driftOf(frames);
+  if (db <= limitDb) return [];
+  const frame = frames.length - 1;
+  const message = `the PSNR of plane ${PLANES[plane]} falls by ${db.toFixed(1)} dB over ${frames.length} frames; the limit is ${limitDb}`;
+  return [
+    { kind: 'quality-drifts', message, frame, plane: PLANES[plane], expected: limitDb, actual: Number(db.toFixed(2)) },
+  ];
+}
+
+/** The same footage at a lower and at a higher bitrate. */
+export function checkBitsBuyQuality(lower: RatePoint, higher: RatePoint, leastDb: number): Finding[] {
+  if (higher.psnr - lower.psnr >= leastDb) return [];
+  const message = `the lower bitrate gives ${pointText(lower)} and the higher ${pointText(higher)}; the gain should be at least ${leastDb} dB`;
+  return [{ kind: 'bitrate-wasted', message }];
 }

@@ -32,18 +32,26 @@ export function checkPeak(bytes: readonly number[], rate: Rational, peakKbps: nu
   return [{ kind: 'peak-exceeded', message, expected: peakKbps, actual }];
 }
 
+/** `bytes` leave out filler. The footage is so hard that an encoder has a use for every bit. */
+export function checkFloor(bytes: readonly number[], rate: Rational, kbps: number, percent: number): Finding[] {
+  const actual = Math.round(kbpsOf(bytes, rate));
+  if (actual >= (kbps * percent) / 100) return [];
+  const message = `the pictures take ${actual} kbit/s, under ${percent}% of the ${kbps} asked for`;
+  return [{ kind: 'bitrate-missed', message, expected: kbps, actual }];
+}
+
 /**
  * A decoder's buffer fills at the peak rate and gives up one frame a period. It starts full, which is the most that
  * any initial delay allows, so an underflow here is one under every reading of the settings.
  */
-export function checkBucket(bytes: readonly number[], rate: Rational, peakKbps: number, seconds: number): Finding[] {
-  const capacity = peakKbps * 1000 * seconds;
+export function checkBucket(bytes: readonly number[], rate: Rational, peakKbps: number, kbit = peakKbps): Finding[] {
+  const capacity = kbit * 1000;
   let fullness = capacity;
   for (const [frame, size] of bytes.entries()) {
     if (8 * size > fullness) {
       const expected = Math.floor(fullness);
       const actual = 8 * size;
-      const buffer = `a buffer of ${Math.round(capacity / 1000)} kbit filled at ${peakKbps} kbit/s`;
+      const buffer = `a buffer of ${Math.round(kbit)} kbit filled at ${peakKbps} kbit/s`;
       const message = `coded frame ${frame} takes ${actual} bits when ${buffer} holds ${expected}`;
       return [{ kind: 'buffer-underflow', message, frame, expected, actual }];
     }

@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { isFailure, type Result, STATUSES, type Status } from '../../../src/model/result.ts';
 import { type Baseline, loadBaseline } from '../../../src/results/baselines/baseline.ts';
+import type { AttemptOutcome } from '../../../src/results/baselines/bounds.ts';
 import { exitOf } from '../../../src/results/baselines/exit-status.ts';
 import { skipReason } from '../../../src/results/baselines/listing.ts';
-import { type AttemptOutcome, verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
+import { verdictOf, wantsRerun } from '../../../src/results/baselines/verdict.ts';
 import { unknownKindWarnings } from '../../../src/results/baselines/warnings.ts';
 import { folderWith, GPU, gpu, result, savedRun } from '../runs/samples.ts';
 

@@ -162,3 +162,7 @@ export function spreadOf(samples: Uint16Array): number {
 export function planesText(planes: readonly { plane: Plane }[]): string {
   return `${planes.length > 1 ? 'planes' : 'plane'} ${planes.map(({ plane }) => plane).join(', ')}`;
 }
+
+export function largestError({ damaged }: PicturePair): number {
+  return Math.max(0, ...damaged.map(({ maxError }) => maxError));
+}

@@ -1,4 +1,5 @@
 // The libav addon's types.
+import type { Description } from '../../../model/description.ts';
 import type { Size } from '../../../model/picture.ts';
 import type { AvDevice } from '../../../model/target.ts';
 import type { Rational } from '../../../model/time.ts';
@@ -108,6 +109,7 @@ interface AvAddon {
   HeaderTracer: new () => HeaderTracer;
   /** Downloads a frame that is on a device. */
   map(frame: FrameHandle): void;
+  descriptionOf(frame: FrameHandle): Description;
   components(): AvComponents;
   takeLog(): { source: string; text: string; isError: boolean }[];
   setLogLevel(level: number): void;

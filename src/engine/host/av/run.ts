@@ -22,7 +22,8 @@ export function observeAvFrame(observer: Observer, frame: AvFrameInfo, epoch: nu
     const isMapped = !(observer.observation.skipPixels && frame.onDevice);
     if (isMapped) av().map(handle);
     const timing = { epoch, arrivedMs, ...(timecodes.length > 0 && { timecodes: timecodes.map(timecodeOf) }) };
-    observer.addFrame(isMapped ? handle : undefined, { ...facts, ...timing });
+    const described = observer.observation.description && { description: av().descriptionOf(handle) };
+    observer.addFrame(isMapped ? handle : undefined, { ...facts, ...timing, ...described });
   } finally {
     pixels().release(handle);
   }
@@ -60,6 +61,7 @@ export function runAvDecode(plan: AvDecodePlan): Trace {
   return tracingAv(plan.device, (trace, openDevice) => {
     const start = performance.now();
     const observer = new Observer(trace, 'out', plan.observe);
+    const held: AvFrameInfo[] = [];
     let input: Input | undefined;
     try {
       input = new Input(plan.input, openDevice(), trace);
@@ -69,12 +71,14 @@ export function runAvDecode(plan: AvDecodePlan): Trace {
         input.onPacket = (packet) =>
           observer.track.packets.push({ ...packet, epoch: input?.epoch ?? 0, arrivedMs: performance.now() - start });
       }
-      for (const frame of input.frames()) {
+      if (plan.holdsFrames) for (const frame of input.frames()) held.push(frame);
+      for (const frame of plan.holdsFrames ? held : input.frames()) {
         observeAvFrame(observer, frame, input.epoch, performance.now() - start);
         if (trace.ending !== 'complete') break;
       }
       trace.hardwareRefusal = input.decoder.describe().hardwareRefusal;
     } finally {
+      for (const { handle } of held) pixels().release(handle);
       observer.finish();
       input?.close();
     }

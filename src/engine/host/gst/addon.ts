@@ -1,5 +1,7 @@
 // The GStreamer addon's types.
+
 import fs from 'node:fs';
+import type { Description } from '../../../model/description.ts';
 import type { Rectangle, Size } from '../../../model/picture.ts';
 import type { FedTiming, FeedItem } from '../../../model/plan.ts';
 import type { ElementRecord, Segment, Timing } from '../../../model/trace.ts';
@@ -36,7 +38,7 @@ export interface Passage {
   caps?: string;
   segment?: Segment;
   data?: Uint8Array;
-  frame?: Size & { nativeFormat: string; handle?: FrameHandle; fault?: string };
+  frame?: Size & { nativeFormat: string; handle?: FrameHandle; fault?: string; description?: Description };
 }
 
 export interface Pipeline {
@@ -55,7 +57,7 @@ export interface Pipeline {
   graph(): string;
   close(): void;
   attachSink(name: string, offerVideoMeta: boolean): void;
-  pull(name: string, mapPixels: boolean, keepData: boolean): Passage | undefined;
+  pull(name: string, mapPixels: boolean, keepData: boolean, describe: boolean): Passage | undefined;
   watch(pad: string): void;
   watched(pad: string): Passage[];
   attachOverlays(pad: string, overlays: (Rectangle & { frame: FrameHandle; alpha: number })[]): void;

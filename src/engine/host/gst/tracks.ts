@@ -43,8 +43,8 @@ export class Tracks {
     this.#readPads();
     let found = false;
     for (const [name, observer] of this.#sinks) {
-      const { skipPixels, packetData } = observer.observation;
-      const passage = this.#pipeline.pull(name, !skipPixels, packetData ?? false);
+      const { skipPixels, packetData, description } = observer.observation;
+      const passage = this.#pipeline.pull(name, !skipPixels, packetData ?? false, description ?? false);
       if (passage) this.#record(name, observer, passage);
       found ||= passage !== undefined;
     }

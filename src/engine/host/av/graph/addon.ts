@@ -20,6 +20,7 @@ interface NewFrame extends Size {
   /** Of the timecode. */
   rate: Rational;
   colour?: AvColour;
+  aspectRatio?: Rational;
   pts?: bigint;
   duration?: bigint;
   timecode?: ReportedTimecode;
