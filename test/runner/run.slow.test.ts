@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
@@ -27,6 +28,26 @@ test('a crash costs one case', async () => {
   const run = await runTroubled('echo about to die >&2; kill -SEGV $PPID; sleep 999');
   expect([run.status, ...statusesOf(run)]).toEqual([1, 'pass', 'crash', 'pass']);
   expect(run.results[1].findings[0].message).toMatch(/SIGSEGV[\s\S]*about to die/);
+});
+
+/** Runs a command with a cache folder of 32 MB. */
+const onSmallDisk = (cache) => ['--dev-bind', '/', '/', '--size', `${32 * 2 ** 20}`, '--tmpfs', cache];
+const hasSmallDisks = spawnSync('bwrap', [...onSmallDisk(scratchFolder()), 'true']).status === 0;
+
+test.skipIf(!hasSmallDisks)('a full disk blames no target, and --resume runs again what it spoiled', async () => {
+  const cwd = scratchFolder();
+  const cache = scratchFolder();
+  const fill = `test -e filled || { touch filled; cat /dev/zero > ${cache}/zeros; exit 1; }`;
+  fs.writeFileSync(path.join(cwd, 'frameproof.yaml'), JSON.stringify(troubled(fill)));
+  const run = ['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out', '--no-report'];
+  const words = [...onSmallDisk(cache), process.execPath, packagePath('bin/frameproof.js'), ...run];
+  expect((await start('bwrap', words, { cwd, env: { XDG_CACHE_HOME: cache } }).done).status).toBe(2);
+  expect(byName(resultsIn(path.join(cwd, 'out')))['b t']).toMatchObject({
+    status: 'error',
+    findings: expect.arrayContaining([expect.objectContaining({ kind: 'disk-full' })]),
+  });
+  expect((await frameproof(['run', '--resume', 'out', '--no-report'], { cwd })).status).toBe(0);
+  expect(resultsIn(path.join(cwd, 'out')).map(({ status }) => status)).toEqual(['pass', 'pass', 'pass']);
 });
 
 test('a time-out costs one case', async () => {

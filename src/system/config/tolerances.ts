@@ -41,7 +41,7 @@ export const tolerancesSchema = z.strictObject({
   encodeBias: measured(1.5, 0.48, 'Levels of mean error in a plane at QP 24'),
   encodeStarvedBlock: measured(64, 21, 'Levels, RMS, of any 16x16 samples at a low bitrate or a high QP'),
   encodeDriftDb: measured(1.5, 0.47, 'dB that a plane loses over a long group of pictures at QP 24'),
-  encodeBitrateGainDb: measured(0.4, 0.85, 'The least dB that 400 kbit/s gain over 150'),
+  encodeBitrateGainDb: measured(0.4, 0.8, 'The least dB that 400 kbit/s gain over 150'),
   encodeLeastBitratePercent: limit(
     75,
     'Of the target, without filler, on footage that could use every bit. vaapi-fits asks the same of VBR',

@@ -20,6 +20,7 @@ class Decoder {
 
   // `stream` holds one picture or field with all the headers that it needs.
   Picture Decode(ByteSpan stream, Size coded_size, bool second_field = false);
+  Faults& faults() { return faults_; }
 
  private:
   struct Free {

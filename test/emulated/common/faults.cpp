@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <csignal>
+#include <cstdlib>
 #include <thread>
 #include <utility>
 
@@ -36,6 +37,8 @@ void Faults::Open(Size size) {
   size_ = size;
   if (IsLost(device_)) throw Error(Error::Kind::kDeviceLost, "the device is lost");
   if (activity_.operation == "probe") Disrupt();
+  if (!started_ && Active("thread-leak")) std::thread(PlantedHang, std::nullopt).detach();
+  if (!started_ && Active("exit-crash")) std::atexit(PlantedCrash);
   if (Active("refuse")) throw Error(Error::Kind::kRefused, "planted fault: refused");
   if (Active("busy")) throw Error(Error::Kind::kBusy, "planted fault: busy");
 }

@@ -1,5 +1,6 @@
 #include "va/decode.h"
 
+#include <deque>
 #include <functional>
 #include <utility>
 
@@ -34,9 +35,22 @@ class DecodePipeline : public Pipeline {
     const Picture picture = decoder_.Decode(coded.stream, coded.size, coded.second_field);
     Require(picture.depth <= target.format->pixels.sampling.depth, "the surface has fewer bits than the picture");
     target.Write(picture);
+    SpoilOldSurface(target);
   }
 
  private:
+  // As a driver that has only so many buffers behind its surfaces would.
+  void SpoilOldSurface(const Surface& written) {
+    const Fault* fault = decoder_.faults().Active("surface-reused");
+    if (!fault) return;
+    std::erase(recent_, written.memory);
+    recent_.push_back(written.memory);
+    if (std::ssize(recent_) <= fault->amount.value_or(8)) return;
+    *recent_.front() = *written.memory;
+    recent_.pop_front();
+  }
+
+  std::deque<std::shared_ptr<Bytes>> recent_;
   Rebuilder rebuild_;
   Decoder decoder_;
   Submission submission_;

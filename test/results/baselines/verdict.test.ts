@@ -91,7 +91,7 @@ describe('a known upstream fault', () => {
 
   it('gives its reason and link', () => {
     const verdict = verdictOf(baselineWith(LISTS.fault), GPU, CASE, failing('any'));
-    expect(verdict).toEqual({ kind: 'known', reason: 'Drops a frame.', link: 'https://bugs.example.org/1' });
+    expect(verdict).toMatchObject({ kind: 'known', reason: 'Drops a frame.', link: 'https://bugs.example.org/1' });
   });
 
   it('hides no failure with another message than it names', () => {
@@ -181,5 +181,37 @@ describe('a "# kinds:" line', () => {
     expect(verdictFor(kind, 'encode/h264/a', kind)).toBe('known');
     expect(verdictFor(former, 'encode/h264/a', kind)).toBe('known');
     expect(verdictFor(former, 'timestamps/decode/a', kind)).toBe('regressed');
+  });
+});
+
+describe('a bounded entry', () => {
+  const wrong = { kind: 'pixels-differ', message: '', frame: 4, lastFrame: 7, maxError: 5 };
+  const verdictUnder = (bound, finding, outputHash) => {
+    const baseline = baselineWith({ 'all-fails.txt': `# ${bound}\ndecode/s/a,Fail` });
+    return verdictOf(baseline, GPU, CASE, [{ status: 'fail', findings: [{ ...wrong, ...finding }], outputHash }]).kind;
+  };
+
+  it.each([
+    ['max-error: 5', { maxError: 6 }],
+    ['Max-Error:5', { maxError: undefined }],
+    ['wrong-frames: 4-7', { frame: 3 }],
+    ['wrong-frames: 4 - 7', { lastFrame: 8 }],
+    ['wrong-frames: 4–7', { lastFrame: undefined }],
+  ])('with %s does not cover %o', (bound, worse) => {
+    expect([verdictUnder(bound, {}), verdictUnder(bound, worse)]).toEqual(['known', 'regressed']);
+  });
+
+  it('covers only the outputs that it lists', () => {
+    const verdicts = ['aa', 'bb', 'cc', undefined].map((hash) => verdictUnder('output-hash: aa, bb', {}, hash));
+    expect(verdicts).toEqual(['known', 'known', 'regressed', 'regressed']);
+  });
+
+  it.each(['max-error: five', 'wrong-frames: 7-4'])('is refused with %s', (bound) => {
+    expect(() => verdictUnder(bound, {})).toThrow(/all-fails.txt:1: .* takes a/);
+  });
+
+  it('is about the framework if its versions are', () => {
+    expect(play(baselineWith(LISTS.fault), ['fail']).verdict.inFramework).toBe(true);
+    expect(play(baselineWith(LISTS.Fail), ['fail']).verdict.inFramework).toBeUndefined();
   });
 });

@@ -34,10 +34,32 @@ const SOFTWARE_PASSES = { 'sw-gstreamer': 'pass', 'sw-ffmpeg': 'pass' } as const
 
 describe('blame', () => {
   it('names the driver that fails through both frameworks', () => {
-    expect(blame({ ...SOFTWARE_PASSES, 'a-gstreamer': 'fail', 'a-ffmpeg': 'crash', 'b-ffmpeg': 'pass' })).toEqual({
+    expect(blame({ ...SOFTWARE_PASSES, 'a-gstreamer': 'crash', 'a-ffmpeg': 'crash', 'b-ffmpeg': 'pass' })).toEqual({
       'a-gstreamer': 'driver radeonsi 24 on a',
       'a-ffmpeg': 'driver radeonsi 24 on a',
     });
+  });
+
+  it.each([
+    ['the same fault', { kind: 'chroma-swapped' }, { kind: 'chroma-swapped' }, ['driver', 'driver']],
+    ['a refusal in the words of each', { kind: 'decoder-error' }, { kind: 'hardware-refused' }, ['driver', 'driver']],
+    ['unlike faults', { kind: 'decoder-error' }, { kind: 'region-corrupt' }, ['unknown', 'unknown']],
+    ['other frames', { kind: 'pixels-differ', frame: 0 }, { kind: 'pixels-differ', frame: 9 }, ['unknown', 'unknown']],
+    ["a framework's known fault", { kind: 'rounding', isKnown: true }, { kind: 'rounding' }, ['framework', 'unknown']],
+  ])('weighs two failures on one driver that show %s', (_, first, second, likely) => {
+    const failure = (target, { isKnown, ...finding }) => ({
+      target,
+      status: 'fail',
+      findings: [finding],
+      verdict: isKnown && { kind: 'known', inFramework: true },
+    });
+    const passes = Object.keys(SOFTWARE_PASSES).map((target) => ({ target, status: 'pass' }));
+    const results = [...passes, failure('a-gstreamer', first), failure('a-ffmpeg', second)];
+    const blames = blameFailures(
+      results.map((result) => ({ ...result, case: 'decode/suite/vector' })),
+      results.map(({ target }) => targetOf(target)),
+    );
+    expect([...blames.values()].map((one) => one.likely)).toEqual(likely);
   });
 
   it('names the framework that fails everywhere, and does not count it against a driver', () => {

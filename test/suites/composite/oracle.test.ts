@@ -86,6 +86,13 @@ test.each(['scale-up-yuv', 'scale-down-yuv', 'scale-up-rgb'])(
   },
 );
 
+test.each(['mix/position-yuv', 'convert/scale-up-yuv'])('an output of zeros is an unwritten surface: %s', (name) => {
+  const scene = sceneOf(name);
+  const picture = nominalPicture(scene, STRICT);
+  picture.data.fill(0);
+  expect(checkComposite(scene, picture, LOOSEST)).toMatchObject([{ kind: 'surface-unwritten' }]);
+});
+
 test('an exact operation admits no error in any one sample', () => {
   const scene = sceneOf('mix/position-yuv');
   const right = nominalPicture(scene, STRICT);

@@ -1,26 +1,16 @@
 // Each check against a real encoder that is set wrongly behind the suite's back.
+
 import { describe, expect, test } from 'vitest';
-import type { AvEncoder, AvFeed, AvGraphPlan } from '../../../src/model/av-graph.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { encodedTrack } from '../../../src/plans/encode/encode.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { attempt, kindsOf, runnerOf, type Sabotage } from './runners.ts';
+import { filtered, inGraph, withOptions } from './sabotage.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const [gstreamer, ffmpeg] = targets.map((target) => runnerOf(target, targets));
 if (!gstreamer || !ffmpeg) throw new Error('both software targets are needed');
 
-function inGraph(change: (plan: AvGraphPlan, encoder: AvEncoder, feed: AvFeed) => unknown): Sabotage {
-  return {
-    plan(plan) {
-      if (plan.framework === 'ffmpeg-graph' && plan.encoder) change(plan, plan.encoder, plan.inputs[0] as AvFeed);
-    },
-  };
-}
-
-const filtered = (filters: string): Sabotage => inGraph((plan) => Object.assign(plan, { filters, autoConvert: true }));
-const withOptions = (options: Record<string, string>): Sabotage =>
-  inGraph((_, encoder) => Object.assign(encoder.options ?? {}, options));
 const showing = (indexes: number[]): Sabotage =>
   inGraph((_plan, _encoder, feed) => {
     feed.items = feed.items.slice(0, indexes.length).map((item, at) => ({ ...item, index: indexes[at] ?? 0 }));
@@ -68,9 +58,14 @@ const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
     'one block of one frame is wrong',
     'h264/quality',
     filtered("drawbox=64:64:16:16:t=fill:enable='eq(n,9)'"),
-    ['quality-low'],
+    ['region-corrupt', 'quality-low'],
   ],
-  ['the picture is a pixel off', 'h264/quality', filtered("geq='p(X+1,Y)':'cb(X,Y)':'cr(X,Y)'"), ['quality-low']],
+  [
+    'the picture is a pixel off',
+    'h264/quality',
+    filtered("geq='p(X+1,Y)':'cb(X,Y)':'cr(X,Y)'"),
+    ['picture-shifted', 'quality-low'],
+  ],
   ['the scaler crops a little', 'h264/transcode-scaled', filtered('crop=508:288:0:0,scale=256:144'), ['quality-low']],
   ['ten bits become eight', 'vp9/10-bit', filtered('format=yuv420p'), ['format-mismatch']],
   ['the profile is ignored', 'h264/profile-main', withOptions({ profile: 'high' }), ['profile-wrong']],
@@ -82,7 +77,12 @@ const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
     ['colour-description-wrong'],
   ],
   ['the range is ignored', 'vp9/colour-bt709-full', filtered('setparams=range=tv'), ['range-mismatch']],
-  ['the QP is ignored', 'h264/qp-ladder', withOptions({ qp: '26' }), ['qp-ignored']],
+  [
+    'the QP is ignored',
+    'h264/qp-ladder',
+    withOptions({ qp: '26' }),
+    ['qp-wrong', 'qp-wrong', 'qp-wrong', 'qp-ignored'],
+  ],
   ['the quality level is ignored', 'h264/quality-levels', withOptions({ preset: 'fast' }), ['quality-level-ignored']],
   [
     'the interval is one too long',

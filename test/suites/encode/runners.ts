@@ -43,11 +43,11 @@ export interface Sabotage {
   trace?(trace: Trace): void;
 }
 
-export async function attempt(
-  runner: CaseRunner,
-  testCase: string | EncodeCase,
-  sabotage: Sabotage = {},
-): Promise<Attempt> {
+export function attempt(runner: CaseRunner, testCase: string | EncodeCase, sabotage?: Sabotage): Promise<Attempt> {
+  return attemptIn(encode, runner, typeof testCase === 'string' ? caseNamed(testCase) : testCase, sabotage);
+}
+
+export async function attemptIn(suite, runner: CaseRunner, testCase, sabotage: Sabotage = {}): Promise<Attempt> {
   const { engine } = runner;
   engine.run = async (plan, exchange) => {
     const changed = structuredClone(plan);
@@ -57,7 +57,7 @@ export async function attempt(
     return trace;
   };
   try {
-    return await attemptCase(runner, encode, typeof testCase === 'string' ? caseNamed(testCase) : testCase);
+    return await attemptCase(runner, suite, testCase);
   } finally {
     Reflect.deleteProperty(engine, 'run');
   }

@@ -62,3 +62,9 @@ test.for([
   await va.engine.stop();
   expect(kindsOf(await attempt(va, builtIn(name)))).toMatch(/^fail .*pixels-differ/);
 });
+
+test.for(['decode', 'encode'])('a thread for each %sr is a leak', async (operation) => {
+  system.lab.setDevices([intelGpu({ faults: [{ kind: 'thread-leak', operation }] })]);
+  await va.engine.stop();
+  expect(kindsOf(await attempt(va, builtIn(`leaks/${operation}-cycles`)))).toBe('fail threads-grow');
+});

@@ -79,6 +79,18 @@ describe.each(['gstreamer', 'ffmpeg'])('on %s', (framework) => {
     expect(result.findings[0]).toMatchObject({ kind: 'times-rebuilt', frame: 2 });
   });
 
+  it('finds a DTS that is ten seconds early', async () => {
+    const result = await withFault(framework, 'timestamps/encode/h264-b-frames-packets-29.97', {
+      track({ packets }) {
+        for (const packet of packets) {
+          packet.dts -= 10n * SECOND;
+          if (packet.runningDts !== undefined) packet.runningDts -= 10n * SECOND;
+        }
+      },
+    });
+    expect(kindsOf(result)).toEqual(['dts-too-early']);
+  });
+
   it('finds a DTS after its PTS', async () => {
     const result = await withFault(framework, 'timestamps/encode/h264-b-frames-packets-29.97', {
       track({ packets }) {
