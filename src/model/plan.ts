@@ -132,6 +132,8 @@ export interface GstPlan {
   deadlineMs?: number;
   /** Gives up as `stalled` once nothing has moved and every thread has slept for so long, which load cannot cause. */
   idleMs?: number;
+  /** Reads no sink until the stream has ended. */
+  holdsFrames?: boolean;
   graph?: boolean;
 }
 

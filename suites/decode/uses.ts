@@ -8,7 +8,7 @@ import type { Bitstream } from '../../src/model/stream.ts';
 import type { Target } from '../../src/model/target.ts';
 import { frameTime } from '../../src/model/time.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
-import { avInputOf, gstDecodeChain, gstParseChain } from '../../src/plans/decode/decode.ts';
+import { avInputOf, gstDecodeChain, planDecode } from '../../src/plans/decode/decode.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
 import type { DecodeUse } from './cases.ts';
 import { packetsOf } from './packets.ts';
@@ -17,7 +17,6 @@ export type Planner = (observe: Observation) => Plan;
 
 /** As many as the longest clip has. */
 const HELD_FRAMES = 30;
-const HOLDING_QUEUE = `queue min-threshold-buffers=${HELD_FRAMES} max-size-buffers=0 max-size-bytes=0 max-size-time=0`;
 /** A frame is held back if it has not come once every thread has slept for so long, which load cannot cause. */
 const IDLE_MS = 3000;
 const FRAME_RATE = { num: 25, den: 1 };
@@ -39,11 +38,9 @@ function avHeld(target: Target, bitstream: Bitstream): Planner {
 }
 
 function gstHeld(target: Target, bitstream: Bitstream): Planner {
-  const [decoder = '', ...download] = gstDecodeChain(target, bitstream.codec);
-  const chain = ['filesrc name=source', ...gstParseChain(target, bitstream), decoder, HOLDING_QUEUE, ...download];
-  const pipeline = [...chain, 'appsink name=out sync=false'].join(' ! ');
-  const properties = { source: { location: bitstream.file } };
-  return (observe) => ({ framework: 'gstreamer', pipeline, properties, sinks: { out: observe } });
+  if (target.api === 'vulkan' || target.api === 'nvcodec')
+    throw new Unsupported('GStreamer copies each frame to system memory at once, so no surface is held');
+  return (observe) => ({ ...planDecode(target, bitstream, observe), holdsFrames: true });
 }
 
 function avLowDelay(target: Target, bitstream: Bitstream): Planner {

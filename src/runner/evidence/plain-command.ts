@@ -141,8 +141,9 @@ function outsideCommand(stack: Stack, { command, input }: CommandPlan): string {
  */
 export function plainCommand(target: TargetRecord, plan: Plan, trace?: Trace): string | undefined {
   const frames = trace?.tracks.out?.frames ?? [];
+  // Neither program can be told to hold frames.
+  if ('holdsFrames' in plan) return undefined;
   if (plan.framework === 'gstreamer') return gstCommand(target.stack, plan, frames);
-  // The ffmpeg program cannot be told to hold frames.
-  if (plan.framework === 'ffmpeg' && !plan.holdsFrames) return avCommand(target.stack, plan, frames);
+  if (plan.framework === 'ffmpeg') return avCommand(target.stack, plan, frames);
   return plan.framework === 'command' ? outsideCommand(target.stack, plan) : undefined;
 }

@@ -39,6 +39,7 @@ class PipelineRun {
   readonly #seen = new Set<string>();
   readonly #patience: Patience;
   #isStreaming = false;
+  #isHolding = false;
 
   constructor(pipeline: Pipeline, trace: Trace, patience: Patience) {
     this.#patience = patience;
@@ -51,6 +52,7 @@ class PipelineRun {
     try {
       this.#set(plan.properties ?? {});
       this.#tracks.attach(plan, this.#trace);
+      if (plan.holdsFrames) this.#holdFrames(Object.keys(plan.sinks ?? {}));
       for (const [pad, overlays] of Object.entries(plan.overlays ?? {})) attachOverlays(this.#pipeline, pad, overlays);
       for (const [source, items] of Object.entries(plan.feeds ?? {})) this.#step({ do: 'feed', source, items });
       for (const step of plan.steps ?? PLAY_TO_THE_END) if (this.#trace.ending === 'complete') this.#step(step);
@@ -105,6 +107,11 @@ class PipelineRun {
     }
   }
 
+  #holdFrames(sinks: readonly string[]): void {
+    this.#isHolding = true;
+    this.#set(Object.fromEntries(sinks.map((sink) => [sink, { 'max-buffers': '0', 'wait-on-eos': 'false' }])));
+  }
+
   #restart(): void {
     this.#readMessages();
     this.#seen.clear();
@@ -153,7 +160,7 @@ class PipelineRun {
     while (this.#trace.ending === 'complete' && (isAboutTheEnd || !hasCome())) {
       // Messages first: whatever came before an end of stream is then already in the sinks.
       this.#readMessages();
-      const pulled = this.#tracks.pull();
+      const pulled = (!this.#isHolding || this.#seen.has('eos')) && this.#tracks.pull();
       const fed = this.#feed();
       if (!pulled && (hasCome() || this.#seen.has('eos'))) return;
       if (monotonicMs() - start > limitMs) this.#trace.ending = 'stalled';
