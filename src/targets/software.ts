@@ -11,11 +11,11 @@ export interface Found {
   problems: string[];
 }
 
-/** OpenGL elements need no display and take no GPU. Before 1.24 they can only be given EGL's first device. */
+/** OpenGL elements need no display and take no GPU. Before 1.24 they can only be given EGL's first device, which Mesa then drives in software. */
 function withHeadlessGl(stack: Stack, version: string): Stack {
   if (process.env.GST_GL_WINDOW !== undefined) return stack;
   const window: Record<string, string> = version.startsWith('1.22.')
-    ? { GST_GL_WINDOW: 'egl-device' }
+    ? { GST_GL_WINDOW: 'egl-device', MESA_LOADER_DRIVER_OVERRIDE: 'kms_swrast' }
     : { GST_GL_WINDOW: 'surfaceless', LIBGL_ALWAYS_SOFTWARE: '1' };
   return { ...stack, env: { GST_GL_PLATFORM: 'egl', ...window, ...stack.env } };
 }

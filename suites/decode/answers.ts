@@ -62,7 +62,7 @@ async function withEndCode(context: CaseContext, bitstream: Bitstream): Promise<
   const packets = await packetsOf(context, bitstream);
   if (!packets) return bitstream;
   const file = path.join(context.scratch(), 'ended.m2v');
-  fs.writeFileSync(file, Buffer.concat([...packets, MPEG2_SEQUENCE_END]));
+  fs.writeFileSync(file, Buffer.concat([...packets.data, MPEG2_SEQUENCE_END]));
   return { file, container: 'mpeg-video', codec: 'mpeg2' };
 }
 

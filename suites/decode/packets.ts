@@ -1,10 +1,17 @@
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import type { Size } from '../../src/model/picture.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { avInputOf } from '../../src/plans/decode/decode.ts';
 
+export interface Packets {
+  data: Uint8Array[];
+  /** Of the first picture. */
+  size?: Size;
+}
+
 /** As the reference FFmpeg demuxes them. Undefined where there is none. */
-export async function packetsOf(context: CaseContext, bitstream: Bitstream): Promise<Uint8Array[] | undefined> {
+export async function packetsOf(context: CaseContext, bitstream: Bitstream): Promise<Packets | undefined> {
   const demuxer = context.references(bitstream.codec).find(({ target }) => target.framework === 'ffmpeg');
   if (!demuxer) return undefined;
   const trace = await demuxer.engine.run({
@@ -13,5 +20,6 @@ export async function packetsOf(context: CaseContext, bitstream: Bitstream): Pro
     packets: true,
     observe: { skipPixels: true, packetData: true },
   });
-  return trackOf(trace).packets.flatMap(({ data }) => data ?? []);
+  const { packets, frames } = trackOf(trace);
+  return { data: packets.flatMap(({ data }) => data ?? []), size: frames[0] };
 }

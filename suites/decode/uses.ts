@@ -11,7 +11,7 @@ import { type Trace, trackOf } from '../../src/model/trace.ts';
 import { avInputOf, gstDecodeChain, planDecode } from '../../src/plans/decode/decode.ts';
 import { elementOf, Unsupported } from '../../src/plans/unsupported.ts';
 import type { DecodeUse } from './cases.ts';
-import { packetsOf } from './packets.ts';
+import { type Packets, packetsOf } from './packets.ts';
 
 export type Planner = (observe: Observation) => Plan;
 
@@ -50,12 +50,13 @@ function avLowDelay(target: Target, bitstream: Bitstream): Planner {
 }
 
 /** A live source is how GStreamer asks for low delay. Each packet waits for the frames that are due before it. */
-function gstLowDelay(target: Target, { codec }: Bitstream, packets: readonly Uint8Array[], depth: number): Planner {
+function gstLowDelay(target: Target, { codec }: Bitstream, packets: Packets, depth: number): Planner {
   const { gstMediaType, gstFraming, gstParser } = CODECS[codec];
   const parser = gstParser ? [elementOf(target, gstParser)] : [];
   const chain = ['appsrc name=source is-live=true', ...parser, ...gstDecodeChain(target, codec)];
-  const caps = [gstMediaType, ...gstFraming, `framerate=${FRAME_RATE.num}/${FRAME_RATE.den}`].join();
-  const paced = packets.flatMap((data, index): Step[] => [
+  const size = packets.size ? [`width=${packets.size.width},height=${packets.size.height}`] : [];
+  const caps = [gstMediaType, ...gstFraming, ...size, `framerate=${FRAME_RATE.num}/${FRAME_RATE.den}`].join();
+  const paced = packets.data.flatMap((data, index): Step[] => [
     { do: 'feed', source: 'source', items: [{ kind: 'bytes', data, dts: frameTime(index, FRAME_RATE) }] },
     { do: 'wait', until: { frames: index + 1 - depth } },
   ]);

@@ -215,11 +215,12 @@ export function checkDecodeTimes(packets: readonly Times[], isRequired = false):
     if (decodeTime === undefined) return isRequired && isReordered ? [say('dts-missing', 'given')] : [];
     const before = previous;
     previous = decodeTime;
-    const floor = shown.length === packets.length ? earliest[packet] : undefined;
+    const isRising = before === undefined || decodeTime > before;
+    const floor = isRising && shown.length === packets.length ? earliest[packet] : undefined;
     return [
       ...(time !== undefined && decodeTime > time ? [say('dts-after-pts', `at most ${formatTime(time)}`)] : []),
       ...(floor !== undefined && decodeTime < floor ? [say('dts-too-early', `at least ${formatTime(floor)}`)] : []),
-      ...(before !== undefined && decodeTime <= before ? [say('dts-not-rising', `above ${formatTime(before)}`)] : []),
+      ...(!isRising ? [say('dts-not-rising', `above ${formatTime(before)}`)] : []),
     ];
   });
   return firstOfEachKind(findings);
