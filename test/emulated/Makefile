@@ -8,7 +8,7 @@ LDLIBS := $(shell pkg-config --libs $(PACKAGES))
 HEADERS := $(wildcard common/*.h common/*/*.h preload/*.h)
 
 # The names under which libva looks for the driver of each kernel driver.
-VA_NAMES := $(foreach name,iHD xe radeonsi nvidia,$(OUT)/va/$(name)_drv_video.so)
+VA_NAMES := $(foreach name,iHD xe radeonsi,$(OUT)/va/$(name)_drv_video.so)
 TARGETS := $(VA_NAMES) $(OUT)/libframeproof-drm.so $(OUT)/lavapipe.json
 ifeq ($(shell pkg-config --atleast-version=1.3.275 vulkan && echo yes),yes)
 TARGETS += $(OUT)/vulkan/layer.json

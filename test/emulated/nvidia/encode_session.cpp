@@ -1,5 +1,6 @@
 #include "nvidia/encode_session.h"
 
+#include <numeric>
 #include <utility>
 
 #include "common/error.h"
@@ -40,6 +41,17 @@ h264::Vui VuiFor(const NV_ENC_CONFIG_H264_VUI_PARAMETERS& given, const h264::Rat
   vui.num_units_in_tick = rate.rate_denominator;
   vui.time_scale = 2 * rate.rate_numerator;
   return vui;
+}
+
+// NVENC is given the shape of the picture, and the stream states that of a sample.
+void SetAspectRatio(const NV_ENC_INITIALIZE_PARAMS& parameters, h264::Vui& vui) {
+  const uint64_t width = uint64_t{parameters.darWidth} * parameters.encodeHeight;
+  const uint64_t height = uint64_t{parameters.darHeight} * parameters.encodeWidth;
+  if (width == 0 || height == 0) return;
+  vui.flags.aspect_ratio_info_present_flag = true;
+  vui.aspect_ratio_idc = STD_VIDEO_H264_ASPECT_RATIO_IDC_EXTENDED_SAR;
+  vui.sar_width = width / std::gcd(width, height);
+  vui.sar_height = height / std::gcd(width, height);
 }
 
 h264::RateControl RateFor(const NV_ENC_INITIALIZE_PARAMS& parameters) {
@@ -95,6 +107,7 @@ void EncodeSession::Configure(const NV_ENC_INITIALIZE_PARAMS& parameters) {
                       .effort = EffortOf(parameters.presetGUID),
                       .rate = RateFor(parameters)};
   settings_.vui = VuiFor(avc.h264VUIParameters, settings_.coding.rate);
+  SetAspectRatio(parameters, settings_.vui);
 }
 
 // Those that a healthy encoder would put before a first picture.

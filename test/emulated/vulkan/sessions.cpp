@@ -50,6 +50,10 @@ void Add(const h264::Sps& sps, Parameters& parameters) {
   auto& kept = parameters.h264_sps[sps.seq_parameter_set_id] = {sps, {}};
   Own(kept, kept.set.pOffsetForRefFrame, sps.num_ref_frames_in_pic_order_cnt_cycle);
   Own(kept, kept.set.pScalingLists, sps.flags.seq_scaling_matrix_present_flag);
+  h264::Vui vui{};
+  if (sps.flags.vui_parameters_present_flag && sps.pSequenceParameterSetVui) vui = *sps.pSequenceParameterSetVui;
+  Own(kept, vui.pHrdParameters, vui.flags.nal_hrd_parameters_present_flag);
+  kept.set.pSequenceParameterSetVui = &vui;
   Own(kept, kept.set.pSequenceParameterSetVui, sps.flags.vui_parameters_present_flag);
 }
 

@@ -37,6 +37,21 @@ void WriteOrderCount(BitWriter& out, const Sps& sps) {
   for (int i = 0; i < sps.num_ref_frames_in_pic_order_cnt_cycle; i++) out.Signed(sps.pOffsetForRefFrame[i]);
 }
 
+void WriteHrd(BitWriter& out, const StdVideoH264HrdParameters& hrd) {
+  out.Unsigned(hrd.cpb_cnt_minus1);
+  out.Bits(hrd.bit_rate_scale, 4);
+  out.Bits(hrd.cpb_size_scale, 4);
+  for (int i = 0; i <= hrd.cpb_cnt_minus1; i++) {
+    out.Unsigned(hrd.bit_rate_value_minus1[i]);
+    out.Unsigned(hrd.cpb_size_value_minus1[i]);
+    out.Flag(hrd.cbr_flag[i]);
+  }
+  for (const uint32_t length : {hrd.initial_cpb_removal_delay_length_minus1, hrd.cpb_removal_delay_length_minus1,
+                                hrd.dpb_output_delay_length_minus1, hrd.time_offset_length}) {
+    out.Bits(length, 5);
+  }
+}
+
 void WriteVui(BitWriter& out, const Vui& vui) {
   if (out.Flag(vui.flags.aspect_ratio_info_present_flag)) {
     out.Bits(vui.aspect_ratio_idc, 8);
@@ -64,7 +79,10 @@ void WriteVui(BitWriter& out, const Vui& vui) {
     out.Bits(vui.time_scale, 32);
     out.Flag(vui.flags.fixed_frame_rate_flag);
   }
-  out.Bits(0, 3);  // Neither kind of HRD parameters, and no pic_struct.
+  if (out.Flag(vui.flags.nal_hrd_parameters_present_flag)) WriteHrd(out, *vui.pHrdParameters);
+  out.Flag(false);                                                 // vcl_hrd_parameters_present_flag
+  if (vui.flags.nal_hrd_parameters_present_flag) out.Flag(false);  // low_delay_hrd_flag
+  out.Flag(false);                                                 // pic_struct_present_flag
   if (out.Flag(vui.flags.bitstream_restriction_flag)) {
     out.Flag(true);                                              // motion_vectors_over_pic_boundaries_flag
     for (const int limit : {0, 0, 15, 15}) out.Unsigned(limit);  // No limits on sizes or motion vectors.
