@@ -16,19 +16,15 @@ import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from '.
 import { runConcurrently } from './concurrent.ts';
 import { jobOf, resizing, transcoding, withRequest } from './jobs.ts';
 import { decodeStream, headersOf, writeStream } from './reference.ts';
-import { attachStream, type EncodeJob, type RoundTrip, roundTrip, type SoundStream } from './round-trip.ts';
+import { attachStream, type Check, type EncodeJob, type RoundTrip, roundTrip, type SoundStream } from './round-trip.ts';
 
 /** After a new bitrate, the time in which the old buffer may still be spent. */
 const SETTLING_SECONDS = 2;
 
-type Check = (whole: SoundStream) => Finding[] | Promise<Finding[]>;
-
-/** The further check is made only of a stream that holds the right frames. */
-async function once(context: CaseContext, job: EncodeJob, check: Check = () => []): Promise<Outcome> {
-  const trip = await roundTrip(context, job);
-  const findings = [...trip.findings, ...(trip.whole ? await check(trip.whole) : [])];
-  if (findings.length > 0) attachStream(context, trip);
-  return judged(findings, { metrics: trip.whole?.metrics });
+async function once(context: CaseContext, job: EncodeJob, check?: Check): Promise<Outcome> {
+  const trip = await roundTrip(context, job, check);
+  if (trip.findings.length > 0) attachStream(context, trip);
+  return judged(trip.findings, { metrics: trip.whole?.metrics });
 }
 
 /** Several encodes, by their labels, and a check of their rates and qualities against each other. */

@@ -55,6 +55,9 @@ export interface RoundTrip {
   whole?: SoundStream;
 }
 
+/** What a case asks beyond the rest. It is asked only of a stream that holds the right frames. */
+export type Check = (whole: SoundStream) => Finding[] | Promise<Finding[]>;
+
 /** Throws `Unsupported` or `Busy`. */
 export async function encode(context: CaseContext, { request }: EncodeJob, exchange?: Exchange): Promise<Trace> {
   const { target, engine, options } = context;
@@ -112,7 +115,7 @@ async function pictureFindings(
   return [...(swapped.length > 0 ? swapped : named.slice(0, 1)), ...poor];
 }
 
-export async function judge(context: CaseContext, job: EncodeJob, trace: Trace): Promise<RoundTrip> {
+export async function judge(context: CaseContext, job: EncodeJob, trace: Trace, check?: Check): Promise<RoundTrip> {
   const { request, source, isStamped, shapes, rate, floors } = job;
   const ending = encoderFindings(trace);
   if (ending.length > 0) return { findings: ending };
@@ -135,19 +138,23 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace):
     : countFindings(frames.length, shapes.length);
   const syntax = await syntaxFindings(context, job, bitstream, coded);
   const aspectRatio = (request.input.kind === 'pictures' && request.input.aspectRatio) || SQUARE;
-  const declared = [...device, ...syntax, ...checkDescriptions(frames, { aspectRatio })];
+  const declared = [...syntax, ...checkDescriptions(frames, { aspectRatio })];
   // The reference trusts the declared depth, and so loses frames that the stream does hold.
-  if (syntax.some(({ kind }) => kind === 'reorder-depth-exceeded')) return { findings: declared, bitstream };
+  if (syntax.some(({ kind }) => kind === 'reorder-depth-exceeded'))
+    return { findings: [...device, ...declared], bitstream };
   const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
   const unreported = syntax.filter(({ kind }) => kind !== 'undecodable');
   if (broken.length > 0) return { findings: [...device, ...broken, ...unreported], bitstream };
 
   const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
-  return { findings: [...declared, ...(await pictureFindings(context, job, whole))], bitstream, whole };
+  const pictures = await pictureFindings(context, job, whole);
+  // A setting that was ignored comes before what it does to the headers.
+  const asked = (await check?.(whole)) ?? [];
+  return { findings: [...device, ...pictures, ...asked, ...declared], bitstream, whole };
 }
 
-export async function roundTrip(context: CaseContext, job: EncodeJob): Promise<RoundTrip> {
-  return judge(context, job, await encode(context, job));
+export async function roundTrip(context: CaseContext, job: EncodeJob, check?: Check): Promise<RoundTrip> {
+  return judge(context, job, await encode(context, job), check);
 }
 
 export function attachStream(context: CaseContext, { bitstream }: RoundTrip, prefix = ''): void {

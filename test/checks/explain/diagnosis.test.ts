@@ -45,6 +45,7 @@ describe('one picture', () => {
         kind: 'region-corrupt',
         frame: 17,
         plane: 'u',
+        maxError: 41,
         // 128 of 9216 samples are off by 41.
         message:
           'frame 17, plane u: one region is damaged and the rest is right; the 32x16 region at (16,8) differs by up to 41 (PSNR 34.4 dB)',

@@ -36,7 +36,7 @@ function allowSessions(limit: number, refusal: string): void {
       return { ending: 'error', messages, tracks: {}, samples: [], elements: [], seconds: 0 };
     }
     open++;
-    const encoder = { name: 'libx264', options: { preset: 'superfast', qp: '24' } };
+    const encoder = { name: 'libx264', options: { preset: 'superfast', qp: '24', bf: '0' } };
     return run.call(this, { framework: 'ffmpeg-graph', inputs: plan.inputs, observe: plan.observe, encoder }, exchange);
   });
 }

@@ -47,8 +47,8 @@ describe('rates', () => {
 
   test('underflow in a burst even where the mean is right, since a full buffer saves nothing up', () => {
     const quiet = Array<number>(20).fill(100);
-    expect(checkBucket([...quiet, 10_000, 1000], RATE, 80, 1)).toEqual([]);
-    expect(checkBucket([...quiet, 10_000, 1001], RATE, 80, 1)).toMatchObject([{ kind: 'buffer-underflow', frame: 21 }]);
+    expect(checkBucket([...quiet, 10_000, 1000], RATE, 80)).toEqual([]);
+    expect(checkBucket([...quiet, 10_000, 1001], RATE, 80)).toMatchObject([{ kind: 'buffer-underflow', frame: 21 }]);
   });
 });
 

@@ -113,7 +113,7 @@ const FAULTS = [
     /row 107\d of 1080/,
   ],
   ['the first row repeats the second', 'vp8/card', luma('p(X,max(Y,1))'), 'region-corrupt', /row 0 of 186/],
-  ['the last two columns are wrong', 'h264/card', luma('p(min(X,W-3),Y)'), 'region-corrupt', /column 329 of 330/],
+  ['the last two columns are wrong', 'h264/card', luma('p(min(X,W-3),Y)'), 'region-corrupt', /column 32[89] of 330/],
   [
     'chroma is a sample to the right',
     'h264/card',

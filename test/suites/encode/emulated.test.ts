@@ -3,7 +3,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { type Stack, SYSTEM_STACK } from '../../../src/model/stack.ts';
 import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
-import { createLab, type EmulatedDevice, type Fault, intelGpu } from '../../emulated/lab.ts';
+import { createLab, type EmulatedDevice, type Fault, intelGpu, nvidiaGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';
 import { attempt, kindsOf, runnerOf, surveyCases } from './runners.ts';
 
@@ -23,7 +23,8 @@ async function labWith(device: EmulatedDevice, stack: Stack) {
 
 const vulkanStack = vulkanVideoStack();
 const system = await labWith(intelGpu(), SYSTEM_STACK);
-const vulkan = vulkanStack === SYSTEM_STACK ? system : vulkanStack && (await labWith(intelGpu(), vulkanStack));
+// ANV has neither rate control nor B frames.
+const vulkan = vulkanStack && (await labWith(nvidiaGpu(), vulkanStack));
 
 const FAULTS: [Fault['kind'], testCase: string, finding: string][] = [
   ['bitrate-ignored', 'cbr-150k', 'bitrate-missed'],
@@ -34,15 +35,15 @@ const FAULTS: [Fault['kind'], testCase: string, finding: string][] = [
 const COSTLY = /\/(cbr-400k|vbr|size-1920|concurrent|colour-bt(601|2020)|drain-[12])/;
 
 describe.for([
-  ['vah264enc', 'va', 'gstreamer', system],
-  ['h264_vaapi', 'va', 'ffmpeg', system],
-  ['h264_vulkan', 'vulkan', 'ffmpeg', vulkan],
-] as const)('%s', ([, api, framework, setting]) => {
+  ['vah264enc', 'va', 'gstreamer', system, intelGpu],
+  ['h264_vaapi', 'va', 'ffmpeg', system, intelGpu],
+  ['h264_vulkan', 'vulkan', 'ffmpeg', vulkan, nvidiaGpu],
+] as const)('%s', ([, api, framework, setting, gpu]) => {
   const runner = setting?.runnerFor(api, framework);
 
   test('shows only the known faults', async ({ skip }) => {
     if (!setting || !runner) return skip('no stack has Vulkan Video');
-    setting.lab.setDevices([intelGpu()]);
+    setting.lab.setDevices([gpu()]);
     const { passed, unexpected } = await surveyCases(
       runner,
       ({ id }) => id.startsWith('encode/h264/') && !COSTLY.test(id),
@@ -56,7 +57,7 @@ describe.for([
   test.for(FAULTS)('is caught with the driver fault %s', async ([kind, name, finding], { skip }) => {
     if (!setting || !runner) return skip('no stack has Vulkan Video');
     await runner.engine.stop();
-    setting.lab.setDevices([intelGpu({ faults: [{ kind, operation: 'encode' }] })]);
+    setting.lab.setDevices([gpu({ faults: [{ kind, operation: 'encode' }] })]);
     expect(kindsOf(await attempt(runner, `h264/${name}`)).slice(0, 2)).toEqual(['fail', finding]);
   });
 });

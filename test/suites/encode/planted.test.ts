@@ -25,9 +25,9 @@ const falseRecoveryPoint: Sabotage = {
 };
 
 const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
-  ['the bitrate is ignored', 'h264/cbr-150k', unlimited, ['bitrate-missed', 'buffer-underflow']],
+  ['the bitrate is ignored', 'h264/cbr-150k', unlimited, ['bitrate-missed', 'buffer-underflow', 'level-exceeded']],
   ['the bitrate is a fifth too low', 'h264/cbr-400k', withOptions({ b: '320k', maxrate: '320k' }), ['bitrate-missed']],
-  ['the peak is ignored', 'h264/vbr-150k', unlimited, ['peak-exceeded', 'buffer-underflow']],
+  ['the peak is ignored', 'h264/vbr-150k', unlimited, ['peak-exceeded', 'buffer-underflow', 'level-exceeded']],
   [
     'a new bitrate is ignored',
     'h264/bitrate-change',
@@ -37,7 +37,7 @@ const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
   ['B frames are ignored', 'h264/b-frames', withOptions({ bf: '0' }), ['b-frames-ignored']],
   ['B frames are ignored', 'h265/b-frames', withOptions({ bf: '0' }), ['b-frames-ignored']],
   ['there is one B frame too few', 'h264/b-frames', withOptions({ bf: '1' }), ['frame-types-wrong']],
-  ['B frames come unasked', 'h265/p-frames', withOptions({ bf: '2' }), ['frame-types-wrong']],
+  ['B frames come unasked', 'h265/p-frames', withOptions({ bf: '2' }), ['frame-types-wrong', 'qp-wrong']],
   ['there are 1088 lines', 'h264/size-1920x1080', filtered('pad=1920:1088'), ['crop-not-applied']],
   ['the size is rounded down', 'vp9/size-330x186', filtered('crop=320:176'), ['size-mismatch']],
   ['the new size is ignored', 'h264/resolution-change', filtered('scale=320:192'), ['size-mismatch']],
@@ -66,7 +66,12 @@ const FAULTS: [fault: string, testCase: string, Sabotage, kinds: string[]][] = [
     filtered("geq='p(X+1,Y)':'cb(X,Y)':'cr(X,Y)'"),
     ['picture-shifted', 'quality-low'],
   ],
-  ['the scaler crops a little', 'h264/transcode-scaled', filtered('crop=508:288:0:0,scale=256:144'), ['quality-low']],
+  [
+    'the scaler crops a little',
+    'h264/transcode-scaled',
+    filtered('crop=508:288:0:0,scale=256:144,setsar=1'),
+    ['quality-low'],
+  ],
   ['ten bits become eight', 'vp9/10-bit', filtered('format=yuv420p'), ['format-mismatch']],
   ['the profile is ignored', 'h264/profile-main', withOptions({ profile: 'high' }), ['profile-wrong']],
   ['the level is ignored', 'h264/level-4.1', withOptions({ level: '3.1' }), ['level-wrong']],

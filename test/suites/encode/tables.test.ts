@@ -61,7 +61,7 @@ test("a second GPU's Vulkan encoder goes by its own name, behind an upload", () 
   expect(gstEncodeChain(gstTarget('vulkan', offers), { codec: 'h264', rate: { mode: 'cbr', kbps: 1024 } })).toEqual([
     'vulkanupload',
     'vulkanh264device1enc name=encoder rate-control=cbr bitrate=1000 b-frames=0',
-    'video/x-h264,stream-format=byte-stream',
+    'video/x-h264,stream-format=byte-stream,profile=(string)high',
     'h264parse name=parser',
   ]);
 });

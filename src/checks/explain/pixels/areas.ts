@@ -42,7 +42,7 @@ export function surfaceUnwritten({ planes, damaged, tolerance }: PicturePair): P
   const isUnwritten = (plane: PlanePair): boolean =>
     isWrongOnlyInZeroLines(plane, tolerance) ||
     (plane.box.width * plane.box.height >= UNWRITTEN_SHARE * plane.actual.length && isBoxZero(plane));
-  if (damaged.every(isUnwritten)) {
+  if (damaged.length > 0 && damaged.every(isUnwritten)) {
     const shares = damaged.map(({ plane, actual }) => {
       const zeros = actual.reduce((sum, value) => sum + (value === 0 ? 1 : 0), 0);
       const percent = Math.max(0.1, Math.floor((1000 * zeros) / actual.length) / 10);
