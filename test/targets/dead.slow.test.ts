@@ -1,9 +1,13 @@
 // Whole runs on a GPU that is dead, gone, or dies on the way out.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.ts';
 import { readRun } from '../../src/results/runs/read.ts';
+import { takeInventory } from '../../src/targets/devices/inventory.ts';
+import { joinGpus } from '../../src/targets/devices/join.ts';
+import { deadTargets } from '../../src/targets/doctor/dead-targets.ts';
 import { discoverGpus } from '../../src/targets/gpus.ts';
 import { whyGone } from '../../src/targets/guard/health.ts';
 import { amdGpu, createLab, intelGpu, nvidiaGpu } from '../emulated/lab.ts';
@@ -26,10 +30,12 @@ function baselineOf(files) {
   return ['--baseline', folder];
 }
 
+/** Without the frameworks, whose start would wait three minutes for a driver that hangs. */
 async function deadOn(devices, stack, timeoutMs = 120_000) {
   const lab = await createLab({ devices, stack });
   onTestFinished(() => lab.dispose());
-  const { dead } = await discoverGpus(lab.stack, { timeoutMs });
+  const inventory = await takeInventory(lab.stack, { timeoutMs });
+  const dead = deadTargets(lab.stack, inventory, joinGpus(inventory), []);
   return [...new Set(dead.map(({ target, how }) => `${target.api} ${how}`))];
 }
 

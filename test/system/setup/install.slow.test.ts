@@ -67,7 +67,7 @@ test.each(Object.keys(SOURCES))(
       '--suite',
       path.join(project, 'my.spec.mjs'),
       '--grep',
-      'h264-b-frames|spec/',
+      'h264-b-frames$|spec/',
       '--target',
       'sw-*',
     ];
