@@ -154,6 +154,9 @@ const ENCODING = {
     meaning: 'The size, frame rate, bitrate or reference count is beyond the level that the stream declares',
   },
   'profile-violated': { meaning: 'The stream uses a tool or a format that its declared profile lacks' },
+  'syntax-violated': {
+    meaning: "H.264: the headers break a rule for numbering pictures, which FFmpeg's decoder forgives",
+  },
   'dpb-too-small': { meaning: 'The stream needs more picture buffers than it declares' },
   'reorder-depth-exceeded': {
     meaning: 'The stream reorders more pictures than it declares',

@@ -9,6 +9,7 @@ import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
 import { type CodedFrame, codedFramesOf } from '../../src/media/coded-stream.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import type { FindingKind } from '../../src/model/finding-kinds.ts';
 import type { Shape } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
@@ -26,6 +27,9 @@ import { diagnoseFrame } from './diagnosis.ts';
 import { decodeStream, writeStream } from './reference.ts';
 import { syntaxFindings } from './syntax.ts';
 import { Busy, whyBusy, whyLacking } from './unavailable.ts';
+
+/** Stray bytes and lost packets give these too, so of a broken stream they say nothing. */
+const ECHOES_OF_DAMAGE: readonly FindingKind[] = ['undecodable', 'qp-wrong', 'syntax-violated'];
 
 /** An encode, and what it should show. */
 export interface EncodeJob {
@@ -143,8 +147,8 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace, 
   if (syntax.some(({ kind }) => kind === 'reorder-depth-exceeded'))
     return { findings: [...device, ...declared], bitstream };
   const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
-  const unreported = syntax.filter(({ kind }) => kind !== 'undecodable');
-  if (broken.length > 0) return { findings: [...device, ...broken, ...unreported], bitstream };
+  const causes = syntax.filter(({ kind }) => !ECHOES_OF_DAMAGE.includes(kind));
+  if (broken.length > 0) return { findings: [...device, ...broken, ...causes], bitstream };
 
   const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
   const pictures = await pictureFindings(context, job, whole);

@@ -178,6 +178,7 @@ const FAULTS = [
     /entropy_coding_mode_flag 1/,
   ],
   ['10 bits are called High', 'h264/card-10-bit', spsByte(1, 100), 'profile-violated', /bit_depth_luma_minus8 2/],
+  ['the SPS is marked as disposable', 'h264/drain-3', spsByte(0, 7), 'syntax-violated', /type 7 has nal_ref_idc 0/],
   ['the DPB is 0', 'h264/drain-3', spsEnding('1010', '11'), 'dpb-too-small', /max_num_ref_frames is 1/],
   [
     'B frames are said not to reorder',

@@ -21,7 +21,7 @@ function leakyStack() {
   const flags = execFileSync('pkg-config', ['--cflags', '--libs', 'gstreamer-base-1.0'], { encoding: 'utf8' });
   const output = ['-shared', '-fPIC', '-o', path.join(folder, 'libgstleak.so')];
   execFileSync('c++', [packagePath('test/suites/regressions/leak.cc'), ...output, ...flags.trim().split(/\s+/)]);
-  const [registry, base] = [path.join(folder, 'registry.bin'), registryOf(target.stack, false)];
+  const [registry, base] = [path.join(folder, 'registry.bin'), registryOf(target.stack)];
   if (fs.existsSync(base)) fs.copyFileSync(base, registry);
   return { ...target.stack, env: { ...target.stack.env, GST_PLUGIN_PATH: folder, GST_REGISTRY: registry } };
 }

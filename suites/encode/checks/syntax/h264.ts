@@ -1,5 +1,6 @@
 import { CODECS } from '../../../../src/model/codec.ts';
 import type { Header } from '../../../../src/model/stream.ts';
+import { IDR_UNIT, numberingFindings } from './h264-numbering.ts';
 import {
   addPicture,
   atMost,
@@ -38,7 +39,6 @@ const LEVELS: Readonly<Record<number, readonly [number, number, number, number, 
 };
 
 const SLICE_TYPES = ['P', 'B', 'I', 'P', 'I'] as const;
-const IDR_UNIT = 5;
 
 const NO_B_SLICES: ToolRule = ['slice_type', (type) => type % 5 !== 1];
 const FRAMES_ONLY: ToolRule = ['frame_mbs_only_flag', (flag) => flag === 1];
@@ -137,5 +137,6 @@ export function h264Syntax(headers: readonly Header[]): StreamSyntax {
     }
     for (const [name, rules] of declaredRules(sps)) syntax.findings.push(...toolFindings(fields, name, rules));
   }
+  syntax.findings.push(...numberingFindings(headers));
   return syntax;
 }
