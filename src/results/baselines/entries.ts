@@ -92,7 +92,7 @@ export function annotationsOf(comments: readonly Line[]): Annotations {
         stated.wrongFrames = parseWrongFrames(value.trim(), place);
         break;
       case 'output-hash':
-        stated.outputHashes = [...(stated.outputHashes ?? []), ...words];
+        stated.outputHashes = [...(stated.outputHashes ?? []), ...words.map((word) => word.toLowerCase())];
         break;
       case 'version':
         stated.versions = [...(stated.versions ?? []), ...parseVersionRanges(value, place)];

@@ -202,7 +202,7 @@ describe('a bounded entry', () => {
   });
 
   it('covers only the outputs that it lists', () => {
-    const verdicts = ['aa', 'bb', 'cc', undefined].map((hash) => verdictUnder('output-hash: aa, bb', {}, hash));
+    const verdicts = ['aa', 'bb', 'cc', undefined].map((hash) => verdictUnder('output-hash: aa, BB', {}, hash));
     expect(verdicts).toEqual(['known', 'known', 'regressed', 'regressed']);
   });
 
