@@ -4,6 +4,7 @@ import { IDR_UNIT, numberingFindings } from './h264-numbering.ts';
 import {
   addPicture,
   atMost,
+  depthAtMost,
   dpbFindings,
   emptySyntax,
   type Fields,
@@ -46,8 +47,7 @@ const NO_SWITCHING: ToolRule = ['slice_type', (type) => type % 5 < 3];
 const NO_RESILIENCE = [off('num_slice_groups_minus1'), off('redundant_pic_cnt_present_flag'), NO_SWITCHING];
 
 function format(chroma: number, depth: number): ToolRule[] {
-  const depths = ['luma', 'chroma'].map((part) => atMost(`bit_depth_${part}_minus8`, depth - 8));
-  return [atMost('chroma_format_idc', chroma), ...depths, off('qpprime_y_zero_transform_bypass_flag')];
+  return [atMost('chroma_format_idc', chroma), ...depthAtMost(depth), off('qpprime_y_zero_transform_bypass_flag')];
 }
 
 const BELOW_HIGH = [...format(1, 8), off('transform_8x8_mode_flag'), off('pic_scaling_matrix_present_flag')];

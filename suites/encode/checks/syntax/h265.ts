@@ -2,7 +2,7 @@ import { CODECS } from '../../../../src/model/codec.ts';
 import type { Header } from '../../../../src/model/stream.ts';
 import {
   addPicture,
-  atMost,
+  depthAtMost,
   dpbFindings,
   emptySyntax,
   type Fields,
@@ -51,8 +51,7 @@ const RANGE_EXTENSION_TOOLS = [
 ];
 
 function main(depth: number): ToolRule[] {
-  const depths = ['luma', 'chroma'].map((part) => atMost(`bit_depth_${part}_minus8`, depth - 8));
-  return [['chroma_format_idc', (chroma) => chroma === 1], ...depths, ...RANGE_EXTENSION_TOOLS.map(off)];
+  return [['chroma_format_idc', (chroma) => chroma === 1], ...depthAtMost(depth), ...RANGE_EXTENSION_TOOLS.map(off)];
 }
 
 /** Annex A.3, by general_profile_idc. */

@@ -64,6 +64,11 @@ export type ToolRule = [field: string, isAllowed: (value: number) => boolean];
 export const off = (field: string): ToolRule => [field, (value) => value === 0];
 export const atMost = (field: string, most: number): ToolRule => [field, (value) => value <= most];
 
+/** H.264 and H.265 name these fields alike. */
+export function depthAtMost(bits: number): ToolRule[] {
+  return ['luma', 'chroma'].map((part) => atMost(`bit_depth_${part}_minus8`, bits - 8));
+}
+
 export function toolFindings(fields: Fields, profile: string, rules: readonly ToolRule[]): Finding[] {
   return rules.flatMap(([field, isAllowed]): Finding[] => {
     const value = fields[field];
