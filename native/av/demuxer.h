@@ -4,7 +4,9 @@
 
 namespace frameproof {
 
-// Reads one file's first video stream, a packet at a time.
+using FilePtr = AvOwned<AVIOContext, avio_closep>;
+
+// Reads one video stream of a file, a packet at a time.
 class Demuxer : public Napi::ObjectWrap<Demuxer> {
  public:
   explicit Demuxer(const Napi::CallbackInfo& info);
@@ -20,8 +22,9 @@ class Demuxer : public Napi::ObjectWrap<Demuxer> {
 
  private:
   AVFormatContext* Context() const;
-  void FindVideo();
+  static bool IsVideo(const AVStream& stream);
 
+  FilePtr file_;
   AvOwned<AVFormatContext, avformat_close_input> context_;
   PacketPtr packet_;
   const AVStream* stream_ = nullptr;

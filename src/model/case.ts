@@ -12,6 +12,8 @@ export interface Case {
   input?: string;
   /** The `--suite` that it came from, where that is not the built-in one of its id. */
   origin?: string;
+  /** What the user should know before it runs, such as that a part of a pasted line has no effect. */
+  warnings?: string[];
 }
 
 /** The part of a case's id by which results are counted: `encode`, or for a decode case `decode/JVT-AVC_V1`. */
@@ -27,9 +29,12 @@ export function isRunCase(caseId: string): boolean {
   return suiteOf(caseId) === 'run';
 }
 
+/** How many hexadecimal digits each algorithm gives. */
+export const CHECKSUM_DIGITS = { md5: 32, crc32: 8, adler32: 8, sha1: 40, sha256: 64, sha512: 128 } as const;
+
 /** How a per-frame checksum is computed. `adler32` is FFmpeg's framecrc, which starts from 0. */
 export interface ChecksumMethod {
-  algorithm: 'md5' | 'crc32' | 'adler32';
+  algorithm: keyof typeof CHECKSUM_DIGITS;
   layout: 'planar' | 'nv12';
 }
 

@@ -1,6 +1,9 @@
 /** `annexb` is an H.264 or H.265 byte stream; `obu-annexb` is AV1's length-delimited form. */
-export type Container =
+export type KnownContainer =
   'annexb' | 'ivf' | 'obu' | 'obu-annexb' | 'mp4' | 'matroska' | 'mpegts' | 'mpegps' | 'mxf' | 'mpeg-video' | 'jpeg';
+
+/** Any other goes by the name of libavformat's demuxer, such as `flv`. */
+export type Container = KnownContainer | (string & {});
 
 const BARE: readonly Container[] = ['annexb', 'obu', 'obu-annexb', 'mpeg-video', 'jpeg'];
 

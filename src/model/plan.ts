@@ -31,6 +31,8 @@ export interface Observation {
   /** The format of the published answer. Settles what loses nothing: absent chroma, and samples in 16-bit words. */
   conformTo?: PixelFormat;
   md5?: boolean;
+  /** The same of the frames as NV12, P010 and their kin. */
+  semiPlanarMd5?: boolean;
   /** `FrameRecord.checksum` holds one for each method, separated by spaces. */
   checksum?: ChecksumMethod[];
   /** `true` reads one stamp, of a source that fills the frame. */
@@ -152,6 +154,8 @@ export interface AvInput {
   /** libavformat's name for the demuxer. */
   demuxer: string;
   demuxerOptions?: Record<string, string>;
+  /** Among the file's video tracks, from 0. By default the first. */
+  track?: number;
   decoder: string;
   decoderOptions?: Record<string, string>;
   /** Decode on the plan's device, and never in software. */

@@ -9,6 +9,8 @@ export interface Bitstream {
   file: string;
   container: Container;
   codec: Codec;
+  /** Among the file's video tracks, from 0. By default the first. */
+  track?: number;
 }
 
 /** What a software decode on the reference stack shows a stream to be. */

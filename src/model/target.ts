@@ -28,7 +28,8 @@ export interface AvDevice {
 export interface OutsideCommand {
   /** With `{input}` and `{output}` placeholders. */
   words: string[];
-  output: 'y4m' | 'raw';
+  /** `raw` is planar. `nv12` is semi-planar at the stream's own depth and sampling, so P010 for 10 bits. */
+  output: 'y4m' | 'raw' | 'nv12';
   folder: string;
   codecs?: Codec[];
 }

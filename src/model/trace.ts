@@ -105,6 +105,7 @@ export interface Track {
   caps: string[];
   /** Of all canonical frames, as asked by `Observation.md5`. */
   md5?: string;
+  semiPlanarMd5?: string;
 }
 
 export interface Message {

@@ -102,6 +102,8 @@ export function chooseCases(selectors: readonly string[], resources: string): Ch
     );
   };
   const cases = (selectors.length > 0 ? selectors : SUITES.map(({ name }) => name)).flatMap(casesOf);
+  const warnings = cases.flatMap(({ testCase }) => testCase.warnings ?? []);
+  notices.push(...new Set(warnings.map((warning) => `Warning: ${warning}`)));
   return { cases: withoutRepeats(cases), specs: [...new Set(specs)], notices };
 }
 

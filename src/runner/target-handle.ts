@@ -42,7 +42,7 @@ export function targetHandle(context: CaseContext, onStop: (outcome: Outcome) =>
   const decode = async (file: string, observe?: Observation): Promise<Trace> => {
     const bitstream = await identifyBitstream(oracle, file);
     const plan = planDecode(target, bitstream, observe);
-    if (plan.framework === 'command' && plan.command.output === 'raw')
+    if (plan.framework === 'command' && plan.command.output !== 'y4m')
       plan.shapes = await frameShapes(oracle, bitstream);
     const isChecked = target.device && !context.options.tryUnsupported;
     const reason = isChecked && whyUnsupported(target, await describeStream(oracle, bitstream));

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import type { DecodeCase } from '../model/case.ts';
+import { CHECKSUM_DIGITS, type ChecksumMethod } from '../model/case.ts';
 import { CODEC_IDS } from '../model/codec.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { hash, innerPath, md5, oneOf, pixelFormat, plainName } from './fields.ts';
@@ -16,7 +17,7 @@ const expectationSchema = z.discriminatedUnion('kind', [
   z
     .strictObject({
       kind: z.literal('frame-checksums'),
-      algorithm: oneOf(['md5', 'crc32', 'adler32']),
+      algorithm: oneOf(Object.keys(CHECKSUM_DIGITS) as ChecksumMethod['algorithm'][]),
       layouts: z.array(oneOf(['planar', 'nv12'])).min(1),
       checksums: z.array(hash).min(1),
       orWholeStream: z.boolean().optional(),
@@ -25,7 +26,7 @@ const expectationSchema = z.discriminatedUnion('kind', [
       if (orWholeStream && (algorithm !== 'md5' || checksums.length > 1)) {
         context.addIssue({ code: 'custom', path: ['orWholeStream'], message: 'goes with a single MD5 only' });
       }
-      const digits = algorithm === 'md5' ? 32 : 8;
+      const digits = CHECKSUM_DIGITS[algorithm];
       const index = checksums.findIndex((checksum) => checksum.length !== digits || /[^0-9a-f]/.test(checksum));
       if (index < 0) return;
       context.addIssue({ code: 'custom', path: ['checksums', index], message: `must be ${digits} hexadecimal digits` });

@@ -157,7 +157,7 @@ export async function explainDecode(
   const { trace, findings } = mismatch;
   const { expectation } = clip;
   const plan = mismatch.planFor({});
-  const isUnframed = plan.framework === 'command' && plan.command.output === 'raw' && !plan.shapes?.length;
+  const isUnframed = plan.framework === 'command' && plan.command.output !== 'y4m' && !plan.shapes?.length;
   if (expectation.kind === 'refusal' || isUnframed) return findings;
 
   // An engine of its own, so that what the first run printed is kept, and a crash here costs nothing.

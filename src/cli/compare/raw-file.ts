@@ -1,13 +1,6 @@
 import fs from 'node:fs';
-import {
-  type Picture,
-  type PixelFormat,
-  parseFormat,
-  pictureBytes,
-  planeLayouts,
-  type Shape,
-  samplingOf,
-} from '../../model/picture.ts';
+import { fromSemiPlanar } from '../../media/semi-planar.ts';
+import { type Picture, type PixelFormat, parseFormat, pictureBytes, type Shape } from '../../model/picture.ts';
 import { InputError } from '../../system/errors.ts';
 import { didYouMean } from '../../system/suggest.ts';
 
@@ -48,25 +41,10 @@ export function parseRawLayout(size: string, formatName: string): RawLayout {
   );
 }
 
-function planar(bytes: Uint8Array<ArrayBuffer>, { interleaved, ...shape }: RawLayout): Picture {
-  const [, u] = planeLayouts(shape);
-  if (!interleaved || !u) return { ...shape, data: bytes };
-  const { depth } = samplingOf(shape.format);
-  const from = depth > 8 ? new Uint16Array(bytes.buffer).map((word) => word >> (16 - depth)) : bytes;
-  const to = from.slice();
-  const start = shape.width * shape.height;
-  const count = u.width * u.height;
-  const first = interleaved === 'uv' ? 0 : 1;
-  for (let at = 0; at < count; at++) {
-    to[start + at] = from[start + 2 * at + first] ?? 0;
-    to[start + count + at] = from[start + 2 * at + 1 - first] ?? 0;
-  }
-  return { ...shape, data: new Uint8Array(to.buffer) };
-}
-
 /** The file's frames in canonical form, one at a time. */
 export async function* readRawFile(file: string, layout: RawLayout): AsyncGenerator<Picture> {
-  const frameBytes = pictureBytes(layout);
+  const { interleaved, ...shape } = layout;
+  const frameBytes = pictureBytes(shape);
   const { size } = fs.statSync(file);
   for (let offset = 0; offset < size; offset += frameBytes) {
     const bytes = new Uint8Array(frameBytes);
@@ -74,6 +52,6 @@ export async function* readRawFile(file: string, layout: RawLayout): AsyncGenera
     const handle = await fs.promises.open(file);
     const { bytesRead } = await handle.read(bytes, 0, frameBytes, offset).finally(() => handle.close());
     if (bytesRead < frameBytes) throw new InputError(`${file}: it shrank while being read`);
-    yield planar(bytes, layout);
+    yield interleaved ? fromSemiPlanar(bytes, shape, interleaved) : { ...shape, data: bytes };
   }
 }

@@ -1,27 +1,12 @@
 // Per-frame checksums as other tools compute them.
+
 import { createHash } from 'node:crypto';
 import zlib from 'node:zlib';
+import { toSemiPlanar } from '../../media/semi-planar.ts';
 import type { ChecksumMethod } from '../../model/case.ts';
-import { type Picture, planeLayouts, samplingOf } from '../../model/picture.ts';
+import type { Picture } from '../../model/picture.ts';
 
 const ADLER_MODULUS = 65521;
-
-/** NV12 and its kin: chroma interleaved, and deep samples at the top of the word. */
-function semiPlanar(picture: Picture): Uint8Array {
-  const [, u, v] = planeLayouts(picture);
-  if (!u || !v) return picture.data;
-  const { depth } = samplingOf(picture.format);
-  const [Samples, shift] = depth > 8 ? [Uint16Array, 16 - depth] : [Uint8Array, 0];
-  const from = new Samples(new Uint8Array(picture.data).buffer);
-  const to = shift ? from.map((sample) => sample << shift) : from.slice();
-  const start = u.offsetBytes / Samples.BYTES_PER_ELEMENT;
-  const count = u.width * u.height;
-  for (let index = 0; index < count; index++) {
-    to[start + 2 * index] = (from[start + index] ?? 0) << shift;
-    to[start + 2 * index + 1] = (from[start + count + index] ?? 0) << shift;
-  }
-  return new Uint8Array(to.buffer);
-}
 
 /** Node exposes zlib's two sums only as the trailers of its formats. */
 function zlibSum(algorithm: 'crc32' | 'adler32', data: Uint8Array): number {
@@ -34,7 +19,7 @@ function zlibSum(algorithm: 'crc32' | 'adler32', data: Uint8Array): number {
 }
 
 export function checksumOf(picture: Picture, { algorithm, layout }: ChecksumMethod): string {
-  const data = layout === 'nv12' ? semiPlanar(picture) : picture.data;
-  if (algorithm === 'md5') return createHash('md5').update(data).digest('hex');
+  const data = layout === 'nv12' ? toSemiPlanar(picture) : picture.data;
+  if (algorithm !== 'crc32' && algorithm !== 'adler32') return createHash(algorithm).update(data).digest('hex');
   return zlibSum(algorithm, data).toString(16).padStart(8, '0');
 }

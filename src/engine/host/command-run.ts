@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { fromSemiPlanar } from '../../media/semi-planar.ts';
 import type { CommandPlan } from '../../model/plan.ts';
 import { type Trace, trackOf } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
@@ -10,6 +11,7 @@ import { engineSettings } from './addons.ts';
 import { PipelineFault, tracing } from './faults.ts';
 import { Observer, observeAll } from './observer.ts';
 import { PictureFile } from './picture-file.ts';
+import type { PictureReader } from './sources.ts';
 
 /** A wrapper script turns its child's signal into 128 plus the number. */
 const SIGNALS_BEHIND_SHELL: Readonly<Record<number, string>> = {
@@ -44,14 +46,25 @@ function execute({ command, input }: CommandPlan, output: string): number | null
   return status;
 }
 
+function asSemiPlanar(file: PictureFile): PictureReader {
+  return {
+    at(index) {
+      const read = file.at(index);
+      return read && fromSemiPlanar(read.data, read);
+    },
+    close: () => file.close(),
+  };
+}
+
 function observeOutput(trace: Trace, { command, shapes, observe }: CommandPlan, output: string): void {
-  if (command.output === 'raw' && !shapes?.length) {
+  if (command.output !== 'y4m' && !shapes?.length) {
     const observer = new Observer(trace, 'out', {});
     if (fs.statSync(output).size > 0) observer.track.md5 = hashFile(output, 'md5');
     return;
   }
   try {
-    observeAll(trace, new PictureFile(output, command.output === 'raw' ? shapes : undefined, 'its output'), observe);
+    const file = new PictureFile(output, command.output === 'y4m' ? undefined : shapes, 'its output');
+    observeAll(trace, command.output === 'nv12' ? asSemiPlanar(file) : file, observe);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     trace.messages.push({ level: 'error', source: 'output', text: error.message });

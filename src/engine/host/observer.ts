@@ -1,4 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
+import { toSemiPlanar } from '../../media/semi-planar.ts';
 import { isSameShape, type Picture, planeLayouts, type Shape, type Size, samplingOf } from '../../model/picture.ts';
 import type { Observation } from '../../model/plan.ts';
 import { NANOSECOND_BASE } from '../../model/time.ts';
@@ -18,6 +19,7 @@ export class Observer {
   readonly #trace: Trace;
   readonly #name: string;
   readonly #md5: Hash | undefined;
+  readonly #semiPlanarMd5: Hash | undefined;
   readonly #against: PictureReader | undefined;
   #hasher: Hasher | undefined;
   #picture: Picture | undefined;
@@ -27,6 +29,7 @@ export class Observer {
     this.#trace = trace;
     this.#name = name;
     this.#md5 = observation.md5 ? createHash('md5') : undefined;
+    this.#semiPlanarMd5 = observation.semiPlanarMd5 ? createHash('md5') : undefined;
     this.#against = observation.against && openSource(observation.against.source);
     trace.tracks[name] = this.track;
   }
@@ -42,7 +45,7 @@ export class Observer {
     this.track.frames.push(record);
     if (skipPixels) {
       pixels().release(frame);
-    } else if (md5 || checksum || stamps || against || send) {
+    } else if (md5 || this.#semiPlanarMd5 || checksum || stamps || against || send) {
       this.#picture = takePicture(frame, this.#picture);
       this.#examine(this.#picture, record);
     } else {
@@ -72,6 +75,7 @@ export class Observer {
       if (record) record.hashes = hashes;
     });
     if (this.#md5) this.track.md5 = this.#md5.digest('hex');
+    if (this.#semiPlanarMd5) this.track.semiPlanarMd5 = this.#semiPlanarMd5.digest('hex');
     this.#against?.close?.();
   }
 
@@ -81,6 +85,7 @@ export class Observer {
     const whole = { x: 0, y: 0, width: picture.width, height: picture.height };
     record.hashes = pixels().hash(native(picture));
     this.#md5?.update(picture.data);
+    this.#semiPlanarMd5?.update(toSemiPlanar(picture));
     if (checksum) record.checksum = checksum.map((method) => checksumOf(picture, method)).join(' ');
     if (stamps)
       record.stamps = (stamps === true ? [whole] : stamps).map((area) => pixels().readStamp(native(picture), area));

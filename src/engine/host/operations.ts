@@ -4,6 +4,7 @@ import type { Picture } from '../../model/picture.ts';
 import type { Plan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { av } from './av/addon.ts';
+import { clipOperations } from './av/clips.ts';
 import { describeFile, surveyStream } from './av/describe.ts';
 import { describeComponent, runAvGraph } from './av/graph/run.ts';
 import { traceHeaders } from './av/headers.ts';
@@ -50,6 +51,7 @@ export const operations = {
   avDescribeFile: describeFile,
   avHeaders: traceHeaders,
   avSurvey: surveyStream,
+  ...clipOperations,
   ...probeOperations,
   ...timingOperations,
 };

@@ -9,7 +9,7 @@ import { InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
 import type { StreamSurvey } from '../host/av/describe.ts';
-import { demuxerOf } from './bitstream.ts';
+import { demuxingOf } from './bitstream.ts';
 import { type HeaderFacts, headerFacts, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
 
 const CACHE_VERSION = 3;
@@ -17,14 +17,15 @@ const CACHE_VERSION = 3;
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 
 async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey & HeaderFacts> {
-  const { file, codec } = bitstream;
-  const entry = cacheEntry<StreamSurvey & HeaderFacts>(`streams/${hashFile(file, 'sha256')}-${codec}`, CACHE_VERSION);
+  const { file, codec, track } = bitstream;
+  const name = `streams/${hashFile(file, 'sha256')}-${codec}${track ? `-${track}` : ''}`;
+  const entry = cacheEntry<StreamSurvey & HeaderFacts>(name, CACHE_VERSION);
   const cached = entry.read();
   if (cached) return cached;
   const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];
   const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? CODECS[codec].avName;
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
-  const input = { file, demuxer: demuxerOf(bitstream), decoder, decoderOptions };
+  const input = { ...demuxingOf(bitstream), decoder, decoderOptions };
   const found = await engine.call('avSurvey', input, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
   if (found.runs.length === 0) {
     const cause = found.messages[0]?.text;

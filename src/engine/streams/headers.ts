@@ -4,14 +4,14 @@ import type { Bitstream, Header, StreamHeaders, StreamInfo } from '../../model/s
 import { InputError } from '../../system/errors.ts';
 import type { Engine } from '../engine.ts';
 import type { HeaderChoice } from '../host/av/headers.ts';
-import { demuxerOf } from './bitstream.ts';
+import { demuxingOf } from './bitstream.ts';
 
 /** A whole stream is read, which can take longer than a case may. */
 export const WHOLE_STREAM_TIMEOUT_MS = 600_000;
 
 /** A stream's headers in coding order. */
 export function readHeaders(engine: Engine, bitstream: Bitstream, choice: HeaderChoice = {}): Promise<StreamHeaders> {
-  const request = { file: bitstream.file, demuxer: demuxerOf(bitstream), ...choice };
+  const request = { ...demuxingOf(bitstream), ...choice };
   return engine.call('avHeaders', request, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
 }
 

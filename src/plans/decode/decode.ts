@@ -1,6 +1,6 @@
 // src/plans/decode: plans that decode, and the choice of a reference decoder.
 
-import { demuxerOf } from '../../engine/streams/bitstream.ts';
+import { demuxingOf } from '../../engine/streams/bitstream.ts';
 import { temporalUnitsOf } from '../../media/temporal-units.ts';
 import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Container } from '../../model/container.ts';
@@ -52,12 +52,11 @@ export function gstDecodeChain(target: Target, codec: Codec, name = 'decoder', o
 export function avInputOf(target: Target, bitstream: Bitstream): AvInput {
   const row = decoderOf(target, bitstream.codec);
   if (!row) throw new Unsupported(whyNoDecoder(target, bitstream.codec));
-  const { file } = bitstream;
   const hardware = target.avDevice !== undefined;
   // FFmpeg asks Vulkan for film grain, whether or not the stream has any, unless it is told to export the grain.
   const lacksGrain = driverOf(target)?.capabilities.some((one) => one.codec === row.codec && one.filmGrain === false);
   const decoderOptions = { ...row.settings, ...(lacksGrain && { export_side_data: 'film_grain' }) };
-  return { file, demuxer: demuxerOf(bitstream), decoder: row.name, decoderOptions, hardware };
+  return { ...demuxingOf(bitstream), decoder: row.name, decoderOptions, hardware };
 }
 
 /**

@@ -34,6 +34,9 @@ const AV_CHECKSUM_MUXERS = {
   md5: ['framemd5'],
   adler32: ['framecrc'],
   crc32: ['framehash', '-hash', 'crc32'],
+  sha1: ['framehash', '-hash', 'sha160'],
+  sha256: ['framehash', '-hash', 'sha256'],
+  sha512: ['framehash', '-hash', 'sha512'],
 } as const;
 
 /** A word of a pipeline description: quoted text stays with its word. */
@@ -129,7 +132,7 @@ function outsideCommand(stack: Stack, { command, input }: CommandPlan): string {
   const redirect = command.words.some((word) => word.includes('{output}')) ? '' : ' >"$out"';
   const decode = `${inStack(stack, [])} ${command.words.map(fill).join(' ')}${redirect}`.trim();
   const [name, checksum] =
-    command.output === 'raw'
+    command.output !== 'y4m'
       ? ['output.yuv', 'md5sum <"$out"']
       : ['output.y4m', 'ffmpeg -nostdin -v warning -i "$out" -f md5 -'];
   return `out="$(mktemp -d)/${name}" && (cd ${shellWord(command.folder)} && ${decode}) && ${checksum}`;

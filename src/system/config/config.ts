@@ -32,7 +32,10 @@ const target = z
     stack: id.optional(),
     env: env.default({}),
     command: z.array(word).min(1).optional().describe('An outside decoder, with {input} and {output}'),
-    output: z.enum(['y4m', 'raw']).optional().describe('What the command writes; y4m by default'),
+    output: z
+      .enum(['y4m', 'raw', 'nv12'])
+      .optional()
+      .describe('What the command writes: y4m by default, raw planes, or nv12, which is P010 at 10 bits'),
     codecs: z.array(z.enum(CODEC_IDS)).optional().describe('What the command decodes; everything by default'),
     decoders: z.partialRecord(z.enum(CODEC_IDS), z.string().min(1)).optional().describe('GStreamer elements, by codec'),
   })

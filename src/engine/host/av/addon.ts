@@ -34,6 +34,14 @@ export interface AvPacketInfo {
   data?: Uint8Array;
 }
 
+export interface DemuxedPacket extends AvPacketInfo {
+  isCorrupt?: true;
+  /** An edit list leaves its picture out. */
+  isHidden?: true;
+  /** The container's headers for the codec, where they change. */
+  extradata?: Uint8Array;
+}
+
 export interface AvFrameInfo extends Size {
   /** The pixels addon can read it after `map`. */
   handle: FrameHandle;
@@ -49,7 +57,14 @@ export interface AvFrameInfo extends Size {
   duration?: bigint;
 }
 
-export interface AvStreamInfo {
+export interface AvStreamInfo extends Size {
+  /** The container's own number for it, such as a PID. */
+  id: number;
+  /** Cover art is no video. */
+  isVideo: boolean;
+  isDefault: boolean;
+  /** The container asks for its pictures to be rotated or mirrored. */
+  isTurned: boolean;
   codec: string;
   timeBase: Rational;
   averageRate: Rational;
@@ -75,7 +90,7 @@ export interface AvDecoderInfo {
 
 export interface Demuxer {
   describe(): AvFileInfo;
-  read(keepData: boolean): AvPacketInfo | undefined;
+  read(keepData: boolean): DemuxedPacket | undefined;
   seek(ticks: bigint): void;
   close(): void;
 }
@@ -104,7 +119,9 @@ export interface Device {
 
 interface AvAddon {
   Device: new (device: AvDevice) => Device;
-  Demuxer: new (file: string, demuxer: string, options: Options, analyse: boolean) => Demuxer;
+  Demuxer: new (file: string, demuxer: string, options: Options, analyse: boolean, track?: number) => Demuxer;
+  /** The names, with commas between them, of the demuxer that the content calls for. */
+  probeFormat(file: string): string | undefined;
   Decoder: new (demuxer: Demuxer, name: string, options: Options, device: Device | undefined) => Decoder;
   HeaderTracer: new () => HeaderTracer;
   /** Downloads a frame that is on a device. */

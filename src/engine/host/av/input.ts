@@ -10,8 +10,8 @@ const NEEDS_NO_ANALYSIS = new Set(['h264', 'hevc', 'ivf', 'obu', 'av1', 'mjpeg',
 const MAX_MESSAGES = 200;
 const MAX_REFUSALS_IN_A_ROW = 100;
 
-export function openDemuxer({ file, demuxer, demuxerOptions }: Omit<AvInput, 'decoder'>): Demuxer {
-  return new (av().Demuxer)(file, demuxer, demuxerOptions, !NEEDS_NO_ANALYSIS.has(demuxer));
+export function openDemuxer({ file, demuxer, demuxerOptions, track }: Omit<AvInput, 'decoder'>): Demuxer {
+  return new (av().Demuxer)(file, demuxer, demuxerOptions, !NEEDS_NO_ANALYSIS.has(demuxer), track);
 }
 
 /** FFmpeg 5.1 and 6.0 take the end of an AV1 Annex B file for damage, once, and then give its last packet. */

@@ -45,7 +45,7 @@ interface PacketAddon {
   writePackets(file: PacketFile): void;
 }
 
-export interface TimelineRequest extends Pick<AvInput, 'file' | 'demuxer' | 'demuxerOptions'> {
+export interface TimelineRequest extends Pick<AvInput, 'file' | 'demuxer' | 'demuxerOptions' | 'track'> {
   /** Reads each frame's stamp and hashes, and decodes on one thread. */
   examine?: boolean;
 }
