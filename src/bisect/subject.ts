@@ -51,10 +51,10 @@ export interface BuildEvidence {
   failure?: { artifacts: Artifact[]; plain?: string };
 }
 
-function findCase({ suites, caseId, ...request }: SubjectRequest, config: Config): Selected {
+async function findCase({ suites, caseId, ...request }: SubjectRequest, config: Config): Promise<Selected> {
   const [suite = '', group] = caseId.split('/');
   const selectors = suites.length > 0 ? suites : [suite === 'decode' && group && group !== 'builtin' ? group : suite];
-  const { cases } = chooseCases(selectors, resourcesOf(request, config));
+  const { cases } = await chooseCases(selectors, resourcesOf(request, config), stacksOf(config)[0]);
   const found = cases.find(({ testCase }) => testCase.id === caseId);
   const ids = cases.map(({ testCase }) => testCase.id);
   if (!found) throw new InputError(`there is no case "${caseId}" in ${selectors.join(', ')}${didYouMean(caseId, ids)}`);
@@ -85,7 +85,7 @@ export class Subject {
   /** Whatever changed on disk since `startedAtMs` counts as built by the bisection. */
   static async find(request: SubjectRequest, startedAtMs: number): Promise<Subject> {
     const config = loadConfig(request.config);
-    const selected = findCase(request, config);
+    const selected = await findCase(request, config);
     const known = [...LINKED_FRAMEWORKS.map((framework) => `sw-${framework}`), ...config.targets.map(({ id }) => id)];
     const [name = ''] = request.target.split('@');
     // A GPU's targets can only be found with a built driver.

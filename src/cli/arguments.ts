@@ -25,3 +25,10 @@ export function durationMs(text: string): number {
   if (!(value > 0)) throw new InvalidArgumentError('It must be a duration such as 90s, 30m or 8h.');
   return value;
 }
+
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) < least) throw new InvalidArgumentError(`It must be ${least} or more.`);
+    return Number(text);
+  };
+}

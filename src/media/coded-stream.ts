@@ -32,7 +32,7 @@ export function codedFramesOf(packets: readonly PacketRecord[]): CodedFrame[] {
   return frames;
 }
 
-function ivfOf(tag: string, packets: readonly Uint8Array[], { width, height }: Size, rate: Rational): Buffer {
+export function ivfHeader(tag: string, frameCount: number, { width, height }: Size, rate: Rational): Buffer {
   const header = Buffer.alloc(32);
   header.write('DKIF');
   header.writeUInt16LE(header.length, 6);
@@ -41,14 +41,21 @@ function ivfOf(tag: string, packets: readonly Uint8Array[], { width, height }: S
   header.writeUInt16LE(height & 0xffff, 14);
   header.writeUInt32LE(rate.num, 16);
   header.writeUInt32LE(rate.den, 20);
-  header.writeUInt32LE(packets.length, 24);
-  const framed = packets.flatMap((packet, index) => {
-    const before = Buffer.alloc(12);
-    before.writeUInt32LE(packet.length);
-    before.writeUInt32LE(index, 4);
-    return [before, packet];
-  });
-  return Buffer.concat([header, ...framed]);
+  header.writeUInt32LE(frameCount, 24);
+  return header;
+}
+
+export function ivfFrame(packet: Uint8Array, index: number): Buffer {
+  const before = Buffer.alloc(12);
+  before.writeUInt32LE(packet.length);
+  before.writeUInt32LE(index, 4);
+  return Buffer.concat([before, packet]);
+}
+
+/** How a codec's packets are kept in a file of their own. */
+export function plainFormOf(codec: Codec): { container: Container; extension: string } {
+  if (CODECS[codec].ivfTag) return { container: 'ivf', extension: 'ivf' };
+  return { container: CODECS[codec].bareContainer, extension: codec === 'jpeg' ? 'mjpeg' : codec };
 }
 
 export function streamOf(
@@ -59,9 +66,8 @@ export function streamOf(
 ): { container: Container; extension: string; content: Buffer } {
   const packets = frames.flatMap((frame) => frame.packets);
   const tag = CODECS[codec].ivfTag;
-  if (tag) return { container: 'ivf', extension: 'ivf', content: ivfOf(tag, packets, size, rate) };
-  const content = Buffer.concat(packets);
-  return { container: CODECS[codec].bareContainer, extension: codec === 'jpeg' ? 'mjpeg' : codec, content };
+  const parts = tag ? [ivfHeader(tag, packets.length, size, rate), ...packets.map(ivfFrame)] : packets;
+  return { ...plainFormOf(codec), content: Buffer.concat(parts) };
 }
 
 /** Parameter sets may rightly be sent once, so whoever joins a stream late is given them. */

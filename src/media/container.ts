@@ -11,6 +11,8 @@ import { splitAtStartCodes } from './nal.ts';
 
 const HEAD_BYTES = 65536;
 const MP4_FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'mdat', 'free', 'skip', 'wide']);
+const TS_SYNC = 0x47;
+const SYNCS_AFTER_A_CUT = 8;
 const TEMPORAL_DELIMITER = 2;
 const MPEG_PACK_HEADER = 0xba;
 const MPEG_SEQUENCE_HEADER = 0xb3;
@@ -38,10 +40,13 @@ export function readHead(file: string): Buffer {
   return head.subarray(0, length);
 }
 
+/** A capture may start in the middle of a packet. */
 function isTransportStream(head: Buffer): boolean {
-  const hasSync = (first: number, packetBytes: number): boolean =>
-    [0, 1, 2].every((packet) => head[first + packet * packetBytes] === 0x47);
-  return hasSync(0, 188) || hasSync(4, 192) || hasSync(0, 204);
+  const hasSync = (first: number, packetBytes: number, count: number): boolean =>
+    Array.from({ length: count }).every((_, packet) => head[first + packet * packetBytes] === TS_SYNC);
+  const isCut = (packetBytes: number): boolean =>
+    head.subarray(0, packetBytes).some((byte, at) => byte === TS_SYNC && hasSync(at, packetBytes, SYNCS_AFTER_A_CUT));
+  return hasSync(0, 188, 3) || hasSync(4, 192, 3) || hasSync(0, 204, 3) || [188, 192, 204].some(isCut);
 }
 
 function isTemporalDelimiter(header: number | undefined): boolean {
@@ -80,11 +85,13 @@ export function recognise(head: Buffer): Recognised | undefined {
   if (MP4_FIRST_BOXES.has(text(4, 8))) return { container: 'mp4' };
   if (text(0, 4) === '\x1a\x45\xdf\xa3') return { container: 'matroska' };
   if (text(0, 4) === '\x06\x0e\x2b\x34') return { container: 'mxf' };
+  if (text(0, 4) === 'FLV\x01') return { container: 'flv' };
+  if (text(0, 4) === 'RIFF' && text(8, 12) === 'AVI ') return { container: 'avi' };
   if (text(0, 3) === '\xff\xd8\xff') return { container: 'jpeg', codec: 'jpeg' };
   if (isTransportStream(head)) return { container: 'mpegts' };
   if (isTemporalDelimiter(head[0]) && ((head[0] ?? 0) & 2) !== 0 && head[(head[0] ?? 0) & 4 ? 2 : 1] === 0)
     return { container: 'obu', codec: 'av1' };
   if (isAv1AnnexB(head)) return { container: 'obu-annexb', codec: 'av1' };
-  // Other containers, such as AVI, have start codes inside.
+  // Other containers, such as ASF, have start codes inside.
   return head[0] === 0 && head[1] === 0 ? recogniseStartCodes(head) : undefined;
 }

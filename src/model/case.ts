@@ -58,8 +58,22 @@ export type DecodeExpectation =
   /** A broken stream, to be refused cleanly. */
   | { kind: 'refusal' };
 
+/** An answer that is a list of hashes, or one. */
+export type Checksums = Extract<DecodeExpectation, { kind: 'md5' | 'frame-checksums' }>;
+
+/** What is known of a clip that the user brought, as opposed to a vector that someone has published. */
+export interface OwnClip {
+  /** Among its video tracks, from 0. By default, the one that its answer is of. */
+  track?: number;
+  /** The libraries that Frameproof had the answer from. Absent where the answer is the user's. */
+  decoders?: string[];
+}
+
 export interface DecodeCase extends Case {
   input: string;
+  own?: OwnClip;
+  /** What to suspect, where the reference decoder is known not to give the answer. */
+  doubt?: string;
   /** Absent for a codec that Frameproof does not decode, which `foreignCodec` then names. */
   codec?: Codec;
   foreignCodec?: string;

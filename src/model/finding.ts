@@ -10,7 +10,7 @@ export interface Finding {
   frame?: number;
   /** The last wrong frame, where the check went on to the end. */
   lastFrame?: number;
-  /** The largest error of a sample, in the wrong frames whose pixels were compared. */
+  /** The largest error of a sample, in all the wrong frames. Absent where some could not be measured. */
   maxError?: number;
   plane?: Plane;
   expected?: string | number;

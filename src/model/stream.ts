@@ -11,6 +11,8 @@ export interface Bitstream {
   codec: Codec;
   /** Among the file's video tracks, from 0. By default the first. */
   track?: number;
+  /** H.264 only: it is known to start at a recovery point, where `frame_num` jumps. */
+  lacksIdr?: boolean;
 }
 
 /** What a software decode on the reference stack shows a stream to be. */

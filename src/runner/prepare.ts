@@ -11,7 +11,7 @@ import { type Config, loadConfig } from '../system/config/config.ts';
 import { InputError, messageOf } from '../system/errors.ts';
 import { knownAddons } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
-import { discoverTargets } from '../targets/discover.ts';
+import { discoverTargets, stacksOf } from '../targets/discover.ts';
 import { defaultResources } from '../vectors/resources.ts';
 import type { CaseRunnerSettings } from './cases/case-runner.ts';
 import { type LayerFlags, layersOf, requireLayers } from './evidence/layers.ts';
@@ -132,7 +132,7 @@ function nothingToRun(targets: readonly Target[], problems: readonly string[]): 
 export async function prepareRun(request: RunRequest, stateFolder: string): Promise<RunSettings> {
   const config = loadConfig(request.config);
   const resources = resourcesOf(request, config);
-  const chosen = chooseCases(request.suites, resources);
+  const chosen = await chooseCases(request.suites, resources, stacksOf(config)[0]);
   const expected = listsOfPasses(loadBaseline(request.baseline ?? config.baseline)).map(({ scope }) => scope);
   const { targets, dead, problems, references, missing } = await discoverTargets(config, request.targets, expected);
   const common = caseRunnerSettings(request, config, references, stateFolder);

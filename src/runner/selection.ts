@@ -2,11 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { SUITES } from '../../suites/index.ts';
 import type { Suite } from '../engine/suite.ts';
-import { readHead, recognise } from '../media/container.ts';
+import { readHead } from '../media/container.ts';
 import type { Case } from '../model/case.ts';
+import type { Stack } from '../model/stack.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
-import { clipCase } from '../vectors/clip.ts';
+import { caseOfFile } from '../vectors/clip.ts';
 import { knownSuiteNames, suiteFilesFor, UnknownSuiteError } from '../vectors/resources.ts';
 import { AudioSuiteError, loadSuiteFile } from '../vectors/suite-file.ts';
 
@@ -61,13 +62,14 @@ function vectorCases(selector: string, resources: string, isAlone: boolean, noti
 }
 
 /** A file that is no suite of vectors: a scenario, a source to encode, a clip. */
-function fileCases(file: string): Selected[] | undefined {
+async function fileCases(file: string, stack: Stack): Promise<Selected[] | undefined> {
   for (const suite of SUITES) {
     const cases = suite.casesIn?.(file);
     if (cases) return tagged(suite, cases, path.resolve(file));
   }
-  const isClip = !file.endsWith('.json') && recognise(readHead(file));
-  return isClip ? tagged(suiteNamed('decode'), [clipCase(file)], path.resolve(file)) : undefined;
+  const isJson = file.endsWith('.json') || /^\W*\{\s*"/.test(readHead(file).toString('latin1', 0, 256));
+  const clip = isJson ? undefined : await caseOfFile(file, stack);
+  return clip && tagged(suiteNamed('decode'), [clip], path.resolve(file));
 }
 
 function withoutRepeats(cases: readonly Selected[]): Selected[] {
@@ -84,11 +86,11 @@ function withoutRepeats(cases: readonly Selected[]): Selected[] {
   return [...byId.values()];
 }
 
-/** What `--suite` names: with no selector, all built-in suites. */
-export function chooseCases(selectors: readonly string[], resources: string): Chosen {
+/** What `--suite` names: with no selector, all built-in suites. `stack` is the reference stack. */
+export async function chooseCases(selectors: readonly string[], resources: string, stack: Stack): Promise<Chosen> {
   const specs: string[] = [];
   const notices: string[] = [];
-  const casesOf = (selector: string): Selected[] => {
+  const casesOf = async (selector: string): Promise<Selected[]> => {
     const builtIn = SUITES.find(({ name }) => name === selector);
     if (builtIn) return tagged(builtIn, builtIn.cases());
     const isFile = fs.existsSync(selector) && fs.statSync(selector).isFile();
@@ -98,10 +100,13 @@ export function chooseCases(selectors: readonly string[], resources: string): Ch
       return [];
     }
     return (
-      (isFile ? fileCases(selector) : undefined) ?? vectorCases(selector, resources, selectors.length === 1, notices)
+      (isFile ? await fileCases(selector, stack) : undefined) ??
+      vectorCases(selector, resources, selectors.length === 1, notices)
     );
   };
-  const cases = (selectors.length > 0 ? selectors : SUITES.map(({ name }) => name)).flatMap(casesOf);
+  let cases: Selected[] = [];
+  for (const selector of selectors.length > 0 ? selectors : SUITES.map(({ name }) => name))
+    cases = cases.concat(await casesOf(selector));
   const warnings = cases.flatMap(({ testCase }) => testCase.warnings ?? []);
   notices.push(...new Set(warnings.map((warning) => `Warning: ${warning}`)));
   return { cases: withoutRepeats(cases), specs: [...new Set(specs)], notices };

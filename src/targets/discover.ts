@@ -10,6 +10,7 @@ import { InputError, messageOf } from '../system/errors.ts';
 import { addonsOf } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
+import { UnprobedGpu } from './devices/inventory.ts';
 import type { DeadTarget } from './doctor/dead-targets.ts';
 import { discoverGpus } from './gpus.ts';
 import { type Found, softwareTargets } from './software.ts';
@@ -62,14 +63,16 @@ function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothi
 
 type FoundOnStack = Found & { devices: Device[]; dead: DeadTarget[] };
 
-/** The software targets go on where GPUs cannot be probed at all. */
-async function gpusOn(stack: Stack, config: Config): Promise<FoundOnStack> {
+/** The software targets go on where GPUs cannot be probed at all, unless a run would then pass over a GPU. */
+async function gpusOn(stack: Stack, config: Config, isForRun: boolean): Promise<FoundOnStack> {
   try {
     const found = await discoverGpus(stack, { timeoutMs: probeTimeoutMs(config) });
     const place = stack.id === SYSTEM_STACK.id ? '' : ` (${stack.id} stack)`;
     return { ...found, problems: found.problems.map((text) => `${text}${place}`) };
   } catch (error) {
     const problem = `no GPU was probed on the ${stack.id} stack: ${messageOf(error)}`;
+    if (isForRun && error instanceof UnprobedGpu)
+      throw new InputError(`${problem}\nThis machine has one. To run without it, pass --target 'sw-*'.`);
     return { devices: [], targets: [], dead: [], problems: [problem] };
   }
 }
@@ -116,7 +119,7 @@ export async function discoverTargets(
     const scope = scopeOf(stack, globs, config);
     if (scope === 'nothing') continue;
     const software = stack === stacks[0] ? reference : await softwareTargets(stack);
-    const gpus = scope === 'all' ? await gpusOn(stack, config) : undefined;
+    const gpus = scope === 'all' ? await gpusOn(stack, config, expected !== undefined) : undefined;
     const { targets, dead, devices, problems } = joined(stack, software, gpus);
     matrix.targets.push(...targets);
     matrix.dead.push(...dead);

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { z } from 'zod';
-import type { DecodeExpectation, FrameChecksums } from '../model/case.ts';
+import type { FrameChecksums } from '../model/case.ts';
+import { CHECKSUM_DIGITS, type Checksums } from '../model/case.ts';
 import { InputError } from '../system/errors.ts';
 import { readTextFile } from '../system/text-file.ts';
 import { md5 } from './fields.ts';
@@ -22,6 +23,19 @@ const FFMPEG_HEADER = /^#\s*(tb \d+|format|software)\s*:/;
 const LISTED = /^(?<hash>[0-9a-f]{32}|(?:0x)?[0-9a-f]{8})(?:\s+(?<label>.+))?$/i;
 /** As `ffmpeg -f md5` and BSD's md5 write it. */
 const TAGGED = /^MD5\s*(?<label>\(.*\))?\s*=\s*(?<hash>[0-9a-f]{32})$/i;
+/** GStreamer's checksumsink writes a time and a hash for each frame, and gst-launch-1.0 its own lines between them. */
+const TIMED = /^\d+:\d\d:\d\d\.\d{9} +(?<hash>\S*)$/;
+/** As `gst-launch-1.0 -m` shows the message of videocodectestsink, which covers the whole stream. */
+const CONFORMANCE = /\bchecksum=\(string\)(?<hash>[0-9a-f]{32})\b/;
+/** By the name in the header of FFmpeg's framehash. */
+const FFMPEG_HASHES: Readonly<Record<string, Algorithm>> = {
+  md5: 'md5',
+  crc32: 'crc32',
+  sha160: 'sha1',
+  sha256: 'sha256',
+  sha512: 'sha512',
+};
+const CHECKSUMSINK_HASHES: readonly Algorithm[] = ['md5', 'sha1', 'sha256', 'sha512'];
 const LIBVPX_LABEL = /\d+x\d+-\d+\.i420$/i;
 
 function frames(algorithm: Algorithm, checksums: string[], isPlanar = false): FrameChecksums {
@@ -57,12 +71,13 @@ function videoStreamOf(comments: readonly ChecksumLine[]): string | undefined {
 function readFfmpeg(file: string, comments: readonly ChecksumLine[], rows: readonly ChecksumLine[]): FrameChecksums {
   const named = comments.find(({ text }) => /^#\s*hash\s*:/.test(text));
   const name = named?.text.replace(/.*:\s*/, '').toLowerCase();
-  if (named && name !== 'md5' && name !== 'crc32') throw named.refuse(`${name} is not supported; use -f framemd5`);
-  const algorithm = name === 'crc32' ? 'crc32' : !name && /,\s*0x/i.test(rows[0]?.text ?? '') ? 'adler32' : 'md5';
+  const [, stated] = Object.entries(FFMPEG_HASHES).find(([known]) => known === name) ?? [];
+  if (named && !stated) throw named.refuse(`${name} is not supported; use -f framemd5`);
+  const algorithm = stated ?? (/,\s*0x/i.test(rows[0]?.text ?? '') ? 'adler32' : 'md5');
   const video = videoStreamOf(comments);
   const checksums = rows.flatMap(({ text, refuse }) => {
     const [, stream, hash = ''] = FFMPEG_ROW.exec(text) ?? [];
-    const digits = algorithm === 'md5' ? 32 : 8;
+    const digits = CHECKSUM_DIGITS[algorithm];
     if (digitsOf(hash).length !== digits) {
       throw refuse(`expected "stream, dts, pts, duration, size, hash" with a hash of ${digits} hexadecimal digits`);
     }
@@ -73,7 +88,17 @@ function readFfmpeg(file: string, comments: readonly ChecksumLine[], rows: reado
   return frames(algorithm, checksums);
 }
 
-function readList(rows: readonly ChecksumLine[]): DecodeExpectation {
+/** The sink hashes a buffer as it comes: in the decoder's own layout, and by default with SHA-1. */
+function readChecksumsink(rows: readonly ChecksumLine[]): FrameChecksums {
+  const hashes = rows.map(({ text }) => TIMED.exec(text)?.groups?.hash?.toLowerCase() ?? '');
+  const algorithm = CHECKSUMSINK_HASHES.find((name) => CHECKSUM_DIGITS[name] === hashes[0]?.length) ?? 'sha1';
+  const digits = CHECKSUM_DIGITS[algorithm];
+  const broken = rows[hashes.findIndex((hash) => hash.length !== digits || /[^0-9a-f]/.test(hash))];
+  if (broken) throw broken.refuse(`expected a time and a hash of ${digits} hexadecimal digits`);
+  return frames(algorithm, hashes);
+}
+
+function readList(rows: readonly ChecksumLine[]): Checksums {
   let digits: number | undefined;
   const entries = rows.map(({ text, refuse }) => {
     const tagged = TAGGED.exec(text)?.groups;
@@ -93,8 +118,8 @@ function readList(rows: readonly ChecksumLine[]): DecodeExpectation {
   return { ...frames('md5', checksums), orWholeStream: true };
 }
 
-/** Reads FFmpeg's framemd5 and framecrc, libvpx's .md5, Chromium's .json and plain lists, told apart by content. */
-export function readChecksumFile(file: string): DecodeExpectation {
+/** Reads FFmpeg's framemd5 and framecrc, GStreamer's sinks, libvpx's .md5, Chromium's .json and plain lists, told apart by content. */
+export function readChecksumFile(file: string): Checksums {
   const content = readTextFile(file, LIMIT_BYTES);
   if (content.trimStart().startsWith('{')) {
     return frames('md5', validateJson(parseJson(file, content), chromiumSchema).md5_checksums, true);
@@ -111,6 +136,10 @@ export function readChecksumFile(file: string): DecodeExpectation {
   const comments = lines.filter(({ text }) => text.startsWith('#'));
   const rows = lines.filter(({ text }) => !text.startsWith('#'));
   if (!rows[0]) throw new InputError(`${file}:1: there are no checksums`);
+  const timed = rows.filter(({ text }) => TIMED.test(text));
+  if (timed.length > 0) return readChecksumsink(timed);
+  const whole = CONFORMANCE.exec(content)?.groups?.hash;
+  if (whole) return { kind: 'md5', md5: whole };
   const isFfmpeg = /^\d+\s*,/.test(rows[0].text) || comments.some(({ text }) => /^#\s*tb \d+:/.test(text));
   return isFfmpeg ? readFfmpeg(file, comments, rows) : readList(rows);
 }
@@ -143,5 +172,6 @@ export function looksLikeChecksumFile(file: string): boolean {
   if (text.startsWith('{')) return /"(md5_checksums|num_frames)"/.test(text);
   const lines = text.split(/\s*[\r\n]\s*/);
   const first = lines.find((line) => !line.startsWith('#')) ?? '';
+  if (CONFORMANCE.test(text) || lines.some((line) => TIMED.test(line))) return true;
   return FFMPEG_HEADER.test(text) || [FFMPEG_ROW, LISTED, TAGGED].some((pattern) => pattern.test(first));
 }

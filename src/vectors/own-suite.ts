@@ -40,6 +40,8 @@ const vectorSchema = z.strictObject({
   description: z.string().optional(),
   file: innerPath,
   fileMd5: md5.optional(),
+  /** Among the file's video tracks, from 0. */
+  track: z.int().nonnegative().optional(),
   codec: oneOf(CODEC_IDS),
   profile: z.string().trim().optional(),
   format: pixelFormat.optional(),
@@ -86,13 +88,14 @@ export function writeOwnSuite(file: string, suite: OwnSuite): void {
 }
 
 export function ownCases(suiteFile: string, suite: OwnSuite): DecodeCase[] {
-  return suite.vectors.map(({ name, file, fileMd5, codec, profile, format, expectation }) => ({
+  return suite.vectors.map(({ name, file, fileMd5, track, codec, profile, format, expectation, evidence }) => ({
     id: `decode/${suite.name}/${name}`,
     input: path.resolve(path.dirname(suiteFile), file),
     codec,
     ...(profile && { profile }),
     ...(format && { format }),
     expectation,
+    own: { track, decoders: evidence?.kind === 'checksum-file' ? undefined : evidence?.sources },
     ...(fileMd5 && { inputMd5: fileMd5 }),
   }));
 }

@@ -1,15 +1,11 @@
 // The ways in which a decode is held against its answer, one for each kind of expectation.
 
-import fs from 'node:fs';
-import path from 'node:path';
 import { errorFindings, errorsOf } from '../../src/checks/ending.ts';
 import { checkChecksums, checkHashes, checkMd5, checkWithin, type ExpectedFrame } from '../../src/checks/frames.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
-import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { DecodeCase, FrameChecksums } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
-import type { Picture } from '../../src/model/picture.ts';
 import type { Observation } from '../../src/model/plan.ts';
 import type { Outcome } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
@@ -18,8 +14,7 @@ import { planDecode } from '../../src/plans/decode/decode.ts';
 import { libraryOf } from '../../src/plans/decode/references.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { manifestOf } from './manifest.ts';
-import { packetsOf } from './packets.ts';
-import { streamPictures } from './picture-stream.ts';
+import { supplying } from './picture-stream.ts';
 
 /** Runs the case's plan on the target. */
 export type Decode = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
@@ -57,16 +52,7 @@ export async function compareWithChecksums(decode: Decode, expectation: FrameChe
   return { trace, mismatches: checkChecksums(trackOf(trace), expectation), checkedWith: 'frame-checksums' };
 }
 
-/** libmpeg2 holds back the last pictures of a stream with no sequence end code, which FFmpeg does not write. */
-async function withEndCode(context: CaseContext, bitstream: Bitstream): Promise<Bitstream> {
-  const packets = await packetsOf(context, bitstream);
-  if (!packets) return bitstream;
-  const file = path.join(context.scratch(), 'ended.m2v');
-  fs.writeFileSync(file, Buffer.concat([...packets.data, MPEG2_SEQUENCE_END]));
-  return { file, container: 'mpeg-video', codec: 'mpeg2' };
-}
-
-/** The two decoders run side by side, a picture at a time. */
+/** The two decoders run side by side, a picture at a time. `bitstream` is the reference's. */
 export async function compareWithReference(
   decode: Decode,
   context: CaseContext,
@@ -74,41 +60,31 @@ export async function compareWithReference(
   bitstream: Bitstream,
   frameCount: number | undefined,
 ): Promise<Comparison> {
-  const { codec, file } = bitstream;
+  const { codec } = bitstream;
+  const file = clip.input;
   const [reference] = context.references(codec);
   if (!reference || libraryOf(reference.target, codec) === libraryOf(context.target, codec))
     throw new InputError(
       `${file}: there is no independent software decoder to compare with; "frameproof setup" installs them`,
     );
-  const source = libraryOf(reference.target, codec) === 'libmpeg2' ? await withEndCode(context, bitstream) : bitstream;
-  const supply = streamPictures(
+  const plan = planDecode(reference.target, bitstream, { send: true, conformTo: clip.format });
+  const [trace, referenceTrace] = await supplying(
     reference.engine,
-    planDecode(reference.target, source, { send: true, conformTo: clip.format }),
+    plan,
+    async (supply, finish) =>
+      [await decode({ against: { source: { kind: 'supplied' } } }, { supply }), await finish()] as const,
   );
-  let referenceTrace: Trace | undefined;
-  const next = async (): Promise<IteratorResult<Picture>> => {
-    const step = await supply.next();
-    if (step.done) referenceTrace ??= step.value;
-    return step.done ? { done: true, value: undefined } : step;
-  };
-  try {
-    const trace = await decode({ against: { source: { kind: 'supplied' } } }, { supply: { next } });
-    while (!referenceTrace) await next();
-    const { frames } = trackOf(referenceTrace);
-    // Two decoders that conceal the same damage alike would otherwise agree.
-    const doubt =
-      complaintsOf(referenceTrace)[0]?.message ??
-      (frames.length === 0 || frames.length !== (frameCount ?? frames.length) ? `${frames.length} frames` : undefined);
-    if (doubt)
-      throw new InputError(`${file}: damaged, or beyond the reference decoder ${reference.target.id}: ${doubt}`);
-    const { jpegMaxError, mpeg2MaxError } = context.options.tolerances;
-    const maxError = codec === 'jpeg' ? jpegMaxError : codec === 'mpeg2' ? mpeg2MaxError : 0;
-    const mismatches = checkWithin(trackOf(trace), frames.length, maxError);
-    const complaints = mismatches.length === 0 && trace.ending === 'complete' ? complaintsOf(trace) : [];
-    return { trace, mismatches: [...mismatches, ...complaints], checkedWith: 'reference-decode' };
-  } finally {
-    await supply.return(undefined as never);
-  }
+  const { frames } = trackOf(referenceTrace);
+  // Two decoders that conceal the same damage alike would otherwise agree.
+  const doubt =
+    complaintsOf(referenceTrace)[0]?.message ??
+    (frames.length === 0 || frames.length !== (frameCount ?? frames.length) ? `${frames.length} frames` : undefined);
+  if (doubt) throw new InputError(`${file}: damaged, or beyond the reference decoder ${reference.target.id}: ${doubt}`);
+  const { jpegMaxError, mpeg2MaxError } = context.options.tolerances;
+  const maxError = codec === 'jpeg' ? jpegMaxError : codec === 'mpeg2' ? mpeg2MaxError : 0;
+  const mismatches = checkWithin(trackOf(trace), frames.length, maxError);
+  const complaints = mismatches.length === 0 && trace.ending === 'complete' ? complaintsOf(trace) : [];
+  return { trace, mismatches: [...mismatches, ...complaints], checkedWith: 'reference-decode' };
 }
 
 function complaintsOf(trace: Trace): Finding[] {

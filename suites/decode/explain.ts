@@ -10,7 +10,7 @@ import {
   playbackOf,
 } from '../../src/checks/explain/observed.ts';
 import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
-import type { DecodeCase, DecodeExpectation } from '../../src/model/case.ts';
+import type { Checksums, DecodeCase } from '../../src/model/case.ts';
 import { CODECS } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Observation, Plan } from '../../src/model/plan.ts';
@@ -20,6 +20,7 @@ import { planDecode } from '../../src/plans/decode/decode.ts';
 import { SECOND_OPINIONS } from '../../src/plans/decode/decoders.ts';
 import { messageOf } from '../../src/system/errors.ts';
 import { explainWithin } from './explain-tolerant.ts';
+import { supplying } from './picture-stream.ts';
 
 /** A decode that its check found wrong. */
 export interface Mismatch {
@@ -34,7 +35,8 @@ export interface Mismatch {
 
 interface Reference {
   name: string;
-  file: string;
+  /** The file to suspect if it does not give the answer, where nothing likelier is known. */
+  suspect?: string;
   decoder: TargetEngine;
   planFor(observe: Observation): Plan;
 }
@@ -52,7 +54,7 @@ function referencesOf(context: CaseContext, clip: DecodeCase, bitstream: Bitstre
       : [];
   return [...decoders, ...spare].map((decoder) => ({
     name: decoder.target.id,
-    file: bitstream.file,
+    suspect: clip.doubt ? undefined : clip.input,
     decoder,
     planFor: (observe) => planDecode(decoder.target, bitstream, { ...observe, conformTo: clip.format }),
   }));
@@ -62,13 +64,11 @@ function isSameOutput(one: readonly HashedFrame[], other: readonly HashedFrame[]
   return one.length === other.length && one.every((frame, index) => keyOf(frame) === keyOf(other[index] ?? frame));
 }
 
-type Published = Extract<DecodeExpectation, { kind: 'md5' | 'frame-checksums' }>;
-
-function observationFor(answer: Published): Observation {
+function observationFor(answer: Checksums): Observation {
   return answer.kind === 'md5' ? { md5: true } : { checksum: methodsOf(answer) };
 }
 
-function givesAnswer(trace: Trace, answer: Published): boolean {
+function givesAnswer(trace: Trace, answer: Checksums): boolean {
   if (answer.kind === 'md5') return trace.tracks.out?.md5 === answer.md5;
   const inLayout = (column: number): string =>
     framesOf(trace)
@@ -80,7 +80,7 @@ function givesAnswer(trace: Trace, answer: Published): boolean {
 /** The frames of the first reference that gives the published answer, or in words why there is none. */
 async function findExpected(
   references: readonly Reference[],
-  answer: Published,
+  answer: Checksums,
   { trace, manifest }: Mismatch,
 ): Promise<[Reference, FrameSequence] | string> {
   const tried: string[] = [];
@@ -100,7 +100,8 @@ async function findExpected(
     tried.push(`${reference.name}: ${how}`);
   }
   if (!references[0]) return 'there is no reference decoder for this codec';
-  return `no reference decoder gives the published answer (${tried.join(', ')}), so ${references[0].file} may be damaged`;
+  const { suspect } = references[0];
+  return `no reference decoder gives the published answer (${tried.join(', ')})${suspect ? `, so ${suspect} may be damaged` : ''}`;
 }
 
 function withNote([first, ...others]: Finding[], note: string, confirmedBy?: string): Finding[] {
@@ -108,21 +109,35 @@ function withNote([first, ...others]: Finding[], note: string, confirmedBy?: str
   return [{ ...first, message: `${first.message}; ${note}`, ...(confirmedBy && { confirmedBy }) }, ...others];
 }
 
+/** The two decoders run side by side. Undefined if the target does not give the same frames again. */
+async function largestErrorOf(reference: Reference, play: Playback, first: Trace): Promise<number | undefined> {
+  const again = await supplying(reference.decoder.engine, reference.planFor({ send: true }), (supply) =>
+    play({ against: { source: { kind: 'supplied' } } }, { supply }),
+  );
+  const frames = framesOf(again);
+  if (!isSameOutput(frames, framesOf(first)) || frames.some(({ against }) => !against?.planes)) return undefined;
+  const planes = frames.flatMap(({ against }) => against?.planes ?? []);
+  return planes.reduce((most, { maxError }) => Math.max(most, maxError), 0);
+}
+
 async function againstAnswer(
   context: CaseContext,
   references: readonly Reference[],
-  answer: Published,
+  answer: Checksums,
   mismatch: Mismatch,
   actual: FrameSequence,
+  play: Playback,
   hasGrain: boolean,
 ): Promise<Finding[]> {
   const { trace, manifest, findings } = mismatch;
   const found = await findExpected(references, answer, mismatch);
   if (typeof found !== 'string') {
-    const [{ name }, expected] = found;
+    const [reference, expected] = found;
+    const { name } = reference;
+    const largestError = (): Promise<number | undefined> => largestErrorOf(reference, play, trace);
     const libav = hasGrain ? references.find(({ decoder }) => decoder.target.framework === 'ffmpeg') : undefined;
     const grainFree = libav && grainFreeOf(libav.decoder.engine, libav.planFor);
-    const explained = await explainFrames({ ...expected, grainFree }, actual, context.attach);
+    const explained = await explainFrames({ ...expected, grainFree, largestError }, actual, context.attach);
     return withNote(explained, `expected frames from ${name}, which gives the published answer`, name);
   }
   if (manifest) {
@@ -186,13 +201,14 @@ export async function explainDecode(
         : [];
     } else {
       const isWhole = expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(trace).length > 1;
-      const answer: Published = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
+      const answer: Checksums = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
       explained = await againstAnswer(
         context,
         references,
         answer,
         mismatch,
         actual,
+        play,
         CODECS[bitstream.codec].filmGrain === 'normative',
       );
     }

@@ -3,6 +3,30 @@ import type { Picture } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import type { Trace } from '../../src/model/trace.ts';
 
+/** Runs `use` with the pictures of a plan as a supply for another. `finish` drops the rest, and gives the plan's trace. */
+export async function supplying<Value>(
+  engine: Engine,
+  plan: Plan,
+  use: (supply: AsyncIterator<Picture>, finish: () => Promise<Trace>) => Promise<Value>,
+): Promise<Value> {
+  const pictures = streamPictures(engine, plan);
+  let trace: Trace | undefined;
+  const next = async (): Promise<IteratorResult<Picture>> => {
+    const step = await pictures.next();
+    if (step.done) trace ??= step.value;
+    return step.done ? { done: true, value: undefined } : step;
+  };
+  const finish = async (): Promise<Trace> => {
+    while (!trace) await next();
+    return trace;
+  };
+  try {
+    return await use({ next }, finish);
+  } finally {
+    await pictures.return(undefined as never);
+  }
+}
+
 /** The pictures that a plan sends, one at a time: the engine waits until each is taken. Returns the trace. */
 export async function* streamPictures(engine: Engine, plan: Plan): AsyncGenerator<Picture, Trace> {
   type Event = { picture: Picture; take(goOn: boolean): void } | undefined;

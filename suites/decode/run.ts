@@ -4,14 +4,12 @@ import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
 import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
-import { bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
-import { readHead, recognise } from '../../src/media/container.ts';
+import { readHead } from '../../src/media/container.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
-import { CODECS } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Shape } from '../../src/model/picture.ts';
-import type { Plan } from '../../src/model/plan.ts';
+import type { CommandPlan, Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
 import { type Track, trackOf } from '../../src/model/trace.ts';
@@ -25,6 +23,7 @@ import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
 import type { BuiltInCase } from './cases.ts';
 import { explainDecode, type Mismatch } from './explain.ts';
+import { type CaseInput, inputOf } from './input.ts';
 import { differsOnlyInGrain } from './other-grain.ts';
 import { checkRefusal, controlFindings } from './refusal.ts';
 import { checkDelay, plannerForUse } from './uses.ts';
@@ -158,15 +157,36 @@ async function runForeign(clip: DecodeCase, context: CaseContext): Promise<Outco
   return judged([...endingFindings(trace, 'decoder-error'), ...mismatches], { checkedWith });
 }
 
-function identify({ input, codec, expectation }: DecodeCase, context: CaseContext): Bitstream | Promise<Bitstream> {
-  if (!codec) return identifyBitstream(context.oracle, input);
-  if (expectation.kind !== 'refusal') return bitstreamOf(input, codec);
-  // A stream that is meant to be broken need not look like one.
-  return { file: input, codec, container: recognise(readHead(input))?.container ?? CODECS[codec].bareContainer };
+/** A command that writes the right frames as NV12, where the config says planes, has no fault of a decoder. */
+async function requireStatedLayout(
+  { trace, checkedWith }: Comparison,
+  clip: DecodeCase,
+  bare: Bitstream,
+  planFor: Mismatch['planFor'],
+  context: CaseContext,
+): Promise<void> {
+  const { id, command } = context.target;
+  if (!command || command.output === 'y4m' || checkedWith === 'refusal') return;
+  if (trace.ending !== 'complete' || trackOf(trace).frames.length === 0) return;
+  const [output, layout] =
+    command.output === 'raw' ? (['nv12', 'NV12 or P010'] as const) : (['raw', 'planes'] as const);
+  const decode: Decode = (observe, exchange) =>
+    context.extraEngine().run({ ...(planFor(observe) as CommandPlan), command: { ...command, output } }, exchange);
+  if ((await compare(decode, clip, bare, context)).mismatches.length > 0) return;
+  throw new InputError(`${id} writes the right frames, as ${layout}; give it "output: ${output}" in the config`);
+}
+
+/** A failure says how far the answer of a user's clip can be trusted. */
+function withCaveat({ own, doubt }: DecodeCase, outcome: Outcome): Outcome {
+  const [first, ...others] = outcome.findings;
+  if (outcome.status !== 'fail' || !first) return outcome;
+  const sole = own?.decoders?.length === 1 && `only one decoder, ${own.decoders[0]}, vouches for this clip's answer`;
+  const message = [doubt, first.message, sole].filter(Boolean).join('; ');
+  return { ...outcome, findings: [{ ...first, message }, ...others] };
 }
 
 export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Promise<Outcome> {
-  const { target, options } = context;
+  const { target } = context;
   if (clip.foreignCodec && !target.command) return runForeign(clip, context);
   if (!fs.existsSync(clip.input)) {
     const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
@@ -176,8 +196,13 @@ export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Pr
   // With no published answer, nothing else would show that this is not the stream that was meant.
   const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
   if (damage.length > 0) return { status: 'error', findings: damage };
-  const bitstream = await identify(clip, context);
-  const facts = await factsOf(bitstream, context);
+  const input = await inputOf(clip, context);
+  return withCaveat(input.clip, await judgeDecode(input, context));
+}
+
+async function judgeDecode({ clip, bitstream, bare }: CaseInput<BuiltInCase>, context: CaseContext): Promise<Outcome> {
+  const { target, options } = context;
+  const facts = await factsOf(bare, context);
   const summary = (shape?: Shape): Outcome['stream'] =>
     shape && {
       profile: facts.stream?.profile ?? clip.profile ?? null,
@@ -189,7 +214,8 @@ export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Pr
   if (reason) return { ...unsupported(reason), stream: summary(facts.shapes?.[0]) };
 
   const planFor = await plannerFor(clip, bitstream, facts, context);
-  const exact = await compare(decoderFor(planFor, context), clip, bitstream, context);
+  const exact = await compare(decoderFor(planFor, context), clip, bare, context);
+  if (exact.mismatches.length > 0) await requireStatedLayout(exact, clip, bare, planFor, context);
   const delayed = clip.use?.kind === 'low-delay' ? checkDelay(exact.trace, clip.use.reorderDepth) : [];
   // The decode was given up while it waited, so the frames that are missing are no second fault.
   if (delayed.length > 0 && exact.trace.ending === 'stalled') return judged(delayed);
@@ -203,7 +229,7 @@ export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Pr
   if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')
     comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
   const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
-  const findings = [...device, ...(await findingsOf(clip, bitstream, comparison, planFor, context))];
+  const findings = [...device, ...(await findingsOf(clip, bare, comparison, planFor, context))];
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
   const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
   if (findings.length === 0 && isSizeCertain) comparison.certify?.();

@@ -100,7 +100,7 @@ describe('a clip with a sidecar', () => {
 
   test('is not needed for JPEG, which is not bit-exact', () => {
     const jpeg = fileWith(Uint8Array.of(0xff, 0xd8, 0xff, 0xe0));
-    expect(clipCase(jpeg)).toMatchObject({ codec: 'jpeg', expectation: { kind: 'reference-decode' } });
+    expect(clipCase(jpeg, 'jpeg')).toMatchObject({ codec: 'jpeg', expectation: { kind: 'reference-decode' } });
   });
 
   test('reports a damaged sidecar', () => {

@@ -23,6 +23,8 @@ export interface FrameSequence {
   pictures(indices: number[]): Promise<ReadonlyMap<number, Picture>>;
   /** For frames known only by checksums: whether a picture is its frame `index`. */
   recognises?(index: number, picture: Picture): boolean;
+  /** The largest error of a sample in all the actual frames, each held against the one at its own place here. */
+  largestError?(): Promise<number | undefined>;
   /** A picture without its film grain, where the stream has any. */
   grainFree?(index: number): Promise<Picture | undefined>;
 }
@@ -151,7 +153,9 @@ async function explainDamage(
     if (first?.frame !== frame) throw new Error(`frame ${frame} could not be had again`);
     const grainFree = await expected.grainFree?.(expectedAt);
     finding = diagnosePictures(first.expected, first.actual, { frame, witnesses, grainFree })[0] ?? finding;
-    finding.maxError = maxErrorOf(shown);
+    const isEveryOne = new Set(shown.map((one) => one.frame)).size === countOf(stretches, 'damaged');
+    const isInPlace = stretches.every(({ fate }) => fate === 'right' || fate === 'damaged');
+    finding.maxError = isEveryOne ? maxErrorOf(shown) : isInPlace ? await expected.largestError?.() : undefined;
     notes.push(...driftText(shown, stretch, keyframe));
     if (attach) attachPictures(attach, first.expected, first.actual);
   } catch (error) {

@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { shellLine } from '../../system/shell.ts';
 import type { AddRequest } from '../../vectors/add/add-clip.ts';
+import { wholeNumber } from '../arguments.ts';
 
 interface LocationFlags {
   resources?: string;
@@ -14,13 +15,6 @@ interface FetchFlags extends LocationFlags {
   mirrorOnly?: boolean;
   acceptIsoTerms?: boolean;
   force?: boolean;
-}
-
-function wholeNumber(least: number): (text: string) => number {
-  return (text) => {
-    if (!/^\d+$/.test(text) || Number(text) < least) throw new InvalidArgumentError(`It must be ${least} or more.`);
-    return Number(text);
-  };
 }
 
 async function resourcesOf({ resources, config }: LocationFlags): Promise<string> {
@@ -92,8 +86,12 @@ export function register(program: Command): void {
     .argument('<clips...>', 'bitstreams, bare or in a container')
     .option('--suite <name>', 'the suite to add them to', 'local')
     .option('--name <name>', "the vector's name (default: the file's, without its extension)")
-    .option('--checksums <file>', 'the answer (default: a checksum file beside the clip, else two decoders that agree)')
-    .option('--one-decoder', "accept one decoder's answer where no second confirms it")
+    .option(
+      '--checksums <file>',
+      'the answer (default: a checksum file beside the clip, else that of software decoders)',
+    )
+    .option('--track <n>', 'which video track, from 0 (default: the one that the file prefers)', wholeNumber(0))
+    .option('--one-decoder', "accept the first decoder's answer where a second disagrees")
     .option('--replace', 'replace a vector of the same name')
     .action(add);
 }

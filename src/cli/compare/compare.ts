@@ -1,4 +1,5 @@
 // src/cli/compare: `frameproof compare`: how two files of frames differ.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { explainFrames, type FrameSequence } from '../../checks/explain/frames.ts';
@@ -13,17 +14,20 @@ import {
   playbackOf,
 } from '../../checks/explain/observed.ts';
 import { Engine, EngineFailure } from '../../engine/engine.ts';
-import { identifyBitstream } from '../../engine/streams/bitstream.ts';
+import { bareClipOf } from '../../engine/streams/bare.ts';
+import { identifyBitstream, recogniseFile } from '../../engine/streams/bitstream.ts';
 import { surveyFramework } from '../../engine/survey.ts';
 import { readHead, recognise } from '../../media/container.ts';
 import type { DecodeExpectation } from '../../model/case.ts';
 import { CODECS } from '../../model/codec.ts';
+import type { Container } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
 import { pictureBytes, shapeText } from '../../model/picture.ts';
 import type { Observation, Plan } from '../../model/plan.ts';
 import type { Stack } from '../../model/stack.ts';
+import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
-import type { Trace } from '../../model/trace.ts';
+import { type Trace, trackOf } from '../../model/trace.ts';
 import { planDecode } from '../../plans/decode/decode.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { fileError, InputError } from '../../system/errors.ts';
@@ -34,6 +38,8 @@ export interface CompareInput {
   file: string;
   /** Used only if the file turns out to be raw. */
   raw?: RawLayout;
+  /** Takes every coded picture, whatever an edit list shows. */
+  ignoresEdits?: boolean;
 }
 
 export interface FileComparison {
@@ -49,11 +55,16 @@ interface ObservedFile {
   damage?: string;
 }
 
+const CAPTURES: readonly Container[] = ['mpegts', 'mpegps'];
 const RAW_EXTENSION = /\.(yuv|raw|nv\d\d|p[02]1\d|i420|gray)$/i;
 /** libavformat only logs that a file ends within a packet, and passes on what there is. */
 const CUT_SHORT = /packet corrupt|ended prematurely|partial file|truncat|overread/i;
 /** Whole files are decoded in software, and nothing else waits. */
 const TIMEOUT_MS = 24 * 3600 * 1000;
+
+function unknownFile(file: string): InputError {
+  return new InputError(`${file}: not a bitstream, Y4M or checksum file; for raw YUV, give --size and --format`);
+}
 
 function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' | RawLayout {
   let stats: fs.Stats;
@@ -71,14 +82,20 @@ function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' 
   if (!isNamedRaw && looksLikeChecksumFile(file)) return 'checksums';
   // Raw samples may begin like any header.
   if (raw && stats.size % pictureBytes(raw) === 0) return raw;
-  if (!isNamedRaw && recognise(head)) return 'bitstream';
-  if (!raw)
-    throw new InputError(`${file}: not a bitstream, Y4M or checksum file; for raw YUV, give --size and --format`);
+  if (!isNamedRaw && (!raw || recognise(head))) return 'bitstream';
+  if (!raw) throw unknownFile(file);
   const bytes = pictureBytes(raw);
   const shape = shapeText(raw);
   throw new InputError(
     `${file}: frame ${Math.floor(stats.size / bytes)} is cut short: ${stats.size % bytes} of the ${bytes} bytes of ${shape}; check --size and --format`,
   );
+}
+
+/** The file as FFmpeg shows it, unless it is a capture that was cut. Any other file that ends early is damaged. */
+async function picturesOf(engine: Engine, { file, ignoresEdits }: CompareInput): Promise<Bitstream> {
+  const { original, bare, lostAtStart, lostAtEnd } = await bareClipOf(engine, await identifyBitstream(engine, file));
+  if (lostAtEnd > 0) return CAPTURES.includes(original.container) ? bare : original;
+  return lostAtStart > 0 || ignoresEdits ? bare : original;
 }
 
 async function open(
@@ -105,7 +122,8 @@ async function open(
         ),
     };
   }
-  const bitstream = await identifyBitstream(engine, file);
+  if (!(await recogniseFile(engine, file))) throw unknownFile(file);
+  const bitstream = await picturesOf(engine, input);
   const target: Target = {
     id: 'sw-ffmpeg',
     api: 'software',
@@ -144,9 +162,13 @@ async function compareWithChecksums(
 ): Promise<[Finding[], ObservedFile]> {
   const perFrame = list.kind === 'frame-checksums' ? list : undefined;
   const whole = list.kind === 'md5' ? list.md5 : perFrame?.orWholeStream ? perFrame.checksums[0] : undefined;
-  const actual = await observe(engine, input, { md5: whole !== undefined, checksum: perFrame && methodsOf(perFrame) });
-  const md5 = actual.trace.tracks.out?.md5;
-  if (whole !== undefined && md5 === whole) return [[], actual];
+  const actual = await observe(engine, input, {
+    md5: whole !== undefined,
+    semiPlanarMd5: whole !== undefined,
+    checksum: perFrame && methodsOf(perFrame),
+  });
+  const { md5, semiPlanarMd5 } = trackOf(actual.trace);
+  if (whole !== undefined && [md5, semiPlanarMd5].includes(whole)) return [[], actual];
   if (perFrame && (whole === undefined || actual.footage.keys.length === 1)) {
     return [
       await explainFrames(...againstChecksums(perFrame, actual.footage, actual.trace, 'checksums hold none'), attach),
@@ -170,6 +192,11 @@ async function compareWithPictures(
   return [await explainFrames(expected.footage, actual.footage, attach), actual];
 }
 
+async function hasEdits(engine: Engine, input: CompareInput): Promise<boolean> {
+  if (kindOf(input) !== 'bitstream' || recognise(readHead(input.file))?.container !== 'mp4') return false;
+  return (await bareClipOf(engine, await identifyBitstream(engine, input.file))).isEdited;
+}
+
 /** Bitstreams are decoded by FFmpeg, in software, on the given stack. */
 export async function compareFiles(
   stack: Stack,
@@ -180,10 +207,14 @@ export async function compareFiles(
   const [expectedKind] = [expected, actual].map(kindOf);
   const engine = new Engine(stack, { timeoutMs: TIMEOUT_MS });
   try {
-    const [findings, { damage, footage }] =
+    const compare = (ignoresEdits: boolean, keep?: Attach): Promise<[Finding[], ObservedFile]> =>
       expectedKind === 'checksums'
-        ? await compareWithChecksums(engine, readChecksumFile(expected.file), actual, attach)
-        : await compareWithPictures(engine, expected, actual, attach);
+        ? compareWithChecksums(engine, readChecksumFile(expected.file), { ...actual, ignoresEdits }, keep)
+        : compareWithPictures(engine, { ...expected, ignoresEdits }, { ...actual, ignoresEdits }, keep);
+    // Players apply an edit list and decode cases do not, so the other file may be of either.
+    const edited = await Promise.all([expected, actual].map((input) => hasEdits(engine, input)));
+    const whole = edited[0] !== edited[1] ? await compare(true) : undefined;
+    const [findings, { damage, footage }] = whole?.[0].length === 0 ? whole : await compare(false, attach);
     if (damage) findings.push({ kind: 'decoder-error', message: `${actual.file}: ${damage}` });
     return { findings, frames: footage.keys.length };
   } finally {

@@ -1,6 +1,6 @@
 import type { Container } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
-import type { Shape } from '../../model/picture.ts';
+import type { Shape, Size } from '../../model/picture.ts';
 import type { Rational } from '../../model/time.ts';
 
 export const CARRIER_LABELS = {
@@ -39,6 +39,9 @@ export interface InspectedFrame {
 /** What `inspect --json` prints. */
 export interface Inspection {
   container: Container | 'wav' | 'raw-audio';
+  /** Only of a file with several video tracks: which of them the rest is about, and all of them. */
+  track?: number;
+  videoTracks?: (Size & { codec: string; isDefault: boolean })[];
   /** One of `CODECS`, or for any other libavcodec's name. */
   codec: string | null;
   profile: string | null;

@@ -5,14 +5,23 @@ import { CARRIER_LABELS, type Inspection } from './inspection.ts';
 const MAX_FRAMES = 120;
 const FRAMES_AT_EACH_END = 10;
 const MAX_BREAKS = 20;
+const NEXT_LINE = `\n${' '.repeat(11)}`;
 
 function summaryLines(found: Inspection): string[] {
   const labels = Object.fromEntries(CODEC_IDS.map((codec) => [codec, CODECS[codec].label]));
   const timecodes = found.timecodes.map(
     ({ carrier, start, end, rate }) => `${start} to ${end} at ${rate} fps (${CARRIER_LABELS[carrier]})`,
   );
+  const tracks = (found.videoTracks ?? []).map(({ codec, width, height, isDefault }, track) => {
+    const marks = [
+      isDefault && ', the default',
+      track === found.track ? ' (shown here)' : ` (--track ${track} shows it)`,
+    ];
+    return `${track}: ${labels[codec] ?? codec} ${width}x${height}${marks.filter(Boolean).join('')}`;
+  });
   const rows = {
     Container: found.container,
+    Tracks: tracks.length > 0 && [`${tracks.length} video tracks`, ...tracks].join(NEXT_LINE),
     Codec: found.codec && (labels[found.codec] ?? found.codec),
     Profile: found.profile,
     Level: found.level,
@@ -20,7 +29,7 @@ function summaryLines(found: Inspection): string[] {
     Frames: found.frameCount && `${found.frameCount}${found.frameRate ? ` at ${found.frameRate} fps` : ''}`,
     Tools: [found.interlaced && 'interlace', found.filmGrain && 'film grain'].filter(Boolean).join(', '),
     Times: found.areTimesCounted && 'none in the file; counted from the frame rate',
-    Timecode: timecodes.join(`\n${' '.repeat(11)}`) || 'none',
+    Timecode: timecodes.join(NEXT_LINE) || 'none',
     Breaks: String(found.breaks.length || 'none'),
   };
   return Object.entries(rows).flatMap(([name, value]) => (value ? `${name.padEnd(10)} ${value}` : []));

@@ -2,7 +2,7 @@ import { checkDecodeTimes, formatTime, type Times, timesOf } from '../../checks/
 import type { Engine } from '../../engine/engine.ts';
 import type { AvFileInfo } from '../../engine/host/av/addon.ts';
 import type { Timeline, TimelinePacket } from '../../engine/host/av/timeline.ts';
-import { demuxerOf } from '../../engine/streams/bitstream.ts';
+import { chooseTrack, demuxerOf, videoTracksOf } from '../../engine/streams/bitstream.ts';
 import { headerFacts } from '../../engine/streams/headers.ts';
 import type { Recognised } from '../../media/container.ts';
 import type { TimecodeRun } from '../../media/timecode/file-window.ts';
@@ -133,9 +133,16 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
   };
 }
 
-export async function inspectVideo(engine: Engine, file: string, found: Recognised): Promise<Inspection> {
+export async function inspectVideo(
+  engine: Engine,
+  file: string,
+  found: Recognised,
+  askedTrack?: number,
+): Promise<Inspection> {
   const { container } = found;
-  const input = { file, demuxer: demuxerOf(found) };
+  const tracks = await videoTracksOf(engine, file, found);
+  const track = chooseTrack(file, tracks, askedTrack);
+  const input = { file, demuxer: demuxerOf(found), track };
   const info = await engine.call('avDescribeFile', input);
   if (!info.video && !isBare(container)) {
     const rates = info.streams.map(({ averageRate }) => averageRate).filter(({ num, den }) => num > 0 && den > 0);
@@ -149,7 +156,16 @@ export async function inspectVideo(engine: Engine, file: string, found: Recognis
     const cause = timeline.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
   }
-  const inspection = describe(file, container, timeline, timeline.file ?? info);
-  const facts = inspection.codec === 'av1' ? await headerFacts(engine, { file, container, codec: 'av1' }) : {};
+  const videoTracks = tracks.map(({ codec, width, height, isDefault }) => ({
+    codec: codecName(codec),
+    width,
+    height,
+    isDefault,
+  }));
+  const inspection = {
+    ...describe(file, container, timeline, timeline.file ?? info),
+    ...(tracks.length > 1 && { track, videoTracks }),
+  };
+  const facts = inspection.codec === 'av1' ? await headerFacts(engine, { file, container, track, codec: 'av1' }) : {};
   return facts.declaresGrain ? { ...inspection, filmGrain: true } : inspection;
 }

@@ -1,7 +1,9 @@
 // Timecodes in H.264's picture timing SEI.
+
 import type { Rational } from '../../model/time.ts';
 import { BitReader, BitWriter, Truncated } from '../bits.ts';
-import { asBuffer, joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitOf } from '../nal.ts';
+import { h264Record } from '../codec-record.ts';
+import { joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitOf } from '../nal.ts';
 import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
 import { DEFAULT_OFFSET_BITS, readTimingSyntax, type TimingSyntax } from './h264-sps.ts';
 
@@ -40,26 +42,12 @@ function readPictureTiming(payload: Uint8Array, syntax: TimingSyntax, previous?:
   return labels;
 }
 
-/** The parameter sets of an `avcC` record. */
-function unitsOfRecord(record: Buffer): Buffer[] {
-  const units: Buffer[] = [];
-  let at = 5;
-  for (const countMask of [31, 255]) {
-    for (let left = (record[at++] ?? 0) & countMask; left > 0 && at + 2 <= record.length; left--) {
-      const start = at + 2;
-      at = start + record.readUInt16BE(at);
-      units.push(record.subarray(start, at));
-    }
-  }
-  return units;
-}
-
 /** `extradata` is the container's: an `avcC` record, parameter sets after start codes, or nothing. */
 export function h264LabelReader(extradata: Uint8Array = new Uint8Array()): LabelReader {
-  const lengthBytes = extradata[0] === 1 ? ((extradata[4] ?? 3) & 3) + 1 : undefined;
+  const { lengthBytes, units: parameterSets } = h264Record(extradata);
   const sequences = new Map<number | undefined, TimingSyntax>();
   const sequenceOfPictureSet = new Map<number, number>();
-  let initial = lengthBytes ? unitsOfRecord(asBuffer(extradata)) : splitUnits(extradata);
+  let initial = parameterSets;
   let previous: CarriedLabel | undefined;
 
   const syntaxOf = (slice: Buffer): TimingSyntax | undefined => {

@@ -1,6 +1,8 @@
 // Timecodes in H.265's time code SEI.
+
 import type { Rational } from '../../model/time.ts';
 import { BitReader, BitWriter } from '../bits.ts';
+import { h265Record } from '../codec-record.ts';
 import { joinUnits, seiBody, seiPayloads, splitUnits, unitOf } from '../nal.ts';
 import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
 
@@ -8,8 +10,6 @@ const PREFIX_SEI = 39;
 const FIRST_NON_SLICE = 32;
 const TIME_CODE = 136;
 const FRAME_BITS = 9;
-/** Where an `hvcC` record has the size of its lengths. */
-const LENGTH_SIZE_AT = 21;
 
 const typeOf = (unit: Uint8Array): number => ((unit[0] ?? 0) >> 1) & 63;
 const layerOf = (unit: Uint8Array): number => (((unit[0] ?? 0) & 1) << 5) | ((unit[1] ?? 0) >> 3);
@@ -32,8 +32,7 @@ export function readTimeCodePayload(payload: Uint8Array, previous?: CarriedLabel
 
 /** `extradata` is the container's: an `hvcC` record, parameter sets after start codes, or nothing. */
 export function h265LabelReader(extradata: Uint8Array = new Uint8Array()): LabelReader {
-  const isRecord = extradata.length > LENGTH_SIZE_AT && (extradata[0] !== 0 || extradata[1] !== 0);
-  const lengthBytes = isRecord ? ((extradata[LENGTH_SIZE_AT] ?? 3) & 3) + 1 : undefined;
+  const { lengthBytes } = h265Record(extradata);
   let previous: CarriedLabel | undefined;
   return (packet) =>
     splitUnits(packet, lengthBytes)

@@ -4,6 +4,7 @@ import { demuxingOf } from '../../engine/streams/bitstream.ts';
 import { temporalUnitsOf } from '../../media/temporal-units.ts';
 import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Container } from '../../model/container.ts';
+import { isBare } from '../../model/container.ts';
 import type { AvInput, FeedItem, Observation, Plan } from '../../model/plan.ts';
 import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
@@ -18,6 +19,8 @@ const GST_DEMUXERS: Readonly<Partial<Record<Container, string>>> = {
   mpegts: 'tsdemux',
   mpegps: 'mpegpsdemux',
   mxf: 'mxfdemux',
+  flv: 'flvdemux',
+  avi: 'avidemux',
 };
 
 /** av1parse cannot tell the two forms of a bare stream apart by itself. */
@@ -28,6 +31,8 @@ const GST_BARE_CAPS: Readonly<Partial<Record<Container, string>>> = {
 
 /** From a file's bytes to parsed frames. */
 export function gstParseChain(target: Target, { container, codec }: Omit<Bitstream, 'file'>): string[] {
+  if (!isBare(container) && !GST_DEMUXERS[container])
+    throw new Unsupported(`Frameproof knows no GStreamer demuxer for ${container}`);
   const factories = [GST_DEMUXERS[container], CODECS[codec].gstParser];
   const elements = factories.flatMap((name) => (name ? elementOf(target, name) : []));
   const caps = GST_BARE_CAPS[container];
@@ -35,7 +40,13 @@ export function gstParseChain(target: Target, { container, codec }: Omit<Bitstre
 }
 
 /** From parsed frames to raw ones: in system memory, unless `onDevice`. The decoder is named `name`. */
-export function gstDecodeChain(target: Target, codec: Codec, name = 'decoder', onDevice = false): string[] {
+export function gstDecodeChain(
+  target: Target,
+  codec: Codec,
+  name = 'decoder',
+  onDevice = false,
+  lacksIdr = false,
+): string[] {
   const inSystemMemory = onDevice ? [] : ['video/x-raw'];
   if (target.decoders) {
     const configured = target.decoders[codec];
@@ -44,7 +55,9 @@ export function gstDecodeChain(target: Target, codec: Codec, name = 'decoder', o
   }
   const row = decoderOf(target, codec);
   if (!row) throw new Unsupported(whyNoDecoder(target, codec));
-  const settings = Object.entries({ name, ...row.settings }).map(([property, value]) => `${property}=${value}`);
+  const settings = Object.entries({ name, ...row.settings, ...(lacksIdr && row.settingsWithoutIdr) }).map(
+    ([property, value]) => `${property}=${value}`,
+  );
   const download = row.download && !onDevice ? [elementOf(target, row.download)] : [];
   return [[elementOf(target, row.name), ...settings].join(' '), ...download, ...inSystemMemory];
 }
@@ -67,7 +80,10 @@ export function planDecode(target: Target, bitstream: Bitstream, observe: Observ
   const { file, codec } = bitstream;
   switch (target.framework) {
     case 'gstreamer': {
-      const chain = [...gstParseChain(target, bitstream), ...gstDecodeChain(target, codec)];
+      const chain = [
+        ...gstParseChain(target, bitstream),
+        ...gstDecodeChain(target, codec, 'decoder', false, bitstream.lacksIdr),
+      ];
       // av1parse takes each buffer of an Annex B stream for one temporal unit, and no element cuts a file into those.
       if (bitstream.container === 'obu-annexb') {
         const units = temporalUnitsOf(file).map((data): FeedItem => ({ kind: 'bytes', data }));

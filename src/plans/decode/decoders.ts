@@ -1,6 +1,7 @@
 import { CODECS, type Codec, rowsOfAllCodecs } from '../../model/codec.ts';
 import { GPU_APIS, type GpuApi } from '../../model/device.ts';
 import { FRAMEWORKS, type LinkedFramework } from '../../model/framework.ts';
+import type { PixelFormat } from '../../model/picture.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { hasComponent } from '../../model/target.ts';
 
@@ -12,10 +13,14 @@ export interface DecoderRow {
   name: string;
   /** Element properties, or decoder options. */
   settings?: Record<string, string>;
+  /** In their place, for a stream that `lacksIdr`. */
+  settingsWithoutIdr?: Record<string, string>;
   /** The element that brings its frames to system memory. */
   download?: string;
   /** Whose code does the decoding, for software: a decoder is never judged by its own library. */
   library?: string;
+  /** For one that decodes only a part of its standard, and may answer wrongly beyond it. */
+  range?: { formats: PixelFormat[]; lacks: ('interlace' | 'B-frames')[] };
 }
 
 type Decoder = Omit<DecoderRow, 'codec'>;
@@ -61,7 +66,8 @@ function libavcodec(codec: Codec): Decoder[] {
 /** Each codec's, in order of preference. */
 export const DECODERS: readonly DecoderRow[] = rowsOfAllCodecs({
   h264: [
-    gstLibav('avdec_h264'),
+    // On one thread, gst-libav loses the picture that follows a jump in frame_num. 1.26 does so on any number.
+    { ...gstLibav('avdec_h264'), settingsWithoutIdr: { 'max-threads': '2', 'thread-type': 'frame' } },
     ...gstHardware({ va: 'vah264dec', vulkan: 'vulkanh264dec', nvcodec: 'nvh264dec' }),
     ...libavcodec('h264'),
   ],
@@ -107,8 +113,12 @@ export const DECODERS: readonly DecoderRow[] = rowsOfAllCodecs({
 
 /** GStreamer elements that are too limited to be targets, and share no code with libavcodec, which both frameworks use. */
 export const SECOND_OPINIONS: readonly DecoderRow[] = [
-  { codec: 'h264', ...gstSoftware('openh264dec', 'OpenH264') },
-  { codec: 'h265', ...gstSoftware('libde265dec', 'libde265') },
+  {
+    codec: 'h264',
+    ...gstSoftware('openh264dec', 'OpenH264'),
+    range: { formats: ['yuv420p'], lacks: ['interlace', 'B-frames'] },
+  },
+  { codec: 'h265', ...gstSoftware('libde265dec', 'libde265'), range: { formats: ['yuv420p'], lacks: [] } },
 ];
 
 function rowsFor({ framework, api }: Target, codec: Codec): DecoderRow[] {

@@ -1,4 +1,5 @@
 // src/targets/devices: finding GPUs, and matching each across the APIs that reach it.
+
 import type { Engine } from '../../engine/engine.ts';
 import type {
   CudaDevice,
@@ -10,10 +11,25 @@ import type {
   VulkanDevice,
 } from '../../model/probe.ts';
 import type { Stack } from '../../model/stack.ts';
+import { InputError, messageOf } from '../../system/errors.ts';
 import { NVDEC_QUERIES } from './apis/nvcodec.ts';
 import { videoOperations, vulkanQueries } from './apis/vulkan.ts';
 import { type Failure, inEngine, type Probed, type ProbeOptions, probed, withEnv } from './probing.ts';
 import { onlyVulkanDrivers, videoSwitches } from './switches.ts';
+
+/**
+ * By kernel driver, the manifest of its Vulkan driver. Under any other, such as a virtual machine's, a video driver may
+ * rightly refuse to start.
+ */
+export const VIDEO_KERNEL_DRIVERS: Readonly<Record<string, string>> = {
+  i915: 'intel_icd',
+  xe: 'intel_icd',
+  amdgpu: 'radeon_icd',
+  nvidia: 'nvidia_icd',
+};
+
+/** There is a GPU, and Frameproof lacks the means to probe it. */
+export class UnprobedGpu extends InputError {}
 
 export interface VulkanInventory {
   /** Added to the stack's environment for everything Vulkan. */
@@ -118,9 +134,12 @@ async function probeVulkan(
 
 export function takeInventory(stack: Stack, options: ProbeOptions): Promise<Inventory> {
   return inEngine(stack, options, async (engine) => {
-    // A missing addon would otherwise pass for a fault in every driver.
-    await engine.call('loadProbes');
     const system = await engine.call('describeSystem');
+    // A missing addon would otherwise pass for a fault in every driver.
+    await engine.call('loadProbes').catch((error: unknown) => {
+      const hasGpu = system.gpus.some(({ kernelDriver = '' }) => Object.hasOwn(VIDEO_KERNEL_DRIVERS, kernelDriver));
+      throw hasGpu ? new UnprobedGpu(messageOf(error)) : error;
+    });
     const va = await probeVa(engine, system);
     const vulkan = await probeVulkan(engine, stack, system, options);
     return { system, va, vulkan, cuda: await probeCuda(engine) };

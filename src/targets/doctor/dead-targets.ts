@@ -5,7 +5,7 @@ import type { Stack } from '../../model/stack.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { videoOperations } from '../devices/apis/vulkan.ts';
 import type { Candidate } from '../devices/candidates.ts';
-import type { Inventory } from '../devices/inventory.ts';
+import { type Inventory, VIDEO_KERNEL_DRIVERS } from '../devices/inventory.ts';
 import type { Gpu } from '../devices/join.ts';
 import { type Failure, failureText, isMissingLibrary } from '../devices/probing.ts';
 
@@ -14,17 +14,6 @@ export interface DeadTarget {
   how: Failure['how'];
   message: string;
 }
-
-/**
- * By kernel driver, the manifest of its Vulkan driver. Under any other, such as a virtual machine's, a video driver may
- * rightly refuse to start.
- */
-const VIDEO_KERNEL_DRIVERS: Readonly<Record<string, string>> = {
-  i915: 'intel_icd',
-  xe: 'intel_icd',
-  amdgpu: 'radeon_icd',
-  nvidia: 'nvidia_icd',
-};
 
 /** libva logs one of these only if the driver's file is there. */
 const VA_DRIVER_FOUND = /Found init function|init failed|dlopen of|has no function/;

@@ -3,7 +3,7 @@
 import { errorsOf } from '../../checks/ending.ts';
 import { checkChecksums, checkMd5 } from '../../checks/frames.ts';
 import { type Engine, EngineFailure } from '../../engine/engine.ts';
-import type { DecodeExpectation } from '../../model/case.ts';
+import type { Checksums } from '../../model/case.ts';
 import { CODECS } from '../../model/codec.ts';
 import type { Finding } from '../../model/finding.ts';
 import { FRAMEWORKS, perFramework } from '../../model/framework.ts';
@@ -12,7 +12,7 @@ import type { Bitstream } from '../../model/stream.ts';
 import type { Target } from '../../model/target.ts';
 import { type Track, trackOf } from '../../model/trace.ts';
 import { planDecode } from '../../plans/decode/decode.ts';
-import { DECODERS, SECOND_OPINIONS } from '../../plans/decode/decoders.ts';
+import { DECODERS, type DecoderRow, SECOND_OPINIONS } from '../../plans/decode/decoders.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError } from '../../system/errors.ts';
 import type { OwnVector } from '../own-suite.ts';
@@ -26,6 +26,7 @@ export interface SoftwareDecoders {
 interface SoftwareDecoder {
   library: string;
   target: Target;
+  range?: DecoderRow['range'];
 }
 
 type Opinion = { library: string } & ({ track: Track } | { refusal: string });
@@ -37,14 +38,14 @@ function decodersOf({ targets }: SoftwareDecoders, { codec }: Bitstream): Softwa
   const rows = [...DECODERS, ...SECOND_OPINIONS].filter((row) => row.codec === codec);
   const ffmpegFirst = targets.toSorted((a, b) => a.framework.localeCompare(b.framework));
   const all = ffmpegFirst.flatMap((target) =>
-    rows.flatMap(({ framework, name, library }): SoftwareDecoder[] => {
+    rows.flatMap(({ framework, name, library, range }): SoftwareDecoder[] => {
       const offer = FRAMEWORKS[framework].offerKey('decoder', name);
       if (framework !== target.framework || !library || !(offer in target.offers)) return [];
       const only = perFramework(target, {
         gstreamer: { decoders: { [codec]: name } },
         ffmpeg: { offers: { [offer]: name } },
       });
-      return [{ library, target: { ...target, ...only } }];
+      return [{ library, range, target: { ...target, ...only } }];
     }),
   );
   return all.filter(({ library }, index) => all.findIndex((other) => other.library === library) === index);
@@ -76,8 +77,21 @@ function summaryOf(opinion: Opinion): string {
   return `${opinion.library}: ${opinion.track.frames.length} frames, MD5 ${opinion.track.md5}`;
 }
 
+/** The name of a format is left out, since some decoders call RGB planes YUV. */
 function pictureKey({ frames }: Track): string {
-  return JSON.stringify(frames.map(({ width, height, format, hashes }) => [width, height, format, hashes]));
+  return JSON.stringify(frames.map(({ width, height, hashes }) => [width, height, hashes]));
+}
+
+/** `track` is another decoder's. */
+function whyOutOfRange({ range }: SoftwareDecoder, { frames }: Track): string | undefined {
+  if (!range) return undefined;
+  const has = {
+    interlace: frames.some(({ interlaced }) => interlaced),
+    'B-frames': frames.some(({ pictureType }) => pictureType === 'B'),
+  };
+  const beyond = frames.find(({ format }) => !range.formats.includes(format))?.format;
+  const lacking = beyond ?? range.lacks.find((tool) => has[tool]);
+  return lacking && `not asked, since it cannot be trusted with ${lacking}`;
 }
 
 function answerFrom({ md5, frames }: Track, evidence: OwnVector['evidence'], remark: string): Answer {
@@ -86,12 +100,25 @@ function answerFrom({ md5, frames }: Track, evidence: OwnVector['evidence'], rem
   return { expectation: { kind: 'md5', md5 }, ...(!another && { format }), evidence, remark };
 }
 
-/** The answer on which two libraries agree or, with `oneWillDo`, that of the first library to give one. */
-export async function decodedAnswer(software: SoftwareDecoders, clip: Bitstream, oneWillDo: boolean): Promise<Answer> {
+/**
+ * The answer on which two libraries agree, or that of the only one that decodes the clip. Where they disagree,
+ * `oneWillDo` takes the first one's. `file` is the user's, which `clip` was made from.
+ */
+export async function decodedAnswer(
+  software: SoftwareDecoders,
+  clip: Bitstream,
+  file: string,
+  oneWillDo: boolean,
+): Promise<Answer> {
   const opinions: Opinion[] = [];
   const clean: { library: string; track: Track }[] = [];
   for (const decoder of decodersOf(software, clip)) {
-    const opinion = await opinionOf(software.engine, decoder, clip, { md5: true });
+    // A limited decoder can confirm an answer, and cannot know whether a clip is within its range.
+    if (decoder.range && !clean[0]) continue;
+    const refusal = clean[0] && whyOutOfRange(decoder, clean[0].track);
+    const opinion = refusal
+      ? { library: decoder.library, refusal }
+      : await opinionOf(software.engine, decoder, clip, { md5: true });
     opinions.push(opinion);
     if ('refusal' in opinion) continue;
     const { library, track } = opinion;
@@ -108,34 +135,30 @@ export async function decodedAnswer(software: SoftwareDecoders, clip: Bitstream,
   }
   const details = opinions.map((opinion) => `\n  ${summaryOf(opinion)}`).join('');
   const [first, second] = clean;
-  if (!first) throw new InputError(`${clip.file}: no software decoder decodes it cleanly; it may be damaged${details}`);
-  if (oneWillDo) {
-    const remark = `the answer rests on ${first.library} alone, and is recorded as such${details}`;
+  if (!first) throw new InputError(`${file}: no software decoder decodes it cleanly; it may be damaged${details}`);
+  if (oneWillDo || !second) {
+    const remark = `only one decoder, ${first.library}, vouches for its answer, and the suite records that${details}`;
     return answerFrom(first.track, { kind: 'one-decoder', sources: [first.library] }, remark);
   }
-  const cause = second ? 'the software decoders disagree on it' : 'only one software decoder here decodes it';
   throw new InputError(
-    `${clip.file}: ${cause}${details}\n` +
+    `${file}: the software decoders disagree on it${details}\n` +
       `Give its answer with --checksums FILE, or accept that of ${first.library} alone with --one-decoder.`,
   );
 }
 
-/** Whether software reproduces given checksums. If none does they may be of another clip, and would blame a driver. */
-export async function remarkOnChecksums(
+/** A decoder other than FFmpeg's that gives the user's checksums. */
+export async function otherReproducer(
   software: SoftwareDecoders,
   clip: Bitstream,
-  expected: DecodeExpectation,
-): Promise<string> {
+  expected: Checksums,
+): Promise<string | undefined> {
   const listed = expected.kind === 'frame-checksums' ? expected : undefined;
   const checksum = listed?.layouts.map((layout) => ({ algorithm: listed.algorithm, layout }));
   const check = (track: Track): Finding[] =>
-    listed ? checkChecksums(track, listed) : checkMd5(track, expected.kind === 'md5' ? expected.md5 : '');
-  const doubts: string[] = [];
-  for (const decoder of decodersOf(software, clip)) {
+    expected.kind === 'md5' ? checkMd5(track, expected.md5) : checkChecksums(track, expected);
+  for (const decoder of decodersOf(software, clip).slice(1)) {
     const opinion = await opinionOf(software.engine, decoder, clip, { md5: true, checksum });
-    const doubt = 'refusal' in opinion ? opinion.refusal : check(opinion.track)[0]?.message;
-    if (doubt === undefined) return `${decoder.library} reproduces the checksums`;
-    doubts.push(`\n  ${decoder.library}: ${doubt.split('\n')[0]}`);
+    if ('track' in opinion && check(opinion.track).length === 0) return decoder.library;
   }
-  return `WARNING: no software decoder reproduces the checksums; make sure that they are this clip's${doubts.join('')}`;
+  return undefined;
 }

@@ -123,6 +123,7 @@ interface AvAddon {
   /** The names, with commas between them, of the demuxer that the content calls for. */
   probeFormat(file: string): string | undefined;
   Decoder: new (demuxer: Demuxer, name: string, options: Options, device: Device | undefined) => Decoder;
+  streamParameters(demuxer: Demuxer): { extradata: Uint8Array; decoder?: string };
   HeaderTracer: new () => HeaderTracer;
   /** Downloads a frame that is on a device. */
   map(frame: FrameHandle): void;

@@ -40,7 +40,6 @@ export interface PacketFile extends Size {
 }
 
 interface PacketAddon {
-  streamParameters(demuxer: Demuxer): { extradata: Uint8Array; decoder?: string };
   numberPacket(demuxer: Demuxer, number: number): void;
   writePackets(file: PacketFile): void;
 }
@@ -115,7 +114,7 @@ function frameOf(frame: AvFrameInfo, examine: boolean): TimelineFrame {
 function defaultDecoder(request: TimelineRequest): string | undefined {
   const demuxer = openDemuxer(request);
   try {
-    return addon().streamParameters(demuxer).decoder;
+    return av().streamParameters(demuxer).decoder;
   } finally {
     demuxer.close();
   }
@@ -130,7 +129,7 @@ function fill(timeline: Timeline, request: TimelineRequest, trace: Trace): void 
   const input = new Input({ ...request, decoder, decoderOptions }, undefined, trace);
   try {
     timeline.file = input.demuxer.describe();
-    const read = LABEL_READERS[timeline.file.video?.codec ?? '']?.(addon().streamParameters(input.demuxer).extradata);
+    const read = LABEL_READERS[timeline.file.video?.codec ?? '']?.(av().streamParameters(input.demuxer).extradata);
     input.keepsPacketData = read !== undefined;
     input.onPacket = (packet) => {
       addon().numberPacket(input.demuxer, timeline.packets.length);
