@@ -32,7 +32,8 @@ interface UnitSyntax {
   /** The sequence and the picture parameter set. */
   needed: number[];
   isSlice(type: number): boolean;
-  isEntry(slice: Buffer, type: number, keyframe: boolean): boolean;
+  /** `isMarked`: the packet is called a keyframe, or brings its own parameter sets. */
+  isEntry(slice: Buffer, type: number, isMarked: boolean): boolean;
 }
 
 function isIntraSlice(slice: Buffer): boolean {
@@ -55,7 +56,7 @@ const H264: UnitSyntax = {
   needed: [7, 8],
   isSlice: (type) => type >= 1 && type <= H264_IDR,
   // The start of a gradual refresh is marked as a keyframe too, and is not intra.
-  isEntry: (slice, type, keyframe) => type === H264_IDR || (keyframe && isIntraSlice(slice)),
+  isEntry: (slice, type, isMarked) => type === H264_IDR || (isMarked && isIntraSlice(slice)),
 };
 
 const H265: UnitSyntax = {
@@ -92,8 +93,9 @@ function unitUnwrapper(codec: Codec, syntax: UnitSyntax): Unwrapper {
     owe(units);
     const slice = units.find((unit) => syntax.isSlice(syntax.typeOf(unit)));
     const hasHeaders = syntax.needed.every((type) => seen.has(type));
+    const isMarked = keyframe || syntax.needed.every((type) => units.some((unit) => syntax.typeOf(unit) === type));
     return {
-      isEntry: slice !== undefined && hasHeaders && syntax.isEntry(slice, syntax.typeOf(slice), keyframe),
+      isEntry: slice !== undefined && hasHeaders && syntax.isEntry(slice, syntax.typeOf(slice), isMarked),
       hasPicture: slice !== undefined,
       ...(slice && codec === 'h264' && { isIdr: syntax.typeOf(slice) === H264_IDR }),
       take() {

@@ -12,7 +12,7 @@ import { discoverGpus } from '../../src/targets/gpus.ts';
 import { whyGone } from '../../src/targets/guard/health.ts';
 import { amdGpu, createLab, intelGpu, nvidiaGpu } from '../emulated/lab.ts';
 import { vulkanVideoStack } from '../emulated/other-stack.ts';
-import { frameproof, scratchFolder } from '../support/cli.ts';
+import { frameproof, runFrameproof, scratchFolder } from '../support/cli.ts';
 import { only, runOnLab } from './on-lab.ts';
 
 const ONE_CLIP = only('h264-1-frame');
@@ -120,4 +120,18 @@ test('a target that the baseline lists passes for fails the run once it has gone
   expect((await runOnLab([], [...ONE_CLIP, ...baseline, '--target', '*-intel-*'])).status).toBe(1);
   expect((await runOnLab([], [...ONE_CLIP, ...baseline, '--target', 'sw-ffmpeg'])).status).toBe(0);
   expect((await runOnLab([intelGpu()], [...ONE_CLIP, ...baseline, '--target', INTEL[0]])).status).toBe(0);
+});
+
+test('a GPU that Frameproof lacks the headers to probe stops the run, unless it is left out', async () => {
+  const folder = scratchFolder();
+  fs.writeFileSync(path.join(folder, 'libva.pc'), 'Name: libva\nDescription:\nVersion: 9\nCflags: -include none.h\n');
+  const lab = await createLab({ devices: [intelGpu({ vulkan: undefined })] });
+  onTestFinished(() => lab.dispose());
+  const config = { stacks: [{ ...lab.stack, env: { ...lab.stack.env, PKG_CONFIG_PATH: folder } }] };
+  const run = await runFrameproof(ONE_CLIP, { config });
+  expect([run.status, run.stderr]).toEqual([
+    2,
+    expect.stringMatching(/probe addon does not build.*This machine has one/s),
+  ]);
+  expect((await runFrameproof([...ONE_CLIP, '--target', 'sw-*'], { config })).status).toBe(0);
 });

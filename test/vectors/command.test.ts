@@ -68,13 +68,10 @@ describe('vectors add', () => {
     expect(results.map(({ status }) => status)).toEqual(clips.map(() => 'pass'));
   });
 
-  test("takes one decoder's word only with a flag, and records that", async () => {
+  test("takes one decoder's word where there is no second, and records that", async () => {
     const { input, answer } = builtIn('h264-422-10bit');
     const resources = folderWith();
-    const refused = await vectors(resources, 'add', input);
-    expect([refused.status, refused.stderr]).toEqual([2, expect.stringMatching(/only one .*--one-decoder/s)]);
-    expect(contentsOf(resources)).toEqual({});
-    await vectors(resources, 'add', input, '--one-decoder');
+    expect((await vectors(resources, 'add', input)).stdout).toContain('only one decoder, libavcodec, vouches');
     expect(addedTo(resources)).toMatchObject([
       { expectation: { md5: answer }, evidence: { kind: 'one-decoder', sources: ['libavcodec'] } },
     ]);

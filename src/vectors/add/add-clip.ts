@@ -56,6 +56,10 @@ async function answerOf(software: SoftwareDecoders, original: Bitstream, request
   const file = request.checksums ?? findSidecar(original.file);
   if (file !== undefined) return givenAnswer(software, original, file, request);
   const clip = await bareClipOf(software.engine, original);
+  if (clip.lacksKeyframe)
+    throw new InputError(
+      `${original.file}: has no keyframe to start from, so decoders may rightly differ on it; add a longer piece`,
+    );
   return { clip, ...(await decodedAnswer(software, clip.bare, original.file, request.oneDecoder ?? false)) };
 }
 

@@ -33,6 +33,7 @@ describe('a failed decode', () => {
       outside('pads', 'decode pad=96:88', 'raw'),
       outside('varies', 'decode "noise=alls=20:all_seed=$run"'),
       outside('dies-later', `test $run = 1 || kill -SEGV $$; ${swap}`),
+      outside('spikes', 'decode "lutyuv=y=val+1,lutyuv=y=val-21:enable=eq(n\\,1)"'),
       outside('shy', `if test -n "$LIBVA_TRACE"; then decode null; else ${swap}; fi`),
     ];
     const args = [
@@ -55,6 +56,10 @@ describe('a failed decode', () => {
   it('says so where the output varies, and draws no picture of another run', () => {
     expect(kindsOf(on('varies'))).toEqual(['pixels-differ 0', 'nondeterministic 0']);
     expect(Object.keys(artifactsOf(out, on('varies')))).not.toContain('actual.png');
+  });
+
+  it('has the largest error of all its frames, and not only of those that it shows', () => {
+    expect(on('spikes')?.findings[0]).toMatchObject({ frame: 0, maxError: 20 });
   });
 
   it('stands when the decoder crashes while it is explained', () => {

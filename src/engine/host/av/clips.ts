@@ -36,6 +36,7 @@ export interface Unwrapping {
   isTurned: boolean;
   lacksEndCode: boolean;
   lacksIdr?: boolean;
+  lacksKeyframe?: boolean;
 }
 
 /** These do not say how long a picture is, so only decoding shows that the last one is cut short. */
@@ -155,6 +156,7 @@ function unwrapClip({ source: shown, output, keepsAll }: UnwrapRequest): Unwrapp
     isEdited: isEdited(shown, source),
     isTurned: video.isTurned,
     lacksIdr,
+    lacksKeyframe: entry === undefined,
   };
 }
 
