@@ -4,10 +4,10 @@ import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
 import { CODEC_IDS, CODECS, codecWith } from '../model/codec.ts';
 import { parseFormat } from '../model/picture.ts';
 import { InputError } from '../system/errors.ts';
-import { shellLine } from '../system/shell.ts';
 import { hash, innerPath, MD5, oneOf, plainName } from './fields.ts';
 import { isFile } from './files.ts';
 import { type JsonFile, validateJson } from './json-file.ts';
+import { fetchHintFor } from './resources.ts';
 
 /** A well-formed suite that is not video. Whoever reads a folder of suites skips it with a notice. */
 export class AudioSuiteError extends InputError {}
@@ -119,8 +119,7 @@ function expectationOf(suite: FlusterSuite, vector: FlusterVector): DecodeExpect
 export function flusterCases(file: string, suite: FlusterSuite, resourcesFolder: string): DecodeCase[] {
   const codec = codecWith('flusterName', suite.codec);
   const locate = inputLocator(suite, resourcesFolder);
-  const resources = path.resolve(resourcesFolder);
-  const command = shellLine(['frameproof', 'vectors', 'fetch', path.resolve(file), '--resources', resources]);
+  const fetchHint = fetchHintFor(file, resourcesFolder);
   return suite.test_vectors.map((vector) => {
     const { name, profile, output_format: format } = vector;
     const inputMd5 = publishedInputMd5(vector);
@@ -132,7 +131,7 @@ export function flusterCases(file: string, suite: FlusterSuite, resourcesFolder:
       ...(format && parseFormat(format) && { format }),
       expectation: expectationOf(suite, vector),
       ...(inputMd5 && { inputMd5 }),
-      ...(vector.source && { fetchHint: `to download it, run: ${command}` }),
+      ...(vector.source && { fetchHint }),
     };
   });
 }

@@ -22,6 +22,8 @@ interface ListedSuite {
   vectors: ListedVector[];
   /** Why none of it can run. */
   note?: string;
+  /** What of the file is left out, or has no effect. */
+  warnings?: string[];
 }
 
 function listed({ id, codec, foreignCodec, profile, expectation, input }: DecodeCase): ListedVector {
@@ -39,7 +41,14 @@ function listSuite(file: string, resourcesFolder: string): ListedSuite {
   const cases = loadSuiteFile(file, resourcesFolder);
   const [, name = ''] = cases[0]?.id.split('/') ?? [];
   const isForeign = cases.some(({ foreignCodec }) => foreignCodec);
-  return { name, file, vectors: cases.map(listed), ...(isForeign && { note: 'codec not decoded' }) };
+  const warnings = [...new Set(cases.flatMap((one) => one.warnings ?? []))];
+  return {
+    name,
+    file,
+    vectors: cases.map(listed),
+    ...(isForeign && { note: 'codec not decoded' }),
+    ...(warnings.length > 0 && { warnings }),
+  };
 }
 
 /** The suites selected or, with no selector, all that are known. Among several, one that cannot be read gets a note. */
@@ -90,5 +99,7 @@ export function listingText(suites: readonly ListedSuite[], selectors: readonly 
   const rows = suites
     .flatMap(({ vectors }) => vectors)
     .map((one) => [one.case, one.codec, one.profile ?? '', one.checkedWith, one.present ? 'present' : 'missing']);
-  return `${table(['Case', 'Codec', 'Profile', 'Answer', 'Bitstream'], rows)}\n\n${overview}`;
+  const warnings = suites.flatMap((suite) => suite.warnings ?? []).map((warning) => `Warning: ${warning}`);
+  const parts = [table(['Case', 'Codec', 'Profile', 'Answer', 'Bitstream'], rows), overview, warnings.join('\n')];
+  return parts.filter(Boolean).join('\n\n');
 }

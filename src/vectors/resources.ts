@@ -3,6 +3,7 @@ import path from 'node:path';
 import picomatch from 'picomatch';
 import { InputError } from '../system/errors.ts';
 import { cachePath } from '../system/paths.ts';
+import { shellLine } from '../system/shell.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { isFile } from './files.ts';
 import { OWN_SUITE_FILE } from './own-suite.ts';
@@ -14,6 +15,12 @@ export const FLUSTER_COMMIT = 'e9f65efe688a0deb926eac3c9287fb23a63ccaac';
 export function defaultResources(): string {
   const local = path.resolve('resources');
   return fs.statSync(local, { throwIfNoEntry: false })?.isDirectory() ? local : cachePath('resources');
+}
+
+/** What to tell a user who lacks a bitstream of this suite. */
+export function fetchHintFor(suiteFile: string, resourcesFolder: string): string {
+  const words = ['vectors', 'fetch', path.resolve(suiteFile), '--resources', path.resolve(resourcesFolder)];
+  return `to download it, run: ${shellLine(['frameproof', ...words])}`;
 }
 
 /** Inside the resource folder, so that a copy of that folder is all that a machine without a network needs. */

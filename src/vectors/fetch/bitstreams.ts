@@ -1,17 +1,16 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import pLimit from 'p-limit';
 import { fileError, messageOf } from '../../system/errors.ts';
 import { whileLocked } from '../../system/lock.ts';
-import { MD5 } from '../fields.ts';
-import { isFile, md5OfFile } from '../files.ts';
-import { downloadName, type FlusterSuite, inputLocator, packingOf } from '../fluster-suite.ts';
+import { hasChecksum, isFile } from '../files.ts';
+import { downloadName } from '../fluster-suite.ts';
 import { readArchive } from './archive.ts';
 import { download, type Network } from './download.ts';
 import { webUrl } from './http.ts';
 import { bytesState, type FetchProgress } from './progress.ts';
+import { type RemoteSuite, type Source, sourcesOf, type Wanted } from './sources.ts';
 
 export interface FetchOptions extends Network {
   resources: string;
@@ -19,7 +18,7 @@ export interface FetchOptions extends Network {
   /** Fetches what is present, too. */
   force?: boolean;
   /** An archive is kept while one of these lacks a bitstream from it. */
-  otherSuites: readonly FlusterSuite[];
+  otherSuites: readonly RemoteSuite[];
   progress: FetchProgress;
 }
 
@@ -31,41 +30,11 @@ export interface FetchReport {
   keptArchives: string[];
 }
 
-interface Wanted {
-  member: string;
-  file: string;
-}
-
-/** One download, and all the bitstreams that come out of it. */
-interface Source {
-  url: string;
-  checksum: string;
-  wanted: Wanted[];
-}
-
-const UNCHECKED = '__skip__';
-
-function sourcesOf(suites: readonly FlusterSuite[], resources: string): Map<string, Source> {
-  const sources = new Map<string, Source>();
-  for (const suite of suites) {
-    const locate = inputLocator(suite, resources);
-    for (const vector of suite.test_vectors) {
-      const { source: url, source_checksum: checksum, input_file: member } = vector;
-      const key = createHash('sha256').update(`${url} ${checksum}`).digest('hex').slice(0, 16);
-      const source = sources.get(key) ?? { url, checksum, wanted: [] };
-      source.wanted.push({ member, file: locate(vector) });
-      sources.set(key, source);
-    }
-  }
-  return sources;
-}
-
-async function missingOf({ url, checksum, wanted }: Source): Promise<Wanted[]> {
+async function missingOf({ packing, checksum, wanted }: Source): Promise<Wanted[]> {
   const missing: Wanted[] = [];
   for (const one of wanted) {
     const exists = isFile(one.file) && fs.statSync(one.file).size > 0;
-    const isCheckable = !packingOf(url) && MD5.test(checksum);
-    if (!exists || (isCheckable && (await md5OfFile(one.file)) !== checksum)) missing.push(one);
+    if (!exists || (!packing && checksum && !(await hasChecksum(one.file, checksum)))) missing.push(one);
   }
   return missing;
 }
@@ -89,8 +58,7 @@ async function place(content: AsyncIterable<Buffer>, files: readonly string[]): 
   }
 }
 
-async function unpack(url: string, downloaded: string, wanted: readonly Wanted[], options: Network): Promise<void> {
-  const packing = packingOf(url);
+async function unpack({ url, packing, wanted }: Source, downloaded: string, options: Network): Promise<void> {
   const left = new Map<string, string[]>();
   for (const { member, file } of wanted) {
     const name = packing && packing !== 'gz' ? member : '';
@@ -113,19 +81,16 @@ async function unpack(url: string, downloaded: string, wanted: readonly Wanted[]
   if (absent) throw new Error(`the archive has no ${absent}${left.size > 1 ? `, nor ${left.size - 1} more` : ''}`);
 }
 
-async function obtain({ url, checksum }: Source, file: string, options: FetchOptions): Promise<void> {
-  if (checksum !== UNCHECKED && !MD5.test(checksum)) {
-    throw new Error(`source_checksum must be an MD5 or "${UNCHECKED}", not "${checksum}"`);
-  }
-  const md5 = checksum === UNCHECKED ? undefined : checksum;
-  if (fs.existsSync(file) && (md5 ? (await md5OfFile(file)) === md5 : !options.force)) return;
+async function obtain({ url, checksum, refusal }: Source, file: string, options: FetchOptions): Promise<void> {
+  if (refusal) throw new Error(refusal);
+  if (fs.existsSync(file) && (checksum ? await hasChecksum(file, checksum) : !options.force)) return;
   const onBytes = (received: number, total?: number): void =>
     options.progress.update(downloadName(url), bytesState(received, total));
-  await download({ source: url, file, md5, onBytes }, options);
+  await download({ source: url, file, checksum, onBytes }, options);
 }
 
 /** Fetches what the suites lack, each download once. One that fails does not stop the others. */
-export async function fetchBitstreams(suites: readonly FlusterSuite[], options: FetchOptions): Promise<FetchReport> {
+export async function fetchBitstreams(suites: readonly RemoteSuite[], options: FetchOptions): Promise<FetchReport> {
   const { resources, progress } = options;
   const report: FetchReport = { fetched: 0, present: 0, failed: 0, failures: [], keptArchives: [] };
   const sources = sourcesOf(suites, resources);
@@ -145,12 +110,12 @@ export async function fetchBitstreams(suites: readonly FlusterSuite[], options: 
       if (wanted.length === 0) return 0;
       await obtain(source, file, options);
       progress.update(name, 'unpacking');
-      await unpack(source.url, file, wanted, options).catch((error) => {
+      await unpack({ ...source, wanted }, file, options).catch((error) => {
         // A verified download spares the next try the wait, once the disk has room. Any other may be the fault.
-        if (source.checksum === UNCHECKED) fs.rmSync(file);
+        if (!source.checksum) fs.rmSync(file);
         throw error;
       });
-      const other = packingOf(source.url) && others.get(key);
+      const other = source.packing && others.get(key);
       if (other && (await missingOf(other)).length > 0) report.keptArchives.push(file);
       else fs.rmSync(file);
       return wanted.length;

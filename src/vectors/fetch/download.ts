@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, fileError, messageOf } from '../../system/errors.ts';
-import { md5OfFile } from '../files.ts';
+import { type Checksum, digestOfFile } from '../files.ts';
 import { discard, FinalError, Session, webUrl } from './http.ts';
 import { checkSize, counting, type Limits } from './limits.ts';
 
@@ -21,12 +21,13 @@ export interface Network {
 export interface Download {
   source: string;
   file: string;
-  md5?: string;
+  checksum?: Checksum;
   onBytes(received: number, total?: number): void;
 }
 
 const DISK_FAULTS = ['ENOSPC', 'EDQUOT', 'EROFS', 'EACCES'];
 const LONGEST_DELAY_MS = 30_000;
+const ALGORITHM_LABELS: Readonly<Record<Checksum['algorithm'], string>> = { md5: 'MD5', sha256: 'SHA-256' };
 
 function addressesOf(source: string, { mirror, mirrorOnly }: Network): URL[] {
   const origin = webUrl(source);
@@ -48,7 +49,7 @@ async function transfer(
   session: Session,
 ): Promise<boolean> {
   // Only a checksum can show that two halves belong together.
-  const kept = job.md5 ? sizeOf(partial) : 0;
+  const kept = job.checksum ? sizeOf(partial) : 0;
   const headers: Record<string, string> = kept > 0 ? { range: `bytes=${kept}-` } : {};
   let response = await session.open(url, headers);
   const isPage = (): boolean =>
@@ -83,12 +84,15 @@ async function transfer(
 async function tryOnce(url: URL, partial: string, job: Download, network: Network): Promise<void> {
   const session = new Session();
   const resumed = await transfer(url, partial, job, network, session).finally(() => session.close());
-  const actual = job.md5 && (await md5OfFile(partial));
-  if (actual === job.md5 && sizeOf(partial) > 0) return;
+  const { checksum } = job;
+  const actual = checksum && (await digestOfFile(partial, checksum.algorithm));
+  const isWrong = checksum !== undefined && actual !== checksum.digest;
+  if (!isWrong && sizeOf(partial) > 0) return;
   fs.rmSync(partial);
   if (resumed) return tryOnce(url, partial, job, network);
+  if (!isWrong) throw new FinalError('the file is empty');
   throw new FinalError(
-    actual === job.md5 ? 'the file is empty' : `its MD5 is ${actual}, but the suite says ${job.md5}`,
+    `its ${ALGORITHM_LABELS[checksum.algorithm]} is ${actual}, but the suite says ${checksum.digest}`,
   );
 }
 
@@ -117,7 +121,7 @@ export async function download(job: Download, network: Network): Promise<void> {
       return;
     } catch (error) {
       if (DISK_FAULTS.includes(codeOf(error) ?? '')) throw fileError(partial, error);
-      if (!job.md5 || sizeOf(partial) === 0) fs.rmSync(partial, { force: true });
+      if (!job.checksum || sizeOf(partial) === 0) fs.rmSync(partial, { force: true });
       // The mirror's address may hold a password.
       failures.push(`${url.origin}${url.pathname}: ${messageOf(error)}`);
     }

@@ -1,25 +1,29 @@
-// src/vectors/fetch: `frameproof vectors fetch`: downloading Fluster's suites.
+// src/vectors/fetch: `frameproof vectors fetch`: downloading the bitstreams of suites.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../../system/errors.ts';
 import { isFile } from '../files.ts';
-import { AudioSuiteError, type FlusterSuite, parseFlusterSuite } from '../fluster-suite.ts';
+import { AudioSuiteError, parseFlusterSuite } from '../fluster-suite.ts';
 import { parseJson } from '../json-file.ts';
 import { isOwnSuite } from '../own-suite.ts';
 import { isPath, knownSuiteFiles, suiteFilesFor, suiteFilesMatching } from '../resources.ts';
+import { isSampleList, parseSampleList } from '../sample-list.ts';
 import { type FetchOptions, type FetchReport, fetchBitstreams } from './bitstreams.ts';
 import { fetchCatalogue } from './catalogue.ts';
 import { LIMITS } from './limits.ts';
 import { progressOn } from './progress.ts';
+import type { RemoteSuite } from './sources.ts';
 
 const RETRY_DELAY_MS = 1000;
 const MOST_FAILURES_SHOWN = 20;
 
-function flusterSuitesIn(files: readonly string[], onRefusal: (error: InputError) => void): FlusterSuite[] {
-  return [...new Set(files)].flatMap((file) => {
+function remoteSuitesIn(files: readonly string[], onRefusal: (error: InputError) => void): RemoteSuite[] {
+  return [...new Set(files)].flatMap((file): RemoteSuite | [] => {
     try {
       const json = parseJson(file);
-      return isOwnSuite(json) ? [] : parseFlusterSuite(json);
+      if (isOwnSuite(json)) return [];
+      return isSampleList(json) ? parseSampleList(json) : parseFlusterSuite(json);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       onRefusal(error);
@@ -67,12 +71,12 @@ export async function fetchSuites(selectors: readonly string[], request: Request
     if (selectors.length === 0 || selectors.some(isUnknown)) await fetchCatalogue(resources, options, progress);
     if (selectors.length === 0) return 'The catalogue is here. "frameproof vectors list" shows its suites.';
     const files = selectors.flatMap((selector) => suiteFilesFor(selector, resources));
-    const suites = flusterSuitesIn(files, (error) => {
+    const suites = remoteSuitesIn(files, (error) => {
       if (!(error instanceof AudioSuiteError) || files.length === 1) throw error;
       progress.finish('', `skipped ${error.message}`);
     });
     const neighbours = [...new Set(files.map((file) => path.dirname(file)))].flatMap(jsonFilesIn);
-    const otherSuites = flusterSuitesIn([...knownSuiteFiles(resources).values(), ...neighbours], () => {});
+    const otherSuites = remoteSuitesIn([...knownSuiteFiles(resources).values(), ...neighbours], () => {});
     return summaryOf(await fetchBitstreams(suites, { ...options, otherSuites }), resources);
   } finally {
     progress.close();
