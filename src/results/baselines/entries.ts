@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { FINDING_KINDS, kindInfo } from '../../model/finding-kinds.ts';
 import type { Status } from '../../model/result.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
@@ -14,7 +15,7 @@ export interface Annotations extends Bounds {
   /** Globs of target ids. */
   targets?: string[];
   versions?: VersionRange[];
-  /** About words in `kinds` that are no finding kind. */
+  /** About words in `kinds` that are no finding kind, and comments that look like a misspelt bound. */
   warnings?: string[];
 }
 
@@ -66,11 +67,36 @@ function unknownKindWarning(word: string, place: string): string {
   return `${place}: unknown finding kind "${word}", which covers no failure${hint}`;
 }
 
+/** The comments that narrow an entry. One that is taken for prose leaves the entry wider than was meant. */
+const NARROWING_KEYS = ['targets', 'versions', 'kinds', 'message', 'max-error', 'wrong-frames', 'output-hash'];
+
+function lettersOf(key: string): string {
+  return key.toLowerCase().replace(/[^a-z]|s$/g, '');
+}
+
+/** For `# Output Hash: x`, `# max_error = 3` or `# tragets: x`. Short keys are too near ordinary words to allow a typo. */
+function misspellingWarning({ text, place }: Line): string | undefined {
+  const [, key, sign] = /^#+\s*([a-z][\w -]{2,20}?)\s*([:=])/i.exec(text) ?? /^#+\s*(\w+[-_]\w+)\s+\d/.exec(text) ?? [];
+  if (key === undefined) return undefined;
+  const given = lettersOf(key);
+  const meant = NARROWING_KEYS.find((known) => {
+    const letters = lettersOf(known);
+    const isTransposed = [...given].sort().join() === [...letters].sort().join();
+    return isTransposed || (letters.length > 4 && distance(given, letters) <= 1);
+  });
+  return (
+    meant &&
+    `${place}: "${key}${sign ?? ''}" is read as prose, and does not limit the entries below it; write "# ${meant}:"`
+  );
+}
+
 export function annotationsOf(comments: readonly Line[]): Annotations {
   const prose: string[] = [];
   const stated: Annotations = {};
   for (const { text, place } of comments) {
     const [, key, value = ''] = DIRECTIVE.exec(text) ?? [];
+    const misspelling = key === undefined && misspellingWarning({ text, place });
+    if (misspelling) stated.warnings = [...(stated.warnings ?? []), misspelling];
     if (key !== undefined && value === '') throw new InputError(`${place}: nothing follows "${key}:"`);
     const words = value.split(/[\s,]+/).filter(Boolean);
     switch (key?.toLowerCase()) {

@@ -3,7 +3,7 @@ import type { TargetRecord } from '../../model/target.ts';
 import type { Baseline } from './baseline.ts';
 import { scopesOf } from './listing.ts';
 
-/** One for each `# kinds:` word that is no finding kind. Such a word covers no failure. */
+/** One for each `# kinds:` word that is no finding kind, and for each comment that looks like a misspelt bound. */
 export function unknownKindWarnings({ lists }: Baseline): string[] {
   const warnings = lists.flatMap(({ entries }) => entries.flatMap(({ warnings = [] }) => warnings));
   return [...new Set(warnings)];

@@ -215,3 +215,26 @@ describe('a bounded entry', () => {
     expect(play(baselineWith(LISTS.Fail), ['fail']).verdict.inFramework).toBeUndefined();
   });
 });
+
+describe('a comment that looks like a bound', () => {
+  const warningsFor = (comment) => unknownKindWarnings(baselineWith({ 'all-fails.txt': `${comment}\n*/a,Fail\n` }));
+
+  it.each([
+    ['# Output Hash: x', 'output-hash'],
+    ['# outputHash: x', 'output-hash'],
+    ['# max_error: 3', 'max-error'],
+    ['# max-error = 3', 'max-error'],
+    ['# max-error 3', 'max-error'],
+    ['# max-eror: 3', 'max-error'],
+    ['## kinds: crash', 'kinds'],
+    ['# wrong frames: 4-11', 'wrong-frames'],
+    ['# tragets: sw-*', 'targets'],
+  ])('%s opens, with a warning that names %s', (comment, key) => {
+    expect(warningsFor(comment)).toEqual([expect.stringMatching(`all-fails.txt:1: .* as prose.*write "# ${key}:"`)]);
+  });
+
+  it.each(['# Max-Error: 3', '# Note: kinds vary', '# Find: the cause', '# Error: timed out', '# Version 2 broke it'])(
+    '%s gets no warning',
+    (comment) => expect(warningsFor(comment)).toEqual([]),
+  );
+});
