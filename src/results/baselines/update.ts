@@ -10,6 +10,7 @@ import type { Run } from '../runs/record.ts';
 import { type Baseline, loadBaseline } from './baseline.ts';
 import { isBounded } from './bounds.ts';
 import { type Entry, fieldsOf } from './entries.ts';
+import { isImported } from './fluster-results.ts';
 import { formatList, type Line, type ListKind, readBlocks } from './list-file.ts';
 import { listingOf } from './listing.ts';
 import { coversFindings, entryCovering, isFlake } from './verdict.ts';
@@ -28,6 +29,14 @@ interface ListEdit {
 }
 
 const STATUS_WORDS: Readonly<Partial<Record<Status, string>>> = { fail: 'Fail', crash: 'Crash', timeout: 'Timeout' };
+
+/** The part of a run that a baseline is made from. `folder` is for messages. */
+export type RunResults = Pick<Run, 'folder' | 'targets' | 'results' | 'originalIds'>;
+
+/** Fluster's `Error` is a decoding error or a crash, and `ExpectedFail` covers both. */
+function statusWordOf(result: Result): string | undefined {
+  return isImported(result) && result.fluster.result === 'Error' ? 'ExpectedFail' : STATUS_WORDS[result.status];
+}
 
 function caseOf(result: Result): Case {
   return { id: result.case, codec: result.codec };
@@ -72,11 +81,14 @@ function editFails(baseline: Baseline, target: TargetRecord, results: readonly R
   const newWords = new Map<string, string>();
   for (const result of results) {
     const { fails, knownFaults, flakes } = listingOf(pruned, target, caseOf(result));
-    const word = STATUS_WORDS[result.status];
+    const word = statusWordOf(result);
     if (result.status === 'pass' && fails.some(({ statuses }) => statuses.length > 0))
       added.push(`${result.case},Pass`);
     if (!word || isFlake(result) || entryCovering([...fails, ...knownFaults], result, result.case)) continue;
     if (flakes.some((flake) => coversFindings(flake, result, result.case))) continue;
+    // Fluster does not say how a case failed, so its word must not widen an entry that does.
+    const isListed = flakes.length > 0 || [...fails, ...knownFaults].some(({ statuses }) => statuses.length > 0);
+    if (isImported(result) && isListed) continue;
     const own = fails.filter((entry) => isOwn(entry, file) && entry.name === result.case && !isBounded(entry));
     for (const { place } of own) newWords.set(place, word);
     if (own.length === 0) added.push(`${result.case},${word}`);
@@ -110,7 +122,11 @@ function editFlakes(baseline: Baseline, target: TargetRecord, results: readonly 
 
 function editPasses(baseline: Baseline, target: TargetRecord, results: readonly Result[]): ListEdit {
   const lost = new Set(results.filter((result) => !canPass(result)).map((result) => result.case));
-  const gained = results.filter((result) => canPass(result) && !listingOf(baseline, target, caseOf(result)).usedToPass);
+  const gained = results.filter(canPass).filter((result) => {
+    const { usedToPass, knownFaults } = listingOf(baseline, target, caseOf(result));
+    // Fluster's pipeline may never meet a known fault, so its pass does not show that this build has the fix.
+    return !usedToPass && !(isImported(result) && knownFaults.length > 0);
+  });
   return {
     kind: 'passes',
     added: gained.map((result) => result.case),
@@ -140,7 +156,7 @@ function apply(edit: ListEdit, file: string, isDryRun: boolean): ListChange[] {
  * Makes a baseline expect what a run showed. Only the lists named after the run's targets are written, and in them only
  * the lines of cases that the run judged.
  */
-export function updateBaseline(run: Run, folder: string, isDryRun = false): ListChange[] {
+export function updateBaseline(run: RunResults, folder: string, isDryRun = false): ListChange[] {
   const baseline = loadBaseline(fs.existsSync(folder) ? folder : undefined);
   const evidence = run.results.filter(isEvidence);
   if (evidence.length === 0) throw new InputError(`${run.folder}: no case ran, so there is nothing to record`);

@@ -56,6 +56,8 @@ export interface RunDiff extends Record<ChangeKind, ChangeGroup[]> {
   speed: SpeedShift[];
   bdRate: RateShift[];
   environment: EnvironmentChange[];
+  /** Where the earlier side is a Fluster summary: what of it was not compared, and why. */
+  notices?: string[];
 }
 
 type State = 'passes' | 'flakes' | 'fails' | 'unsupported' | 'unjudged';

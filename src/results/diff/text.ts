@@ -67,6 +67,7 @@ export function diffText(diff: RunDiff): string {
     `${diff.before.id} -> ${diff.after.id}: ${diff.compared} results in both${diff.differs ? '' : ', none changed'}`,
     ...section('The earlier run is not whole', diff.before.gaps),
     ...section('The later run is not whole', diff.after.gaps),
+    ...section("From Fluster's summary", diff.notices ?? []),
     ...changes,
     ...section('Speed', speed),
     ...section('BD-rate', rates),
