@@ -8,6 +8,7 @@ import { trackOf } from '../../src/model/trace.ts';
 import { peakKbpsOf } from '../../src/plans/encode/settings.ts';
 import type { EncodeCase } from './case.ts';
 import { pictureBytesOf } from './checks/filler.ts';
+import { isFlat, rungsOf } from './checks/flat.ts';
 import { checkHeaders } from './checks/headers.ts';
 import { checkDecodes, checkTail } from './checks/pictures.ts';
 import { checkBitsBuyQuality, checkLadder, checkLevels } from './checks/quality.ts';
@@ -47,18 +48,18 @@ async function compared(
   return judged(findings, points.length > 0 ? { metrics: points[0], ratePoints } : {});
 }
 
-function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]): Promise<Outcome> {
+async function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]): Promise<Outcome> {
   const { tolerances } = context.options;
   const jobs = qps.map((qp): [string, EncodeJob] => [`QP ${qp}`, withRequest(job, { rate: { mode: 'cqp', qp } })]);
   // A user's footage may be so plain that no QP changes anything.
   const sign = job.isOwnFootage ? 1 : -1;
   const least = { percent: sign * tolerances.encodeStepPercent, db: sign * tolerances.encodeStepDb };
-  return compared(context, jobs, (points) =>
-    checkLadder(
-      points.map((point, at) => ({ ...point, qp: qps[at] ?? 0 })),
-      least,
-    ),
-  );
+  const outcome = await compared(context, jobs, (points) => {
+    const ladder = points.map((point, at) => ({ ...point, qp: qps[at] ?? 0 }));
+    return checkLadder(job.isOwnFootage ? ladder : rungsOf(ladder), least);
+  });
+  // The BD-rate of flat footage would be noise.
+  return !job.isOwnFootage && isFlat(outcome.ratePoints ?? []) ? withoutPoints(outcome) : outcome;
 }
 
 /** Only the points of a QP ladder are comparable from run to run. */

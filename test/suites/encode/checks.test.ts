@@ -1,6 +1,8 @@
 // The edges of the pure checks, which real encoders cannot be steered to.
+
 import { describe, expect, test } from 'vitest';
 import type { FrameRecord } from '../../../src/model/trace.ts';
+import { rungsOf } from '../../../suites/encode/checks/flat.ts';
 import { checkLadder, checkLevels, checkQuality } from '../../../suites/encode/checks/quality.ts';
 import { checkBitrate, checkBucket } from '../../../suites/encode/checks/rate.ts';
 import { checkPattern } from '../../../suites/encode/checks/structure.ts';
@@ -77,4 +79,16 @@ test('H.265 B slices in display order count as P frames, and not as B frames', (
   expect(checkPattern(frames, { codec: 'h265', bFrames: 2, codedSecond: 3 })).toEqual([]);
   expect(checkPattern(frames, { codec: 'h265', bFrames: 2, codedSecond: 1 })[0]?.kind).toBe('b-frames-ignored');
   expect(checkPattern(frames, { codec: 'h264', bFrames: 0, codedSecond: 1 })[0]?.kind).toBe('frame-types-wrong');
+});
+
+test.for([
+  ['one colour', [24, 27, 23, 23], [100, 67.7, 65.1, 49.9], 0],
+  ['colour bars', [14, 13, 21, 17], [63.6, 55.2, 41.2, 35.9], 0],
+  ['faint grain', [201, 17, 10, 11], [43.5, 42.3, 42.1, 41.5], 0],
+  ['strong grain', [907, 374, 44, 8], [40, 34.8, 31, 31.7], 3],
+  ['detail', [424, 281, 175, 100], [46.5, 41.6, 37, 32.6], 4],
+  ['detail, with the QP reversed', [100, 175, 281, 424], [41, 46, 51, 56], 4],
+  ['detail, with a coarse QP that wraps to lossless', [900, 100, 50, 2000], [46, 41, 37, 100], 4],
+] as const)('the rungs of a ladder on %s', ([, rates, psnrs, count]) => {
+  expect(rungsOf(rates.map((kbps, at) => ({ kbps, psnr: psnrs[at] })))).toHaveLength(count);
 });

@@ -10,6 +10,7 @@ import { softwareTargets } from '../../../src/targets/software.ts';
 import type { EncodeCase } from '../../../suites/encode/case.ts';
 import { encode } from '../../../suites/encode/suite.ts';
 import { attempt, folder, kindsOf, runnerOf } from './runners.ts';
+import { inGraph } from './sabotage.ts';
 
 const { targets } = await softwareTargets(SYSTEM_STACK);
 const [gstreamer, ffmpeg] = targets.map((target) => runnerOf(target, targets));
@@ -78,6 +79,22 @@ describe("a user's Y4M", () => {
       });
       expect((await attempt(runner, caseIn(file, 'h264-qp-ladder'))).ratePoints).toHaveLength(4);
     }
+  });
+
+  test('has no ladder, and no points for a BD-rate, when it is flat', async () => {
+    const file = path.join(folder, 'flat.y4m');
+    const source = ['-f', 'lavfi', '-i', 'color=0xc4ca42:s=80x66', '-frames:v', '2', '-pix_fmt', 'yuv420p'];
+    spawnSync('ffmpeg', [...source, file]);
+    const outcome = await attempt(ffmpeg, caseIn(file, 'h264-qp-ladder'));
+    expect([kindsOf(outcome), outcome.ratePoints]).toEqual([['pass'], undefined]);
+    const stuck = inGraph((_, { options }) => Object.assign(options, { qp: '26' }));
+    expect(kindsOf(await attempt(ffmpeg, caseIn(file, 'h264-qp-ladder'), stuck))).toContain('qp-wrong');
+  });
+
+  test('fails a ladder that goes the wrong way, when it has detail', async () => {
+    const reversed = inGraph((_, { options }) => Object.assign(options, { qp: `${58 - Number(options.qp)}` }));
+    const testCase = caseIn(await writeY4m('detail.y4m', SMALL), 'h264-qp-ladder');
+    expect(kindsOf(await attempt(ffmpeg, testCase, reversed))).toContain('qp-ignored');
   });
 
   test('shows a lost frame, though it has no stamps', async () => {
