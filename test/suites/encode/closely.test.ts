@@ -71,6 +71,9 @@ function padded(kbps, fillerOf) {
 }
 
 const fillerUnit = (bytes) => joinUnits([Buffer.concat([Buffer.of(12), Buffer.alloc(bytes, 0xff), Buffer.of(0x80)])]);
+const h265Filler = (bytes) =>
+  joinUnits([Buffer.concat([Buffer.of(38 << 1, 1), Buffer.alloc(bytes, 0xff), Buffer.of(0x80)])]);
+const cabacZeroWords = (bytes) => Buffer.alloc(bytes - (bytes % 3), Buffer.of(0, 0, 3));
 const paddingObu = (bytes) =>
   Buffer.concat([Buffer.of(0x7a, 0x80 | (bytes & 0x7f), bytes >> 7), Buffer.alloc(bytes - 1, 0xff), Buffer.of(0x80)]);
 
@@ -198,6 +201,8 @@ const FAULTS = [
   ],
   ['VBR gives a third', 'h264/vbr-150k', withOptions({ b: '50k' }), 'bitrate-missed', /under 75% of the 150/],
   ['CBR is met with filler', 'h264/cbr-400k', padded(150, fillerUnit), 'bitrate-padded', /the rest is filler/],
+  ['CBR is met with filler', 'h265/cbr-400k', padded(150, h265Filler), 'bitrate-padded', /the rest is filler/],
+  ['CBR is met with zero words', 'h265/cbr-400k', padded(150, cabacZeroWords), 'bitrate-padded', /the rest is filler/],
   ['CBR is met with zeros', 'vp8/cbr-400k', padded(150, Buffer.alloc), 'bitrate-padded', /the rest is filler/],
   ['CBR is met with padding', 'av1/cbr-400k', padded(150, paddingObu), 'bitrate-padded', /the rest is filler/],
   ['more bits buy nothing', 'h264/cbr-ladder', padded(150, fillerUnit), 'bitrate-wasted', /at least 0.4 dB/],

@@ -42,6 +42,7 @@ const RANGE_EXTENSION_TOOLS = [
   'explicit_rdpcm_enabled_flag',
   'extended_precision_processing_flag',
   'intra_smoothing_disabled_flag',
+  'high_precision_offsets_enabled_flag',
   'persistent_rice_adaptation_enabled_flag',
   'cabac_bypass_alignment_enabled_flag',
   'log2_max_transform_skip_block_size_minus2',
