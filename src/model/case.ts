@@ -82,6 +82,8 @@ export interface DecodeCase extends Case {
   expectation: DecodeExpectation;
   /** MD5 of the input itself, where published: a file that differs is damaged, and no fault of the decoder. */
   inputMd5?: string;
+  /** In its place, where the suite has this hash. */
+  inputSha256?: string;
   /** How to get the input if it is missing. */
   fetchHint?: string;
 }

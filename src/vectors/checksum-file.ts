@@ -26,7 +26,7 @@ const TAGGED = /^MD5\s*(?<label>\(.*\))?\s*=\s*(?<hash>[0-9a-f]{32})$/i;
 /** GStreamer's checksumsink writes a time and a hash for each frame, and gst-launch-1.0 its own lines between them. */
 const TIMED = /^\d+:\d\d:\d\d\.\d{9} +(?<hash>\S*)$/;
 /** As `gst-launch-1.0 -m` shows the message of videocodectestsink, which covers the whole stream. */
-const CONFORMANCE = /\bchecksum=\(string\)(?<hash>[0-9a-f]{32})\b/;
+const CONFORMANCE = /\bchecksum=\(string\)(?<hash>[0-9a-f]{32})\b/i;
 /** By the name in the header of FFmpeg's framehash. */
 const FFMPEG_HASHES: Readonly<Record<string, Algorithm>> = {
   md5: 'md5',
@@ -138,7 +138,7 @@ export function readChecksumFile(file: string): Checksums {
   if (!rows[0]) throw new InputError(`${file}:1: there are no checksums`);
   const timed = rows.filter(({ text }) => TIMED.test(text));
   if (timed.length > 0) return readChecksumsink(timed);
-  const whole = CONFORMANCE.exec(content)?.groups?.hash;
+  const whole = CONFORMANCE.exec(content)?.groups?.hash?.toLowerCase();
   if (whole) return { kind: 'md5', md5: whole };
   const isFfmpeg = /^\d+\s*,/.test(rows[0].text) || comments.some(({ text }) => /^#\s*tb \d+:/.test(text));
   return isFfmpeg ? readFfmpeg(file, comments, rows) : readList(rows);

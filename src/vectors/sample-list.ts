@@ -103,7 +103,7 @@ export function sampleFile({ source_filepath: file }: Sample, resourcesFolder: s
   return path.resolve(resourcesFolder, file);
 }
 
-function inputChecksumOf({ source_checksum: checksum }: Sample): { inputMd5?: string; inputSha256?: string } {
+function inputChecksumOf({ source_checksum: checksum }: Sample): Pick<DecodeCase, 'inputMd5' | 'inputSha256'> {
   if (checksum === '') return {};
   return MD5.test(checksum) ? { inputMd5: checksum } : { inputSha256: checksum };
 }

@@ -88,11 +88,12 @@ function compare(decode: Decode, clip: DecodeCase, bitstream: Bitstream, context
   }
 }
 
-function damageFindings({ input, inputMd5 }: DecodeCase): Finding[] {
-  const actual = inputMd5 && hashFile(input, 'md5');
-  if (actual === inputMd5) return [];
-  const message = `${input}: the file's MD5 is ${actual}, not the suite's ${inputMd5}; it is damaged or another file`;
-  return [{ kind: 'input-damaged', message, expected: inputMd5, actual }];
+function damageFindings({ input, inputMd5, inputSha256 }: DecodeCase): Finding[] {
+  const expected = inputMd5 ?? inputSha256;
+  const actual = expected && hashFile(input, inputMd5 ? 'md5' : 'sha256');
+  if (actual === expected) return [];
+  const message = `${input}: the file's ${inputMd5 ? 'MD5' : 'SHA-256'} is ${actual}, not the suite's ${expected}; it is damaged or another file`;
+  return [{ kind: 'input-damaged', message, expected, actual }];
 }
 
 async function findingsOf(

@@ -33,6 +33,12 @@ const FORMATS: [string, string, object][] = [
   ['Chromium', JSON.stringify({ profile: 'VP8PROFILE_ANY', num_frames: 2, md5_checksums: [A, B] }, null, 1), PLANAR],
   ['a list of MD5s', `${A}\n${B}\n`, EITHER],
   ['a list of CRCs', CRCS.join('\n'), { ...EITHER, algorithm: 'crc32', checksums: CRCS }],
+  [
+    'checksumsink',
+    `Setting pipeline to PAUSED ...\n0:00:00.000000000 ${A}\n0:00:00.0 / 0:00:00.4 (0.0 %)\n0:00:00.040000000 ${B}\nFreeing pipeline ...\n`,
+    EITHER,
+  ],
+  ['videocodectestsink', `checksum=(string)${A};\n`, { kind: 'md5', md5: A }],
   ['vpxdec --md5', `${A}  -\n`, { kind: 'md5', md5: A }],
   ['ffmpeg -f md5', `MD5=${A}\n`, { kind: 'md5', md5: A }],
   ['BSD md5', `MD5 (a.yuv) = ${A}\n`, { kind: 'md5', md5: A }],
@@ -53,12 +59,13 @@ test.each([
   [`${A}\n\n${B.slice(1)}\n`, /file:3: expected an MD5/],
   [`${A}\n${B.slice(0, 8)}`, /file:2: a checksum of 8 digits/],
   [`${HEADER}${row(0, A)}${row(0, B.slice(0, 20))}`, /file:5: expected "stream/],
-  [`#hash: SHA256\n${HEADER}${row(0, A + B)}`, /file:1: sha256 is not supported/],
+  [`#hash: murmur3\n${HEADER}${row(0, A + B)}`, /file:1: murmur3 is not supported/],
   [`${HEADER.replace('rawvideo', 'h264')}${row(0, A)}`, /file:3: .*coded packets/],
   [`${HEADER.replace(': video', ': audio')}${row(0, A)}`, /file:2: there is no video stream/],
   [`${HEADER}#media_type 1: video\n${row(0, A)}`, /file:4: a second video stream/],
   [`${row(0, A)}${row(1, A)}`, /file:2: several streams/],
   [`{\n"num_frames": 3,\n"md5_checksums": ["${A}"]}`, /file:2: .*3, but there are 1/],
+  [`0:00:00.000000000 ${A}\n0:00:00.040000000 ${B.slice(9)}`, 'file:2: expected a time and a hash of 32'],
   [`{"md5_checksums": [\n"${A}",\n"x"]}`, /file:3: .*must be an MD5/],
 ])('fault %# is refused with its line', (text, message) => {
   expect(() => readChecksumFile(fileWith(text))).toThrow(message);

@@ -94,8 +94,8 @@ function kindOf({ file, raw }: CompareInput): 'y4m' | 'checksums' | 'bitstream' 
 /** The file as FFmpeg shows it, unless it is a capture that was cut. Any other file that ends early is damaged. */
 async function picturesOf(engine: Engine, { file, ignoresEdits }: CompareInput): Promise<Bitstream> {
   const { original, bare, lostAtStart, lostAtEnd } = await bareClipOf(engine, await identifyBitstream(engine, file));
-  if (lostAtEnd > 0) return CAPTURES.includes(original.container) ? bare : original;
-  return lostAtStart > 0 || ignoresEdits ? bare : original;
+  if (CAPTURES.includes(original.container)) return bare;
+  return lostAtEnd === 0 && (lostAtStart > 0 || ignoresEdits) ? bare : original;
 }
 
 async function open(
