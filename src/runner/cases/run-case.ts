@@ -1,34 +1,23 @@
 // src/runner/cases: running one case on one target, with its reruns.
+
 import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
 import { isFailure, type Result } from '../../model/result.ts';
 import { skipReason } from '../../results/baselines/listing.ts';
-import { verdictOf, wantsRerun } from '../../results/baselines/verdict.ts';
+import { verdictOf } from '../../results/baselines/verdict.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import { shellLine } from '../../system/shell.ts';
 import { plainCommand } from '../evidence/plain-command.ts';
 import type { Attempt } from './attempt.ts';
 import type { CaseRunner } from './case-runner.ts';
 import { attemptUnderLayers, gatherEvidence } from './extra-attempts.ts';
+import { wantsAnother } from './rerun.ts';
 
 function reproductionLine({ target, settings }: CaseRunner, suite: string, testCase: Case): string {
   const exactly = `^${literalPattern(testCase.id)}$`;
   const selection = ['--suite', testCase.origin ?? suite, '--target', target.id, '--grep', exactly];
   return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
-}
-
-function wantsAnother(
-  { target, settings }: CaseRunner,
-  testCase: Case,
-  attempts: readonly Attempt[],
-  elapsedMs: number,
-): boolean {
-  const { repeat, baseline } = settings;
-  const last = attempts.at(-1)?.status ?? 'pass';
-  if (last !== 'pass' && !isFailure(last)) return false;
-  const isRepeating = repeat && ('times' in repeat ? attempts.length < repeat.times : elapsedMs < repeat.soakMs);
-  return isRepeating || wantsRerun(baseline, target, testCase, attempts);
 }
 
 /** Encoders and live pipelines may vary. A decoder may not, even within a tolerance. */
@@ -54,7 +43,7 @@ export async function runCase<Kind extends Case>(
     : await attemptUnderLayers(runner, suite, testCase, 1, true);
   const attempts = [first];
   let reported = first;
-  while (wantsAnother(runner, testCase, attempts, performance.now() - start)) {
+  while (wantsAnother(settings, target, testCase, attempts, performance.now() - start)) {
     const next = await attemptUnderLayers(runner, suite, testCase, attempts.length + 1, reported.status === 'pass');
     if (reported.status === 'pass' && next.status !== 'pass') reported = next;
     attempts.push({ ...next, runs: [] });
