@@ -94,7 +94,7 @@ export class Engine {
     operation: Name,
     argument?: Parameters<Operations[Name]>[0],
     exchange: Exchange = {},
-  ): Promise<ReturnType<Operations[Name]>> {
+  ): Promise<Awaited<ReturnType<Operations[Name]>>> {
     const result = this.#oneAtATime(async () => {
       await this.#noticeIdleDeath();
       const life = this.#life ?? (await this.#start());
@@ -110,12 +110,12 @@ export class Engine {
         this.#wantsFreshRegistry = false;
       }
       life.process.forgetOutput();
-      return (await this.#converse(life, operation, argument, exchange)) as ReturnType<Operations[Name]>;
+      return this.#converse(life, operation, argument, exchange);
     });
     return result.catch((error: unknown) => {
       const isOwnFault = this.#options.isOracle && error instanceof EngineFailure;
       throw isOwnFault ? new Error(`the reference decoder failed: ${error.message}`, { cause: error }) : error;
-    });
+    }) as Promise<Awaited<ReturnType<Operations[Name]>>>;
   }
 
   /** Ends the process. A later call starts another. */

@@ -69,6 +69,16 @@ export interface Driver {
   processing?: Processing;
 }
 
+/** A GPU to whose video engines the kernel accounted work of a process. */
+export interface VideoDevice {
+  kernelDriver: string;
+  pciAddress?: string;
+}
+
+export function nameOfVideoDevice({ kernelDriver, pciAddress }: VideoDevice): string {
+  return pciAddress ? `${kernelDriver} at ${pciAddress}` : kernelDriver;
+}
+
 /** One physical GPU, across the APIs that reach it. */
 export interface Device {
   /** Readable, and the same after a reboot that renumbers devices. */

@@ -1,4 +1,5 @@
 import type { Codec } from './codec.ts';
+import type { VideoDevice } from './device.ts';
 import type { Finding } from './finding.ts';
 
 export const STATUSES = ['pass', 'fail', 'crash', 'timeout', 'unsupported', 'skipped', 'blocked', 'error'] as const;
@@ -18,6 +19,8 @@ export interface Outcome {
   stream?: { profile: string | null; format: string; width: number; height: number };
   /** Of everything that the pipeline put out, so that repeats can be told apart. */
   outputHash?: string;
+  /** The GPUs that were seen doing an outside command's video work. Without any, its device is unconfirmed. */
+  videoDevices?: VideoDevice[];
 }
 
 export interface Artifact {

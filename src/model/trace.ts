@@ -1,4 +1,5 @@
 import type { Description } from './description.ts';
+import { nameOfVideoDevice, type VideoDevice } from './device.ts';
 import type { Rectangle, Shape } from './picture.ts';
 import type { Nanoseconds, Rational } from './time.ts';
 
@@ -154,6 +155,8 @@ export interface Trace {
   hardwareRefusal?: 'not-offered' | 'setup-failed';
   /** GStreamer only, where the plan asks: the pipeline in Graphviz's language. */
   graph?: string;
+  /** Outside commands only: the GPUs that were seen doing its video work. Absent if none was. */
+  videoDevices?: VideoDevice[];
   seconds: number;
 }
 
@@ -166,4 +169,10 @@ export function trackOf(trace: Trace, name = 'out'): Track {
 /** The first of its stamps; null where none was read. */
 export function stampOf(frame: FrameRecord): number | null {
   return frame.stamps?.[0] ?? null;
+}
+
+/** Each GPU once. Nothing if none was seen. */
+export function videoDevicesOf(traces: readonly Trace[]): VideoDevice[] | undefined {
+  const all = traces.flatMap(({ videoDevices = [] }) => videoDevices);
+  return all.length > 0 ? [...new Map(all.map((device) => [nameOfVideoDevice(device), device])).values()] : undefined;
 }

@@ -203,3 +203,21 @@ test('a required target is missed unless --target plainly leaves it out', async 
   const missingUnder = async (glob) => (await discoverTargets(config, [glob])).missing;
   expect([await missingUnder('*-ffmpeg'), await missingUnder('sw-*')]).toEqual([['amd-*'], []]);
 });
+
+test("an outside command's use of a GPU is recorded, and a case without any still passes", async () => {
+  const proc = scratchFolder();
+  const account = 'drm-driver: i915\\ndrm-pdev: 0000:00:02.0\\ndrm-engine-video: 5 ns\\n';
+  // The account is a pipe, so the command goes on only once it has been sampled.
+  const work = `cd ${proc}; mkdir -p $$/fd $$/fdinfo; mkfifo $$/fdinfo/3; ln -s /dev/dri/renderD128 $$/fd/3; { rm $$/fd/3; printf '${account}'; } > $$/fdinfo/3`;
+  const env = { FRAMEPROOF_PROC: proc };
+  const { results, stdout } = await runFrameproof([...suite, '--target', 't', '--workers', '1'], {
+    config: troubled(work),
+    env,
+  });
+  expect(results.map(({ status, videoDevices }) => [status, videoDevices])).toEqual([
+    ['pass', undefined],
+    ['pass', [{ kernelDriver: 'i915', pciAddress: '0000:00:02.0' }]],
+    ['pass', undefined],
+  ]);
+  expect(stdout).toContain('t: i915 at 0000:00:02.0 did video work in 1 of 3 cases; device unconfirmed in 2 cases');
+});

@@ -1,7 +1,9 @@
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fromSemiPlanar } from '../../media/semi-planar.ts';
+import type { VideoDevice } from '../../model/device.ts';
 import type { CommandPlan } from '../../model/plan.ts';
 import { type Trace, trackOf } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
@@ -12,6 +14,7 @@ import { PipelineFault, tracing } from './faults.ts';
 import { Observer, observeAll } from './observer.ts';
 import { PictureFile } from './picture-file.ts';
 import type { PictureReader } from './sources.ts';
+import { watchVideoUse } from './video-use.ts';
 
 /** A wrapper script turns its child's signal into 128 plus the number. */
 const SIGNALS_BEHIND_SHELL: Readonly<Record<number, string>> = {
@@ -26,24 +29,38 @@ const SIGNALS_BEHIND_SHELL: Readonly<Record<number, string>> = {
   159: 'SIGSYS',
 };
 
-/** Gives the exit status. */
-function execute({ command, input }: CommandPlan, output: string): number | null {
+interface Exit {
+  status: number | null;
+  videoDevices: VideoDevice[];
+}
+
+async function spawnWatched(
+  program: string,
+  args: string[],
+  cwd: string,
+  standardOutput: number,
+): Promise<Exit & { signal: string | null }> {
+  const child = spawn(program, args, { cwd, stdio: ['ignore', standardOutput, 2] });
+  const stopWatching = child.pid === undefined ? () => [] : watchVideoUse(child.pid);
+  const [status, signal] = await once(child, 'exit');
+  return { status, signal, videoDevices: stopWatching() };
+}
+
+async function execute({ command, input }: CommandPlan, output: string): Promise<Exit> {
   // One pass, so that a placeholder inside a path stays part of the path.
   const fill = (word: string): string =>
     word.replace(/\{(input|output)\}/g, (_, name) => (name === 'input' ? input : output));
   const [program = '', ...args] = command.words.map(fill);
   const standardOutput = command.words.some((word) => word.includes('{output}')) ? undefined : fs.openSync(output, 'w');
-  const { error, status, signal } = spawnSync(program, args, {
-    cwd: command.folder,
-    stdio: ['ignore', standardOutput ?? 2, 2],
-  });
-  if (standardOutput !== undefined) fs.closeSync(standardOutput);
-  if (error)
-    throw codeOf(error) === 'ENOENT' ? new InputError(`${program}: no such program`) : fileError(program, error);
+  const { status, signal, videoDevices } = await spawnWatched(program, args, command.folder, standardOutput ?? 2)
+    .catch((error: unknown) => {
+      throw codeOf(error) === 'ENOENT' ? new InputError(`${program}: no such program`) : fileError(program, error);
+    })
+    .finally(() => standardOutput !== undefined && fs.closeSync(standardOutput));
   const died = signal ?? SIGNALS_BEHIND_SHELL[status ?? 0];
   if (died) throw new ChildCrash(`${program} died of ${died}`);
   if (status === 126 || status === 127) throw new InputError(`${program} could not start a program (status ${status})`);
-  return status;
+  return { status, videoDevices };
 }
 
 function asSemiPlanar(file: PictureFile): PictureReader {
@@ -74,17 +91,20 @@ function observeOutput(trace: Trace, { command, shapes, observe }: CommandPlan, 
   }
 }
 
-export function runCommand(plan: CommandPlan): Trace {
+export async function runCommand(plan: CommandPlan): Promise<Trace> {
   const { scratch } = engineSettings();
   const output = path.join(scratch, plan.command.output === 'y4m' ? 'output.y4m' : 'output.yuv');
   fs.mkdirSync(scratch, { recursive: true, mode: 0o700 });
   try {
-    return tracing(plan.command.words[0] ?? 'command', (trace) => {
-      const status = execute(plan, output);
+    const start = performance.now();
+    const { status, videoDevices } = await execute(plan, output);
+    const observed = tracing(plan.command.words[0] ?? 'command', (trace) => {
+      if (videoDevices.length > 0) trace.videoDevices = videoDevices;
       if (!fs.existsSync(output)) fs.writeFileSync(output, '');
       observeOutput(trace, plan, output);
       if (status !== 0) throw new PipelineFault(`it exited with status ${status}`);
     });
+    return { ...observed, seconds: (performance.now() - start) / 1000 };
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });
   }

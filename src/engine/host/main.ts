@@ -17,7 +17,7 @@ for (;;) {
   try {
     if (message.type !== 'call') throw new Error('the supervisor sent an answer in place of a call');
     const operation = operations[message.operation as keyof typeof operations] as (argument: unknown) => unknown;
-    send({ type: 'result', value: operation(message.argument) });
+    send({ type: 'result', value: await operation(message.argument) });
   } catch (error) {
     send({ type: 'error', message: messageOf(error), cause: causeOf(error) });
   }

@@ -20,7 +20,7 @@ import { measureResources, peakResidentBytes } from './resources.ts';
 import { generate, openSource } from './sources.ts';
 import { timingOperations } from './timing.ts';
 
-function run(plan: Plan): Trace {
+function run(plan: Plan): Trace | Promise<Trace> {
   switch (plan.framework) {
     case 'gstreamer':
       return runGstreamer(plan);

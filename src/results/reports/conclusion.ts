@@ -68,8 +68,13 @@ function hardwareCaveats(targets: readonly TargetRecord[], entries: readonly Cou
   const kinds = new Set(targets.filter(({ id }) => ran.has(id)).map(kindOf));
   const emulated = new Set(targets.flatMap((one) => (kindOf(one) === 'emulated' ? (one.device?.id ?? []) : [])));
   const noHardware = kinds.has('unidentified') ? 'No identified hardware was tested' : 'No real hardware was tested';
+  const commands = new Set(targets.filter(({ framework }) => framework === 'command').map(({ id }) => id));
+  const ofCommands = entries.filter(({ result, standing }) => commands.has(result.target) && judged.includes(standing));
+  const unconfirmed = ofCommands.filter(({ result }) => !result.videoDevices?.length).length;
+  const hasHardware = kinds.has('hardware') || unconfirmed < ofCommands.length;
   return [
-    ...(kinds.has('hardware') ? [] : [noHardware]),
+    ...(hasHardware ? [] : [noHardware]),
+    ...counted(unconfirmed, 'from an outside command whose device is unconfirmed'),
     ...(emulated.size > 0 ? [`Emulated, so no evidence of any real GPU or driver: ${someOf([...emulated], 6)}`] : []),
   ];
 }

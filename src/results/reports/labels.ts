@@ -35,6 +35,7 @@ export function cardName({ name, drivers }: Device): string {
 
 /** Says so wherever the device is not real hardware. */
 export function deviceLabel(target: TargetRecord | undefined): string {
+  if (target?.framework === 'command') return 'Outside command';
   const kind = kindOf(target);
   if (!target?.device || target.api === 'software') return kind === 'software' ? 'Software' : 'Unidentified device';
   return `${cardName(target.device)} (${kind === 'hardware' ? '' : `${kind}, `}${target.device.id})`;

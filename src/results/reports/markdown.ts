@@ -1,6 +1,7 @@
 import { CHANGE_KINDS, CHANGE_LABELS, type RunDiff } from '../diff/diff.ts';
 import { describeChange } from '../runs/environment.ts';
 import { CONCLUSION_LABELS } from './conclusion.ts';
+import { describeDeviceUse } from './device-use.ts';
 import { describeBlame } from './failures.ts';
 import { describeVerdict, plural, someOf } from './labels.ts';
 import { type Counts, describeCounts, STANDING_LABELS, STANDINGS } from './tally.ts';
@@ -47,6 +48,13 @@ function targetTable({ devices, counts: totals }: Validation): string[] {
   const lines = [headings, ['---', '---', ...standings.map(() => '--:')], ...rows.slice(0, MOST_ROWS)];
   const rest = rows.length > MOST_ROWS ? [`And ${rows.length - MOST_ROWS} more targets.`, ''] : [];
   return [...lines.map((cells) => `| ${cells.join(' | ')} |`), '', ...rest];
+}
+
+function commandLines({ devices }: Validation): string[] {
+  const lines = devices.flatMap(({ name, deviceUse }) =>
+    deviceUse?.cases ? `- ${code(name, 100)}: ${sentence(describeDeviceUse(deviceUse))}` : [],
+  );
+  return lines.length > 0 ? ['**Devices of outside commands**', '', ...list(lines, String)] : [];
 }
 
 function failureItem({ standing, signature, targets, blame, example, results }: FailureReport): string[] {
@@ -97,6 +105,7 @@ export function markdownOf(validation: Validation): string {
       lines.length > 0 ? [`**${title}**`, '', ...list(lines, (line) => `- ${sentence(line)}`)] : [],
     ),
     ...targetTable(validation),
+    ...commandLines(validation),
     ...(changes ? changeLines(changes) : []),
     ...(failures.length > 0 ? ['### Failures by signature', '', ...list(failures, failureItem)] : []),
   ].join('\n');

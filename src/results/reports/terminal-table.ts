@@ -30,7 +30,7 @@ const HEADINGS: Readonly<Record<TargetKind, string>> = {
   hardware: 'Hardware',
   emulated: 'Emulated, not hardware',
   software: 'Software',
-  unidentified: 'Device not identified',
+  unidentified: 'From the config, on no fixed device',
 };
 const GAP = '  ';
 const WIDEST_HEADING = 32;

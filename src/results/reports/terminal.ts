@@ -1,6 +1,7 @@
 import type { Result } from '../../model/result.ts';
 import { compareResults, type Run } from '../runs/record.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
+import { deviceUseLines } from './device-use.ts';
 import { describeBlame, type FailureGroup, failureGroups } from './failures.ts';
 import { describeVerdict, plural, someOf } from './labels.ts';
 import { describeCounts, neverPassed, partialSuites, type Standing, standingOf, tally } from './tally.ts';
@@ -71,11 +72,13 @@ export function closingSummary(run: Run, options: { width?: number; colour?: boo
   };
   const fixed = named(run.results.filter((result) => standingOf(result) === 'fixed'));
   const partial = partialSuites(run).map(({ suite, selected, total }) => `${suite}: ${selected} of ${total} cases`);
+  const commands = deviceUseLines(run).map((line) => wrapped(line, '  ', screen));
   const shard = shardCaveat(run);
   const faults = runFaults(run);
   const total = `${plural(counts.totals.total, 'result')}: ${describeCounts(counts.totals)}`;
   return [
     ...tableLines(run, counts, screen.width, screen.paint),
+    ...section('Devices of outside commands', commands, commands.length, screen),
     ...grouped('known', 'Known faults'),
     ...grouped('flaky', 'Flaky, shown by their first failure'),
     ...sentences('Listed as flaky, but failed every time', named(run.results.filter(neverPassed)), screen),

@@ -47,6 +47,10 @@ export const resultSchema: z.ZodType<Result> = z
     ratePoints: z.array(z.object({ kbps: z.number(), psnr: z.number() })).optional(),
     stream: size.extend({ profile: text.nullable(), format: text }).optional(),
     outputHash: text.optional(),
+    videoDevices: z
+      .array(z.object({ kernelDriver: text, pciAddress: text.optional() }))
+      .optional()
+      .describe("The GPUs that were seen doing an outside command's video work"),
     startedAt: time.optional(),
     codec: z.enum(CODEC_IDS).optional(),
     profile: text.optional(),

@@ -5,7 +5,7 @@ import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Plan } from '../../model/plan.ts';
 import { type Artifact, type Outcome, unsupported } from '../../model/result.ts';
-import type { Trace } from '../../model/trace.ts';
+import { type Trace, videoDevicesOf } from '../../model/trace.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { cachePath } from '../../system/paths.ts';
@@ -77,6 +77,7 @@ export async function attemptCase<Kind extends Case>(
         ...outcome,
         metrics: { ...speedOf(traces), ...outcome.metrics },
         outputHash: outcome.outputHash ?? outputHashOf(traces),
+        videoDevices: videoDevicesOf(traces),
       };
     } catch (error) {
       attachError(context, error);

@@ -8,6 +8,7 @@ import { nameOfPart } from '../../runs/gaps.ts';
 import type { Run } from '../../runs/record.ts';
 import { type ArtifactContent, COMPARED, pictureOf, type Redact, readArtifact } from '../artifacts.ts';
 import { runFaults, shardCaveat } from '../caveats.ts';
+import { deviceUseLines } from '../device-use.ts';
 import { kindOf, plural } from '../labels.ts';
 import { markup } from '../markup.ts';
 import { partialSuites } from '../tally.ts';
@@ -81,6 +82,7 @@ function environmentOf(run: Run, remarks: readonly string[]): string {
     ['Run', shard ? `${run.id} (${shard})` : run.id],
     ...remarks.map((remark, index) => [`Note ${index + 1}`, remark]),
     ...partialSuites(run).map(({ suite, selected, total }) => [`Partial: ${suite}`, `${selected} of ${total} cases`]),
+    ...deviceUseLines(run).map((line, index) => [`Outside command ${index + 1}`, line]),
     ...run.parts.map((part) => {
       const { os, kernel, arch, cpu } = part.host;
       return [nameOfPart(part), `${os}, kernel ${kernel}, ${arch}, ${cpu}, Frameproof ${part.frameproof}`];

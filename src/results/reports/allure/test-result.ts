@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LabelName, LinkType, Stage, Status, type StatusDetails, type TestResult } from 'allure-js-commons';
 import { suiteOf } from '../../../model/case.ts';
+import { nameOfVideoDevice } from '../../../model/device.ts';
 import type { Finding } from '../../../model/finding.ts';
 import type { TargetRecord } from '../../../model/target.ts';
 import { keyOf } from '../../runs/record.ts';
@@ -63,10 +64,12 @@ function detailsOf(subject: AllureCase): StatusDetails & { flaky?: boolean; know
 }
 
 /** Spaced with line breaks, since Allure's style sheet takes the margins off paragraphs. */
-function descriptionOf({ result, blame }: AllureCase): string | undefined {
+function descriptionOf({ result, blame, target }: AllureCase): string | undefined {
   const { verdict, attempts, reproduce, checkedWith, stream, metrics = {} } = result;
   const measured = Object.entries(metrics).map(([name, value]) => `${name} ${Number(value.toFixed(3))}`);
+  const devices = result.videoDevices?.map(nameOfVideoDevice).join(', ');
   const facts = Object.entries({
+    Device: target?.framework === 'command' ? devices || 'unconfirmed' : undefined,
     Baseline: describeVerdict(verdict),
     Attempts: attempts?.join(', '),
     Blame: blame && `${describeBlame(blame)}; ${blame.evidence}`,

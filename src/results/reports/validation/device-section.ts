@@ -2,6 +2,7 @@ import { FRAMEWORKS } from '../../../model/framework.ts';
 import type { Chroma, Size } from '../../../model/picture.ts';
 import { groupBy } from '../../../system/collections.ts';
 import { shellLine } from '../../../system/shell.ts';
+import { describeDeviceUse } from '../device-use.ts';
 import { CHECK_LABELS } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { STANDINGS, type Standing } from '../tally.ts';
@@ -51,12 +52,13 @@ function environmentOf(targets: DeviceReport['targets']): Markup | undefined {
   return blocks.length > 0 ? folded('Show the launcher and variables', markup`${blocks}`) : undefined;
 }
 
-function identity({ identity: device, driver, hosts, kernels, targets, verdict }: DeviceReport): Markup {
+function identity({ identity: device, driver, deviceUse, hosts, kernels, targets, verdict }: DeviceReport): Markup {
   const remarks = [...verdict.failures, ...verdict.gaps, ...verdict.reservations];
   const firmware = Object.entries(device?.firmware ?? {}).map((entry) => entry.join(' '));
   const address = [device?.pciId && `PCI id ${device.pciId}`, device?.pciAddress, device?.renderNode];
   return facts([
     ['Device', device ? [device.vendor, device.id, ...address].filter(Boolean).join(', ') : undefined],
+    ['Video work', deviceUse?.cases ? describeDeviceUse(deviceUse) : undefined],
     ['Driver', driver ? `${driver.name} ${driver.version}` : undefined],
     ['Firmware', device ? firmware.join(', ') || 'not reported' : undefined],
     ['Kernel', [...kernels, device?.kernelDriver && `module ${device.kernelDriver}`].filter(Boolean).join(', ')],

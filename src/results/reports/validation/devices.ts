@@ -8,6 +8,7 @@ import { groupBy } from '../../../system/collections.ts';
 import { gapsOf } from '../../runs/gaps.ts';
 import { compareText, type Run } from '../../runs/record.ts';
 import { type Conclusion, conclude } from '../conclusion.ts';
+import { type DeviceUse, deviceUseOf } from '../device-use.ts';
 import { API_LABELS, cardName, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf } from '../tally.ts';
 import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
@@ -32,6 +33,8 @@ export interface DeviceReport {
   kind: TargetKind;
   identity: Omit<Device, 'drivers'> | null;
   driver: Omit<Driver, 'capabilities'> | null;
+  /** Of an outside command: which GPUs were seen doing its video work. */
+  deviceUse?: DeviceUse;
   hosts: string[];
   kernels: string[];
   targets: Omit<TargetRecord, 'device'>[];
@@ -75,6 +78,11 @@ const KIND_CAVEATS: Readonly<Record<TargetKind, string[]>> = {
   software: ['Software, not hardware'],
   unidentified: ['The device that did the work was not identified'],
 };
+
+function deviceCaveats(kind: TargetKind, use: DeviceUse | undefined): string[] {
+  if (!use?.cases) return KIND_CAVEATS[kind];
+  return use.unconfirmed > 0 ? [`The device is unconfirmed in ${use.unconfirmed} of ${plural(use.cases, 'case')}`] : [];
+}
 
 /** What the devices were not tried on: the rest of a partial suite, and advertised profiles. */
 export function coverageCaveats(devices: readonly Pick<DeviceReport, 'claims' | 'suites'>[]): string[] {
@@ -132,7 +140,11 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
     const hasNamesake = names.some((other, position) => other === names[index] && position !== index);
     const { drivers: _, ...identity } = first.device ?? {};
     const suites = suiteRows(run, own);
-    const reservations = [...KIND_CAVEATS[kind], ...coverageCaveats([{ claims, suites }])];
+    const deviceUse = deviceUseOf(
+      first,
+      own.filter(({ standing }) => standing !== 'pending').map(({ result }) => result),
+    );
+    const reservations = [...deviceCaveats(kind, deviceUse), ...coverageCaveats([{ claims, suites }])];
     const report: DeviceReport = {
       name,
       api: first.api,
@@ -140,6 +152,7 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
       kind,
       identity: first.device ? (identity as DeviceReport['identity']) : null,
       driver: driver ? { name: driver.name, version: driver.version } : null,
+      deviceUse,
       hosts: hostNames,
       kernels: first.device?.kernelVersion
         ? [first.device.kernelVersion]
