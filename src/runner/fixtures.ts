@@ -2,7 +2,10 @@ import { test as base, type TestInfo } from '@playwright/test';
 import type { Suite } from '../engine/suite.ts';
 import type { Case } from '../model/case.ts';
 import { type Artifact, isFailure, type Outcome, type Result } from '../model/result.ts';
+import { type Trace, videoDevicesOf } from '../model/trace.ts';
 import { skipReason } from '../results/baselines/listing.ts';
+import { heldAttempts } from '../results/runs/held-attempts.ts';
+import type { ResultKey, ResultTable } from '../results/runs/result-table.ts';
 import { markRunning } from '../results/runs/resume.ts';
 import { adoptAddons } from '../system/setup/addons.ts';
 import { onDevice } from '../targets/guard/guard.ts';
@@ -14,6 +17,7 @@ import { noteShutdown } from './run-checks.ts';
 import { runSettings } from './settings.ts';
 import { type TargetHandle, targetHandle } from './target-handle.ts';
 import { caseIdOf, isAsExpected, outcomeOfTest, sendResult } from './test-results.ts';
+import { isSpecCase } from './user-specs.ts';
 
 export { expect };
 
@@ -35,6 +39,14 @@ function tellPlaywright(testInfo: TestInfo, result: Result): void {
     testInfo.skip(true, `${result.status}${isFailure(result.status) ? ', as listed' : ''}: ${reason}`);
 }
 
+let held: ResultTable<Result[]> | undefined;
+
+/** A test's earlier attempts were all made in earlier launches, so they are read once. */
+function attemptNumber(pair: ResultKey): number {
+  held ??= heldAttempts(runSettings().runFolder);
+  return (held.get(pair)?.length ?? 0) + 1;
+}
+
 export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunner }>({
   targetId: ['', { option: true, scope: 'worker' }],
 
@@ -44,7 +56,7 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
       const target = settings.targets.find(({ id }) => id === targetId);
       if (!target) throw new Error(`the run has no target "${targetId}"`);
       adoptAddons(settings.addons);
-      const runner = new CaseRunner(target, settings);
+      const runner = new CaseRunner(target, settings, { freshRegistry: settings.driver === 'bisect' });
       await use(runner);
       const failure = await runner.close();
       if (failure) noteShutdown(settings, target, failure);
@@ -57,8 +69,9 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
       const settings = runSettings();
       const id = caseIdOf(settings, testInfo.file, testInfo.titlePath.slice(1));
       testInfo.skip(!settings.pending.get(target.id)?.has(id), 'not part of this run on this target');
-      markRunning(settings.runFolder, id, target.id, target.device?.kind === 'hardware');
-      const skipped = id.startsWith('spec/') ? skipReason(settings.baseline, target, { id }) : undefined;
+      const attempt = isSpecCase(id) ? attemptNumber({ case: id, target: target.id }) : undefined;
+      markRunning(settings.runFolder, id, target.id, target.device?.kind === 'hardware', attempt);
+      const skipped = isSpecCase(id) ? skipReason(settings.baseline, target, { id }) : undefined;
       testInfo.skip(skipped !== undefined, skipped);
       await use(id);
     },
@@ -86,6 +99,11 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
         stopped = outcome;
         testInfo.skip(outcome.status === 'unsupported', outcome.findings[0]?.message);
       };
+      const traces: Trace[] = [];
+      // Frame records are large, and a test may decode many files.
+      runner.engine.onPlan = (_, trace) => {
+        if (trace?.videoDevices) traces.push({ ...trace, tracks: {} });
+      };
       const outcome = await runner.withContext({ id: caseId }, artifacts, (context) =>
         onDevice(context, { stateFolder, concurrency }, async () => {
           hasRun = true;
@@ -95,8 +113,13 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
           return (status !== 'passed' && stopped) || outcomeOfTest({ status, errors, annotations }, true);
         }),
       );
+      runner.engine.onPlan = undefined;
       // A pass is left to the reporter, which also sees what fails after this.
-      sendResult(testInfo, { ...(outcome.status !== 'pass' && outcome), ...(artifacts.length > 0 && { artifacts }) });
+      sendResult(testInfo, {
+        ...(outcome.status !== 'pass' && outcome),
+        ...(artifacts.length > 0 && { artifacts }),
+        videoDevices: videoDevicesOf(traces),
+      });
       testInfo.skip(!hasRun, outcome.findings[0]?.message);
     },
     { box: true },

@@ -11,10 +11,12 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export async function runPlaywright(
   settings: RunSettings,
   args: readonly string[] = [],
+  variables: Readonly<Record<string, string | undefined>> = {},
 ): Promise<NodeJS.Signals | undefined> {
   const cli = createRequire(packagePath('package.json')).resolve('@playwright/test/cli');
   const env = {
     ...process.env,
+    ...variables,
     [SETTINGS_VARIABLE]: saveSettings(settings),
     [TEMPORARY_VARIABLE]: settings.stateFolder,
     // Loading them slows the start of every worker, and only a user's spec could need them.
@@ -24,8 +26,10 @@ export async function runPlaywright(
     PW_DISABLE_TS_ESM: '1',
   };
   const words = [cli, 'test', '--config', compiledPath('src/runner/config.js'), ...args];
+  // What a spec prints as it loads must not get into a bisection's JSON.
+  const output = settings.driver === 'frameproof' ? 'inherit' : process.stderr.fd;
   // Its own group: one kill then reaches every worker. The reporter does the same if its standard input closes.
-  const child = spawn(process.execPath, words, { env, stdio: ['pipe', 'inherit', 'inherit'], detached: true });
+  const child = spawn(process.execPath, words, { env, stdio: ['pipe', output, 'inherit'], detached: true });
   const killGroup = (): void => {
     try {
       if (child.pid !== undefined) process.kill(-child.pid, 'SIGKILL');

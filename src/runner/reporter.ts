@@ -13,18 +13,21 @@ import { suiteOf } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
 import { verdictOf } from '../results/baselines/verdict.ts';
 import { appendResult, type RunInfo, startRun } from '../results/runs/folder.ts';
+import { heldAttempts, holdAttempt } from '../results/runs/held-attempts.ts';
 import type { ResultKey } from '../results/runs/result-table.ts';
 import { messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
 import { Progress } from './progress.ts';
 import { notedShutdowns, recordOnce } from './run-checks.ts';
 import { runSettings } from './settings.ts';
+import { type Attempts, resultOfAttempts, wantsAnotherLaunch } from './spec-attempts.ts';
 import { caseIdOf, outcomeOfTest, sentResult } from './test-results.ts';
-import { LISTED_CASES } from './user-specs.ts';
+import { isSpecCase, LISTED_CASES } from './user-specs.ts';
 
 /** Writes each result to the run folder as it comes. */
 export default class RunReporter implements Reporter {
   readonly #settings = runSettings();
+  readonly #held = heldAttempts(this.#settings.runFolder);
   #progress: Progress | undefined;
 
   constructor() {
@@ -48,6 +51,7 @@ export default class RunReporter implements Reporter {
       );
       return;
     }
+    if (driver === 'bisect') return;
     const pending = tests.map((test) => this.#identify(test)).filter((pair) => this.#isPending(pair));
     if (driver === 'playwright' && process.argv.includes('--list')) {
       for (const pair of pending) console.log(`${pair.target}  ${pair.case}`);
@@ -68,16 +72,14 @@ export default class RunReporter implements Reporter {
   onTestEnd(test: TestCase, testResult: TestResult): void {
     const pair = this.#identify(test);
     if (!this.#isPending(pair) || testResult.status === 'interrupted') return;
-    // The first result is the final one, whatever retries a spec asks Playwright for.
+    // A launch makes one attempt, whatever retries a spec asks Playwright for.
     this.#settings.pending.get(pair.target)?.delete(pair.case);
-    const result = this.#resultOf(pair, testResult);
     try {
-      appendResult(this.#settings.runFolder, result);
+      this.#record(this.#resultOf(pair, testResult));
     } catch (error) {
       console.error(`frameproof: ${messageOf(error)}; the run stops here`);
       this.#abandon();
     }
-    this.#progress?.end(result);
   }
 
   onStdOut(chunk: string | Buffer): void {
@@ -93,12 +95,29 @@ export default class RunReporter implements Reporter {
   }
 
   async onEnd({ status }: FullResult): Promise<{ status: FullResult['status'] }> {
+    if (this.#settings.driver === 'bisect') return { status };
     this.#progress?.finish();
     recordOnce(this.#settings.runFolder, notedShutdowns(this.#settings.stateFolder));
     if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
     const { closeRun } = await import('./close.ts');
     const exitStatus = await closeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
     return { status: exitStatus !== 0 && status === 'passed' ? 'failed' : status };
+  }
+
+  #record(latest: Result): void {
+    const settings = this.#settings;
+    // `frameproof run` alone launches Playwright again.
+    if (settings.driver !== 'frameproof' || !isSpecCase(latest.case)) {
+      appendResult(settings.runFolder, latest);
+      this.#progress?.end(latest);
+      return;
+    }
+    const [first = latest, ...later] = [...(this.#held.get(latest) ?? []), latest];
+    const attempts: Attempts = [first, ...later];
+    const result = resultOfAttempts(settings, attempts);
+    if (wantsAnotherLaunch(settings, attempts)) holdAttempt(settings.runFolder, latest);
+    else appendResult(settings.runFolder, result);
+    this.#progress?.end(result);
   }
 
   #abandon(): void {
@@ -122,7 +141,7 @@ export default class RunReporter implements Reporter {
     const { baseline, targets } = this.#settings;
     const derived = {
       ...pair,
-      ...outcomeOfTest(testResult, pair.case.startsWith('spec/')),
+      ...outcomeOfTest(testResult, isSpecCase(pair.case)),
       seconds: testResult.duration / 1000,
     };
     const result = { ...derived, startedAt: testResult.startTime.toISOString(), ...sentResult(testResult) };

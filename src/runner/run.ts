@@ -1,7 +1,9 @@
 // src/runner: `frameproof run`: selecting cases, and Playwright's projects, fixtures and reporter.
 
+import { plural } from '../results/reports/labels.ts';
 import { startRun } from '../results/runs/folder.ts';
 import { pendingOf } from '../results/runs/gaps.ts';
+import { dropHeldAttempts } from '../results/runs/held-attempts.ts';
 import { readRecord } from '../results/runs/read.ts';
 import { resumeRun } from '../results/runs/resume.ts';
 import { InputError } from '../system/errors.ts';
@@ -12,6 +14,7 @@ import { runPlaywright } from './playwright-process.ts';
 import { prepareRun, type RunRequest, withPending } from './prepare.ts';
 import { recordOnce } from './run-checks.ts';
 import type { RunSettings } from './settings.ts';
+import { resultOfAttempts, unfinishedTests } from './spec-attempts.ts';
 
 /** What the run was first asked for stands; only the workers and the report may change. */
 function resumed(folder: string, request: RunRequest): RunRequest {
@@ -30,6 +33,31 @@ function open(settings: RunSettings, isResumed: boolean): RunSettings {
   return withPending(settings, pending);
 }
 
+/** Launches Playwright until no test of a user's spec wants another attempt. Gives the signal that stopped it, if one did. */
+async function runPending(settings: RunSettings): Promise<NodeJS.Signals | undefined> {
+  const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
+  let stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
+  let unfinished = unfinishedTests(settings);
+  while (!stoppedBy && unfinished.length > 0) {
+    const pending: Record<string, string[]> = Object.fromEntries(settings.targets.map(({ id }) => [id, []]));
+    for (const [first] of unfinished) pending[first.target]?.push(first.case);
+    console.log(`Running ${plural(unfinished.length, 'spec test')} again`);
+    stoppedBy = await runPlaywright(withPending(settings, pending));
+    const before = unfinished;
+    unfinished = unfinishedTests(settings);
+    // Playwright ran none of them, as when a spec no longer loads.
+    if (unfinished.length === before.length && unfinished.flat().length === before.flat().length) break;
+  }
+  // A failure shows even without its rerun, which `--resume` makes up for.
+  const results = unfinished.map((attempts) => resultOfAttempts(settings, attempts));
+  recordOnce(
+    settings.runFolder,
+    results.filter(({ status }) => status !== 'pass'),
+  );
+  if (unfinished.length === 0) dropHeldAttempts(settings.runFolder);
+  return stoppedBy;
+}
+
 /** `frameproof run`. `resume` is a run folder to finish. Gives the exit status. */
 export async function run(request: RunRequest, report: ClosingRequest | undefined, resume?: string): Promise<number> {
   const stateFolder = makeTemporaryFolder();
@@ -39,8 +67,7 @@ export async function run(request: RunRequest, report: ClosingRequest | undefine
       resume !== undefined,
     );
     recordOnce(settings.runFolder, settings.failedAtStart);
-    const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
-    const stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
+    const stoppedBy = await runPending(settings);
     const exitStatus = await closeRun(settings.runFolder, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(

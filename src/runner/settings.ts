@@ -30,8 +30,11 @@ export interface RunSettings extends CaseRunnerSettings {
   failedAtStart: Result[];
   specs: UserSpec[];
   addons: KnownAddons;
-  /** `list`: the reporter only names the tests. `playwright`: the user started it, so the reporter owns the run. */
-  driver: 'frameproof' | 'list' | 'playwright';
+  /**
+   * `list`: the reporter only names the tests. `playwright`: the user started it, so the reporter owns the run.
+   * `bisect`: one silent attempt at one test, on a build that may just have changed.
+   */
+  driver: 'frameproof' | 'list' | 'playwright' | 'bisect';
 }
 
 /** Gives the value for `SETTINGS_VARIABLE`. */

@@ -11,6 +11,10 @@ import type { RunSettings, UserSpec } from './settings.ts';
 
 export const LISTED_CASES = 'listed-cases.json';
 
+export function isSpecCase(caseId: string): boolean {
+  return caseId.startsWith('spec/');
+}
+
 export function specCaseId(spec: UserSpec, titles: readonly string[]): string {
   return ['spec', path.basename(spec.source).replace(/\.(spec|test)\.\w+$/, ''), ...titles.filter(Boolean)].join('/');
 }

@@ -49,7 +49,13 @@ export function clearFolder(folder: string): void {
       `${folder} has ${taken.join(', ')}, which a run would overwrite; move what you need, or choose another folder (${messageOf(error)})`,
     );
   }
-  for (const name of [RUN_FILES.results, RUN_FILES.running, RUN_FILES.allureResults, RUN_FILES.allureReport]) {
+  for (const name of [
+    RUN_FILES.results,
+    RUN_FILES.running,
+    RUN_FILES.attempts,
+    RUN_FILES.allureResults,
+    RUN_FILES.allureReport,
+  ]) {
     fs.rmSync(path.join(folder, name), { recursive: true, force: true });
   }
   removeArtifacts(folder);

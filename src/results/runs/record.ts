@@ -9,6 +9,7 @@ export const RUN_FILES = {
   record: 'run.json',
   results: 'results.jsonl',
   running: 'running.jsonl',
+  attempts: 'attempts.jsonl',
   lock: 'run.lock',
   artifacts: 'artifacts',
   allureResults: 'allure-results',

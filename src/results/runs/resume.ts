@@ -6,22 +6,30 @@ import type { TargetRecord } from '../../model/target.ts';
 import { fileError, InputError } from '../../system/errors.ts';
 import { changesBetween, describeChange, factsOf } from './environment.ts';
 import { flush, writeResults } from './folder.ts';
+import { heldAttempts, mendHeldAttempts } from './held-attempts.ts';
 import { bootId } from './host.ts';
 import { lockFolder } from './lock.ts';
-import { intactLines, readRecord, readRun } from './read.ts';
+import { intactLines, readRecord, readRun, worseOf } from './read.ts';
 import { isMerged, RUN_FILES, type Run, type RunRecord } from './record.ts';
 import { ResultTable } from './result-table.ts';
 
-const markSchema = z.object({ case: z.string(), target: z.string(), pid: z.int(), boot: z.string(), at: z.string() });
+const markSchema = z.object({
+  case: z.string(),
+  target: z.string(),
+  pid: z.int(),
+  boot: z.string(),
+  at: z.string(),
+  attempt: z.int().optional(),
+});
 type RunningMarker = z.output<typeof markSchema>;
 
 let ownBoot: string | undefined;
 
 /**
  * Called by the process that is about to run a case. `durable` first puts the mark and all results so far on the disk,
- * for a case that may take the machine down.
+ * for a case that may take the machine down. `attempt` counts from 1, and only a user's spec has a mark for each.
  */
-export function markRunning(folder: string, caseId: string, targetId: string, durable = false): void {
+export function markRunning(folder: string, caseId: string, targetId: string, durable = false, attempt?: number): void {
   ownBoot ??= bootId();
   const mark: RunningMarker = {
     case: caseId,
@@ -29,6 +37,7 @@ export function markRunning(folder: string, caseId: string, targetId: string, du
     pid: process.pid,
     boot: ownBoot,
     at: new Date().toISOString(),
+    attempt,
   };
   const file = path.join(folder, RUN_FILES.running);
   try {
@@ -73,6 +82,23 @@ function isSettled({ status, findings }: Result): boolean {
   return status !== 'error' || findings[0]?.kind === 'interrupted';
 }
 
+/** A run that is stopped shows a failure that still awaits its rerun. A final result has one attempt more than is held. */
+function awaitsRerun({ attempts }: Result, held: readonly Result[] = []): boolean {
+  return (attempts?.length ?? 1) <= held.length;
+}
+
+function hasEnded(mark: RunningMarker, held: readonly Result[] = []): boolean {
+  return held.length >= (mark.attempt ?? 1);
+}
+
+/** The interruption of a rerun must not hide the failure that came before it. */
+function afterAttempts(interruption: Result, held: readonly Result[] = []): Result {
+  if (held.length === 0) return interruption;
+  const failure = held.find(({ status }) => status !== 'pass');
+  const attempts = [...held, interruption].map(({ status }) => status);
+  return { ...(failure ? worseOf(interruption, failure) : interruption), attempts };
+}
+
 function refuseIfChanged(folder: string, record: RunRecord, targets: readonly TargetRecord[]): void {
   if (isMerged(record)) {
     throw new InputError(`${folder}: a merged run cannot be resumed; resume its shards and merge again`);
@@ -94,9 +120,13 @@ export function resumeRun(folder: string, targets: readonly TargetRecord[]): Run
   refuseIfChanged(folder, readRecord(folder), targets);
   return lockFolder(folder, () => {
     const run = readRun(folder);
-    const done = ResultTable.of(run.results);
-    const marks = lastMarks(folder).filter((mark) => !done.get(mark));
-    const results = [...run.results.filter(isSettled), ...marks.map((mark) => interrupted(mark, marks.length - 1))];
+    mendHeldAttempts(folder);
+    const held = heldAttempts(folder);
+    const final = run.results.filter((result) => !awaitsRerun(result, held.get(result)));
+    const done = ResultTable.of(final);
+    const marks = lastMarks(folder).filter((mark) => !done.get(mark) && !hasEnded(mark, held.get(mark)));
+    const interruptions = marks.map((mark) => afterAttempts(interrupted(mark, marks.length - 1), held.get(mark)));
+    const results = [...final.filter(isSettled), ...interruptions];
     writeResults(folder, results);
     fs.rmSync(path.join(folder, RUN_FILES.running), { force: true });
     return { ...run, results };
