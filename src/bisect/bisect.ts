@@ -94,7 +94,7 @@ class Bisector {
       candidates,
       criterion,
       steps: notes.steps,
-      warnings,
+      warnings: [...warnings, ...this.#stepWarnings()],
       folder,
     };
   }
@@ -148,6 +148,10 @@ class Bisector {
     return overlap ? { ...judgement, mark: 'bad', why: overlap } : judgement;
   }
 
+  #stepWarnings(): string[] {
+    return [...new Set(this.#journal.notes.steps.flatMap(({ warnings = [] }) => warnings))];
+  }
+
   #keep(step: BisectStep): BisectStep {
     this.#journal.notes.steps.push(step);
     this.#journal.save();
@@ -177,10 +181,14 @@ class Bisector {
     await repository?.checkOut(point, worktree);
     const command = 'build' in this.#request.range ? this.#request.range.build : undefined;
     const broken = command && (await timed(() => build(command, worktree, path.join(outFolder, 'build.log'))));
-    const where: Build = repository ? { placement: { repository: repository.folder, worktree } } : { stack: point };
+    const where: Build = repository
+      ? { placement: { repository: repository.folder, worktree, tracked: await repository.trackedPaths() } }
+      : { stack: point };
     const [judgement, { target, ...observed }]: [Judgement, BuildEvidence] = broken
       ? [{ mark: 'skip', why: broken, attempts: 0 }, {}]
       : await this.#subject.on({ ...where, isEnd, outFolder }, (attempt) => decide(() => timed(attempt)));
+    const said = this.#stepWarnings();
+    for (const warning of observed.warnings ?? []) if (!said.includes(warning)) this.#say(`  Warning: ${warning}`);
     this.#say(`  ${judgement.mark}: ${judgement.why}`);
     for (const artifact of observed.failure?.artifacts ?? []) artifact.path = path.join(outFolder, artifact.path);
     const device = target?.device && `${target.device.name} (${target.device.kind})`;

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import fs from 'node:fs';
+import path from 'node:path';
 import { promisify } from 'node:util';
 import { InputError, messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
@@ -60,6 +61,15 @@ export class Repository implements History {
       [...scored.matchAll(/^(\w+) .*dist=(\d+)/gm)].map(([, commit, count]) => [commit, Number(count)]),
     );
     return ordered.split('\n').map((point) => ({ point, clears: clears.get(point) ?? 0 }));
+  }
+
+  /** The files that the checkout tracks, and their folders. A bare repository has none. */
+  async trackedPaths(): Promise<Set<string>> {
+    const tracked = new Set<string>();
+    for (const file of (await git(this.folder, 'ls-files', '-z')).split('\0')) {
+      for (let name = file; name !== '' && name !== '.'; name = path.dirname(name)) tracked.add(name);
+    }
+    return tracked;
   }
 
   describe(commit: string): Promise<string> {

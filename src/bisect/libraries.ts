@@ -8,12 +8,16 @@ export function loaderLogging(folder: string): Record<string, string> {
   return { LD_DEBUG: 'files', LD_DEBUG_OUTPUT: path.join(folder, 'loader') };
 }
 
-/** Something that is equal for equal code, for each library, and for the files of an outside command. */
-export function fingerprints(folder: string, { command }: Target, builtSinceMs: number): string[] {
+export function loadedLibraries(folder: string): string[] {
   const logs = fs.readdirSync(folder).filter((name) => name.startsWith('loader.'));
-  const loaded = logs.flatMap(
+  return logs.flatMap(
     (name) => fs.readFileSync(path.join(folder, name), 'utf8').match(/(?<=calling init: )\/.*/g) ?? [],
   );
+}
+
+/** Something that is equal for equal code, for each library, and for the files of an outside command. */
+export function fingerprints(folder: string, { command }: Target, builtSinceMs: number): string[] {
+  const loaded = loadedLibraries(folder);
   const named = command?.words.map((word) => path.resolve(command.folder, word)) ?? [];
   const prints = [...new Set([...loaded, ...named])].flatMap((file) => {
     const found = fs.existsSync(file) ? fs.statSync(file) : undefined;

@@ -23,7 +23,7 @@ export async function singleStep(request: StepRequest): Promise<Judgement> {
   if (broken) return { mark: 'skip', why: broken, attempts: 0 };
   const isTheFault = ({ status, findings }: Outcome): boolean =>
     request.kind === undefined ? isFailure(status) : findings.some(({ kind }) => kind === request.kind);
-  const placement = { repository: folder, worktree: folder };
+  const placement = { repository: folder, worktree: folder, tracked: new Set<string>() };
   const [judgement] = await subject.on({ placement }, (attempt) => judgeFailure(attempt, request.passes, isTheFault));
   return judgement;
 }

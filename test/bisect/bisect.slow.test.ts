@@ -94,6 +94,43 @@ describe('over a decoder script', () => {
     expect(found.firstBad).toBe(commits[2]);
   });
 
+  test("a relative path from outside reaches the step's files, and one left in the checkout is named", async () => {
+    const [repo, commits] = history([RIGHT, RIGHT, WRONG, WRONG]);
+    fs.writeFileSync(path.join(repo, 'notes'), '');
+    const folder = scratchFolder();
+    const command = [path.relative(folder, `${repo}/decode`), '{input}', `--notes=${repo}/notes`];
+    const { found } = await bisect([
+      ...ends(repo, commits),
+      '--target',
+      't',
+      ...configFile({ targets: [{ id: 't', command }] }, folder),
+    ]);
+    expect([found.firstBad, found.warnings]).toEqual([
+      commits[2],
+      [expect.stringContaining('/notes is used from your checkout')],
+    ]);
+  });
+
+  test("a test of a user's spec is bisected, and judged as a step", async () => {
+    const [repo, commits] = history([RIGHT, WRONG]);
+    const file = path.join(scratchFolder(), 'my.spec.ts');
+    fs.writeFileSync(
+      file,
+      `import { expect, test } from 'frameproof';
+       console.log('loading');
+       test('other', () => expect(1).toBe(2));
+       test('md5', async ({ target }) => expect(await target.decode('${made}/clip.264', { md5: true })).toHaveMd5('${clip.md5}'));`,
+    );
+    const args = ['bisect', '--suite', file, '--case', 'spec/my/md5', '--target', 't', ...configFile(config)];
+    const { stdout, stderr } = await frameproof([...args, ...ends(repo, commits), '--confidence', '50', '--json']);
+    expect(stdout && JSON.parse(stdout), stderr).toMatchObject({
+      firstBad: commits[1],
+      findings: [{ kind: 'assertion' }],
+      warnings: [],
+    });
+    expect((await frameproof([...args, '--step'], { cwd: repo })).status).toBe(1);
+  });
+
   test('where skips hide the commit, the candidates are listed and none is chosen', async () => {
     const [repo, commits] = history([RIGHT, RIGHT, 'broken', WRONG, WRONG]);
     const { found, status } = await bisect([
