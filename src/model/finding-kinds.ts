@@ -111,7 +111,7 @@ const PIPELINES = {
     isVague: true,
     needsSpecialRun: true,
   },
-  assertion: { meaning: 'An assertion in your own Playwright spec failed' },
+  assertion: { meaning: 'An assertion in your own Playwright spec failed', isVague: true },
 } satisfies Kinds;
 
 const DEVICES = {

@@ -27,6 +27,12 @@ describe('signatures', () => {
     expect(error('VUID-vkCmdDecodeVideoKHR-None-08249')).not.toBe(error('VUID-vkCmdDecodeVideoKHR-None-07011'));
   });
 
+  it("tell a spec's assertions apart by their message", () => {
+    const assertion = (message) => signatureOf(outcome('fail', 'assertion', message));
+    expect(assertion('Error: pixels-differ: frame 3')).toBe(assertion('Error: pixels-differ: frame 7'));
+    expect(assertion('Error: pixels-differ: frame 3')).not.toBe(assertion('Error: decoder-error: no surface'));
+  });
+
   it('tell crashes apart by their place, not their address', () => {
     expect(signatureOf(crash('drv.so(+0x40)', '7f00'))).toBe('crash SIGSEGV in drv.so+0x40 < vaEndPicture');
     expect(signatureOf(crash('drv.so(+0x40)', '7e55'))).toBe(signatureOf(crash('drv.so(+0x40)', '7f00')));
