@@ -14,7 +14,7 @@ import type { Result } from '../model/result.ts';
 import { verdictOf } from '../results/baselines/verdict.ts';
 import { appendResult, type RunInfo, startRun } from '../results/runs/folder.ts';
 import { heldAttempts, holdAttempt } from '../results/runs/held-attempts.ts';
-import type { ResultKey } from '../results/runs/result-table.ts';
+import type { ResultKey, ResultTable } from '../results/runs/result-table.ts';
 import { messageOf } from '../system/errors.ts';
 import { removeFolder } from '../system/temporary.ts';
 import { Progress } from './progress.ts';
@@ -27,7 +27,8 @@ import { isSpecCase, LISTED_CASES } from './user-specs.ts';
 /** Writes each result to the run folder as it comes. */
 export default class RunReporter implements Reporter {
   readonly #settings = runSettings();
-  readonly #held = heldAttempts(this.#settings.runFolder);
+  /** The attempts of earlier launches. */
+  #held: ResultTable<Result[]> | undefined;
   #progress: Progress | undefined;
 
   constructor() {
@@ -112,6 +113,7 @@ export default class RunReporter implements Reporter {
       this.#progress?.end(latest);
       return;
     }
+    this.#held ??= heldAttempts(settings.runFolder);
     const [first = latest, ...later] = [...(this.#held.get(latest) ?? []), latest];
     const attempts: Attempts = [first, ...later];
     const result = resultOfAttempts(settings, attempts);

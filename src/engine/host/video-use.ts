@@ -57,6 +57,7 @@ function videoDevicesOfProcess(folder: string): VideoDevice[] {
 
 /** Samples a process and its descendants. The function that it gives ends that, and says what was seen. */
 export function watchVideoUse(pid: number, proc = process.env.FRAMEPROOF_PROC ?? '/proc'): () => VideoDevice[] {
+  if (proc === '/proc' && !fs.existsSync('/dev/dri')) return () => [];
   // In a sandbox that shows another namespace's processes, the number would be a stranger's.
   const self = unlessGone(() => fs.readlinkSync(`${proc}/self`));
   if (self !== undefined && self !== String(process.pid)) return () => [];
