@@ -76,9 +76,8 @@ export class Placer {
 
   /** Of the paths that could not be moved. */
   get warnings(): string[] {
-    return [...this.#leftInCheckout].map(
-      (file) => `${file} is used from your checkout, because git does not track it and the build did not make it.`,
-    );
+    const names = [...this.#leftInCheckout].sort().join(', ');
+    return names ? [`Used from your checkout, since neither git nor the build put them in the worktree: ${names}`] : [];
   }
 
   /** A file's contents, such as a script or a library's RPATH, can lead to the checkout too. */
@@ -173,12 +172,12 @@ export class Placer {
 
   /** The worktree's copy of a file in the checkout. A tracked file moves even to a commit that lacks it. */
   #moved(file: string): string | undefined {
-    const { repository, worktree, tracked } = this.#placement;
+    const { worktree, tracked } = this.#placement;
     const inside = this.#inCheckout(file);
     if (inside === undefined) return undefined;
     const copy = path.join(worktree, inside);
     if (tracked.has(inside) || fs.existsSync(copy)) return copy;
-    if (fs.existsSync(file)) this.#leftInCheckout.add(path.join(repository, inside));
+    if (fs.existsSync(file)) this.#leftInCheckout.add(inside);
     return undefined;
   }
 

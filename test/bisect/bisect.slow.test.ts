@@ -105,10 +105,7 @@ describe('over a decoder script', () => {
       't',
       ...configFile({ targets: [{ id: 't', command }] }, folder),
     ]);
-    expect([found.firstBad, found.warnings]).toEqual([
-      commits[2],
-      [expect.stringContaining('/notes is used from your checkout')],
-    ]);
+    expect([found.firstBad, found.warnings]).toEqual([commits[2], [expect.stringMatching(/your checkout.*: notes$/)]]);
   });
 
   test("a test of a user's spec is bisected, and judged as a step", async () => {

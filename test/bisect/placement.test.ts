@@ -104,7 +104,7 @@ test('a tracked file that the step lacks is not taken from the checkout', () => 
 
 test('whatever does come from the checkout is named in a warning', () => {
   const { run, placer } = placed(inShell('./untracked; bin/dec'), { folder: repository });
-  expect([run(), placer.warnings]).toEqual(['untracked\nstep', [expect.stringContaining(`${repository}/untracked`)]]);
+  expect([run(), placer.warnings]).toEqual(['untracked\nstep', [expect.stringMatching(/your checkout.*: untracked$/)]]);
   expect(placer.warningsOfLoaded([`${home}/alias/lib.so`])).toEqual([expect.stringContaining('alias/lib.so')]);
   expect(placer.warningsOfLoaded([`${worktree}/lib.so`, '/usr/lib/libc.so'])).toEqual([]);
 });
