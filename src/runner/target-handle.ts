@@ -13,6 +13,9 @@ import { hardwareFindings } from '../targets/proof.ts';
 import { whyUnsupported } from '../targets/support/support.ts';
 import { outcomeOfError } from './cases/attempt.ts';
 
+/** A spec's file goes through each framework's own demuxer, and GStreamer's links this track. */
+const FIRST_TRACK = 0;
+
 /** A user's spec's view of the target under test. */
 export interface TargetHandle {
   readonly id: string;
@@ -40,7 +43,7 @@ export function targetHandle(context: CaseContext, onStop: (outcome: Outcome) =>
     if (target.framework !== 'gstreamer') stop(new Unsupported('the test needs GStreamer'));
   };
   const decode = async (file: string, observe?: Observation): Promise<Trace> => {
-    const bitstream = await identifyBitstream(oracle, file);
+    const bitstream = await identifyBitstream(oracle, file, FIRST_TRACK);
     const plan = planDecode(target, bitstream, observe);
     if (plan.framework === 'command' && plan.command.output !== 'y4m')
       plan.shapes = await frameShapes(oracle, bitstream);
@@ -50,7 +53,7 @@ export function targetHandle(context: CaseContext, onStop: (outcome: Outcome) =>
     return engine.run(plan);
   };
   const reference = async (file: string, observe?: Observation): Promise<Trace> => {
-    const bitstream = await identifyBitstream(oracle, file);
+    const bitstream = await identifyBitstream(oracle, file, FIRST_TRACK);
     const [decoder] = context.references(bitstream.codec);
     if (!decoder) throw new Error(`there is no software decoder for ${file}`);
     return decoder.engine.run(planDecode(decoder.target, bitstream, observe));

@@ -65,12 +65,19 @@ class Staging {
   withClip(result: Result): Result {
     const { input, reproduce } = result;
     if (input === undefined || !isFailure(result.status)) return result;
-    if (!this.clips.has(input)) this.clips.set(input, this.addClip(input));
-    const clip = this.clips.get(input);
-    if (clip === undefined) return result;
-    const spellings = [input, input.replace(/["\\]/g, '\\$&')].map((one) => one.replaceAll("'", `'\\''`));
-    const plain = spellings.reduce((line, spelling) => line?.replaceAll(spelling, clip), reproduce?.plain);
-    return { ...result, input: clip, reproduce: reproduce && { ...reproduce, plain } };
+    const clip = this.copyOf(input);
+    const read = reproduce?.stream ?? input;
+    const copy = this.copyOf(read);
+    if (copy === undefined) return { ...result, input: clip ?? input };
+    const spellings = [read, read.replace(/["\\]/g, '\\$&')].map((one) => one.replaceAll("'", `'\\''`));
+    const plain = spellings.reduce((line, spelling) => line?.replaceAll(spelling, copy), reproduce?.plain);
+    const stream = reproduce?.stream && copy;
+    return { ...result, input: clip ?? input, reproduce: reproduce && { ...reproduce, plain, stream } };
+  }
+
+  private copyOf(file: string): string | undefined {
+    if (!this.clips.has(file)) this.clips.set(file, this.addClip(file));
+    return this.clips.get(file);
   }
 
   withArtifacts(result: Result, index: number): Result {

@@ -52,7 +52,7 @@ export function profileOf({ stream, profile }: Pick<Result, 'stream' | 'profile'
 
 /** What the baseline says of a result, or nothing. */
 export function describeVerdict(verdict: Verdict | undefined): string {
-  return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ');
+  return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ').replaceAll('.; ', '; ');
 }
 
 export function plural(count: number, noun: string): string {

@@ -3,9 +3,11 @@
 import type { Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
+import type { Plan } from '../../model/plan.ts';
 import { isFailure, type Result } from '../../model/result.ts';
 import { skipReason } from '../../results/baselines/listing.ts';
 import { verdictOf } from '../../results/baselines/verdict.ts';
+import { cachePath } from '../../system/paths.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import { shellLine } from '../../system/shell.ts';
 import { plainCommand } from '../evidence/plain-command.ts';
@@ -18,6 +20,16 @@ function reproductionLine({ target, settings }: CaseRunner, suite: string, testC
   const exactly = `^${literalPattern(testCase.id)}$`;
   const selection = ['--suite', testCase.origin ?? suite, '--target', target.id, '--grep', exactly];
   return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
+}
+
+/** The stream that a decode took out of a user's clip, and reads in its place. */
+function bareStreamOf(plan: Plan): string | undefined {
+  const files = [
+    plan.framework === 'gstreamer' && plan.properties?.source?.location,
+    plan.framework === 'ffmpeg' && plan.input.file,
+    plan.framework === 'command' && plan.input,
+  ];
+  return files.find((file): file is string => typeof file === 'string' && file.startsWith(`${cachePath('clips')}/`));
 }
 
 /** Encoders and live pipelines may vary. A decoder may not, even within a tolerance. */
@@ -63,7 +75,8 @@ export async function runCase<Kind extends Case>(
     await runner.engine.stop();
   if (isFailure(result.status)) {
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
-    result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain };
+    const stream = plain && runs[0] ? bareStreamOf(runs[0].plan) : undefined;
+    result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain, stream };
     // A listed fault has had its bug report, and would otherwise cost its logs every night.
     if (result.verdict.kind !== 'known')
       result.findings.push(...(await gatherEvidence(runner, suite, testCase, result, artifacts)));

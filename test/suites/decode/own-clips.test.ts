@@ -16,7 +16,7 @@ import { addClips } from '../../../src/vectors/add/add-clip.ts';
 import { caseOfFile, clipCase } from '../../../src/vectors/clip.ts';
 import { loadSuiteFile } from '../../../src/vectors/suite-file.ts';
 import { decode } from '../../../suites/decode/suite.ts';
-import { scratchFolder } from '../../support/cli.ts';
+import { frameproof, resultsIn, runFrameproof, scratchFolder } from '../../support/cli.ts';
 import { sharedEngine } from '../../support/engines.ts';
 import { md5 } from '../../vectors/files.ts';
 import { runnerOf } from '../regressions/runners.ts';
@@ -67,7 +67,8 @@ const verdictsOf = async (clip) =>
 const passes = (frames) => runners.map(() => `pass ${frames}`);
 
 function commandRunner(options, output) {
-  const words = `ffmpeg -v error -i {input} ${options} -f rawvideo -y {output}`.split(' ');
+  const format = output === 'y4m' ? '-strict -1' : '-f rawvideo';
+  const words = `ffmpeg -v error -i {input} ${options} ${format} -y {output}`.split(' ');
   const target = { id: 'mine', api: 'other', framework: 'command', stack: SYSTEM_STACK, versions: {}, offers: {} };
   return runnerOf({ ...target, command: { words, output, folder } }, targets);
 }
@@ -206,6 +207,8 @@ describe('a clip that is run as it is', () => {
     for (const verdict of await verdictsOf(clipCase(wrong))) expect(verdict).toMatch(/^(?!.*damaged).{0,40}rotated/);
   });
 
+  const flipping = commandRunner('-vf hflip', 'y4m');
+  flipping.settings.options.statusOnly = true;
   const checksumsink = (options) =>
     run(`gst-launch-1.0 filesrc location=plain.mp4 ! decodebin ! videoconvert ! ${options}`);
 
@@ -218,7 +221,7 @@ describe('a clip that is run as it is', () => {
   ])('takes %s', async ([title, from, extension, answer]) => {
     const clip = clipCase(copy(from, `${md5(title)}.mp4`, { [extension]: answer() }));
     expect(await verdictsOf(clip)).toEqual(passes(10));
-    expect((await attemptCase(commandRunner('-vf hflip', 'raw'), decode, clip)).status).toBe('fail');
+    expect((await attemptCase(flipping, decode, clip)).status).toBe('fail');
   });
 
   test.for([
@@ -234,6 +237,17 @@ describe('a clip that is run as it is', () => {
       findings: [{ message: expect.stringContaining('"output: nv12"') }],
     });
   });
+});
+
+test('a bundle has the bare stream that its plain line reads', async () => {
+  const clip = copy('n.nut', 'bundled.nut', { md5: `MD5=${md5('another')}` });
+  const { out } = await runFrameproof(['--suite', clip, '--target', 'sw-ffmpeg']);
+  const cwd = scratchFolder();
+  await frameproof(['report', out, '--format', 'bundle', '--out', 'b.tar.gz'], { cwd });
+  execFileSync('tar', ['xf', 'b.tar.gz', '--strip-components=1'], { cwd });
+  const [{ reproduce }] = resultsIn(path.join(cwd, 'run'));
+  expect(reproduce.plain).toContain(' file:clips/');
+  expect(String(execFileSync('sh', ['-c', reproduce.plain], { cwd }))).toContain(md5(rawOf('plain.mp4')));
 });
 
 test('compare takes any container, a cut capture, and an edited file in either reading', async () => {
