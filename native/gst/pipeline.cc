@@ -45,6 +45,22 @@ void KeepLinked(GstElement* element) {
   g_signal_connect_data(element, "pad-added", G_CALLBACK(on_pad), new Peers, release, G_CONNECT_AFTER);
 }
 
+// playbin takes its sinks as properties, and they become its children only once there is a stream for them.
+ObjectPtr<GstElement> FindInPlayerSinks(GstElement* player, const std::string& name) {
+  for (const char* property : {"video-sink", "audio-sink"}) {
+    const GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(player), property);
+    if (!spec || spec->value_type != GST_TYPE_ELEMENT) continue;
+    GstElement* value = nullptr;
+    g_object_get(player, property, &value, nullptr);
+    ObjectPtr<GstElement> sink(value);
+    if (!sink) continue;
+    if (name == OrEmpty(GST_OBJECT_NAME(value))) return sink;
+    if (!GST_IS_BIN(value)) continue;
+    if (GstElement* inner = gst_bin_get_by_name(GST_BIN(value), name.c_str())) return ObjectPtr<GstElement>(inner);
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 Pipeline::Pipeline(Call info) : ObjectWrap(info) {
@@ -93,6 +109,11 @@ GstElement* Pipeline::Top() const {
 
 ObjectPtr<GstElement> Pipeline::Element(const std::string& name, GType type) const {
   ObjectPtr<GstElement> element(gst_bin_get_by_name(GST_BIN(Top()), name.c_str()));
+  if (!element) element = FindInPlayerSinks(Top(), name);
+  if (!element) {
+    for (const auto& child : Collect<GstElement>(gst_bin_iterate_elements(GST_BIN(Top()))))
+      if (!element) element = FindInPlayerSinks(child.get(), name);
+  }
   if (!element) throw std::invalid_argument("the pipeline has no element named \"" + name + "\"");
   if (!G_TYPE_CHECK_INSTANCE_TYPE(element.get(), type))
     throw std::invalid_argument("the element \"" + name + "\" is not a " + g_type_name(type));

@@ -1,4 +1,5 @@
 import type { Codec } from '../model/codec.ts';
+import type { LinkedFramework } from '../model/framework.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
 import type { Config } from '../system/config/config.ts';
@@ -27,6 +28,8 @@ export interface CaseContext extends TargetEngine {
   oracle: Engine;
   /** Software decoders on the reference stack that offer the codec, those that share no code with the target first. */
   references(codec: Codec): TargetEngine[];
+  /** A framework's software target on the reference stack. */
+  software(framework: LinkedFramework): TargetEngine | undefined;
   /** One more engine, by default on the target's stack, that ends with the case. */
   extraEngine(stack?: Stack): Engine;
   /** A folder for coded files, removed when the case ends. */

@@ -237,7 +237,9 @@ const TIMECODES = {
 } satisfies Kinds;
 
 const SCENARIOS = {
-  'bytes-differ': { meaning: 'The coded output differs from that of the `same-as` pipeline' },
+  'bytes-differ': {
+    meaning: 'The coded output differs from that of the `same-as` pipeline, or `cmp` or `diff` finds a difference',
+  },
   'caps-wrong': { meaning: 'Caps are not within those that the scenario expects' },
   'property-wrong': { meaning: "An element's property does not have the expected value" },
   'element-unused': { meaning: 'An element named in `uses` was not in the pipeline' },

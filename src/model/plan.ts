@@ -184,6 +184,24 @@ export interface CommandPlan {
   observe: Observation;
 }
 
+/** Runs the stack's own `ffmpeg` program. The trace has no tracks: the caller reads the log and the files. */
+export interface FfmpegProgramPlan {
+  framework: 'ffmpeg-program';
+  args: string[];
+  env: Record<string, string>;
+  folder: string;
+  /** The file that standard input comes from. */
+  stdin?: string;
+  /** The file that standard output goes to. */
+  stdout?: string;
+  /** The name of a file in `folder` for the debug log, each line with its level. */
+  log: string;
+  /** Gives up as `stalled` after so long. */
+  deadlineMs?: number;
+  /** The arguments for a person to run, without those that only serve to observe. */
+  plainArgs?: string[];
+}
+
 /** Observes pictures that need no framework. */
 export interface SourcePlan {
   framework: 'none';
@@ -193,4 +211,4 @@ export interface SourcePlan {
   observe: Observation;
 }
 
-export type Plan = GstPlan | AvDecodePlan | AvGraphPlan | CommandPlan | SourcePlan;
+export type Plan = GstPlan | AvDecodePlan | AvGraphPlan | CommandPlan | FfmpegProgramPlan | SourcePlan;

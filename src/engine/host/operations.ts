@@ -11,6 +11,7 @@ import { traceHeaders } from './av/headers.ts';
 import { runAvDecode } from './av/run.ts';
 import { runCommand } from './command-run.ts';
 import { tracing } from './faults.ts';
+import { runFfmpegProgram } from './ffmpeg-program.ts';
 import { gst, rescanPlugins } from './gst/addon.ts';
 import { runGstreamer } from './gst/run.ts';
 import { observeAll } from './observer.ts';
@@ -28,6 +29,8 @@ function run(plan: Plan): Trace {
       return runAvDecode(plan);
     case 'ffmpeg-graph':
       return runAvGraph(plan);
+    case 'ffmpeg-program':
+      return runFfmpegProgram(plan);
     case 'command':
       return runCommand(plan);
     case 'none':

@@ -71,6 +71,10 @@ export class CaseRunner {
       oracle: this.#oracle,
       references: (codec) =>
         referencesFor(codec, target, references).map((found) => ({ target: found, engine: this.#oracle })),
+      software: (framework) => {
+        const found = references.find((one) => one.framework === framework);
+        return found && { target: found, engine: this.#oracle };
+      },
       extraEngine(stack = target.stack) {
         const extra = new Engine(stack, { timeoutMs: options.timeoutMs });
         extras.push(extra);

@@ -148,5 +148,7 @@ export function plainCommand(target: TargetRecord, plan: Plan, trace?: Trace): s
   if ('holdsFrames' in plan) return undefined;
   if (plan.framework === 'gstreamer') return gstCommand(target.stack, plan, frames);
   if (plan.framework === 'ffmpeg') return avCommand(target.stack, plan, frames);
+  if (plan.framework === 'ffmpeg-program')
+    return plan.plainArgs && inStack(target.stack, ['ffmpeg', ...plan.plainArgs], plan.env);
   return plan.framework === 'command' ? outsideCommand(target.stack, plan) : undefined;
 }

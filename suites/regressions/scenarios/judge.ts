@@ -6,19 +6,26 @@ import type { CaseContext } from '../../../src/engine/case-context.ts';
 import { identifyBitstream } from '../../../src/engine/streams/bitstream.ts';
 import { CODECS } from '../../../src/model/codec.ts';
 import type { Finding } from '../../../src/model/finding.ts';
-import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
+import { type Trace, trackOf } from '../../../src/model/trace.ts';
 import { planDecode } from '../../../src/plans/decode/decode.ts';
 import { InputError } from '../../../src/system/errors.ts';
-import { deviceFindings, hardwareFindings } from '../../../src/targets/proof.ts';
 import { errorAt } from './errors.ts';
 import type { FedFrame } from './feed.ts';
 import { END, type Scenario } from './load.ts';
-import { inputPath } from './placement.ts';
+import { mainOutputOf, type Run } from './outputs.ts';
 import { factoryOn } from './prepare.ts';
-import { boundsFindings, endFindings, growthFindings, usesFindings, waitFindings } from './run-checks.ts';
+import {
+  boundsFindings,
+  emptinessFindings,
+  endFindings,
+  growthFindings,
+  usesFindings,
+  waitFindings,
+} from './run-checks.ts';
 import type { TrackExpectation } from './schema.ts';
-import { isRestart, mainTrackOf, WARM } from './script.ts';
-import { buffersOf, nothingToCheck, sinceEpoch, trackFindings } from './track-checks.ts';
+import { isRestart, observe, type Script, WARM } from './script.ts';
+import { nothingToCheck, type Seen, sinceEpoch, trackFindings } from './track-checks.ts';
+import type { Workspace } from './workspace.ts';
 
 export function prefixed(prefix: string, findings: readonly Finding[]): Finding[] {
   return findings.map((finding) => ({ ...finding, message: `${prefix}: ${finding.message}` }));
@@ -27,27 +34,32 @@ export function prefixed(prefix: string, findings: readonly Finding[]): Finding[
 export class Judge {
   readonly #context: CaseContext;
   readonly #scenario: Scenario;
+  readonly #workspace: Workspace;
   readonly #answers = new Map<string, ExpectedFrame[]>();
 
-  constructor(context: CaseContext, scenario: Scenario) {
+  constructor(context: CaseContext, scenario: Scenario, workspace: Workspace) {
+    this.#workspace = workspace;
     this.#context = context;
     this.#scenario = scenario;
   }
 
-  async findingsOf(trace: Trace): Promise<Finding[]> {
-    const { expect, tracks, script } = this.#scenario;
-    const findings = endFindings(trace, expect);
-    if (findings.length > 0) return findings;
-    findings.push(...this.#proofFindings(trace), ...(expect.error ? [] : waitFindings(trace, script.steps)));
+  async findingsOf(run: Run): Promise<Finding[]> {
+    const { expect, main, tracks, script } = this.#scenario;
+    const { trace } = run;
+    const ending = endFindings(trace, expect);
+    const findings = [...run.findings, ...ending];
+    if (ending.length > 0) return findings;
+    findings.push(...(expect.error ? [] : waitFindings(trace, script.steps)));
     findings.push(...usesFindings(trace, expect.uses?.map((name) => factoryOn(this.#context, name)) ?? []));
-    for (const [name, wanted] of Object.entries(tracks)) {
-      const found = await this.#trackFindings(this.trackOf(trace, name), wanted);
-      findings.push(...(name === script.sinks[0] ? found : prefixed(`at ${name}`, found)));
+    const mainName = this.mainNameOf(run, script);
+    const stated: [string, TrackExpectation][] = Object.entries(tracks);
+    if (main && mainName) stated.unshift([mainName, main]);
+    for (const [name, wanted] of stated) {
+      const found = await this.#trackFindings(this.seenAt(run, name, script, wanted), wanted);
+      findings.push(...(name === mainName ? found : prefixed(`at ${name}`, found)));
     }
-    const all = Object.values(trace.tracks);
-    const mayBeEmpty = expect.error || script.stops || all.length === 0 || Object.keys(tracks).length > 0;
-    if (!mayBeEmpty && all.every((track) => buffersOf(track).length === 0))
-      findings.push({ kind: 'frames-dropped', message: 'the pipeline ended, and nothing had reached a sink' });
+    const judged = stated.map(([name]) => name);
+    if (!expect.error && !script.stops) findings.push(...emptinessFindings(run, judged, script.steps.length > 2));
     findings.push(...(await this.#propertyFindings(trace)));
     if (script.steps.some((step) => step.do === 'sample' && step.label === WARM)) {
       const [warm, end] = [WARM, END].map((label) => trace.samples.findLast((sample) => sample.label === label));
@@ -56,23 +68,21 @@ export class Judge {
     return findings;
   }
 
-  /** Only the part that the scenario is about, of a trace of its own script or another. */
-  trackOf(trace: Trace, name: string, script = this.#scenario.script): Track {
-    const own = name === mainTrackOf(script) ? mainTrackOf(this.#scenario.script) : name;
-    const isWhole = this.#scenario.tracks[own ?? name]?.since !== 'restart';
-    return sinceEpoch(trackOf(trace, name), isWhole ? 0 : script.steps.filter(isRestart).length);
+  /** Undefined for a pipeline with nothing to look at. */
+  mainNameOf(run: Run, script: Script): string | undefined {
+    return mainOutputOf(run, script)?.name ?? (script.pads.length > 0 ? observe(script) : undefined);
   }
 
-  #proofFindings(trace: Trace): Finding[] {
-    const { placeholders, hardware } = this.#scenario;
-    if (hardware === 'unable') return [];
-    return (placeholders.some(({ role }) => role === 'decoder') ? hardwareFindings : deviceFindings)(
-      this.#context.target,
-      trace,
-    );
+  /** Only the part that `wanted` is about, of a run of the scenario's own script or another. */
+  seenAt(run: Run, name: string, script: Script, wanted: TrackExpectation = {}): Seen {
+    const seen: Seen = run.outputs.find((output) => output.name === name) ?? { track: trackOf(run.trace, name) };
+    if (wanted.since !== 'restart') return seen;
+    // A file does not tell where a restart was.
+    return { track: sinceEpoch(seen.buffers ?? seen.track, script.steps.filter(isRestart).length) };
   }
 
-  async #trackFindings(track: Track, wanted: TrackExpectation): Promise<Finding[]> {
+  async #trackFindings(seen: Seen, wanted: TrackExpectation): Promise<Finding[]> {
+    const { track } = seen;
     const { fed } = this.#scenario.script;
     const frames: ExpectedFrame[][] = [];
     if (wanted.pixels) frames.push(await this.#drawn(fed));
@@ -81,7 +91,7 @@ export class Judge {
       for (const file of [wanted.decoded].flat()) decoded.push(...(await this.#decoded(file)));
       frames.push(decoded);
     }
-    const findings = trackFindings(track, wanted, { fed, frames });
+    const findings = trackFindings(seen, wanted, { fed, frames });
     if (wanted.caps && track.caps.length === 0 && findings.length === 0) return nothingToCheck('no caps came');
     for (const caps of track.caps) findings.push(...(await this.#capsFindings('the caps', caps, wanted.caps)));
     return findings;
@@ -90,7 +100,9 @@ export class Judge {
   async #capsFindings(subject: string, actual: string, expected: string | undefined): Promise<Finding[]> {
     if (expected === undefined) return [];
     if (['', 'EMPTY'].includes(actual)) return nothingToCheck(`${subject} are empty`);
-    if (await this.#context.engine.call('gstCapsAreSubset', [actual, expected])) return [];
+    const { target, engine, oracle } = this.#context;
+    if (await (target.framework === 'gstreamer' ? engine : oracle).call('gstCapsAreSubset', [actual, expected]))
+      return [];
     return [
       { kind: 'caps-wrong', message: `${subject} are ${actual}, which is not within ${expected}`, expected, actual },
     ];
@@ -130,7 +142,9 @@ export class Judge {
   }
 
   #decoded(location: string): Promise<ExpectedFrame[]> {
-    const file = inputPath(this.#scenario.place, location);
+    const file = this.#workspace.toRead(this.#scenario.place, location);
+    // Each cycle writes it anew.
+    if (this.#workspace.isWritten(location)) this.#answers.delete(file);
     return this.#remembered(file, async () => {
       const bitstream = await identifyBitstream(this.#context.oracle, file);
       if (!CODECS[bitstream.codec].isBitExact)

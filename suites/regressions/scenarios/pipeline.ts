@@ -6,6 +6,8 @@ export interface Element {
   factory: string;
   /** Values are as written, with their quotes. */
   properties: Record<string, string>;
+  /** By property: the bins that it is given, such as playbin's sinks. */
+  nested?: Record<string, Part[]>;
 }
 
 /** Links, caps, references to pads and brackets stay text. */
@@ -34,15 +36,18 @@ export function parsePipeline(description: string): Part[] {
 }
 
 export function formatPipeline(parts: readonly Part[]): string {
-  const format = ({ factory, properties }: Element): string[] => [
+  const format = ({ factory, properties, nested = {} }: Element): string[] => [
     factory,
     ...Object.entries(properties).map((setting) => setting.join('=')),
+    ...Object.entries(nested).map(([name, bin]) => `${name}=${quoted(formatPipeline(bin))}`),
   ];
   return parts.flatMap((part) => (typeof part === 'string' ? part : format(part))).join(' ');
 }
 
 export function elementsOf(parts: readonly Part[]): Element[] {
-  return parts.filter((part) => typeof part !== 'string');
+  return parts.flatMap((part) =>
+    typeof part === 'string' ? [] : [part, ...Object.values(part.nested ?? {}).flatMap(elementsOf)],
+  );
 }
 
 /** A property's value without the quotes and escapes of the syntax. */

@@ -5,6 +5,7 @@ import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import type { Step } from '../../../src/model/plan.ts';
 import { type Resources, type Trace, trackOf } from '../../../src/model/trace.ts';
+import type { Output, Run } from './outputs.ts';
 import type { Bounds, Expectation } from './schema.ts';
 import { isRestart } from './script.ts';
 import { buffersOf, nothingToCheck } from './track-checks.ts';
@@ -28,6 +29,26 @@ export function endFindings(trace: Trace, { error }: Expectation): Finding[] {
   if (posted.some(({ source, text }) => isIt(`${source}: ${text}`))) return [];
   const wanted = error === true ? 'an element should post an error' : `the error should say "${error}"`;
   return errorFindings(trace, 'error-wrong').map((found) => ({ ...found, message: `${wanted}; ${found.message}` }));
+}
+
+/**
+ * What holds without being stated: something comes out, and where there is video, its frames do. `judged` names the
+ * sinks and pads that the scenario has expectations of, which take the place of these.
+ */
+export function emptinessFindings({ trace, outputs }: Run, judged: readonly string[], isSteered = false): Finding[] {
+  const isEmpty = ({ track }: Pick<Output, 'track'>): boolean => buffersOf(track).length === 0;
+  const video = outputs.filter(({ isVideo }) => isVideo);
+  const needsAll = judged.length === 0 && (!isSteered || video.every(isEmpty));
+  const empty = video.filter((one) => isEmpty(one) && !judged.includes(one.name) && (one.needsFrame || needsAll));
+  if (empty.length > 0)
+    return empty.map(({ label }) => ({
+      kind: 'frames-dropped',
+      message: `the pipeline ended, and ${label} has no video frame`,
+      actual: 0,
+    }));
+  const all = [...outputs, ...Object.values(trace.tracks).map((track) => ({ track }))];
+  if (judged.length > 0 || all.length === 0 || !all.every(isEmpty)) return [];
+  return [{ kind: 'frames-dropped', message: 'the pipeline ended, and nothing had reached a sink' }];
 }
 
 /** A wait for frames also ends with the stream, and the steps after it then test nothing. */

@@ -154,7 +154,7 @@ const body = z
   .strictObject({
     description: z.string(),
     link: z.string().describe('The bug report or commit'),
-    pipeline: words.describe('A gst-launch-1.0 command line, or only its pipeline'),
+    pipeline: words.describe('gst-launch-1.0 or ffmpeg commands as in a shell, or only a GStreamer pipeline'),
     each: z.record(name, z.array(name).min(1)).describe('One case for each value, which stands in for {KEY}'),
     apis: z.array(z.enum(['software', ...GPU_APIS, 'other'])).min(1),
     gstreamer: words.refine((range) => semver.validRange(range) !== null, 'write a range such as ">=1.24 <1.26.3"'),

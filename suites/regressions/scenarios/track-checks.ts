@@ -10,6 +10,7 @@ import { frameTime, type Nanoseconds, type Rational } from '../../../src/model/t
 import type { Timing, Track } from '../../../src/model/trace.ts';
 import { stampOf } from '../../../src/model/trace.ts';
 import { capsField, type FedFrame } from './feed.ts';
+import type { Output } from './outputs.ts';
 import type { TrackExpectation } from './schema.ts';
 import { millisecondsOf, parseRate } from './values.ts';
 
@@ -23,6 +24,9 @@ export interface Answers {
   /** For `pixels` and `decoded`. */
   frames: ExpectedFrame[][];
 }
+
+/** What is known of one sink, file or pad. */
+export type Seen = Pick<Output, 'track' | 'buffers' | 'timed' | 'printed'>;
 
 export function buffersOf({ frames, packets }: Track): Timing[] {
   return frames.length > 0 ? frames : packets;
@@ -57,7 +61,12 @@ function timeFindings(track: Track, wanted: TrackExpectation, fed: readonly FedF
   const expected = all.flatMap((time, stamp) => (time === undefined ? [] : [{ stamp, time }]));
   if (expected.length === 0) return nothingToCheck('the frames were fed without times');
   const seen = buffers.map((buffer, stamp) => ({ stamp, ...timesOf(buffer, track, clock) }));
-  const found = checkTimes(seen, expected, { crossed: [{ num: Number(tolerance), den: 1e9 }] });
+  // A container rounds to its own ticks. Those as coarse as a frame would hide any fault.
+  const tickNs = (1e9 * track.timeBase.num) / track.timeBase.den;
+  const isRounded = tickNs > Number(tolerance) && tickNs <= 1e6 && wanted['time-tolerance'] === undefined;
+  const found = checkTimes(seen, expected, {
+    crossed: [isRounded ? track.timeBase : { num: Number(tolerance), den: 1e9 }],
+  });
   // After a seek or a restart, times come again by right.
   return [...countFindings(buffers.length, all.length), ...found.filter(({ kind }) => kind !== 'time-repeated')];
 }
@@ -113,7 +122,18 @@ function pixelFindings(track: Track, wanted: TrackExpectation, answers: Answers)
   ];
 }
 
-export function trackFindings(track: Track, wanted: TrackExpectation, answers: Answers): Finding[] {
+/** Leaves out the checksums that are what the line itself would have printed. */
+function unmet({ md5, hashes, ...others }: TrackExpectation, { printed }: Seen): TrackExpectation {
+  return {
+    ...others,
+    md5: md5 === printed?.md5 ? undefined : md5,
+    hashes: hashes?.join() === printed?.hashes?.join() ? undefined : hashes,
+  };
+}
+
+export function trackFindings(seen: Seen, stated: TrackExpectation, answers: Answers): Finding[] {
+  const { track, timed = track, buffers = track } = seen;
+  const wanted = unmet(stated, seen);
   const count = buffersOf(track).length;
   const counted = countFindings(count, wanted.frames ?? {});
   if (count === 0 && wanted.frames !== 0 && counted.length === 0) return nothingToCheck('nothing came');
@@ -124,9 +144,9 @@ export function trackFindings(track: Track, wanted: TrackExpectation, answers: A
   return [
     ...counted,
     ...pixelFindings(track, wanted, answers),
-    ...timeFindings(track, wanted, answers.fed),
-    ...timecodeFindings(track, wanted, answers.fed),
-    ...lagFindings(track, wanted),
+    ...timeFindings(timed, wanted, answers.fed),
+    ...timecodeFindings(timed, wanted, answers.fed),
+    ...lagFindings(buffers, wanted),
   ];
 }
 
@@ -135,7 +155,9 @@ export function sameFindings(track: Track, other: Track): Finding[] {
   if (buffersOf(other).length === 0) return nothingToCheck('nothing came out of the pipeline to compare with');
   if (other.frames.length > 0) return checkHashes(track, other.frames);
   if ([...track.packets, ...other.packets].some(({ data }) => !data))
-    return nothingToCheck('what goes to a file cannot be compared; end both pipelines in fakesink');
+    return nothingToCheck(
+      'what went to the file cannot be decoded, and so not compared; end both pipelines in fakesink',
+    );
   const frame = track.packets.findIndex(({ data = [] }, index) => {
     const wanted = other.packets[index]?.data;
     return wanted && !Buffer.from(data).equals(wanted);

@@ -1,25 +1,31 @@
 // Makes a pipeline from a bug report observable: sinks that need no screen, and names for what is fed, read or written.
-import { type Element, elementsOf, type Part, parsePipeline, propertyOf } from './pipeline.ts';
+import { type Media, mediaInto } from './links.ts';
+import { type Element, elementsOf, type Part, propertyOf } from './pipeline.ts';
+import { StandIns, type Surroundings } from './stand-ins.ts';
 
-const RAW_VIDEO = 'appsink caps=video/x-raw';
-
-/** What takes the place of each sink that would show, play or discard its input. */
-const STAND_INS: readonly [RegExp, string][] = [
-  [/^(glimagesink(element)?|gtkglsink)$/, `glupload ! gldownload ! ${RAW_VIDEO}`],
-  [/^vulkansink$/, `vulkandownload ! ${RAW_VIDEO}`],
-  [/^(\w*(video|image)|wayland|gtk\w*|kms|fbdev|fpsdisplay|vaapi|caca|aa|checksum|videocodectest)sink$/, RAW_VIDEO],
-  [/^(\w*audio|pulse|alsa|oss4?|pipewire|openal)sink$/, 'appsink caps=audio/x-raw'],
-  [/^fakesink$/, 'appsink'],
-];
-const KEPT_PROPERTIES = ['name', 'sync', 'async', 'qos', 'max-lateness', 'ts-offset'];
-const FILE_READERS = /^(multi|split)?filesrc$/;
+const FILE_READERS = /^(multi|split)?filesrc$|^splitmuxsrc$/;
 const FILE_WRITERS = /^(multifile|file|splitmux)sink$/;
+
+/** Where something leaves a command: a sink, or a file. */
+export interface Outlet {
+  name: string;
+  /** Where its buffers are recorded. splitmuxsink has no such place. */
+  track?: string;
+  /** What it should get, as far as the text tells. */
+  media: Media;
+  /** It stands for a display. */
+  isShown?: boolean;
+  /** The user named it `out`. */
+  isChosen?: boolean;
+  /** The element that writes it, if it is a file. */
+  writer?: string;
+}
 
 export interface Wiring {
   parts: Part[];
-  /** The names of the appsinks, the one that `expect` is about first. */
-  sinks: string[];
-  /** The input pads of sinks that write files. */
+  /** Sinks before files, and audio after the rest. */
+  outlets: Outlet[];
+  /** The pads to watch, among them those of sinks that write files. */
   pads: string[];
   /** Each appsrc, with the caps that the pipeline gives it. */
   sources: Record<string, string | undefined>;
@@ -28,21 +34,16 @@ export interface Wiring {
   writes: Record<string, string>;
 }
 
-function withStandIn(part: Part): Part[] {
-  if (typeof part === 'string') return [part];
-  if (/^playbin3?$/.test(part.factory))
-    return [{ ...part, properties: { ...part.properties, 'video-sink': 'fakevideosink', 'audio-sink': 'fakesink' } }];
-  const [, standIn] = STAND_INS.find(([pattern]) => pattern.test(part.factory)) ?? [];
-  if (!standIn) return [{ ...part, properties: { ...part.properties } }];
-  const parts = parsePipeline(standIn);
-  const kept = Object.entries(part.properties).filter(([name]) => KEPT_PROPERTIES.includes(name));
-  Object.assign(elementsOf(parts).at(-1)?.properties ?? {}, Object.fromEntries(kept));
-  return parts;
+function fileOfUri(element: Element): string | undefined {
+  const file = /^file:\/\/(\/.*)$/.exec(propertyOf(element, 'uri') ?? '')?.[1];
+  return file?.replace(/(%[\da-f]{2})+/gi, (bytes) => Buffer.from(bytes.replaceAll('%', ''), 'hex').toString());
 }
 
-export function wire(original: readonly Part[]): Wiring {
-  const parts = original.flatMap(withStandIn);
+export function wire(original: readonly Part[], around: Surroundings): Wiring {
+  const standIns = new StandIns(around);
+  const parts = standIns.replaceIn(original);
   const elements = elementsOf(parts);
+  const chosen = elements.find((element) => propertyOf(element, 'name') === 'out');
   const nameOf = (element: Element, stem: string): string => {
     for (let number = 1; !element.properties.name; number++) {
       const name = number === 1 ? stem : `${stem}${number}`;
@@ -51,20 +52,44 @@ export function wire(original: readonly Part[]): Wiring {
     return propertyOf(element, 'name') ?? stem;
   };
   const all = (pattern: RegExp): Element[] => elements.filter(({ factory }) => pattern.test(factory));
-  const locationsOf = (pattern: RegExp, stem: string): Record<string, string> => {
-    const located = all(pattern).filter(({ properties }) => properties.location);
-    return Object.fromEntries(located.map((element) => [nameOf(element, stem), propertyOf(element, 'location') ?? '']));
+  const outletOf = (sink: Element, stem: string): Outlet => {
+    const name = nameOf(sink, stem);
+    const taken = standIns.media.get(sink) ?? 'unknown';
+    const media = taken === 'unknown' ? mediaInto(parts, sink) : taken;
+    const outlet = { name, media, isShown: taken === 'video', isChosen: sink === chosen };
+    if (sink.factory === 'appsink') return { ...outlet, track: name };
+    return { ...outlet, track: sink.factory === 'splitmuxsink' ? undefined : `${name}.sink`, writer: sink.factory };
   };
   const precedence = (sink: Element): number =>
-    propertyOf(sink, 'name') === 'out' ? 0 : propertyOf(sink, 'caps')?.startsWith('audio/') ? 2 : 1;
-  const sinks = all(/^appsink$/).sort((a, b) => precedence(a) - precedence(b));
+    sink === chosen ? 0 : propertyOf(sink, 'caps')?.startsWith('audio/') ? 2 : 1;
+  const sinks = elements.filter((element) => element.factory === 'appsink' || standIns.discarding.has(element));
   for (const { properties } of sinks) properties.sync ??= 'false';
+  const writers = all(FILE_WRITERS).filter((element) => !sinks.includes(element));
+  const outlets = [
+    ...sinks.sort((a, b) => precedence(a) - precedence(b)).map((sink) => outletOf(sink, 'out')),
+    ...writers.map((sink) => outletOf(sink, 'file')),
+  ];
+  const reads: Wiring['reads'] = {};
+  for (const element of elements) {
+    const isReader = FILE_READERS.test(element.factory);
+    const location = isReader ? propertyOf(element, 'location') : fileOfUri(element);
+    if (location) reads[nameOf(element, isReader ? 'source' : 'player')] = location;
+  }
+  const writes: Wiring['writes'] = {};
+  for (const element of all(FILE_WRITERS)) {
+    const name = nameOf(element, 'file');
+    const isKept =
+      !standIns.discarding.has(element) && !/^(\/dev\/null|NUL)$/.test(propertyOf(element, 'location') ?? '');
+    const usual = element.factory === 'multifilesink' ? '%05d' : undefined;
+    const location = isKept ? (propertyOf(element, 'location') ?? usual) : `discarded-${name}${usual ?? ''}`;
+    if (location) writes[name] = location;
+  }
   return {
     parts,
-    sinks: sinks.map((sink) => nameOf(sink, 'out')),
-    pads: all(/^(multi)?filesink$/).map((sink) => `${nameOf(sink, 'file')}.sink`),
+    outlets,
+    pads: outlets.flatMap(({ track, writer }) => (writer && track) || []),
     sources: Object.fromEntries(all(/^appsrc$/).map((source) => [nameOf(source, 'in'), propertyOf(source, 'caps')])),
-    reads: locationsOf(FILE_READERS, 'source'),
-    writes: locationsOf(FILE_WRITERS, 'file'),
+    reads,
+    writes,
   };
 }

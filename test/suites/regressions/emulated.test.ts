@@ -5,6 +5,7 @@ import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { vulkanVideoStack } from '../../emulated/other-stack.ts';
+import { testHardwareLines } from './ffmpeg-lines.ts';
 import { attempt, builtIn, kindsOf, runnerOf, scenarioOf, survey } from './runners.ts';
 
 const { targets: references } = await softwareTargets(SYSTEM_STACK);
@@ -13,8 +14,8 @@ async function labOn(stack) {
   const lab = await createLab({ devices: [intelGpu()], stack });
   afterAll(() => lab.dispose());
   const { targets } = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
-  const isOf = (api) => (one) => one.device?.kind === 'emulated' && one.id.endsWith(`-${api}-gstreamer`);
-  return { lab, runnerFor: (api) => runnerOf(targets.find(isOf(api)), references) };
+  const isOf = (api, framework) => (one) => one.device?.kind === 'emulated' && one.id.endsWith(`-${api}-${framework}`);
+  return { lab, runnerFor: (api, framework = 'gstreamer') => runnerOf(targets.find(isOf(api, framework)), references) };
 }
 
 const system = await labOn(SYSTEM_STACK);
@@ -68,3 +69,5 @@ test.for(['decode', 'encode'])('a thread for each %sr is a leak', async (operati
   await va.engine.stop();
   expect(kindsOf(await attempt(va, builtIn(`leaks/${operation}-cycles`)))).toBe('fail threads-grow');
 });
+
+testHardwareLines(system.lab, system.runnerFor('va', 'ffmpeg'));

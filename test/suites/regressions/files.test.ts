@@ -14,6 +14,8 @@ import {
   quoted,
 } from '../../../suites/regressions/scenarios/pipeline.ts';
 import { serves } from '../../../suites/regressions/scenarios/placement.ts';
+import { commandsOf } from '../../../suites/regressions/scenarios/shell/commands.ts';
+import { barePipeline, hasMediaCommand } from '../../../suites/regressions/scenarios/shell/statements.ts';
 import { parseTime } from '../../../suites/regressions/scenarios/values.ts';
 import { scratchFolder } from '../../support/cli.ts';
 import { scenarioOf, scenariosOf } from './runners.ts';
@@ -21,6 +23,11 @@ import { scenarioOf, scenariosOf } from './runners.ts';
 const SEEDED = { seed: 7, numRuns: 300 };
 const LINE = 'pipeline: videotestsrc num-buffers=3 ! queue name=q ! fakesink\n';
 const FED = 'pipeline: appsrc ! fakesink\n';
+
+function readLine(text) {
+  const [command] = hasMediaCommand(text) ? commandsOf(text, () => {}) : [];
+  return command ? parseLaunchLine(command, () => {}) : { description: barePipeline(text), env: {} };
+}
 
 test.for([
   ['gst-launch-1.0 -v a ! b', 'a ! b', {}],
@@ -31,9 +38,13 @@ test.for([
   ['gst-launch-1.0 a text="b ! c" ! d', 'a text=b\\ !\\ c ! d', {}],
   ['gst-launch-1.0 "a x=1 ! b"', 'a x=1 ! b', {}],
   ['gst-launch-1.0 --gst-debug=*:3 --gst-plugin-path /p a >log 2>&1', 'a', { GST_DEBUG: '*:3', GST_PLUGIN_PATH: '/p' }],
+  ['gst-launch-1.0 a\n  ! b\n  tee name=t\n  t. ! c', 'a ! b tee name=t t. ! c', {}],
+  ['# gst-launch-1.0 a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>', 'a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>', {}],
+  ['# first\nme@box:~/x$ export A=1; B=$A\nme@box:~/x$ gst-launch-1.0 a x=$B # last', 'a x=1', { A: '1', B: '1' }],
+  ['C:\\x>gst-launch-1.0.exe a ^\n ! b', 'a ! b', {}],
   ['a text="b c" ! \\\n d', 'a text="b c" !  d', {}],
 ])('the line %j is read as a shell and gst-launch-1.0 would', ([line, description, env]) => {
-  expect(parseLaunchLine(line)).toEqual({ description, env });
+  expect(readLine(line)).toEqual({ description, env });
 });
 
 test('a value keeps its text through quoting, for the parser and for a shell', () => {
@@ -44,7 +55,7 @@ test('a value keeps its text through quoting, for the parser and for a shell', (
   );
   fc.assert(
     fc.property(fc.stringMatching(/^[a-z !$%;|&()é-]+$/), (text) => {
-      const { description } = parseLaunchLine(`gst-launch-1.0 a location=${shellWord(text)} ! b`);
+      const { description } = readLine(`gst-launch-1.0 a location=${shellWord(text)} ! b`);
       return valueIn(description) === text;
     }),
     SEEDED,
@@ -56,7 +67,7 @@ test('any text is a pipeline or a mistake, and a pipeline is written back as it 
   fc.assert(
     fc.property(fc.array(piece), (pieces) => {
       try {
-        const once = formatPipeline(parsePipeline(parseLaunchLine(pieces.join('')).description));
+        const once = formatPipeline(parsePipeline(readLine(pieces.join('')).description));
         expect(once).not.toBe('');
       } catch (error) {
         expect(error).toBeInstanceOf(ScenarioError);

@@ -1,0 +1,50 @@
+// ffmpeg lines that ask for hardware, on the emulated VA driver. Each release of FFmpeg logs in its own way.
+import { expect, test } from 'vitest';
+import { packagePath } from '../../../src/system/paths.ts';
+import { intelGpu, type Lab } from '../../emulated/lab.ts';
+import { attempt, kindsOf, scenarioOf } from './runners.ts';
+
+const CLIP = packagePath('fixtures/corpus/h264-mp4.mp4');
+const DEEP_CLIP = packagePath('fixtures/corpus/h265-10bit.h265');
+const DECODE = `ffmpeg -hwaccel vaapi -hwaccel_device /dev/dri/renderD140 -i ${CLIP} -f null -`;
+const ON_DEVICE = 'ffmpeg -hwaccel cuda -hwaccel_output_format cuda';
+
+export function testHardwareLines(lab: Lab, runner): void {
+  async function outcome(pipeline, wanted = {}, faults = []) {
+    lab.setDevices([intelGpu({ faults })]);
+    return kindsOf(await attempt(runner, scenarioOf({ pipeline, expect: wanted })));
+  }
+
+  test.for([
+    [DECODE, { decoded: CLIP }],
+    [`${ON_DEVICE} -i ${DEEP_CLIP} -f null -`, { 'same-as': `ffmpeg -i ${DEEP_CLIP} -f null -` }],
+    [`ffmpeg -hwaccel qsv -c:v h264_qsv -i ${CLIP} -vf scale_qsv=w=160:h=96 -c:v hevc_qsv o.mp4`, { frames: 8 }],
+    [`ffmpeg -i ${CLIP} -pix_fmt yuv420p -c:v h264_nvenc -f null -`, { frames: 8 }],
+  ])('%s runs on the target', async ([line, wanted]) => {
+    expect(await outcome(line, wanted)).toBe('pass');
+  });
+
+  test.for([
+    ['refuse', {}, 'fail hardware-refused software-fallback pipeline-error'],
+    ['failed-picture', {}, 'fail pipeline-error'],
+    ['rounding', { decoded: CLIP }, 'fail pixels-differ'],
+    ['crash', {}, 'crash crash'],
+  ])("an ffmpeg line finds a driver's %s", async ([kind, wanted, kinds]) => {
+    expect(await outcome(DECODE, wanted, [{ kind, operation: 'decode', fromPicture: kind === 'refuse' ? undefined : 3 }])).toBe(kinds);
+  });
+
+  test('a decoder that ignores -hwaccel is a fallback', async () => {
+    const clip = packagePath('fixtures/corpus/vp9-inter.ivf');
+    expect(await outcome(`ffmpeg -hwaccel vaapi -c:v libvpx-vp9 -i ${clip} -f null -`)).toBe('fail software-fallback');
+  });
+
+  test.for([
+    `ffmpeg -hwaccel vaapi -i ${packagePath('fixtures/corpus/h264-444.h264')} -f null -`,
+    `ffmpeg -i ${CLIP} -c:v h264_nvenc -preset p4 -f null -`,
+    `ffmpeg -i ${CLIP} -c:v vp8_qsv -f null -`,
+    `${ON_DEVICE} -i ${CLIP} -vf scale_cuda=160:96:interp_algo=lanczos -f null -`,
+    `ffmpeg -hwaccel vaapi -i ${CLIP} -c copy -f null -`,
+  ])('%s is unsupported', async (line) => {
+    expect(await outcome(line)).toBe('unsupported unsupported');
+  });
+}
