@@ -41,6 +41,6 @@ export function parseLaunchLine({ args, env: given }: MediaCommand, warn: Warn):
     if (variable) env[variable] = value;
     else dropped.push(option);
   }
-  if (dropped.length > 0) warn(`gst-launch-1.0's ${dropped.join(' ')} is left out`);
+  if (dropped.length > 0) warn(`"${dropped.join(' ')}" is left out of the gst-launch-1.0 command`);
   return { description: parts.join(' '), env };
 }

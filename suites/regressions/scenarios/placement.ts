@@ -27,7 +27,7 @@ const GPU_ELEMENTS: Readonly<Record<GpuApi, RegExp>> = {
 };
 
 /** Plugins for hardware that no target stands for. Most have elements only where they find a device. */
-const OTHER_HARDWARE = /^(vaapi|msdk|qsv|v4l2|d3d|amf|vt(dec|enc)|omx|mpp|amc(vid|aud)|mf\w+enc$|imx|vpu)/;
+const OTHER_HARDWARE = /^(vaapi|msdk|mfx|qsv|v4l2|d3d|amf|vt(dec|enc)|omx|mpp|amc(vid|aud)|mf\w+enc$|imx|vpu)/;
 
 export function gpuApiOf(factory: string): string | undefined {
   return Object.entries(GPU_ELEMENTS).find(([, pattern]) => pattern.test(factory))?.[0];

@@ -79,7 +79,9 @@ function located(element: Element, { reads, writes }: Files): Element {
   const name = propertyOf(element, 'name') ?? '';
   const file = reads[name] ?? writes[name];
   if (!file) return element;
-  const setting: Element['properties'] = element.properties.uri ? { uri: quoted(pathToFileURL(file).href) } : { location: quoted(file) };
+  const setting: Element['properties'] = element.properties.uri
+    ? { uri: quoted(pathToFileURL(file).href) }
+    : { location: quoted(file) };
   return { ...element, properties: { ...element.properties, ...setting } };
 }
 

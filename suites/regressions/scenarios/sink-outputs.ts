@@ -1,14 +1,15 @@
 // What left a GStreamer pipeline, by each of its sinks. Files are decoded.
-import fs from 'node:fs';
+
 import type { CaseContext } from '../../../src/engine/case-context.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { GstPlan } from '../../../src/model/plan.ts';
 import { type Trace, type Track, trackOf } from '../../../src/model/trace.ts';
 import { hashFile } from '../../../src/system/file-hash.ts';
+import { capsField } from './feed.ts';
 import { emptyTrack, type Interest, type Output } from './outputs.ts';
 import { buffersOf } from './track-checks.ts';
 import type { Outlet } from './wiring.ts';
-import { filesAt } from './workspace.ts';
+import { filesAt, joined } from './workspace.ts';
 import { type Decoded, damageFindings, decodeWritten } from './written.ts';
 
 const CONTAINER =
@@ -37,27 +38,17 @@ export function sinkOutput(outlet: Outlet, trace: Trace): Output {
 
 /** By GStreamer, which knows how it pads the rows. */
 async function readRaw(context: CaseContext, file: string, caps: string, { observe }: Interest): Promise<Track> {
+  const [format = '', width = '', height = ''] = ['format', 'width', 'height'].map((name) => capsField(caps, name));
   const plan: GstPlan = {
     framework: 'gstreamer',
-    pipeline:
-      'filesrc name=source ! capsfilter name=shape ! rawvideoparse use-sink-caps=true ! appsink name=out sync=false',
+    pipeline: 'filesrc name=source ! rawvideoparse name=shape ! appsink name=out sync=false',
     properties: {
       source: { location: file },
-      shape: { caps: caps.replace(/^video\/x-raw(\([^)]*\))?/, 'video/x-unaligned-raw') },
+      shape: { format: format.toLowerCase().replaceAll('_', '-'), width, height },
     },
     sinks: { out: observe },
   };
   return trackOf(await context.oracle.run(plan));
-}
-
-/** multifilesink cuts one stream into files, anywhere. */
-function joined(files: readonly string[]): string[] {
-  const [first] = files;
-  if (!first || files.length === 1) return [...files];
-  const whole = `${first}.joined`;
-  fs.writeFileSync(whole, '');
-  for (const file of files) fs.appendFileSync(whole, fs.readFileSync(file));
-  return [whole];
 }
 
 function outputOfDecoded(base: Output, decoded: Decoded, isMuxed: boolean, isMeantForVideo: boolean): Output {
@@ -89,7 +80,7 @@ export async function fileOutput(
   const files = isSplit ? filesAt(location) : joined(filesAt(location));
   const [file] = files;
   if (isRaw && file) {
-    const isOfOneShape = buffers.caps.length === 1;
+    const isOfOneShape = new Set(buffers.packets.map(({ bytes }) => bytes)).size === 1 && !caps.includes('DMA_DRM');
     const track = isOfOneShape ? { ...(await readRaw(context, file, caps, interest)), caps: buffers.caps } : buffers;
     return { output: { ...base, track, timed: buffers, printed: { md5: hashFile(file, 'md5') } }, findings: [] };
   }

@@ -14,7 +14,7 @@ const STAND_INS: readonly [RegExp, string, Media][] = [
   [/^(glimagesink(element)?|gtkglsink|glsinkbin)$/, `glupload ! gldownload ! ${RAW_VIDEO}`, 'video'],
   [/^vulkansink$/, `vulkandownload ! ${RAW_VIDEO}`, 'video'],
   [
-    /^(\w*(video|image)|wayland|gtk\w*|kms|fbdev|fpsdisplay|vaapi|caca|aa|checksum|videocodectest)sink2?$/,
+    /^(\w*(video|image)|wayland|gtk\w*|kms|fbdev|fpsdisplay|vaapi|mfx|caca|aa|checksum|videocodectest)sink2?$/,
     RAW_VIDEO,
     'video',
   ],
@@ -103,9 +103,11 @@ export class StandIns {
 
   /** The last element of `description` gets the sink's properties, as far as it has them. */
   #replace({ factory, properties }: Element, description: string): Part[] {
-    const { 'num-buffers': limit = '-1', ...others } = properties;
+    // checksumsink2 has its own name for it.
+    const key = factory === 'checksumsink2' ? 'eos-after' : 'num-buffers';
+    const { [key]: limit = '-1', ...others } = properties;
     const count = Number(limit.replace(/["']/g, ''));
-    if (!Number.isInteger(count)) throw new ScenarioError(`num-buffers=${limit} is no number`);
+    if (!Number.isInteger(count)) throw new ScenarioError(`${key}=${limit} is no number`);
     // identity ends the stream in the place of its last buffer.
     const parts = parsePipeline(count < 0 ? description : `identity eos-after=${count + 1} ! ${description}`);
     this.#handOver(factory, others, elementsOf(parts).at(-1));
@@ -116,7 +118,7 @@ export class StandIns {
     const dropped = Object.keys(properties).filter((name) => !KEPT_PROPERTIES.includes(name));
     const kept = Object.entries(properties).filter(([name]) => !dropped.includes(name));
     if (heir) Object.assign(heir.properties, Object.fromEntries(kept));
-    if (dropped.length > 0) this.#around.warn(`${factory} is replaced, so its ${dropped.join(', ')} has no effect`);
+    if (dropped.length > 0) this.#around.warn(`${factory} is replaced, and loses ${dropped.join(', ')}`);
   }
 
   #unwrapped(element: Element, property: string, before: string): Part[] {

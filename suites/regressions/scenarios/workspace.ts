@@ -25,6 +25,16 @@ export function removeFilesAt(location: string): void {
   for (const file of filesAt(location)) fs.rmSync(file, { recursive: true });
 }
 
+/** As one file, the pieces that a stream was cut into. */
+export function joined(files: readonly string[]): string[] {
+  const [first] = files;
+  if (!first || files.length === 1) return [...files];
+  const whole = `${first}.joined`;
+  fs.writeFileSync(whole, '');
+  for (const file of files) fs.appendFileSync(whole, fs.readFileSync(file));
+  return [whole];
+}
+
 export class Workspace {
   readonly #context: CaseContext;
   /** The scenario's own folder. */

@@ -18,7 +18,7 @@ export function testHardwareLines(lab: Lab, runner): void {
   test.for([
     [DECODE, { decoded: CLIP }],
     [`${ON_DEVICE} -i ${DEEP_CLIP} -f null -`, { 'same-as': `ffmpeg -i ${DEEP_CLIP} -f null -` }],
-    [`ffmpeg -hwaccel qsv -c:v h264_qsv -i ${CLIP} -vf scale_qsv=w=160:h=96 -c:v hevc_qsv o.mp4`, { frames: 8 }],
+    [`ffmpeg -hwaccel qsv -c:v h264_qsv -i ${CLIP} -vf scale_qsv=w=160:h=96 -c:v h264_qsv o.mp4`, { frames: 8 }],
     [`ffmpeg -i ${CLIP} -pix_fmt yuv420p -c:v h264_nvenc -f null -`, { frames: 8 }],
   ])('%s runs on the target', async ([line, wanted]) => {
     expect(await outcome(line, wanted)).toBe('pass');
@@ -30,7 +30,9 @@ export function testHardwareLines(lab: Lab, runner): void {
     ['rounding', { decoded: CLIP }, 'fail pixels-differ'],
     ['crash', {}, 'crash crash'],
   ])("an ffmpeg line finds a driver's %s", async ([kind, wanted, kinds]) => {
-    expect(await outcome(DECODE, wanted, [{ kind, operation: 'decode', fromPicture: kind === 'refuse' ? undefined : 3 }])).toBe(kinds);
+    expect(
+      await outcome(DECODE, wanted, [{ kind, operation: 'decode', fromPicture: kind === 'refuse' ? undefined : 3 }]),
+    ).toBe(kinds);
   });
 
   test('a decoder that ignores -hwaccel is a fallback', async () => {

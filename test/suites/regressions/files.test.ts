@@ -39,9 +39,15 @@ test.for([
   ['gst-launch-1.0 "a x=1 ! b"', 'a x=1 ! b', {}],
   ['gst-launch-1.0 --gst-debug=*:3 --gst-plugin-path /p a >log 2>&1', 'a', { GST_DEBUG: '*:3', GST_PLUGIN_PATH: '/p' }],
   ['gst-launch-1.0 a\n  ! b\n  tee name=t\n  t. ! c', 'a ! b tee name=t t. ! c', {}],
-  ['# gst-launch-1.0 a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>', 'a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>', {}],
+  [
+    '# gst-launch-1.0 a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>',
+    'a ! video/x-raw(memory:X);video/x-raw ! b c=<1,2>',
+    {},
+  ],
   ['# first\nme@box:~/x$ export A=1; B=$A\nme@box:~/x$ gst-launch-1.0 a x=$B # last', 'a x=1', { A: '1', B: '1' }],
   ['C:\\x>gst-launch-1.0.exe a ^\n ! b', 'a ! b', {}],
+  ['$A=1 gst-launch-1.0 a', 'a', { A: '1' }],
+  [':~/x$ gst-launch-1.0 a', 'a', {}],
   ['a text="b c" ! \\\n d', 'a text="b c" !  d', {}],
 ])('the line %j is read as a shell and gst-launch-1.0 would', ([line, description, env]) => {
   expect(readLine(line)).toEqual({ description, env });

@@ -61,10 +61,10 @@ describe('several commands', () => {
 
   test.for([
     [`sudo ${MADE} ! fakesink`, '"sudo" is left out'],
-    [`${MADE} ! fakesink -v 2>&1 | grep caps`, /2>&1.*\n.*"grep caps" is not run\n.*-v is left out/],
+    [`${MADE} ! fakesink -v 2>&1 | grep caps`, /2>&1.*\n.*"grep caps" is not run\n.*"-v" is left out/],
     [`${WRITE} && rm x.mkv`, '"rm x.mkv" is not run'],
     [`vainfo\n${WRITE} > log`, /"vainfo" is not run\n.*">log" is left out/],
-    [`${MADE} ! xvimagesink display=:9`, 'xvimagesink is replaced, so its display has no effect'],
+    [`${MADE} ! xvimagesink display=:9`, 'xvimagesink is replaced, and loses display'],
     [`${MADE} ! rtpvrawpay ! udpsink`, 'udpsink sends nothing'],
     ['ffmpeg -i av.mp4 -f flv rtmp://example.invalid/a', 'goes to a temporary file'],
     ['LIBVA_DRIVER_NAME=x ffmpeg -i av.mp4 o.mp4 -an', /"-an" after the last output\n.*LIBVA_DRIVER_NAME is left out/],
@@ -120,7 +120,8 @@ describe('frames are video frames', () => {
 
   test('a file that does not decode fails, and one with an absolute name is kept', async () => {
     const copy = path.join(scratchFolder(), 'copy.mkv');
-    const line = (input) => `filesrc location=${input} ! parsebin ! video/x-h264 ! matroskamux ! filesink location=${copy}`;
+    const line = (input) =>
+      `filesrc location=${input} ! parsebin ! video/x-h264 ! matroskamux ! filesink location=${copy}`;
     expect(await outcome(line('broken.mkv'))).toBe('fail undecodable');
     expect([await outcome(line('av.mp4')), fs.existsSync(copy)]).toEqual(['pass', true]);
   });
@@ -136,7 +137,7 @@ test("a replaced sink's limit and inner sink take effect", async () => {
 test("other hardware's absent elements are unsupported, and checksumsink2 is a sink", async () => {
   for (const element of ['vaapih264dec', 'msdkh264dec', 'qsvh264dec', 'v4l2h264dec', 'd3d11h264dec', 'vtdec'])
     expect((await run(`filesrc location=av.mp4 ! qtdemux ! ${element} ! fakesink`)).status).toBe('unsupported');
-  expect(await outcome(`${MADE} ! checksumsink2`, { frames: 10 })).toBe('pass');
+  expect(await outcome(`${MADE} ! checksumsink2 eos-after=6`, { frames: 6 })).toBe('pass');
 });
 
 describe('ffmpeg', () => {
@@ -145,13 +146,18 @@ describe('ffmpeg', () => {
   const NV12 = '-pix_fmt nv12 -f framemd5';
 
   test.for([
-    ['-v quiet -f null -', { frames: 10 }, { frames: 11 }, 'frames-dropped'],
+    ['-v quiet -autoscale 1 -f null -', { frames: 10 }, { frames: 11 }, 'frames-dropped'],
     ['-f null -', times(0), times('1ms'), 'times-shifted'],
     ['-c:v libx264 -f null /dev/null', times(0), times('5ms'), 'times-shifted'],
-    ['-pix_fmt p010le -f null -', twin('format=yuv420p10le'), twin('hflip,format=yuv420p10le'), 'pixels-differ'],
+    [
+      '-vf format=yuv420p10le -pix_fmt p010le -f null -',
+      twin('format=yuv420p10le'),
+      twin('hflip,format=yuv420p10le'),
+      'pixels-differ',
+    ],
     [`-an ${NV12} -`, { hashes: md5sOf(`-an ${NV12}`) }, { hashes: md5sOf(`-an -vf hflip ${NV12}`) }, 'pixels-differ'],
     ['-f md5 -', { md5: md5sOf('-f md5')[0], decoded: 'av.mp4' }, { md5: '0'.repeat(32) }, 'pixels-differ'],
-    ['-qp 0 o.mkv', { decoded: 'av.mp4' }, twin('hflip'), 'pixels-differ'],
+    ['-qp 0 -g 2 -hls_time 0.05 o.m3u8', { decoded: 'av.mp4' }, twin('hflip'), 'pixels-differ'],
     ['-pix_fmt nv12 o.yuv', { hashes: md5sOf('-an -f framemd5') }, { frames: 9 }, 'frames-extra'],
   ])('%s meets one expectation and not another', async ([output, right, wrong, kind]) => {
     expect((await run(`ffmpeg -i av.mp4 ${output}`, right)).findings).toEqual([]);
@@ -161,9 +167,11 @@ describe('ffmpeg', () => {
   test('errors fail although it exits with 0, and the failure has a plain line', async () => {
     const result = await run('ffmpeg -v quiet -i broken.mkv -max_error_rate 1 -f null -');
     expect(kindsOf(result)).toBe('fail pipeline-error');
-    expect(plainCommand(runners.ffmpeg.target, result.runs[0].plan)).toMatch(/^ffmpeg -v quiet .*broken.mkv -f null -$/);
+    expect(plainCommand(runners.ffmpeg.target, result.runs[0].plan)).toMatch(
+      /^ffmpeg -v quiet .*broken.mkv -f null -$/,
+    );
     expect(await outcome('ffmpeg -i broken.mkv -f null -', { error: true })).toBe('pass');
-    expect(await outcome('ffmpeg -i broken.mkv -c copy o.mkv')).toBe('fail undecodable');
+    expect(await outcome('ffmpeg -i av.mp4 -c copy -bsf:v noise=amount=40 o.mp4')).toBe('fail undecodable');
   });
 
   test('sound is no output of a line with video', async () => {

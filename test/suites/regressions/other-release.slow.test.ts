@@ -1,9 +1,9 @@
 import { afterAll, expect, test } from 'vitest';
 import { discoverGpus } from '../../../src/targets/gpus.ts';
-import { createLab, intelGpu } from '../../emulated/lab.ts';
-import { testHardwareLines } from './ffmpeg-lines.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
+import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { otherStack } from '../../emulated/other-stack.ts';
+import { testHardwareLines } from './ffmpeg-lines.ts';
 import { runnerOf } from './runners.ts';
 import { expectAsKnown } from './upstream.ts';
 

@@ -9,7 +9,7 @@ const FLAGS = new Set([
   ...['vn', 'an', 'sn', 'dn', 'display_hflip', 'display_vflip', 'force_fps', 'autorotate', 'autoscale', 'psnr'],
   ...['fix_sub_duration', 'fix_sub_duration_heartbeat', 'intra', 'deinterlace', 'print_graphs'],
 ]);
-/** These took a value up to FFmpeg 6, and take none since. */
+/** On by default. They took a value up to FFmpeg 6, and take none since. */
 const FORMERLY_VALUED = ['autorotate', 'autoscale'];
 
 export const VIDEO_CODEC = /^(vcodec|(c|codec)(:(v|V|\d+)(:\d+)?)?)$/;
@@ -38,10 +38,13 @@ export interface Arguments {
 const GLOBAL =
   /^((no)?(y|n|stats|stdin|report|hide_banner|benchmark(_all)?|xerror|copyts|start_at_zero|debug_ts|auto_conversion_filters)|v|loglevel|vsync|filter_complex|lavfi|filter(_complex)?_threads|init_hw_device|filter_hw_device|(vaapi|qsv)_device|progress|max_error_rate|abort_on)$/;
 
-function optionAt(args: string[], name: string): Option {
+/** Takes its value from `args`. Undefined for one that only states the default. */
+function optionAt(args: string[], name: string): Option | undefined {
   const [stem = ''] = name.split(':');
-  if (FORMERLY_VALUED.includes(stem) && /^[01]$/.test(args[0] ?? ''))
-    return { name: args.shift() === '0' ? `no${name}` : name };
+  if (FORMERLY_VALUED.includes(stem)) {
+    const isOff = /^[01]$/.test(args[0] ?? '') && args.shift() === '0';
+    return isOff ? { name: `no${name}` } : undefined;
+  }
   if (FLAGS.has(stem) || FLAGS.has(stem.replace(/^no/, ''))) return { name };
   const value = args.shift();
   if (value === undefined) throw new ScenarioError(`ffmpeg's -${name} needs a value`);
@@ -54,12 +57,13 @@ export function parseArguments(given: readonly string[]): Arguments & { trailing
   const args = [...given];
   let options: Option[] = [];
   for (let word = args.shift(); word !== undefined; word = args.shift()) {
-    const option = /^-./.test(word) ? optionAt(args, word.slice(1)) : undefined;
-    if (option && option.name !== 'i') {
-      (GLOBAL.test(option.name) ? parsed.globals : options).push(option);
+    if (/^-./.test(word) && word !== '-i') {
+      const option = optionAt(args, word.slice(1));
+      if (option) (GLOBAL.test(option.name) ? parsed.globals : options).push(option);
       continue;
     }
-    (option ? parsed.inputs : parsed.outputs).push({ options, url: option?.value ?? word });
+    if (word === '-i') parsed.inputs.push({ options, url: optionAt(args, 'i')?.value ?? '' });
+    else parsed.outputs.push({ options, url: word });
     options = [];
   }
   return { ...parsed, trailing: options };

@@ -4,7 +4,7 @@ import type { Finding } from '../../../../src/model/finding.ts';
 import { Unsupported } from '../../../../src/plans/unsupported.ts';
 import type { Arguments } from './arguments.ts';
 import { type DeviceType, decodesInHardware, filtersOrEncodesInHardware } from './hardware.ts';
-import type { FfmpegLog, LoggedStream, LogLine } from './log.ts';
+import { type FfmpegLog, type LoggedStream, type LogLine, UNKNOWN_SOURCE } from './log.ts';
 
 function anyOf(...patterns: string[]): RegExp {
   return new RegExp(patterns.join('|'), 'i');
@@ -87,7 +87,7 @@ export function fallbackFindings(args: Arguments, log: FfmpegLog, type: DeviceTy
     throw new Unsupported('the line names a device, and gives it nothing to decode, filter or encode');
   const refusal = find(log.errors, /^Failed setup for format/);
   for (const { codec = '', frames } of asked) {
-    const chosen = [...(log.chosenFormats.get(codec) ?? [])];
+    const chosen = [...(log.chosenFormats.get(codec) ?? log.chosenFormats.get(UNKNOWN_SOURCE) ?? [])];
     const isAlsoInSoftware = decoded.some((other) => other.codec === codec && !isAsked(other.file));
     const isProven = chosen.includes(type) && (chosen.length === 1 || isAlsoInSoftware);
     if ((isProven && !refusal) || (!frames && chosen.length === 0)) continue;

@@ -1,4 +1,5 @@
 // Makes an output observable. One that keeps no frames is replaced, but only if the scenario must see more than it keeps.
+
 import type { Interest } from '../outputs.ts';
 import {
   type Arguments,
@@ -11,16 +12,18 @@ import {
 } from './arguments.ts';
 import { appendFilters, filtersBefore } from './filters.ts';
 import { arrivesOnDevice, type DeviceType } from './hardware.ts';
+import { hasOpaqueSegments } from './line.ts';
 import { SURFACES } from './translate.ts';
 
 const FRAME_LISTS = /^frame(md5|crc|hash)$/;
 const DIGESTS = /^(md5|crc|hash|streamhash|uncodedframecrc)$/;
-const SEGMENTED = /^(hls|dash)$|\.(m3u8|mpd)$/;
 const SURFACE = /(?:^|format=|pix_fmts=)(nv12|nv16|[py][024]1[026]\w*|yuv\w+|yuyv422|vuy[ax]|xv3\w+|[rgba0]{4})\b/;
 
 export interface Capture {
   /** `counted`: only the log tells of its frames. `listed`: the file has a line for each. `stored`: the file has them. */
   kind: 'counted' | 'listed' | 'stored';
+  /** Some encoders put out nothing in the first of two passes. */
+  isFirstPass?: boolean;
   /** Undefined where nothing is written. */
   file?: string;
   /** The muxer of checksums that the line names. */
@@ -57,9 +60,11 @@ export function captureOutput(args: Arguments, output: FileArguments, needs: Out
   const { interest, file, spareFile, device } = needs;
   const format = optionValue(output, FORMAT) ?? '';
   const digest = FRAME_LISTS.test(format) || DIGESTS.test(format) ? format : undefined;
-  // Some encoders put out nothing in the first of two passes.
-  const isFirstPass = optionValue(output, /^pass(:|$)/) === '1';
-  if (isFirstPass || SEGMENTED.test(format || output.url)) return { kind: 'counted', file };
+  if (optionValue(output, /^pass(:|$)/) === '1') return { kind: 'counted', file, isFirstPass: true };
+  if (hasOpaqueSegments(output)) return { kind: 'counted', file };
+  // A playlist must keep all its segments, for them to be decoded.
+  if (format === 'hls' || (!format && output.url.endsWith('.m3u8')))
+    output.options.push({ name: 'hls_list_size', value: '0' });
   if (format !== 'null' && !digest) return { kind: 'stored', file };
   const encoder = encoderOf(output) ?? 'rawvideo';
   const isEncoded = !['rawvideo', 'wrapped_avframe', 'copy'].includes(encoder);
@@ -72,6 +77,8 @@ export function captureOutput(args: Arguments, output: FileArguments, needs: Out
     appendFilters(args, output, `hwdownload,format=${surfaceOf(args, output, needs.inputFormat)}`);
   // Wrapped frames stay where they are, even in a device's memory.
   const codec = isStored || digest ? 'rawvideo' : 'wrapped_avframe';
+  // NUT takes any codec, but shifts the times of reordered frames.
+  const container = !isRaw && interest.times ? 'matroska' : 'nut';
   output.url = `file:${spareFile}`;
   output.options = [
     { name: 'c:a', value: 'pcm_s16le' },
@@ -79,7 +86,7 @@ export function captureOutput(args: Arguments, output: FileArguments, needs: Out
     ...(interest.times ? [{ name: 'avoid_negative_ts', value: 'disabled' }] : []),
     ...output.options.filter(({ name }) => !/^(f|hash|format_version)$/.test(name)),
     ...(isRaw ? [{ name: 'c:v', value: codec }] : []),
-    { name: 'f', value: isStored ? 'nut' : 'framecrc' },
+    { name: 'f', value: isStored ? container : 'framecrc' },
   ];
   return isStored ? { kind: 'stored', file: spareFile, digest } : { kind: 'listed', file: spareFile };
 }

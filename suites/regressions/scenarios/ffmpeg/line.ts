@@ -66,10 +66,15 @@ function withoutTee(output: FileArguments, warn: Warn): FileArguments {
   return { url, options: format ? [...options, { name: 'f', value: format }] : options };
 }
 
+/** Whether its segments cannot simply be joined into one stream. */
+export function hasOpaqueSegments(output: FileArguments): boolean {
+  const isDash = optionValue(output, FORMAT) === 'dash' || output.url.endsWith('.mpd');
+  return isDash || findOption(output.options, /^(var_stream_map|hls_key_info_file|hls_enc)$/) !== undefined;
+}
+
 function asLocal(output: FileArguments, index: number, warn: Warn): FileArguments {
   const format = optionValue(output, FORMAT) ?? '';
-  if (/^(hls|dash)$/.test(format) || /\.(m3u8|mpd)$/.test(output.url))
-    warn(`the frames in the segments of ${output.url} are counted, and not decoded`);
+  if (hasOpaqueSegments(output)) warn(`the frames in the segments of ${output.url} are counted, and not decoded`);
   const isRemote = !isStandardStream(output.url) && URL.test(output.url);
   if (format === 'null' || (!isRemote && !DISPLAYS.test(format))) return output;
   warn(`the output ${output.url} goes to a temporary file instead`);

@@ -7,7 +7,13 @@ const MAX_LINES = 200;
 /** Any number of `[name @ address]`, then the level. */
 const LINE = /^((?:\[[^\]]* @ [^\]]*\] )*)\[(\w+)\] (.*)$/;
 const STATISTICS = /^\s*(In|Out)put stream #(\d+):(\d+) \((\w+)\):(.*)/;
-const STREAM = /^\s*Stream #(\d+):(\d+)\S*.*?: Video: (\w+)(.*)/;
+const STREAM = /^\s*Stream #(\d+):(\d+)/;
+const VIDEO = /: Video: (\w+)(.*)/;
+/** Logged before levels are shown, and in the middle of another line. */
+const BAD_ARGUMENT = /(Unrecognized option|Missing argument).*/;
+const DECODING_ERRORS = /\b[1-9]\d* decod(e|ing) errors/;
+/** The source of a message that landed in the middle of another thread's line, and so has no prefix. */
+export const UNKNOWN_SOURCE = 'ffmpeg';
 /** The pixel format with its colours, and the size. */
 const SHAPE = /, (\w+)(?:\([^)]*\))?, (\d+)x(\d+)/;
 
@@ -48,59 +54,82 @@ function numberBefore(words: string, text: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-export async function readLog(file: string): Promise<FfmpegLog> {
-  const streams = { In: new Map<string, LoggedStream>(), Out: new Map<string, LoggedStream>() };
-  const log: FfmpegLog = {
-    hasBegun: false,
-    earlyErrors: [],
-    errors: [],
-    remarks: [],
-    chosenFormats: new Map(),
-    inputs: [],
-    outputs: [],
-    muxers: [],
-  };
-  if (!fs.existsSync(file)) return log;
-  const streamAt = (side: string, index = '', number = ''): LoggedStream => {
-    const known = side === 'In' ? streams.In : streams.Out;
-    const stream = known.get(`${index}:${number}`) ?? { file: Number(index) };
-    known.set(`${index}:${number}`, stream);
-    return stream;
-  };
-  const note = (lines: LogLine[], line: LogLine): void => {
-    if (lines.length < MAX_LINES && !lines.some(({ text }) => text === line.text)) lines.push(line);
-  };
-  let side = 'In';
-  for await (const whole of readline.createInterface({ input: fs.createReadStream(file) })) {
-    const [, prefix = '', level, text = ''] = LINE.exec(whole) ?? [];
-    // Levels are shown only once the arguments have been split.
-    if (!level && /^(Unrecognized option|Missing argument)/.test(whole))
-      note(log.earlyErrors, { source: 'ffmpeg', text: whole });
-    if (!level) continue;
-    const source = /\[([^\]]*) @ [^\]]*\] $/.exec(prefix)?.[1] ?? 'ffmpeg';
-    if (/^(error|fatal|panic)$/.test(level))
-      note(log.hasBegun ? log.errors : log.earlyErrors, { source, text: text.trim() });
-    if (level === 'warning' || /not supported for hardware decode|^No support for codec/.test(text))
-      note(log.remarks, { source, text: text.trim() });
-    log.hasBegun ||= text === 'Stream mapping:';
-    const chosen = /^Format (\w+) chosen by get_format/.exec(text)?.[1];
-    if (chosen && log.hasBegun) log.chosenFormats.set(source, (log.chosenFormats.get(source) ?? new Set()).add(chosen));
-    const [, heading, headed, format = ''] = /^(In|Out)put #(\d+), (\w+)/.exec(text) ?? [];
-    side = heading ?? side;
-    if (heading === 'Out') log.muxers[Number(headed)] = format;
-    const [, index, number, codec, details = ''] = STREAM.exec(text) ?? [];
-    if (codec) {
-      const [, pixelFormat, width, height] = SHAPE.exec(details) ?? [];
-      const shape = pixelFormat ? { pixelFormat, width: Number(width), height: Number(height) } : undefined;
-      Object.assign(streamAt(side, index, number), { codec, shape, isVideo: !details.includes('(attached pic)') });
-    }
-    const [, counted, countedIndex, countedNumber, type, counts = ''] = STATISTICS.exec(text) ?? [];
-    if (counted) {
-      const stream = streamAt(counted, countedIndex, countedNumber);
-      stream.isVideo ??= type === 'video';
-      stream.frames = numberBefore('frames', counts);
-      stream.packets = numberBefore('packets', counts);
-    }
+function note(lines: LogLine[], line: LogLine): void {
+  if (lines.length < MAX_LINES && !lines.some(({ text }) => text === line.text)) lines.push(line);
+}
+
+class LogReader implements FfmpegLog {
+  hasBegun = false;
+  readonly earlyErrors: LogLine[] = [];
+  readonly errors: LogLine[] = [];
+  readonly remarks: LogLine[] = [];
+  readonly chosenFormats = new Map<string, Set<string>>();
+  readonly inputs: LoggedStream[] = [];
+  readonly outputs: LoggedStream[] = [];
+  readonly muxers: string[] = [];
+  readonly #streams = new Map<string, LoggedStream>();
+  /** Whether inputs or outputs are being described. */
+  #side = 'In';
+  /** Its description is logged in pieces, and other threads' lines may come between them. */
+  #described: LoggedStream | undefined;
+
+  read(whole: string): void {
+    const [, prefix = '', level = '', text = whole] = LINE.exec(whole) ?? [];
+    const source = /\[([^\]]*) @ [^\]]*\] $/.exec(prefix)?.[1] ?? UNKNOWN_SOURCE;
+    this.#readTrouble(level, { source, text: text.trim() });
+    this.hasBegun ||= text === 'Stream mapping:';
+    const chosen = /Format (\w+) chosen by get_format/.exec(text)?.[1];
+    if (chosen && this.hasBegun)
+      this.chosenFormats.set(source, (this.chosenFormats.get(source) ?? new Set()).add(chosen));
+    if (level === 'info' || level === '') this.#readDescription(text);
+    if (level === 'verbose') this.#readStatistics(text);
   }
-  return { ...log, inputs: [...streams.In.values()], outputs: [...streams.Out.values()] };
+
+  #readTrouble(level: string, line: LogLine): void {
+    const badArgument = level === '' && !this.hasBegun ? BAD_ARGUMENT.exec(line.text)?.[0] : undefined;
+    if (badArgument) note(this.earlyErrors, { ...line, text: badArgument });
+    if (/^(error|fatal|panic)$/.test(level)) note(this.hasBegun ? this.errors : this.earlyErrors, line);
+    if (this.hasBegun && DECODING_ERRORS.test(line.text)) note(this.errors, line);
+    if (level === 'warning' || /not supported for hardware decode|^No support for codec/.test(line.text))
+      note(this.remarks, line);
+  }
+
+  #readDescription(text: string): void {
+    const [, side, file, format = ''] = /^(In|Out)put #(\d+), (\w+)/.exec(text) ?? [];
+    this.#side = side ?? this.#side;
+    if (side === 'Out') this.muxers[Number(file)] = format;
+    const [, index, number] = text.includes(' -> ') ? [] : (STREAM.exec(text) ?? []);
+    if (index) this.#described = this.#streamAt(this.#side, index, number);
+    const [, codec, details = ''] = VIDEO.exec(text) ?? [];
+    if (!codec || !this.#described) return;
+    const [, pixelFormat, width, height] = SHAPE.exec(details) ?? [];
+    const shape = pixelFormat ? { pixelFormat, width: Number(width), height: Number(height) } : undefined;
+    Object.assign(this.#described, { codec, shape, isVideo: !details.includes('(attached pic)') });
+  }
+
+  #readStatistics(text: string): void {
+    const [, side, index, number, type, counts = ''] = STATISTICS.exec(text) ?? [];
+    if (!side) return;
+    const stream = this.#streamAt(side, index, number);
+    stream.isVideo ??= type === 'video';
+    stream.frames = numberBefore('frames', counts);
+    stream.packets = numberBefore('packets', counts);
+  }
+
+  #streamAt(side: string, file = '', number = ''): LoggedStream {
+    const key = `${side} ${file}:${number}`;
+    const known = this.#streams.get(key);
+    if (known) return known;
+    const stream = { file: Number(file) };
+    this.#streams.set(key, stream);
+    (side === 'In' ? this.inputs : this.outputs).push(stream);
+    return stream;
+  }
+}
+
+export async function readLog(file: string): Promise<FfmpegLog> {
+  const reader = new LogReader();
+  if (!fs.existsSync(file)) return reader;
+  for await (const line of readline.createInterface({ input: fs.createReadStream(file) })) reader.read(line);
+  return reader;
 }

@@ -1,11 +1,12 @@
 // The frames of one output, from its capture and the log.
 import fs from 'node:fs';
+import path from 'node:path';
 import type { CaseContext } from '../../../../src/engine/case-context.ts';
 import type { PacketRecord, Track } from '../../../../src/model/trace.ts';
 import { hashFile } from '../../../../src/system/file-hash.ts';
 import { emptyTrack, type Interest, type Output } from '../outputs.ts';
 import type { Judged } from '../sink-outputs.ts';
-import { filesAt } from '../workspace.ts';
+import { filesAt, joined } from '../workspace.ts';
 import { damageFindings, decodeWritten, type Reading } from '../written.ts';
 import type { Capture } from './capture.ts';
 import type { LoggedStream } from './log.ts';
@@ -62,6 +63,15 @@ async function printedOf(context: CaseContext, file: string, digest: string): Pr
   return printedIn(textOf(stdout));
 }
 
+/** They lie beside the playlist, or in the workspace itself if the line names them. */
+function segmentsOf(playlist: string, workspace: string): string[] {
+  const listed = [...textOf(playlist).matchAll(/^(?:#EXT-X-MAP:URI="([^"]+)"|([^#\n].*))/gm)];
+  const names = new Set(listed.map(([, header, segment = '']) => path.basename(header ?? segment)));
+  const places = (name: string): string[] =>
+    [path.dirname(playlist), workspace].map((folder) => path.join(folder, name));
+  return [...names].flatMap((name) => places(name).find((file) => fs.existsSync(file)) ?? []);
+}
+
 /** A bare file says nothing of its frames, and NUT has no tag for P010 and others. */
 function readingOf(muxer: string, { codec, shape }: LoggedStream): Reading {
   if (codec !== 'rawvideo' || !shape) return muxer === 'image2pipe' && codec === 'png' ? { demuxer: 'png_pipe' } : {};
@@ -74,20 +84,20 @@ function readingOf(muxer: string, { codec, shape }: LoggedStream): Reading {
 export async function readOutput(
   context: CaseContext,
   { name, label, muxer, streams }: LoggedOutput,
-  { kind, file, digest }: Capture,
+  { kind, file, digest, isFirstPass }: Capture,
   interest: Interest,
 ): Promise<Judged> {
   const video = streams.find(({ isVideo }) => isVideo);
   const stream = video ?? streams[0];
   const isVideo = video !== undefined;
-  const counted = countedTrack(stream?.frames ?? stream?.packets ?? 0);
+  const counted = countedTrack((isFirstPass ? stream?.frames : stream?.packets) ?? 0);
   const base: Output = { name, label, track: counted, isVideo, needsFrame: isVideo };
   if (!video || !file || kind !== 'stored') {
     const text = digest || kind === 'listed' ? textOf(file) : '';
     const track = video && kind === 'listed' ? parseList(text).track : counted;
     return { output: { ...base, track, printed: printedIn(text) }, findings: [] };
   }
-  const files = filesAt(file);
+  const files = muxer === 'hls' ? joined(segmentsOf(file, context.scratch())) : filesAt(file);
   const reading = readingOf(muxer, video);
   const isBareRaw = reading.demuxer === 'rawvideo';
   // One that is written over and over keeps only its last picture.

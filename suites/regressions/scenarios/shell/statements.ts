@@ -3,9 +3,16 @@ import { ScenarioError } from '../errors.ts';
 import { kindOf, programName } from './programs.ts';
 import { SETTING } from './words.ts';
 
-/** `$ `, `user@host:~/dir$ `, `[user@host dir]# ` and `C:\dir>`. */
-const PROMPT =
-  /^(?:[$%>❯➜][ \t]+|(?:\(\w+\) )?(?:[\w.-]+@[\w.-]+[^\n$#]*|\[[^\]\n]+\] ?|~\S*|\w*sh-[\d.]+)[$#][ \t]+|(?:PS )?[A-Z]:\\[^\n>]*>)/;
+const PROMPTS = [
+  /[$%>❯➜][ \t]+/,
+  // Without a space, where it cannot begin a variable.
+  /\$(?=\w+=|(sudo|export|ffmpeg|gst-launch-1\.0)\s)/,
+  // user@host:~/dir$, [user@host dir]#, ~/dir $ and bash-5.1$
+  /(\(\w+\) )?([\w.-]+@[\w.-]+[^\n$#]*|\[[^\]\n]+\] ?|[\w.-]*[:~][^\s$#]* ?|\w*sh-[\d.]+)[$#][ \t]+/,
+  // Windows', whole or cut short.
+  /(PS )?[A-Z]:\\[^\n>]*>|\w+> /,
+];
+const PROMPT = new RegExp(`^(?:${PROMPTS.map(({ source }) => source).join('|')})`);
 const REDIRECTION = /^(?:&>>?|\d?>&[\d-]?|\d?>>?|<)/;
 const OPERATOR = /^(?:&&|\|\||\|&|[|;&])/;
 const WORD_PIECE = /^(?:\\[\s\S]?|'[^']*'|"(?:[^"\\]|\\[\s\S])*"|[^'"])/;
@@ -31,7 +38,7 @@ function firstWordOf(text: string): string {
 }
 
 export function mediaProgramIn(words: readonly string[]): string | undefined {
-  const word = words.map((one) => one.replace(/^["'(`]+|["']$/g, '')).find((one) => kindOf(one) === 'media');
+  const word = words.map((one) => one.replace(/^["'(`$]+|["']$/g, '')).find((one) => kindOf(one) === 'media');
   return word && programName(word);
 }
 
@@ -91,7 +98,7 @@ export function hasMediaCommand(pasted: string): boolean {
   const [start = ''] = withoutRootPrompts(pasted)
     .replace(/^\s*#.*$/gm, '')
     .split('!');
-  return mediaProgramIn(start.split(/[\s>;|&(]+/)) !== undefined;
+  return mediaProgramIn(start.split(/[\s>;|&($]+/)) !== undefined;
 }
 
 /** A pipeline without a command, as GStreamer would take it. */
