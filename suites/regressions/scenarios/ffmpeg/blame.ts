@@ -62,9 +62,9 @@ export function mistakeIn(log: FfmpegLog, expectsError: boolean): string | undef
   return (named ?? (isEarly ? errors[0] : undefined))?.text;
 }
 
-/** An option that the translated line gives, and no component took. */
-export function unusedOptionIn(log: FfmpegLog): string | undefined {
-  return UNUSED_OPTION.exec(find(log.remarks, UNUSED_OPTION)?.text ?? '')?.[1];
+/** The options for codecs that none took. FFmpeg only warns of them. */
+export function unusedOptionsIn(log: FfmpegLog): string[] {
+  return log.remarks.flatMap(({ text }) => UNUSED_OPTION.exec(text)?.[1] ?? []);
 }
 
 /** What the driver does not advertise, in a run that failed or fell back. */

@@ -4,6 +4,7 @@ import readline from 'node:readline';
 import type { Size } from '../../../../src/model/picture.ts';
 
 const MAX_LINES = 200;
+const KEPT_BYTES = 64 * 1024;
 /** Any number of `[name @ address]`, then the level. */
 const LINE = /^((?:\[[^\]]* @ [^\]]*\] )*)\[(\w+)\] (.*)$/;
 const STATISTICS = /^\s*(In|Out)put stream #(\d+):(\d+) \((\w+)\):(.*)/;
@@ -132,4 +133,16 @@ export async function readLog(file: string): Promise<FfmpegLog> {
   if (!fs.existsSync(file)) return reader;
   for await (const line of readline.createInterface({ input: fs.createReadStream(file) })) reader.read(line);
   return reader;
+}
+
+export function endOfLog(file: string): Uint8Array {
+  const bytes = Buffer.alloc(KEPT_BYTES);
+  if (!fs.existsSync(file)) return bytes.subarray(0, 0);
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    const start = Math.max(0, fs.fstatSync(descriptor).size - KEPT_BYTES);
+    return bytes.subarray(0, fs.readSync(descriptor, bytes, 0, KEPT_BYTES, start));
+  } finally {
+    fs.closeSync(descriptor);
+  }
 }

@@ -1,5 +1,4 @@
 // suites/regressions/scenarios/ffmpeg: running an ffmpeg command on a target, and reading what it did.
-import fs from 'node:fs';
 import path from 'node:path';
 import type { CaseContext } from '../../../../src/engine/case-context.ts';
 import type { Finding } from '../../../../src/model/finding.ts';
@@ -16,12 +15,12 @@ import type { Script } from '../script.ts';
 import { millisecondsOf } from '../values.ts';
 import { removeFilesAt, type Workspace } from '../workspace.ts';
 import { type Arguments, encoderOf, formatArguments } from './arguments.ts';
-import { errorsIn, fallbackFindings, limitIn, mistakeIn, unusedOptionIn } from './blame.ts';
+import { errorsIn, fallbackFindings, limitIn, mistakeIn, unusedOptionsIn } from './blame.ts';
 import { type Capture, captureOutput } from './capture.ts';
 import { type LineFiles, locateFiles, outputLocation, pointAtInputs, pointIntoWorkspace } from './files.ts';
 import { decodesInHardware, hardwareCodecOf } from './hardware.ts';
 import type { FfmpegLine } from './line.ts';
-import { type FfmpegLog, readLog } from './log.ts';
+import { endOfLog, type FfmpegLog, readLog } from './log.ts';
 import { readOutput } from './read-output.ts';
 import { translate } from './translate.ts';
 
@@ -66,8 +65,9 @@ export class FfmpegCommand implements PreparedCommand {
     const timeoutMs = plan.deadlineMs && plan.deadlineMs + SHUTDOWN_MS;
     const trace = await this.#context.engine.run(plan, { timeoutMs });
     const log = await readLog(logFile);
-    fs.rmSync(logFile, { force: true });
-    const run: Run = { trace, outputs: [], findings: this.#blame(trace, log) };
+    const run: Run = { trace, outputs: [], findings: await this.#blame(trace, log) };
+    if (run.findings.length > 0 || (trace.ending !== 'complete' && !this.#expectedError()))
+      this.#context.attach('ffmpeg-debug.log', 'text/plain', endOfLog(logFile));
     if (trace.ending !== 'complete' && !this.#expectedError()) return run;
     for (const [index, capture] of captures.entries()) {
       const name = this.#script.outlets[index]?.name ?? '';
@@ -142,8 +142,24 @@ export class FfmpegCommand implements PreparedCommand {
     return { plan, captures };
   }
 
+  /** Those that went unused because a codec was replaced. An encoder that this FFmpeg has can say which it would have taken. */
+  async #lostOptions(log: FfmpegLog): Promise<string[]> {
+    const unused = unusedOptionsIn(log);
+    const codecs = this.#replaced.filter(hardwareCodecOf);
+    if (unused.length === 0 || codecs.length === 0) return [];
+    const { oracle } = this.#context;
+    const { encoders } = await oracle.call('avComponents');
+    const taken: string[] = [];
+    for (const name of codecs) {
+      const isEncoder = this.#line.outputs.some((output) => encoderOf(output) === name);
+      if (!isEncoder || !encoders.some((encoder) => encoder.name === name)) return unused;
+      taken.push(...Object.keys((await oracle.call('avDescribe', { kind: 'encoder', name })).options));
+    }
+    return unused.filter((option) => taken.includes(option));
+  }
+
   /** Puts the log's errors into the trace. Throws where the target is not at fault. */
-  #blame(trace: Trace, log: FfmpegLog): Finding[] {
+  async #blame(trace: Trace, log: FfmpegLog): Promise<Finding[]> {
     if (trace.ending === 'stalled') return [];
     const { target, options } = this.#context;
     const hasGivenUp = trace.ending === 'error';
@@ -161,7 +177,7 @@ export class FfmpegCommand implements PreparedCommand {
     const mistake =
       hasGivenUp && fallback.length === 0 ? mistakeIn(log, this.#expectedError() !== undefined) : undefined;
     const replaced = [...new Set(this.#replaced)].join(', ');
-    const unused = this.#replaced.some(hardwareCodecOf) ? unusedOptionIn(log) : undefined;
+    const [unused] = await this.#lostOptions(log);
     const untranslatable = mistake ?? (unused && `nothing takes the option -${unused}`);
     if (untranslatable && replaced)
       throw new Unsupported(`with ${type} in the place of ${replaced}: ${untranslatable}`);
