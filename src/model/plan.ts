@@ -122,6 +122,8 @@ export interface GstPlan {
   feeds?: Record<string, FeedItem[]>;
   /** By the name of an `appsink`. */
   sinks?: Record<string, Observation>;
+  /** By the name of an `appsink`: buffers beyond so many are thrown away. */
+  limits?: Record<string, number>;
   /** Pads, as `element.pad`, whose buffers are recorded as packets, without their pixels. */
   watch?: string[];
   /** By `element.pad`: put on each buffer there, as GStreamer's overlay composition meta. */

@@ -105,6 +105,7 @@ function planOf(scenario: Scenario, script: Script, parts: readonly Part[], rank
     framework: 'gstreamer',
     pipeline: formatPipeline(parts),
     sinks: Object.fromEntries(sinks.map(({ name }) => [name, interestIn(scenario, script, name).observe])),
+    limits: Object.fromEntries(sinks.flatMap(({ name, limit }) => (limit === undefined ? [] : [[name, limit]]))),
     watch: script.pads,
     // Without these, a failure comes with a gst-launch-1.0 line.
     feeds: Object.keys(script.feeds).length > 0 ? script.feeds : undefined,

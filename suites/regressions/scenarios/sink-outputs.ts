@@ -15,7 +15,8 @@ import { type Decoded, damageFindings, decodeWritten } from './written.ts';
 const CONTAINER =
   /^(video\/(quicktime|x-matroska|webm|mpegts|x-flv|x-msvideo|x-ms-asf|x-ivf|x-nut|ogg)|application\/(ogg|mxf|x-yuv4mpeg))|systemstream=\(boolean\)true/;
 /** Without a container, only these can be cut into frames again. */
-const SELF_FRAMING = /^(video\/x-h26[45],.*byte-stream|video\/mpeg,.*mpegversion=\(int\)[12]|image\/(jpeg|png)|video\/x-av1,.*obu-stream)/;
+const SELF_FRAMING =
+  /^(video\/x-h26[45],.*byte-stream|video\/mpeg,.*mpegversion=\(int\)[12]|image\/(jpeg|png)|video\/x-av1,.*obu-stream)/;
 const VIDEO = /^(video|image)\/|media=\(string\)video/;
 
 export interface Judged {

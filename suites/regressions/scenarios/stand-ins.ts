@@ -44,6 +44,8 @@ export class StandIns {
   readonly media = new Map<Element, Media>();
   /** They write a file only so that it can be decoded. */
   readonly discarding = new Set<Element>();
+  /** How many buffers they would have taken. */
+  readonly limits = new Map<Element, number>();
   readonly #around: Surroundings;
   #usesStdin = false;
   #usesStdout = false;
@@ -88,7 +90,8 @@ export class StandIns {
     if (wrapper && properties[wrapper.property]) return this.#unwrapped(element, wrapper.property, wrapper.before);
     const isSent = NETWORK_SINKS.test(factory) && !this.#receives;
     if (isSent) this.#around.warn(`${factory} sends nothing, and what reaches it is judged instead`);
-    if ((isSent || factory === 'fakesink') && !this.#around.isSteered && followsMuxer(parts, element)) {
+    const isWhole = !this.#around.isSteered && !properties['num-buffers'];
+    if ((isSent || factory === 'fakesink') && isWhole && followsMuxer(parts, element)) {
       const replaced = this.#replace(element, 'filesink');
       for (const sink of elementsOf(replaced).slice(-1)) this.discarding.add(sink);
       return replaced;
@@ -108,9 +111,11 @@ export class StandIns {
     const { [key]: limit = '-1', ...others } = properties;
     const count = Number(limit.replace(/["']/g, ''));
     if (!Number.isInteger(count)) throw new ScenarioError(`${key}=${limit} is no number`);
-    // identity ends the stream in the place of its last buffer.
+    // identity ends the stream in the place of its last buffer, and lets through what a decoder drains after that.
     const parts = parsePipeline(count < 0 ? description : `identity eos-after=${count + 1} ! ${description}`);
-    this.#handOver(factory, others, elementsOf(parts).at(-1));
+    const sink = elementsOf(parts).at(-1);
+    this.#handOver(factory, others, sink);
+    if (sink && count >= 0) this.limits.set(sink, count);
     return parts;
   }
 

@@ -17,6 +17,8 @@ export interface Outlet {
   isShown?: boolean;
   /** The user named it `out`. */
   isChosen?: boolean;
+  /** The most buffers that it takes. */
+  limit?: number;
   /** The element that writes it, if it is a file. */
   writer?: string;
 }
@@ -57,7 +59,7 @@ export function wire(original: readonly Part[], around: Surroundings): Wiring {
     const taken = standIns.media.get(sink) ?? 'unknown';
     const media = taken === 'unknown' ? mediaInto(parts, sink) : taken;
     const outlet = { name, media, isShown: taken === 'video', isChosen: sink === chosen };
-    if (sink.factory === 'appsink') return { ...outlet, track: name };
+    if (sink.factory === 'appsink') return { ...outlet, track: name, limit: standIns.limits.get(sink) };
     return { ...outlet, track: sink.factory === 'splitmuxsink' ? undefined : `${name}.sink`, writer: sink.factory };
   };
   const precedence = (sink: Element): number =>

@@ -43,6 +43,7 @@ export function testHardwareLines(lab: Lab, runner): void {
   test.for([
     `ffmpeg -hwaccel vaapi -i ${packagePath('fixtures/corpus/h264-444.h264')} -f null -`,
     `ffmpeg -i ${CLIP} -c:v h264_nvenc -preset p4 -f null -`,
+    `ffmpeg -i ${CLIP} -vf scale=16:16 -c:v h264_nvenc -f null -`,
     `ffmpeg -i ${CLIP} -c:v vp8_qsv -f null -`,
     `${ON_DEVICE} -i ${CLIP} -vf scale_cuda=160:96:interp_algo=lanczos -f null -`,
     `ffmpeg -hwaccel vaapi -i ${CLIP} -c copy -f null -`,

@@ -128,7 +128,11 @@ describe('frames are video frames', () => {
 });
 
 test("a replaced sink's limit and inner sink take effect", async () => {
-  expect(await outcome(`${MADE} ! fakesink num-buffers=4`, { frames: 4 })).toBe('pass');
+  const limited = (count) =>
+    `filesrc location=av.mp4 ! qtdemux ! h264parse ! {decoder:h264} ! fakesink num-buffers=${count}`;
+  expect(await outcome(limited(4), { frames: 4 })).toBe('pass');
+  expect(await outcome(limited(3), { frames: 4 })).toBe('fail frames-dropped');
+  expect(await outcome('videotestsrc ! fakesink num-buffers=4', { frames: 4 })).toBe('pass');
   const inner = (chain) => `${MADE} ! fpsdisplaysink video-sink="${chain} ! fakesink"`;
   expect(await outcome(inner('identity'), { frames: 10 })).toBe('pass');
   expect(await outcome(inner('identity error-after=2'))).toBe('fail pipeline-error');

@@ -15,13 +15,15 @@ export class Tracks {
   readonly #sinks = new Map<string, Observer>();
   readonly #pads = new Map<string, Observer>();
   readonly #counts = new Map<string, number>();
+  #limits: Record<string, number> = {};
   #epoch = 0;
 
   constructor(pipeline: Pipeline) {
     this.#pipeline = pipeline;
   }
 
-  attach({ sinks = {}, watch = [] }: GstPlan, trace: Trace): void {
+  attach({ sinks = {}, watch = [], limits = {} }: GstPlan, trace: Trace): void {
+    this.#limits = limits;
     for (const [name, observation] of Object.entries(sinks)) {
       this.#pipeline.attachSink(name, true);
       this.#sinks.set(name, new Observer(trace, name, observation));
@@ -44,8 +46,9 @@ export class Tracks {
     let found = false;
     for (const [name, observer] of this.#sinks) {
       const { skipPixels, packetData, description } = observer.observation;
-      const passage = this.#pipeline.pull(name, !skipPixels, packetData ?? false, description ?? false);
-      if (passage) this.#record(name, observer, passage);
+      const isFull = this.countOf(name) >= (this.#limits[name] ?? Infinity);
+      const passage = this.#pipeline.pull(name, !skipPixels && !isFull, packetData ?? false, description ?? false);
+      if (passage && !isFull) this.#record(name, observer, passage);
       found ||= passage !== undefined;
     }
     return found;

@@ -1,9 +1,12 @@
 // Whose fault it is, by ffmpeg's log: the line's, nobody's, or that of what is under test.
+
 import { codecWith } from '../../../../src/model/codec.ts';
 import type { Finding } from '../../../../src/model/finding.ts';
+import type { Target } from '../../../../src/model/target.ts';
 import { Unsupported } from '../../../../src/plans/unsupported.ts';
-import type { Arguments } from './arguments.ts';
-import { type DeviceType, decodesInHardware, filtersOrEncodesInHardware } from './hardware.ts';
+import { whyCannotEncode } from '../../../../src/targets/support/encoding.ts';
+import { type Arguments, encoderOf } from './arguments.ts';
+import { type DeviceType, decodesInHardware, filtersOrEncodesInHardware, hardwareCodecOf } from './hardware.ts';
 import { type FfmpegLog, type LoggedStream, type LogLine, UNKNOWN_SOURCE } from './log.ts';
 
 function anyOf(...patterns: string[]): RegExp {
@@ -67,10 +70,27 @@ export function unusedOptionsIn(log: FfmpegLog): string[] {
   return log.remarks.flatMap(({ text }) => UNUSED_OPTION.exec(text)?.[1] ?? []);
 }
 
+/** Some encoders leave it to the driver to refuse a size or a depth that it does not advertise. */
+function encoderLimitIn({ outputs }: Arguments, log: FfmpegLog, target: Target): string | undefined {
+  const codecs = outputs.flatMap((output) => hardwareCodecOf(encoderOf(output))?.codec ?? []);
+  const [codec] = codecs;
+  if (!codec || codecs.length > 1 || !log.filtered || !find(log.errors, /Error while opening encoder/))
+    return undefined;
+  const { width, height, pixelFormat } = log.filtered;
+  const format = /^(p010|yuv420p10)/.test(pixelFormat)
+    ? 'yuv420p10le'
+    : pixelFormat === 'yuv444p'
+      ? pixelFormat
+      : 'yuv420p';
+  return whyCannotEncode(target, { codec, width, height, format });
+}
+
 /** What the driver does not advertise, in a run that failed or fell back. */
-export function limitIn(log: FfmpegLog): string | undefined {
+export function limitIn(args: Arguments, log: FfmpegLog, target: Target): string | undefined {
   const refusals = log.remarks.filter(({ text }) => /hardware decode|^No support/.test(text));
-  return find([...log.earlyErrors, ...log.errors, ...refusals], NOT_ADVERTISED)?.text;
+  return (
+    find([...log.earlyErrors, ...log.errors, ...refusals], NOT_ADVERTISED)?.text ?? encoderLimitIn(args, log, target)
+  );
 }
 
 /** Each stream that the line decodes in hardware must be seen to. Throws `Unsupported` if none could have been. */

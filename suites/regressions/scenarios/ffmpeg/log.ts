@@ -12,6 +12,8 @@ const STREAM = /^\s*Stream #(\d+):(\d+)/;
 const VIDEO = /: Video: (\w+)(.*)/;
 /** Logged before levels are shown, and in the middle of another line. */
 const BAD_ARGUMENT = /(Unrecognized option|Missing argument).*/;
+/** What a graph takes in, or a scaler puts out. */
+const FILTERED = /.*\bw:(\d+) h:(\d+) (?:pix)?fmt:(\w+)/;
 const DECODING_ERRORS = /\b[1-9]\d* decod(e|ing) errors/;
 /** The source of a message that landed in the middle of another thread's line, and so has no prefix. */
 export const UNKNOWN_SOURCE = 'ffmpeg';
@@ -48,6 +50,8 @@ export interface FfmpegLog {
   outputs: LoggedStream[];
   /** By the index of the output. */
   muxers: string[];
+  /** The last that the filters mention. It stands in for the shape of an output that was never opened. */
+  filtered?: LoggedStream['shape'];
 }
 
 function numberBefore(words: string, text: string): number | undefined {
@@ -68,6 +72,7 @@ class LogReader implements FfmpegLog {
   readonly inputs: LoggedStream[] = [];
   readonly outputs: LoggedStream[] = [];
   readonly muxers: string[] = [];
+  filtered: LoggedStream['shape'];
   readonly #streams = new Map<string, LoggedStream>();
   /** Whether inputs or outputs are being described. */
   #side = 'In';
@@ -83,7 +88,10 @@ class LogReader implements FfmpegLog {
     if (chosen && this.hasBegun)
       this.chosenFormats.set(source, (this.chosenFormats.get(source) ?? new Set()).add(chosen));
     if (level === 'info' || level === '') this.#readDescription(text);
-    if (level === 'verbose') this.#readStatistics(text);
+    if (level !== 'verbose') return;
+    this.#readStatistics(text);
+    const [, width, height, pixelFormat] = FILTERED.exec(text) ?? [];
+    if (pixelFormat) this.filtered = { pixelFormat, width: Number(width), height: Number(height) };
   }
 
   #readTrouble(level: string, line: LogLine): void {

@@ -172,7 +172,7 @@ export class FfmpegCommand implements PreparedCommand {
     if (counted.length > 0) trace.ending = 'error';
     const isComplete = trace.ending === 'complete';
     const fallback = type && !isUnable ? fallbackFindings(this.#args, log, type, isComplete) : [];
-    const limit = type && (!isComplete || fallback.length > 0) ? limitIn(log) : undefined;
+    const limit = type && (!isComplete || fallback.length > 0) ? limitIn(this.#args, log, target) : undefined;
     if (limit && !options.tryUnsupported && typeof this.#expectedError() !== 'string') throw new Unsupported(limit);
     const mistake =
       hasGivenUp && fallback.length === 0 ? mistakeIn(log, this.#expectedError() !== undefined) : undefined;
