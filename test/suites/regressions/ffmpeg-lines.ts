@@ -19,7 +19,7 @@ export function testHardwareLines(lab: Lab, runner): void {
     [DECODE, { decoded: CLIP }],
     [`${ON_DEVICE} -i ${DEEP_CLIP} -f null -`, { 'same-as': `ffmpeg -i ${DEEP_CLIP} -f null -` }],
     [`ffmpeg -hwaccel qsv -c:v h264_qsv -i ${CLIP} -vf scale_qsv=w=160:h=96 -c:v h264_qsv o.mp4`, { frames: 8 }],
-    [`ffmpeg -i ${CLIP} -pix_fmt yuv420p -c:v h264_nvenc -f null -`, { frames: 8 }],
+    [`ffmpeg -i ${CLIP} -pix_fmt yuv420p -c:v h264_nvenc -c:1 aac -f null -`, { frames: 8 }],
   ])('%s runs on the target', async ([line, wanted]) => {
     expect(await outcome(line, wanted)).toBe('pass');
   });
@@ -35,6 +35,17 @@ export function testHardwareLines(lab: Lab, runner): void {
     ).toBe(kinds);
   });
 
+  test('software may take over where the scenario says that the GPU is unable', async () => {
+    lab.setDevices([intelGpu()]);
+    const clip = packagePath('fixtures/corpus/h264-10bit.h264');
+    const text = {
+      pipeline: `ffmpeg -hwaccel vaapi -i ${clip} -f null -`,
+      hardware: 'unable',
+      expect: { decoded: clip },
+    };
+    expect((await attempt(runner, scenarioOf(text))).findings).toEqual([]);
+  });
+
   test('a decoder that ignores -hwaccel is a fallback', async () => {
     const clip = packagePath('fixtures/corpus/vp9-inter.ivf');
     expect(await outcome(`ffmpeg -hwaccel vaapi -c:v libvpx-vp9 -i ${clip} -f null -`)).toBe('fail software-fallback');
@@ -44,6 +55,7 @@ export function testHardwareLines(lab: Lab, runner): void {
     `ffmpeg -hwaccel vaapi -i ${packagePath('fixtures/corpus/h264-444.h264')} -f null -`,
     `ffmpeg -i ${CLIP} -c:v h264_nvenc -preset p4 -f null -`,
     `ffmpeg -i ${CLIP} -vf scale=16:16 -c:v h264_nvenc -f null -`,
+    'ffmpeg -f lavfi -i sine=d=0.1 -c:v h264_vaapi -f null -',
     `ffmpeg -i ${CLIP} -c:v vp8_qsv -f null -`,
     `${ON_DEVICE} -i ${CLIP} -vf scale_cuda=160:96:interp_algo=lanczos -f null -`,
     `ffmpeg -hwaccel vaapi -i ${CLIP} -c copy -f null -`,

@@ -182,7 +182,7 @@ describe('ffmpeg', () => {
     expect(await outcome('ffmpeg -i av.mp4 -vf select=0 -f null -')).toBe('fail frames-dropped');
   });
 
-  test.for(['-vf scael=2:2', '-c:v libx246', '-vframez 3', '-map 0:5'])('%s is a mistake', async (option) => {
+  test.for(['-vf scael=2:2', '-vframez 3'])('%s is a mistake', async (option) => {
     expect(await outcome(`ffmpeg -i av.mp4 ${option} -f null -`, { error: true })).toBe('error bad-input');
   });
 

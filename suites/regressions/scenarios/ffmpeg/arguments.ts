@@ -100,7 +100,13 @@ export function removeOptions(args: Arguments, name: RegExp): void {
   for (const file of [...args.inputs, ...args.outputs]) file.options = file.options.filter(isKept);
 }
 
-/** Undefined where the output's format chooses. */
-export function encoderOf(output: FileArguments): string | undefined {
-  return optionValue(output, VIDEO_CODEC);
+/** The option that names a file's video codec. `-c:1` may be about any stream, so it counts only where nothing else does. */
+export function codecOption({ options }: FileArguments): Option | undefined {
+  const named = options.filter(({ name }) => VIDEO_CODEC.test(name));
+  return named.findLast(({ name }) => !/^\w+:\d/.test(name)) ?? named[0];
+}
+
+/** The decoder or encoder. Undefined where the file's format chooses. */
+export function codecOf(file: FileArguments): string | undefined {
+  return codecOption(file)?.value;
 }

@@ -5,7 +5,7 @@ import type { Finding } from '../../../../src/model/finding.ts';
 import type { Target } from '../../../../src/model/target.ts';
 import { Unsupported } from '../../../../src/plans/unsupported.ts';
 import { whyCannotEncode } from '../../../../src/targets/support/encoding.ts';
-import { type Arguments, encoderOf } from './arguments.ts';
+import { type Arguments, codecOf } from './arguments.ts';
 import { type DeviceType, decodesInHardware, filtersOrEncodesInHardware, hardwareCodecOf } from './hardware.ts';
 import { type FfmpegLog, type LoggedStream, type LogLine, UNKNOWN_SOURCE } from './log.ts';
 
@@ -72,7 +72,7 @@ export function unusedOptionsIn(log: FfmpegLog): string[] {
 
 /** Some encoders leave it to the driver to refuse a size or a depth that it does not advertise. */
 function encoderLimitIn({ outputs }: Arguments, log: FfmpegLog, target: Target): string | undefined {
-  const codecs = outputs.flatMap((output) => hardwareCodecOf(encoderOf(output))?.codec ?? []);
+  const codecs = outputs.flatMap((output) => hardwareCodecOf(codecOf(output))?.codec ?? []);
   const [codec] = codecs;
   if (!codec || codecs.length > 1 || !log.filtered || !find(log.errors, /Error while opening encoder/))
     return undefined;
@@ -103,7 +103,8 @@ export function fallbackFindings(args: Arguments, log: FfmpegLog, type: DeviceTy
     (stream) => stream.isVideo && !UNCODED.test(stream.codec ?? '') && wasDecoded(stream),
   );
   const asked = decoded.filter(({ file }) => isAsked(file));
-  if (isComplete && asked.length === 0 && !filtersOrEncodesInHardware(args))
+  const hasOtherWork = filtersOrEncodesInHardware(args) && log.outputs.some(({ isVideo }) => isVideo);
+  if (isComplete && asked.length === 0 && !hasOtherWork)
     throw new Unsupported('the line names a device, and gives it nothing to decode, filter or encode');
   const refusal = find(log.errors, /^Failed setup for format/);
   for (const { codec = '', frames } of asked) {

@@ -3,7 +3,7 @@
 import type { Interest } from '../outputs.ts';
 import {
   type Arguments,
-  encoderOf,
+  codecOf,
   type FileArguments,
   FORMAT,
   findOption,
@@ -66,7 +66,7 @@ export function captureOutput(args: Arguments, output: FileArguments, needs: Out
   if (format === 'hls' || (!format && output.url.endsWith('.m3u8')))
     output.options.push({ name: 'hls_list_size', value: '0' });
   if (format !== 'null' && !digest) return { kind: 'stored', file };
-  const encoder = encoderOf(output) ?? 'rawvideo';
+  const encoder = codecOf(output) ?? 'rawvideo';
   const isEncoded = !['rawvideo', 'wrapped_avframe', 'copy'].includes(encoder);
   const isStored = isEncoded || interest.pixels;
   const isListed = FRAME_LISTS.test(format);

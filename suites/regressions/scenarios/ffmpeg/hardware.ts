@@ -1,7 +1,15 @@
 // The names by which an ffmpeg line asks for hardware.
 import { type Codec, codecWith } from '../../../../src/model/codec.ts';
 import type { AvDevice } from '../../../../src/model/target.ts';
-import { type Arguments, allOptions, encoderOf, type FileArguments, findOption, optionValue } from './arguments.ts';
+import {
+  type Arguments,
+  allOptions,
+  codecOf,
+  type FileArguments,
+  findOption,
+  optionValue,
+  VIDEO_CODEC,
+} from './arguments.ts';
 import { allFilters, filtersBefore } from './filters.ts';
 
 export type DeviceType = AvDevice['type'];
@@ -37,19 +45,20 @@ export function isHardwareFilter(name: string): boolean {
 }
 
 export function decodesInHardware(input: FileArguments): boolean {
-  return (optionValue(input, HWACCEL) ?? 'none') !== 'none' || hardwareCodecOf(encoderOf(input)) !== undefined;
+  return (optionValue(input, HWACCEL) ?? 'none') !== 'none' || hardwareCodecOf(codecOf(input)) !== undefined;
 }
 
 export function filtersOrEncodesInHardware(args: Arguments): boolean {
   return (
-    args.outputs.some((output) => hardwareCodecOf(encoderOf(output))) ||
+    args.outputs.some((output) => hardwareCodecOf(codecOf(output))) ||
     allFilters(args).some(({ name }) => isHardwareFilter(name))
   );
 }
 
 export function namesHardware(args: Arguments): boolean {
   const opensDevice = findOption(allOptions(args), /^(init_hw|vaapi|qsv)_device$/) !== undefined;
-  return opensDevice || args.inputs.some(decodesInHardware) || filtersOrEncodesInHardware(args);
+  const namesCodec = allOptions(args).some(({ name, value }) => VIDEO_CODEC.test(name) && hardwareCodecOf(value));
+  return opensDevice || namesCodec || args.inputs.some(decodesInHardware) || filtersOrEncodesInHardware(args);
 }
 
 /** Whether frames reach an output in the device's memory, in a line that has been translated for that device. */

@@ -14,7 +14,7 @@ import { requireDecodable, streamsIn } from '../placement.ts';
 import type { Script } from '../script.ts';
 import { millisecondsOf } from '../values.ts';
 import { removeFilesAt, type Workspace } from '../workspace.ts';
-import { type Arguments, encoderOf, formatArguments } from './arguments.ts';
+import { type Arguments, codecOf, formatArguments } from './arguments.ts';
 import { errorsIn, fallbackFindings, limitIn, mistakeIn, unusedOptionsIn } from './blame.ts';
 import { type Capture, captureOutput } from './capture.ts';
 import { type LineFiles, locateFiles, outputLocation, pointAtInputs, pointIntoWorkspace } from './files.ts';
@@ -96,7 +96,7 @@ export class FfmpegCommand implements PreparedCommand {
     const context = this.#context;
     if (!this.#line.usesHardware) return undefined;
     for (const output of context.options.tryUnsupported ? [] : this.#args.outputs) {
-      const codec = hardwareCodecOf(encoderOf(output))?.codec;
+      const codec = hardwareCodecOf(codecOf(output))?.codec;
       const found = codec && capabilitiesFor(context.target, 'encode', codec);
       if (typeof found === 'string') throw new Unsupported(found);
     }
@@ -151,7 +151,7 @@ export class FfmpegCommand implements PreparedCommand {
     const { encoders } = await oracle.call('avComponents');
     const taken: string[] = [];
     for (const name of codecs) {
-      const isEncoder = this.#line.outputs.some((output) => encoderOf(output) === name);
+      const isEncoder = this.#line.outputs.some((output) => codecOf(output) === name);
       if (!isEncoder || !encoders.some((encoder) => encoder.name === name)) return unused;
       taken.push(...Object.keys((await oracle.call('avDescribe', { kind: 'encoder', name })).options));
     }

@@ -4,6 +4,8 @@ import { Unsupported } from '../../../../src/plans/unsupported.ts';
 import {
   type Arguments,
   allOptions,
+  codecOf,
+  codecOption,
   type FileArguments,
   findOption,
   optionValue,
@@ -120,7 +122,7 @@ class Translator implements Translation {
   #decoder(input: FileArguments): void {
     const { type } = this.#device;
     const asked = optionValue(input, HWACCEL);
-    const decoder = findOption(input.options, VIDEO_CODEC);
+    const decoder = codecOption(input);
     const wrapped = hardwareCodecOf(decoder?.value);
     if (decoder && wrapped) decoder.value = this.#replace(decoder.value ?? '', wrapped.avName);
     if (asked && asked !== 'auto') this.#replace(asked, type);
@@ -133,11 +135,14 @@ class Translator implements Translation {
 
   #encoder(output: FileArguments): void {
     const { type } = this.#device;
-    const option = findOption(output.options, VIDEO_CODEC);
-    const asked = hardwareCodecOf(option?.value);
-    if (!option?.value || !asked) return;
     const { encoderSuffix, encoderUploads } = NAMES[type];
-    option.value = this.#require('encoder', option.value, option.value.replace(/[^_]+$/, encoderSuffix));
+    const asked = hardwareCodecOf(codecOf(output));
+    for (const option of output.options) {
+      const { name, value = '' } = option;
+      if (VIDEO_CODEC.test(name) && hardwareCodecOf(value))
+        option.value = this.#require('encoder', value, value.replace(/[^_]+$/, encoderSuffix));
+    }
+    if (!asked) return;
     const wouldUpload = asked.suffix !== 'vaapi' && asked.suffix !== 'vulkan';
     if (!wouldUpload || encoderUploads || arrivesOnDevice(this.args, output, type)) return;
     const format = optionValue(output, PIXEL_FORMAT);
