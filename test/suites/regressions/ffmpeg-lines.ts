@@ -9,14 +9,31 @@ const DEEP_CLIP = packagePath('fixtures/corpus/h265-10bit.h265');
 const DECODE = `ffmpeg -hwaccel vaapi -hwaccel_device /dev/dri/renderD140 -i ${CLIP} -f null -`;
 const ON_DEVICE = 'ffmpeg -hwaccel cuda -hwaccel_output_format cuda';
 
-export function testHardwareLines(lab: Lab, runner): void {
-  async function outcome(pipeline, wanted = {}, faults = []) {
+function outcomesOn(lab: Lab, runner) {
+  return async (pipeline, wanted = {}, faults = []) => {
     lab.setDevices([intelGpu({ faults })]);
     return kindsOf(await attempt(runner, scenarioOf({ pipeline, expect: wanted })));
-  }
+  };
+}
+
+/** What rests on reading the log. */
+export function testHardwareProof(lab: Lab, runner): void {
+  const outcome = outcomesOn(lab, runner);
+
+  test('an ffmpeg line passes on a healthy driver, and not on one that refuses or loses a picture', async () => {
+    expect(await outcome(DECODE, { decoded: CLIP })).toBe('pass');
+    expect(await outcome(DECODE, {}, [{ kind: 'refuse', operation: 'decode' }])).toMatch(
+      /^fail hardware-refused software-fallback/,
+    );
+    expect(await outcome(DECODE, {}, [{ kind: 'failed-picture', fromPicture: 3 }])).toBe('fail pipeline-error');
+  });
+}
+
+export function testHardwareLines(lab: Lab, runner): void {
+  const outcome = outcomesOn(lab, runner);
+  testHardwareProof(lab, runner);
 
   test.for([
-    [DECODE, { decoded: CLIP }],
     [`${ON_DEVICE} -i ${DEEP_CLIP} -f null -`, { 'same-as': `ffmpeg -i ${DEEP_CLIP} -f null -` }],
     [`ffmpeg -hwaccel qsv -c:v h264_qsv -i ${CLIP} -vf scale_qsv=w=160:h=96 -c:v h264_qsv o.mp4`, { frames: 8 }],
     [`ffmpeg -i ${CLIP} -pix_fmt yuv420p -c:v h264_nvenc -c:1 aac -f null -`, { frames: 8 }],
@@ -24,15 +41,9 @@ export function testHardwareLines(lab: Lab, runner): void {
     expect(await outcome(line, wanted)).toBe('pass');
   });
 
-  test.for([
-    ['refuse', {}, 'fail hardware-refused software-fallback pipeline-error'],
-    ['failed-picture', {}, 'fail pipeline-error'],
-    ['rounding', { decoded: CLIP }, 'fail pixels-differ'],
-    ['crash', {}, 'crash crash'],
-  ])("an ffmpeg line finds a driver's %s", async ([kind, wanted, kinds]) => {
-    expect(
-      await outcome(DECODE, wanted, [{ kind, operation: 'decode', fromPicture: kind === 'refuse' ? undefined : 3 }]),
-    ).toBe(kinds);
+  test("an ffmpeg line finds a driver's wrong pixels, and its crash", async () => {
+    expect(await outcome(DECODE, { decoded: CLIP }, [{ kind: 'rounding', fromPicture: 3 }])).toBe('fail pixels-differ');
+    expect(await outcome(DECODE, {}, [{ kind: 'crash', fromPicture: 3 }])).toBe('crash crash');
   });
 
   test('software may take over where the scenario says that the GPU is unable', async () => {

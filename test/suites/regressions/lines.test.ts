@@ -178,6 +178,13 @@ describe('ffmpeg', () => {
     expect(await outcome('ffmpeg -i av.mp4 -c copy -bsf:v noise=amount=40 o.mp4')).toBe('fail undecodable');
   });
 
+  test('what it logs before the first whole picture of a cut capture is no failure', async () => {
+    ffmpeg(`${SOURCE} -c:v libx264 -g 5 -bf 0 whole.h264`);
+    const whole = fs.readFileSync(path.join(folder, 'whole.h264'));
+    fs.writeFileSync(path.join(folder, 'cut.h264'), whole.subarray(whole.indexOf(Buffer.from([0, 0, 0, 1, 0x41]))));
+    expect(await outcome('ffmpeg -i cut.h264 -f null -', { frames: 5 })).toBe('pass');
+  });
+
   test('sound is no output of a line with video', async () => {
     expect(await outcome('ffmpeg -i av.mp4 -vf select=0 -f null -')).toBe('fail frames-dropped');
   });

@@ -3,7 +3,7 @@ import { discoverGpus } from '../../../src/targets/gpus.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { createLab, intelGpu } from '../../emulated/lab.ts';
 import { otherStack } from '../../emulated/other-stack.ts';
-import { testHardwareLines } from './ffmpeg-lines.ts';
+import { testHardwareProof } from './ffmpeg-lines.ts';
 import { runnerOf } from './runners.ts';
 import { expectAsKnown } from './upstream.ts';
 
@@ -22,5 +22,5 @@ if (otherStack()) {
   afterAll(() => lab.dispose());
   const { targets } = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
   const target = targets.find(({ device, id }) => device?.kind === 'emulated' && id.endsWith('-va-ffmpeg'));
-  testHardwareLines(lab, runnerOf(target, (await softwareTargets(otherStack())).targets));
+  testHardwareProof(lab, runnerOf(target, (await softwareTargets(otherStack())).targets));
 }

@@ -15,6 +15,11 @@ const BAD_ARGUMENT = /(Unrecognized option|Missing argument).*/;
 /** What a graph takes in, or a scaler puts out. */
 const FILTERED = /.*\bw:(\d+) h:(\d+) (?:pix)?fmt:(\w+)/;
 const DECODING_ERRORS = /\b[1-9]\d* decod(e|ing) errors/;
+/** A decoder is given pictures before the headers that they need, as in a capture that was cut. */
+const LACKS_HEADERS = /non-existing [PS]PS|PPS id out of range|Invalid frame dimensions 0x0/;
+/** What else it then says, of pictures that it never gave to a driver. */
+const SKIPS_PICTURE =
+  /decode_slice_header error|no frame!|Error parsing NAL unit|Could not find ref with POC|eference picture missing|Missing reference picture|(decod.*|stream #.*): Invalid data found/i;
 /** The source of a message that landed in the middle of another thread's line, and so has no prefix. */
 export const UNKNOWN_SOURCE = 'ffmpeg';
 /** The pixel format with its colours, and the size. */
@@ -39,7 +44,7 @@ export interface LoggedStream {
 export interface FfmpegLog {
   /** It had opened its files, and come to the work. */
   hasBegun: boolean;
-  /** Errors while it opened and probed its files. */
+  /** Errors while it opened and probed its files, or skipped to the first picture that can be decoded. */
   earlyErrors: LogLine[];
   errors: LogLine[];
   /** Warnings, and what is only logged at lower levels of a driver's limits. */
@@ -74,6 +79,8 @@ class LogReader implements FfmpegLog {
   readonly muxers: string[] = [];
   filtered: LoggedStream['shape'];
   readonly #streams = new Map<string, LoggedStream>();
+  /** The input starts in the middle of a stream. */
+  #isCut = false;
   /** Whether inputs or outputs are being described. */
   #side = 'In';
   /** Its description is logged in pieces, and other threads' lines may come between them. */
@@ -97,8 +104,12 @@ class LogReader implements FfmpegLog {
   #readTrouble(level: string, line: LogLine): void {
     const badArgument = level === '' && !this.hasBegun ? BAD_ARGUMENT.exec(line.text)?.[0] : undefined;
     if (badArgument) note(this.earlyErrors, { ...line, text: badArgument });
-    if (/^(error|fatal|panic)$/.test(level)) note(this.hasBegun ? this.errors : this.earlyErrors, line);
-    if (this.hasBegun && DECODING_ERRORS.test(line.text)) note(this.errors, line);
+    // An output is described once it has its first frame.
+    const isLeadIn = this.muxers.length === 0;
+    this.#isCut ||= isLeadIn && LACKS_HEADERS.test(line.text);
+    const isExcused = isLeadIn && this.#isCut && (LACKS_HEADERS.test(line.text) || SKIPS_PICTURE.test(line.text));
+    if (/^(error|fatal|panic)$/.test(level)) note(this.hasBegun && !isExcused ? this.errors : this.earlyErrors, line);
+    if (this.hasBegun && !this.#isCut && DECODING_ERRORS.test(line.text)) note(this.errors, line);
     if (level === 'warning' || /not supported for hardware decode|^No support for codec/.test(line.text))
       note(this.remarks, line);
   }
