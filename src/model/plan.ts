@@ -122,6 +122,8 @@ export interface GstPlan {
   feeds?: Record<string, FeedItem[]>;
   /** By the name of an `appsink`. */
   sinks?: Record<string, Observation>;
+  /** By the name of an `appsink`: buffers beyond so many are thrown away. */
+  limits?: Record<string, number>;
   /** Pads, as `element.pad`, whose buffers are recorded as packets, without their pixels. */
   watch?: string[];
   /** By `element.pad`: put on each buffer there, as GStreamer's overlay composition meta. */
@@ -184,6 +186,24 @@ export interface CommandPlan {
   observe: Observation;
 }
 
+/** Runs the stack's own `ffmpeg` program. The trace has no tracks: the caller reads the log and the files. */
+export interface FfmpegProgramPlan {
+  framework: 'ffmpeg-program';
+  args: string[];
+  env: Record<string, string>;
+  folder: string;
+  /** The file that standard input comes from. */
+  stdin?: string;
+  /** The file that standard output goes to. */
+  stdout?: string;
+  /** The name of a file in `folder` for the debug log, each line with its level. */
+  log: string;
+  /** Gives up as `stalled` after so long. */
+  deadlineMs?: number;
+  /** The arguments for a person to run, without those that only serve to observe. */
+  plainArgs?: string[];
+}
+
 /** Observes pictures that need no framework. */
 export interface SourcePlan {
   framework: 'none';
@@ -193,4 +213,4 @@ export interface SourcePlan {
   observe: Observation;
 }
 
-export type Plan = GstPlan | AvDecodePlan | AvGraphPlan | CommandPlan | SourcePlan;
+export type Plan = GstPlan | AvDecodePlan | AvGraphPlan | CommandPlan | FfmpegProgramPlan | SourcePlan;
