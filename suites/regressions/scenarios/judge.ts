@@ -146,7 +146,9 @@ export class Judge {
     // Each cycle writes it anew.
     if (this.#workspace.isWritten(location)) this.#answers.delete(file);
     return this.#remembered(file, async () => {
-      const bitstream = await identifyBitstream(this.#context.oracle, file);
+      // GStreamer's demuxers link the first video track, and ffmpeg takes the file's default.
+      const track = this.#scenario.script.ffmpeg ? undefined : 0;
+      const bitstream = await identifyBitstream(this.#context.oracle, file, track);
       if (!CODECS[bitstream.codec].isBitExact)
         throw errorAt(this.#scenario.place, 'decoders of JPEG and MPEG-2 may differ; run the file itself with --suite');
       const [reference] = this.#context.references(bitstream.codec);

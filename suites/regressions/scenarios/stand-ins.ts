@@ -73,7 +73,7 @@ export class StandIns {
     const isEndless = CAPTURE_SOURCES.test(factory) && !properties['num-buffers'];
     this.#receives ||= isRemote;
     if ((isRemote || isEndless) && !this.#around.isSteered)
-      throw new ScenarioError(`${factory} reads no local file; record a piece of its input, and name that file`);
+      this.#around.warn(`${factory} reads no local file, so the case may vary or never end; better record a piece`);
   }
 
   #chain(parts: readonly Part[]): Part[] {

@@ -65,6 +65,7 @@ describe('several commands', () => {
     [`${WRITE} && rm x.mkv`, '"rm x.mkv" is not run'],
     [`vainfo\n${WRITE} > log`, /"vainfo" is not run\n.*">log" is left out/],
     [`${MADE} ! xvimagesink display=:9`, 'xvimagesink is replaced, and loses display'],
+    ['gst-launch-1.0 udpsrc ! fakesink', 'udpsrc reads no local file'],
     [`${MADE} ! rtpvrawpay ! udpsink`, 'udpsink sends nothing'],
     ['ffmpeg -i av.mp4 -f flv rtmp://example.invalid/a', 'goes to a temporary file'],
     ['LIBVA_DRIVER_NAME=x ffmpeg -i av.mp4 o.mp4 -an', /"-an" after the last output\n.*LIBVA_DRIVER_NAME is left out/],
@@ -83,7 +84,6 @@ describe('several commands', () => {
     ['ffmpeg -i <input> o.mp4', '<input> stands for something'],
     ['ffmpeg -i rtsp://example.invalid/a o.mp4', 'is no local file'],
     ['ffmpeg -f x11grab -i :0 o.mp4', 'is live'],
-    ['gst-launch-1.0 udpsrc ! fakesink', 'reads no local file'],
   ])('%j is refused', ([line, message]) => {
     expect(() => load(line)).toThrow(message);
   });
