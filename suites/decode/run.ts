@@ -9,7 +9,7 @@ import { readHead } from '../../src/media/container.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Shape } from '../../src/model/picture.ts';
-import type { CommandPlan, Plan } from '../../src/model/plan.ts';
+import type { Plan } from '../../src/model/plan.ts';
 import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
 import { type Track, trackOf } from '../../src/model/trace.ts';
@@ -22,6 +22,7 @@ import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
 import { type Comparison, compareWithChecksums, compareWithMd5, compareWithReference, type Decode } from './answers.ts';
 import type { BuiltInCase } from './cases.ts';
+import { requireStatedLayout } from './command-layout.ts';
 import { explainDecode, type Mismatch } from './explain.ts';
 import { type CaseInput, inputOf } from './input.ts';
 import { differsOnlyInGrain } from './other-grain.ts';
@@ -158,25 +159,6 @@ async function runForeign(clip: DecodeCase, context: CaseContext): Promise<Outco
   return judged([...endingFindings(trace, 'decoder-error'), ...mismatches], { checkedWith });
 }
 
-/** A command that writes the right frames as NV12, where the config says planes, has no fault of a decoder. */
-async function requireStatedLayout(
-  { trace, checkedWith }: Comparison,
-  clip: DecodeCase,
-  bare: Bitstream,
-  planFor: Mismatch['planFor'],
-  context: CaseContext,
-): Promise<void> {
-  const { id, command } = context.target;
-  if (!command || command.output === 'y4m' || checkedWith === 'refusal') return;
-  if (trace.ending !== 'complete' || trackOf(trace).frames.length === 0) return;
-  const [output, layout] =
-    command.output === 'raw' ? (['nv12', 'NV12 or P010'] as const) : (['raw', 'planes'] as const);
-  const decode: Decode = (observe, exchange) =>
-    context.extraEngine().run({ ...(planFor(observe) as CommandPlan), command: { ...command, output } }, exchange);
-  if ((await compare(decode, clip, bare, context)).mismatches.length > 0) return;
-  throw new InputError(`${id} writes the right frames, as ${layout}; give it "output: ${output}" in the config`);
-}
-
 /** A failure says how far the answer of a user's clip can be trusted. */
 function withCaveat({ own, doubt }: DecodeCase, outcome: Outcome): Outcome {
   const [first, ...others] = outcome.findings;
@@ -216,7 +198,7 @@ async function judgeDecode({ clip, bitstream, bare }: CaseInput<BuiltInCase>, co
 
   const planFor = await plannerFor(clip, bitstream, facts, context);
   const exact = await compare(decoderFor(planFor, context), clip, bare, context);
-  if (exact.mismatches.length > 0) await requireStatedLayout(exact, clip, bare, planFor, context);
+  await requireStatedLayout(context, exact, planFor, (decode) => compare(decode, clip, bare, context));
   const delayed = clip.use?.kind === 'low-delay' ? checkDelay(exact.trace, clip.use.reorderDepth) : [];
   // The decode was given up while it waited, so the frames that are missing are no second fault.
   if (delayed.length > 0 && exact.trace.ending === 'stalled') return judged(delayed);

@@ -12,7 +12,7 @@ import { InputError } from '../../../src/system/errors.ts';
 import { errorAt } from './errors.ts';
 import type { FedFrame } from './feed.ts';
 import { END, type Scenario } from './load.ts';
-import { mainOutputOf, type Run } from './outputs.ts';
+import { emptyTrack, mainOutputOf, type Run } from './outputs.ts';
 import { factoryOn } from './prepare.ts';
 import {
   boundsFindings,
@@ -75,7 +75,10 @@ export class Judge {
 
   /** Only the part that `wanted` is about, of a run of the scenario's own script or another. */
   seenAt(run: Run, name: string, script: Script, wanted: TrackExpectation = {}): Seen {
-    const seen: Seen = run.outputs.find((output) => output.name === name) ?? { track: trackOf(run.trace, name) };
+    const output = run.outputs.find((one) => one.name === name);
+    // ffmpeg's packets of audio are no frames.
+    if (script.ffmpeg && output?.isVideo === false) return { track: emptyTrack() };
+    const seen: Seen = output ?? { track: trackOf(run.trace, name) };
     if (wanted.since !== 'restart') return seen;
     // A file does not tell where a restart was.
     return { track: sinceEpoch(seen.buffers ?? seen.track, script.steps.filter(isRestart).length) };

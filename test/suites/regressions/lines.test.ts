@@ -90,6 +90,10 @@ describe('several commands', () => {
 });
 
 describe('frames are video frames', () => {
+  test('in an ffmpeg line that writes only audio', async () => {
+    expect(await outcome('ffmpeg -i av.mp4 -vn o.m4a', { frames: { min: 1 } })).toBe('fail frames-dropped');
+  });
+
   test.for([
     `${DEMUX} ! MIDDLE ! autovideosink`,
     `${DEMUX} ! MIDDLE ! fakesink`,
