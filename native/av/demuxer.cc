@@ -108,6 +108,7 @@ Napi::Value Demuxer::Read(const Napi::CallbackInfo& info) {
   Napi::Object object = PacketObject(info.Env(), *packet_, info[0].ToBoolean());
   if (packet_->flags & AV_PKT_FLAG_CORRUPT) object.Set("isCorrupt", true);
   if (packet_->flags & AV_PKT_FLAG_DISCARD) object.Set("isHidden", true);
+  if (av_packet_get_side_data(packet_.get(), AV_PKT_DATA_ENCRYPTION_INFO, nullptr)) object.Set("isEncrypted", true);
   size_t size = 0;
   const uint8_t* extradata = av_packet_get_side_data(packet_.get(), AV_PKT_DATA_NEW_EXTRADATA, &size);
   if (extradata) object.Set("extradata", Napi::Buffer<uint8_t>::Copy(info.Env(), extradata, size));

@@ -188,9 +188,17 @@ test.for(['h264', 'h265', 'mpeg2'])(
   },
 );
 
-test('a piece with no keyframe is refused, and not as damaged', async () => {
+test('a sound file that cannot be decoded is refused, and not as damaged', async () => {
   cut('h265.ts', 'piece.ts', 3, 12);
   await expect(add(['piece.ts'])).rejects.toThrow('has no keyframe to start from');
+  const key = '0'.repeat(32);
+  ffmpeg(
+    `-i plain.mp4 -c copy -encryption_scheme cenc-aes-ctr -encryption_key ${key} -encryption_kid ${key} secret.mp4`,
+  );
+  await expect(add(['secret.mp4'])).rejects.toThrow('its video is encrypted');
+  const fragments = fs.readFileSync(at('fragments.mp4'));
+  write('init.mp4', fragments.subarray(0, fragments.indexOf('moof') - 4));
+  await expect(add(['init.mp4'])).rejects.toThrow('only the headers');
 });
 
 describe('a clip that is run as it is', () => {

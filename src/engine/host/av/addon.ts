@@ -36,6 +36,7 @@ export interface AvPacketInfo {
 
 export interface DemuxedPacket extends AvPacketInfo {
   isCorrupt?: true;
+  isEncrypted?: true;
   /** An edit list leaves its picture out. */
   isHidden?: true;
   /** The container's headers for the codec, where they change. */

@@ -64,6 +64,7 @@ function* picturesOf(source: Source, codec: Codec): Generator<Unwrapped & { inde
   const unwrap = unwrapperOf(codec);
   let index = 0;
   for (const packet of packetsOf(source)) {
+    if (packet.isEncrypted) throw new InputError(`${source.file}: its video is encrypted`);
     const picture = unwrap(packet);
     if (picture.hasPicture) yield { ...picture, index: index++, isCorrupt: packet.isCorrupt };
   }
@@ -131,6 +132,7 @@ function unwrapClip({ source: shown, output, keepsAll }: UnwrapRequest): Unwrapp
   const { video } = describeFile(source);
   if (!video) throw new InputError(`${source.file}: has no video`);
   const { entries, count, lacksIdr, endsCorrupt } = survey(source, output.codec);
+  if (count === 0) throw new InputError(`${source.file}: holds no picture; it may be only the headers of a stream`);
   const write = (span: Span): boolean => writeSpan(source, video, output, span);
   const span: Required<Span> = { first: 0, end: count, skipped: [] };
   const [entry] = entries;
