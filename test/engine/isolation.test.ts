@@ -27,8 +27,10 @@ test('a crash names its signal, its place and the last output, and the next call
   const printing = pipeline(
     'fakesrc num-buffers=1 sizetype=fixed sizemax=8 filltype=zero ! identity dump=true ! queue ! fakesink name=end',
   );
+  // An engine that waits is inside libc, which has a name in a backtrace.
+  const waiting = 'until sleep 0.3; grep -q "^State:.S" /proc/$PPID/status; do :; done';
   const command = {
-    words: ['sh', '-c', 'echo last words; kill -SEGV $PPID; sleep 5', '{input}', '{output}'],
+    words: ['sh', '-c', `echo last words; ${waiting}; kill -SEGV $PPID; sleep 5`, '{input}', '{output}'],
     output: 'y4m',
     folder: '/',
   };
