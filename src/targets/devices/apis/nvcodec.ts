@@ -5,8 +5,17 @@ import type { Chroma } from '../../../model/picture.ts';
 import type { NvdecAnswer, NvdecQuery, NvencCodec } from '../../../model/probe.ts';
 import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 
-/** `cudaVideoCodec`. */
-const DECODER_IDS: Readonly<Record<Codec, number>> = { mpeg2: 1, h264: 4, jpeg: 5, h265: 8, vp8: 9, vp9: 10, av1: 11 };
+/** `cudaVideoCodec`, which has no H.266. */
+const DECODER_IDS: Readonly<Record<Codec, number>> = {
+  mpeg2: 1,
+  h264: 4,
+  jpeg: 5,
+  h265: 8,
+  vp8: 9,
+  vp9: 10,
+  av1: 11,
+  h266: -1,
+};
 /** In the order of `cudaVideoChromaFormat`. */
 const CHROMAS: readonly Chroma[] = ['400', '420', '422', '444'];
 const ENCODER_GUIDS: Readonly<Record<number, Codec>> = { 1808279394: 'h264', 2030886024: 'h265', 171254409: 'av1' };
@@ -27,6 +36,7 @@ const PROFILES = rowsOfAllCodecs<ProfileRow>({
     { profile: 'Rext', chromas: ['420'], depths: [12] },
     { profile: 'Rext', chromas: ['400', '422', '444'], depths: [8, 10, 12] },
   ],
+  h266: [],
   vp8: [{ profile: 'Version 0-3', chromas: ['420'], depths: [8] }],
   vp9: [
     { profile: 'Profile 0', chromas: ['420'], depths: [8] },

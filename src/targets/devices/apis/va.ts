@@ -26,6 +26,10 @@ const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
     { id: 31, profile: 'Scc', chromas: ['444'], depths: [8] },
     { id: 34, profile: 'Scc', chromas: ['444'], depths: [10] },
   ],
+  h266: [
+    { id: 37, profile: 'Main 10', chromas: ['420', '400'], depths: [10, 8] },
+    { id: 38, profile: 'Multilayer Main 10', chromas: ['420', '400'], depths: [10, 8] },
+  ],
   vp8: [{ id: 14, profile: 'Version 0-3', chromas: ['420'], depths: [8] }],
   vp9: [
     { id: 19, profile: 'Profile 0', chromas: ['420'], depths: [8] },

@@ -20,6 +20,7 @@ const OPERATIONS: readonly VideoOperation[] = rowsOfAllCodecs<Omit<VideoOperatio
     { operation: 'decode', bit: 0x2 },
     { operation: 'encode', bit: 0x20000 },
   ],
+  h266: [],
   vp8: [],
   vp9: [{ operation: 'decode', bit: 0x8 }],
   av1: [
@@ -49,6 +50,7 @@ const PROFILES = rowsOfAllCodecs<ProfileRow & { id: number }>({
     { id: 4, profile: 'Rext', chromas: ANY_CHROMA, depths: [8, 10, 12] },
     { id: 9, profile: 'Scc', chromas: ANY_CHROMA, depths: [8, 10] },
   ],
+  h266: [],
   vp8: [],
   vp9: [
     { id: 0, profile: 'Profile 0', chromas: ['420'], depths: [8] },
@@ -71,6 +73,7 @@ const LEVELS: Readonly<Record<Codec, readonly number[]>> = {
   h265: [30, 60, 63, 90, 93, 120, 123, 150, 153, 156, 180, 183, 186],
   av1: Array.from({ length: 24 }, (_, index) => index),
   vp9: [10, 11, 20, 21, 30, 31, 40, 41, 50, 51, 52, 60, 61, 62],
+  h266: [],
   vp8: [],
   mpeg2: [],
   jpeg: [],
