@@ -15,6 +15,7 @@ const COVERAGE: Readonly<Record<Codec, 'video' | 'still' | 'none'>> = {
   vp8: 'video',
   jpeg: 'still',
   mpeg2: 'none',
+  h266: 'none',
 };
 const ALL = (Object.keys(COVERAGE) as Codec[]).filter((codec) => COVERAGE[codec] !== 'none');
 const VIDEO = ALL.filter((codec) => COVERAGE[codec] === 'video');

@@ -89,6 +89,7 @@ export const ENCODERS: readonly EncoderRow[] = rowsOfAllCodecs({
     ffmpeg('software', 'mpeg2video', av.mpeg2video),
     ffmpeg('va', 'mpeg2_vaapi', av.vaapi('mpeg2')),
   ],
+  h266: [],
 });
 
 type Choice = Pick<EncodeSettings, 'codec' | 'variant'>;

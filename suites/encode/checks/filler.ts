@@ -12,9 +12,9 @@ function withoutTrailingZeros(bytes: Uint8Array): number {
 }
 
 /** A slice may end in any number of cabac_zero_words, each stored as 00 00 03. */
-function sliceBytes(packet: Uint8Array, isSlice: (header: number) => boolean): number {
+function sliceBytes(packet: Uint8Array, isSlice: (unit: Uint8Array) => boolean): number {
   const lengths = splitUnits(packet).map((unit) => {
-    let end = isSlice(unit[0] ?? 0) ? unit.length : 0;
+    let end = isSlice(unit) ? unit.length : 0;
     while (end > 3 && unit[end - 1] === 3 && unit[end - 2] === 0 && unit[end - 3] === 0) end -= 3;
     return end;
   });
@@ -41,8 +41,9 @@ function obuBytes(packet: Uint8Array): number {
 }
 
 const PICTURE_BYTES: Readonly<Record<Codec, (packet: Uint8Array) => number>> = {
-  h264: (packet) => sliceBytes(packet, (header) => (header & 0x1f) <= 5),
-  h265: (packet) => sliceBytes(packet, (header) => header >> 1 < 32),
+  h264: (packet) => sliceBytes(packet, ([header = 0]) => (header & 0x1f) <= 5),
+  h265: (packet) => sliceBytes(packet, ([header = 0]) => header >> 1 < 32),
+  h266: (packet) => sliceBytes(packet, ([, header = 0]) => header >> 3 < 12),
   av1: obuBytes,
   vp9: withoutTrailingZeros,
   vp8: withoutTrailingZeros,
