@@ -229,6 +229,11 @@ const TIMECODES = {
   'timecode-rate-wrong': { meaning: 'The timecode states the wrong frame rate' },
   'timecode-field-wrong': { meaning: 'Both fields of a frame have the same field number' },
   'timecode-out-of-step': { meaning: 'Timecodes and timestamps do not advance together' },
+  'ancillary-missing': { meaning: 'A picture has lost some or all of its packets of ancillary data' },
+  'ancillary-changed': {
+    meaning: "A picture has an ancillary packet that was altered, moved, repeated or another picture's",
+  },
+  'ancillary-damaged': { meaning: '`inspect`: ancillary data is cut short or lost, or fails its parity or checksum' },
   'timecode-jump': { meaning: '`inspect`: a timecode is further on than either the frame count or the time explains' },
   'timecode-repeated': { meaning: '`inspect`: a timecode is the same as the one before it' },
   'timecode-backwards': { meaning: '`inspect`: a timecode is earlier than the one before it' },

@@ -3,7 +3,7 @@ import type { ChecksumMethod } from './case.ts';
 import type { Picture, PixelFormat, Rectangle, Shape } from './picture.ts';
 import type { AvDevice, OutsideCommand } from './target.ts';
 import type { Nanoseconds, Rational } from './time.ts';
-import type { ReportedTimecode, Segment } from './trace.ts';
+import type { AncillaryPacket, ReportedTimecode, Segment } from './trace.ts';
 
 /** Deterministic, stamped pictures. The same description gives the same pixels everywhere. */
 export interface GeneratedSource extends Shape {
@@ -54,6 +54,8 @@ export interface FedTiming {
   dts?: Nanoseconds;
   duration?: Nanoseconds;
   timecode?: ReportedTimecode;
+  /** As GStreamer's ancillary meta, from 1.24. */
+  ancillary?: AncillaryPacket[];
 }
 
 /** An RGB picture, to be drawn at the rectangle. */

@@ -14,6 +14,19 @@ export interface ReportedTimecode {
   rate?: Rational;
 }
 
+/** One packet of ancillary data (SMPTE ST 291), and its place in the raster. */
+export interface AncillaryPacket {
+  line: number;
+  /** In words from the start of active video; 0xfff where it is not stated. */
+  offset: number;
+  /** It is in the colour-difference channel, not in luma. */
+  isChroma: boolean;
+  /** 1 or 2, in interlaced video. */
+  field?: number;
+  /** Of 10 bits each: DID, SDID, data count, the user data and the checksum. */
+  words: number[];
+}
+
 /** Times are in the track's time base, and absent where the framework gave none. */
 export interface Timing {
   pts?: bigint;
@@ -31,6 +44,8 @@ export interface Timing {
   arrivedMs: number;
   keyframe: boolean;
   timecodes?: ReportedTimecode[];
+  /** GStreamer's ancillary meta, from 1.24. */
+  ancillary?: AncillaryPacket[];
 }
 
 export interface PlaneDifference {
