@@ -20,6 +20,12 @@ Napi::Object ToJs(Napi::Env env, const SizeLimits& limits, const EncodeTools& to
   object.Set("rateControls", tools.rate_controls);
   object.Set("alignWidth", tools.align_width);
   object.Set("alignHeight", tools.align_height);
+  if (tools.max_slices) object.Set("maxSlices", *tools.max_slices);
+  if (tools.max_references) object.Set("maxReferences", *tools.max_references);
+  if (tools.tiles) object.Set("tiles", *tools.tiles);
+  if (tools.roi) object.Set("roi", *tools.roi);
+  if (tools.intra_refresh) object.Set("intraRefresh", *tools.intra_refresh);
+  if (tools.max_frame_size) object.Set("maxFrameSize", *tools.max_frame_size);
   return object;
 }
 

@@ -119,11 +119,10 @@ std::vector<NvencCodec> QueryNvenc(int ordinal) {
     };
     const SizeLimits limits{ask(EncodeCap::kMinWidth), ask(EncodeCap::kMinHeight), ask(EncodeCap::kMaxWidth),
                             ask(EncodeCap::kMaxHeight)};
-    codecs.push_back({guid.first,
-                      limits,
-                      ask(EncodeCap::k444) != 0,
-                      ask(EncodeCap::k10Bit) != 0,
-                      {ask(EncodeCap::kMaxBFrames) != 0}});
+    EncodeTools tools{.b_frames = ask(EncodeCap::kMaxBFrames) != 0};
+    tools.intra_refresh = ask(EncodeCap::kIntraRefresh) != 0;
+    if (ask(EncodeCap::kSeveralReferences) == 0) tools.max_references = 1;
+    codecs.push_back({guid.first, limits, ask(EncodeCap::k444) != 0, ask(EncodeCap::k10Bit) != 0, tools});
   }
   return codecs;
 }

@@ -43,10 +43,12 @@ enum class EncodeCap : uint32_t {
   kMaxBFrames = 0,
   kMaxWidth = 16,
   kMaxHeight = 17,
+  kIntraRefresh = 25,
   k444 = 33,
   k10Bit = 39,
   kMinWidth = 45,
   kMinHeight = 46,
+  kSeveralReferences = 47,
 };
 
 // NV_ENC_CAPS_PARAM

@@ -25,6 +25,9 @@ struct EncodeTools {
   // The sizes that it codes are multiples of these.
   uint32_t align_width = 1;
   uint32_t align_height = 1;
+  // These are empty where the API is not asked. The references are those of a P picture.
+  std::optional<uint32_t> max_slices{}, max_references{};
+  std::optional<bool> tiles{}, roi{}, intra_refresh{}, max_frame_size{};
 };
 
 struct VaConfig {

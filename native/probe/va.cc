@@ -146,6 +146,11 @@ class Display {
     EncodeTools tools{.b_frames = has_second_list && (directions == 0 || directions & VA_PREDICTION_DIRECTION_FUTURE),
                       .quality_levels = std::max(ask(VAConfigAttribEncQualityRange), 1u),
                       .rate_controls = ask(VAConfigAttribRateControl)};
+    tools.max_slices = std::max(ask(VAConfigAttribEncMaxSlices), 1u);
+    tools.max_references = ask(VAConfigAttribEncMaxRefFrames) & 0xffff;
+    tools.tiles = ask(VAConfigAttribEncTileSupport) != 0;
+    tools.roi = VAConfigAttribValEncROI{.value = ask(VAConfigAttribEncROI)}.bits.num_roi_regions != 0;
+    tools.max_frame_size = VAConfigAttribValMaxFrameSize{.value = ask(VAConfigAttribMaxFrameSize)}.bits.max_frame_size;
     for (const VASurfaceAttrib& attribute : surfaces) {
       if (static_cast<int>(attribute.type) != kSurfaceAlignment) continue;
       tools.align_width = 1u << (attribute.value.value.i & 0xf);

@@ -123,11 +123,14 @@ class Instance {
                                             &of_codec};
     video::Capabilities general{.next = &of_direction};
     if (get_capabilities(device, &profile, &general) != VK_SUCCESS) return std::nullopt;
+    EncodeTools tools{.b_frames = of_codec.words[codec->backward_word] != 0,
+                      .quality_levels = of_direction.words[video::kQualityLevelsWord],
+                      .rate_controls = of_direction.words[video::kRateControlModesWord]};
+    tools.max_references = of_codec.words[codec->references_word];
     return VulkanAnswer{
         {general.min_extent.width, general.min_extent.height, general.max_extent.width, general.max_extent.height},
         of_codec.words[codec->level_word],
-        {of_codec.words[codec->backward_word] != 0, of_direction.words[video::kQualityLevelsWord],
-         of_direction.words[video::kRateControlModesWord]}};
+        tools};
   }
 
   void SubmitNothing(VkPhysicalDevice physical) const {

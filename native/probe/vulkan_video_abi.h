@@ -68,16 +68,18 @@ struct Codec {
   size_t level_word;
   // Likewise an encoder's most backward references, or for AV1 its most bidirectional ones.
   size_t backward_word = 0;
+  // And the most references of its P pictures.
+  size_t references_word = 0;
 };
 
 constexpr std::array<Codec, 7> kCodecs{{
-    {0x1, 1000040003, 1000040000, 0},          // decode H.264
-    {0x2, 1000187003, 1000187000, 0},          // decode H.265
-    {0x4, 1000512003, 1000512000, 0},          // decode AV1
-    {0x8, 1000514003, 1000514001, 0},          // decode VP9
-    {0x10000, 1000038007, 1000038000, 1, 5},   // encode H.264
-    {0x20000, 1000039007, 1000039000, 1, 9},   // encode H.265
-    {0x40000, 1000513005, 1000513000, 1, 16},  // encode AV1
+    {0x1, 1000040003, 1000040000, 0},              // decode H.264
+    {0x2, 1000187003, 1000187000, 0},              // decode H.265
+    {0x4, 1000512003, 1000512000, 0},              // decode AV1
+    {0x8, 1000514003, 1000514001, 0},              // decode VP9
+    {0x10000, 1000038007, 1000038000, 1, 5, 3},    // encode H.264
+    {0x20000, 1000039007, 1000039000, 1, 9, 7},    // encode H.265
+    {0x40000, 1000513005, 1000513000, 1, 16, 11},  // encode AV1
 }};
 
 using GetCapabilities = VkResult(VKAPI_PTR*)(VkPhysicalDevice, const Profile*, Capabilities*);

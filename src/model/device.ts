@@ -7,11 +7,24 @@ export type GpuApi = (typeof GPU_APIS)[number];
 
 export const GPU_API_LABELS: Readonly<Record<GpuApi, string>> = { va: 'VA-API', vulkan: 'Vulkan', nvcodec: 'NVCodec' };
 
-export const RATE_MODES = ['cqp', 'cbr', 'vbr'] as const;
+export const RATE_MODES = ['cqp', 'cbr', 'vbr', 'icq', 'qvbr'] as const;
 export type RateMode = (typeof RATE_MODES)[number];
 
+/** An encoder's optional tools. Each is absent where the API is not asked for it. */
+export interface EncoderTools {
+  maxSlices?: number;
+  /** Of a P picture. */
+  maxReferences?: number;
+  tiles?: boolean;
+  /** Regions of interest. */
+  roi?: boolean;
+  intraRefresh?: boolean;
+  /** It takes a limit on the bytes of one frame. */
+  maxFrameSize?: boolean;
+}
+
 /** One thing that a driver advertises. */
-export interface Capability {
+export interface Capability extends EncoderTools {
   operation: 'decode' | 'encode';
   codec: Codec;
   /** Spelt as `StreamInfo.profile` is. */

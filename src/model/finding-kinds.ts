@@ -183,6 +183,15 @@ const ENCODING = {
   'keyframe-not-independent': {
     meaning: 'Decoding from a later keyframe gives other frames than decoding from the start',
   },
+  'slices-wrong': { meaning: 'A picture has another number of slices than was asked for' },
+  'tiles-wrong': { meaning: 'A picture has other columns or rows of tiles than were asked for' },
+  'references-wrong': { meaning: 'Pictures are predicted from fewer or more references than were asked for' },
+  'roi-ignored': { meaning: 'A region of interest is coded no better than the rest of the picture' },
+  'intra-refresh-wrong': { meaning: 'Under intra refresh a damaged picture does not heal, or heals all in one frame' },
+  'frame-size-exceeded': { meaning: 'A coded frame is larger than the limit that was set' },
+  'quality-factor-ignored': {
+    meaning: 'Under ICQ or QVBR, the quality factor does not move both the size and the PSNR',
+  },
 } satisfies Kinds;
 
 const COMPOSITING = {

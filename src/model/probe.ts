@@ -1,4 +1,5 @@
 // What the engine's probes report, in each API's own terms.
+import type { EncoderTools } from './device.ts';
 
 /** A GPU as the kernel shows it. */
 export interface KernelGpu {
@@ -46,7 +47,7 @@ export interface SizeLimits {
 }
 
 /** Meaningful for encoders only. */
-export interface EncodeTools {
+export interface EncodeTools extends EncoderTools {
   bFrames?: boolean;
   qualityLevels?: number;
   /** In the API's own bits. Zero where it does not say. */

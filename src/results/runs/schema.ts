@@ -99,6 +99,12 @@ const driver = z.object({
       rateModes: z.array(z.enum(RATE_MODES)).optional(),
       alignment: size.optional(),
       lowPower: z.boolean().optional(),
+      maxSlices: count.optional(),
+      maxReferences: count.optional(),
+      tiles: z.boolean().optional(),
+      roi: z.boolean().optional(),
+      intraRefresh: z.boolean().optional(),
+      maxFrameSize: z.boolean().optional(),
     }),
   ),
   processing: z

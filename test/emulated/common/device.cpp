@@ -88,8 +88,12 @@ CodecSupport ReadCodec(const Record& record) {
           .max_size = record.MaxSize(),
           .max_level_tenths = static_cast<int>(std::lround(10 * record.Real("maxLevel", 6.2))),
           .quality_levels = record.Integer("qualityLevels"),
+          .max_references = record.Integer("maxReferences"),
+          .max_slices = record.Integer("maxSlices"),
           .b_frames = record.Integer("bFrames") != 0,
-          .low_power = record.Integer("lowPower") != 0};
+          .low_power = record.Integer("lowPower") != 0,
+          .roi = record.Integer("roi") != 0,
+          .max_frame_size = record.Integer("maxFrameSize") != 0};
 }
 
 ProcessingSupport ReadProcessing(const Record& record) {

@@ -16,8 +16,8 @@ struct CodecSupport {
   std::string api, operation, codec;
   std::vector<std::string> profiles, depths, chromas, rate_modes;
   Size min_size, max_size;
-  int max_level_tenths = 0, quality_levels = 0;
-  bool b_frames = false, low_power = false;
+  int max_level_tenths = 0, quality_levels = 0, max_references = 0, max_slices = 0;
+  bool b_frames = false, low_power = false, roi = false, max_frame_size = false;
 
   bool HasProfile(std::string_view profile) const;
   bool HasDepth(int depth) const;

@@ -11,8 +11,26 @@ function codec(profiles: string, details: Partial<CodecSupport>): CodecSupport {
 }
 
 function encoder(support: CodecSupport, tools: Partial<EncodeSupport>): EncodeSupport {
-  return { ...support, bFrames: true, qualityLevels: 4, rateModes: ['cqp', 'cbr', 'vbr'], ...tools };
+  return { ...support, bFrames: true, qualityLevels: 4, rateModes: ['cqp', 'cbr', 'vbr'], maxReferences: 1, ...tools };
 }
+
+const IHD_ENCODER: Partial<EncodeSupport> = {
+  qualityLevels: 7,
+  rateModes: ['cqp', 'cbr', 'vbr', 'icq', 'qvbr'],
+  lowPower: true,
+  maxReferences: 3,
+  maxSlices: 256,
+  roi: true,
+  maxFrameSize: true,
+};
+
+const RADEONSI_ENCODER: Partial<EncodeSupport> = {
+  qualityLevels: 32,
+  rateModes: ['cqp', 'cbr', 'vbr', 'qvbr'],
+  maxSlices: 128,
+  roi: true,
+  maxFrameSize: true,
+};
 
 const H264 = 'constrained-baseline main high';
 const H265_RANGE_EXTENSIONS = 'main-12 main-422-10 main-422-12 main-444 main-444-10 main-444-12';
@@ -29,7 +47,7 @@ export const IHD_ON_DG2: VaSupport = {
     vp9: codec('0 1 2 3', { depths: [8, 10, 12], chromas: ['420', '422', '444'], maxSize: size(16384) }),
     jpeg: codec('baseline', { chromas: ['400', '411', '420', '422', '444'], maxSize: size(16384) }),
   },
-  encode: { h264: encoder(codec(H264, { minSize: size(32) }), { qualityLevels: 7, lowPower: true }) },
+  encode: { h264: encoder(codec(H264, { minSize: size(32) }), IHD_ENCODER) },
   processing: {
     formats: words(
       'NV12 I420 YV12 YUY2 422H 422V RGBA BGRA RGBP RGBX P010 RG24 ARGB ABGR AR30 AB30 XR30 XB30 AYUV Y210 Y410 P012 Y212 Y412 XYUV',
@@ -51,7 +69,7 @@ export const RADEONSI_ON_RDNA3: VaSupport = {
     vp9: codec('0 2', { depths: [8, 10], minSize: size(64), maxSize: size(8192, 4352) }),
     jpeg: codec('baseline', { chromas: ['400', '420', '422', '444'], minSize: size(64), maxSize: size(16384) }),
   },
-  encode: { h264: encoder(codec(H264, { minSize: size(128) }), { qualityLevels: 32 }) },
+  encode: { h264: encoder(codec(H264, { minSize: size(128) }), RADEONSI_ENCODER) },
   processing: {
     formats: words('NV12 YV12 I420 P010 P016 P012 Y800 UYVY YUY2 422V 444P RGBA BGRA RGBX BGRX AB30 AR30 XB30 XR30'),
     filters: ['deinterlace'],
@@ -70,7 +88,15 @@ export const ANV_ON_DG2: VulkanSupport = {
     h264: ANV_H264,
     h265: codec('main main-10 main-still-picture rext', { depths: [8, 10], minSize: size(64), maxLevel: 6.2 }),
   },
-  encode: { h264: encoder(ANV_H264, { depths: [8, 10, 12], bFrames: false, qualityLevels: 1, rateModes: ['cqp'] }) },
+  encode: {
+    h264: encoder(ANV_H264, {
+      depths: [8, 10, 12],
+      bFrames: false,
+      qualityLevels: 1,
+      rateModes: ['cqp'],
+      maxReferences: 8,
+    }),
+  },
 };
 
 const RADV_H264 = codec(H264, { chromas: ['400', '420'], minSize: size(16), maxLevel: 5.1 });
@@ -95,7 +121,7 @@ export const NVCODEC_ON_ADA: H26xSupport = {
     h264: codec(H264, { minSize: size(48, 16) }),
     h265: codec('main main-10', { depths: [8, 10], minSize: size(144), maxSize: size(8192) }),
   },
-  encode: { h264: encoder(codec(H264, { minSize: size(145, 49) }), {}) },
+  encode: { h264: encoder(codec(H264, { minSize: size(145, 49) }), { maxReferences: 4 }) },
 };
 
 const NVIDIA_H264 = codec(H264, { minSize: size(16), maxLevel: 5.2 });
@@ -104,7 +130,7 @@ export const VULKAN_ON_ADA: VulkanSupport = {
   driverId: 4,
   driverName: 'NVIDIA',
   decode: { h264: NVIDIA_H264, h265: codec('main main-10', { depths: [8, 10], minSize: size(16), maxLevel: 6.2 }) },
-  encode: { h264: encoder(NVIDIA_H264, {}) },
+  encode: { h264: encoder(NVIDIA_H264, { maxReferences: 4 }) },
 };
 
 /** Neither of the two cards has it. Intel's chips before DG2 do. */

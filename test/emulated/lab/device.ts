@@ -26,6 +26,11 @@ export interface EncodeSupport extends CodecSupport {
   rateModes: RateMode[];
   /** In VA-API, the encoder is behind the low-power entry point. */
   lowPower?: boolean;
+  maxReferences: number;
+  /** Only VA-API has these three. */
+  maxSlices?: number;
+  roi?: boolean;
+  maxFrameSize?: boolean;
 }
 
 /** Scaling, colour conversion and composition. */
@@ -82,6 +87,12 @@ export type FaultKind =
   | 'bitrate-ignored'
   | 'b-frames-ignored'
   | 'padded-size'
+  | 'slices-ignored'
+  | 'references-ignored'
+  | 'roi-ignored'
+  | 'intra-refresh-ignored'
+  | 'frame-size-ignored'
+  | 'quality-factor-ignored'
   | 'busy'
   | 'alpha-ignored'
   | 'z-order-reversed'

@@ -98,14 +98,23 @@ uint32_t EncodeAttribute(const Config& offer, VAConfigAttribType type) {
   switch (type) {
     case VAConfigAttribRateControl:
       return (offer.support->HasRateMode("cqp") ? VA_RC_CQP : 0) | (offer.support->HasRateMode("cbr") ? VA_RC_CBR : 0) |
-             (offer.support->HasRateMode("vbr") ? VA_RC_VBR : 0);
+             (offer.support->HasRateMode("vbr") ? VA_RC_VBR : 0) | (offer.support->HasRateMode("icq") ? VA_RC_ICQ : 0) |
+             (offer.support->HasRateMode("qvbr") ? VA_RC_QVBR : 0);
     case VAConfigAttribEncPackedHeaders:
       // Only the client's own SPS carries the colour description.
       return VA_ENC_PACKED_HEADER_SEQUENCE;
     case VAConfigAttribEncMaxRefFrames:
-      return offer.support->b_frames ? 2 | 1 << 16 : 1;
+      return offer.support->max_references | offer.support->b_frames << 16;
     case VAConfigAttribEncMaxSlices:
-      return 1;
+      return offer.support->max_slices;
+    case VAConfigAttribEncROI: {
+      VAConfigAttribValEncROI roi{};
+      roi.bits.num_roi_regions = 16;
+      roi.bits.roi_rc_qp_delta_support = true;
+      return offer.support->roi ? roi.value : VA_ATTRIB_NOT_SUPPORTED;
+    }
+    case VAConfigAttribMaxFrameSize:
+      return offer.support->max_frame_size ? 1 : VA_ATTRIB_NOT_SUPPORTED;
     case VAConfigAttribEncSliceStructure:
       return VA_ENC_SLICE_STRUCTURE_ARBITRARY_MACROBLOCKS;
     case VAConfigAttribEncQualityRange:

@@ -80,7 +80,7 @@ void FillEncodeCapabilities(const CodecSupport& support, VkVideoCapabilitiesKHR*
     codec->flags = VK_VIDEO_ENCODE_H264_CAPABILITY_PER_PICTURE_TYPE_MIN_MAX_QP_BIT_KHR;
     codec->maxLevelIdc = HighestLevel<StdVideoH264LevelIdc>(h264::kLevels, support);
     codec->maxSliceCount = 1;
-    codec->maxPPictureL0ReferenceCount = 1;
+    codec->maxPPictureL0ReferenceCount = support.max_references;
     codec->maxBPictureL0ReferenceCount = codec->maxL1ReferenceCount = support.b_frames;
     codec->maxTemporalLayerCount = 1;
     codec->maxQp = 51;

@@ -34,15 +34,17 @@ export function sizesOf({
 export function limitsOf(
   operation: Capability['operation'],
   limits: SizeLimits & EncodeTools,
-  rateBits?: Readonly<Record<RateMode, number>>,
+  rateBits?: Readonly<Partial<Record<RateMode, number>>>,
 ): Partial<Omit<Capability, 'chromas' | 'depths'>> {
   if (operation === 'decode') return sizesOf(limits);
   const { bFrames, qualityLevels, rateControls = 0, alignWidth = 1, alignHeight = 1 } = limits;
-  const rateModes = rateBits && RATE_MODES.filter((mode) => rateControls & rateBits[mode]);
+  const rateModes = rateBits && RATE_MODES.filter((mode) => rateControls & (rateBits[mode] ?? 0));
+  const { maxSlices, maxReferences, tiles, roi, intraRefresh, maxFrameSize } = limits;
   return {
     ...sizesOf(limits),
     bFrames,
     qualityLevels,
+    ...{ maxSlices, maxReferences, tiles, roi, intraRefresh, maxFrameSize },
     ...(rateModes?.length && { rateModes }),
     ...(alignWidth * alignHeight > 1 && { alignment: { width: alignWidth, height: alignHeight } }),
   };

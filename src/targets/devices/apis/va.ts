@@ -59,7 +59,7 @@ const OPERATIONS: Readonly<Record<number, Capability['operation']>> = {
 const LOW_POWER_ENTRY_POINT = 8;
 
 /** `VA_RC_*`. */
-const RATE_BITS = { cqp: 0x10, cbr: 0x2, vbr: 0x4 };
+const RATE_BITS = { cqp: 0x10, cbr: 0x2, vbr: 0x4, icq: 0x40, qvbr: 0x400 };
 
 /** `VA_RT_FORMAT_*`, by chroma and depth. */
 const RT_FORMATS: Readonly<Record<string, number>> = {
