@@ -70,6 +70,16 @@ Napi::Value ToJs(Napi::Env env, const CudaDevice& device) {
   return object;
 }
 
+Napi::Value ToJs(Napi::Env env, const VaSetting& setting) {
+  auto object = Napi::Object::New(env);
+  object.Set("filter", setting.filter);
+  object.Set("attribute", setting.attribute);
+  object.Set("least", setting.least);
+  object.Set("most", setting.most);
+  object.Set("usual", setting.usual);
+  return object;
+}
+
 Napi::Value ToJs(Napi::Env env, const VulkanDevice& device);
 
 template <typename Item>
@@ -104,6 +114,11 @@ Napi::Value ToJs(Napi::Env env, const VaProcessing& processing) {
   object.Set("inputStandards", ToJs(env, processing.input_standards));
   object.Set("outputStandards", ToJs(env, processing.output_standards));
   object.Set("blendFlags", processing.blend_flags);
+  object.Set("rotationFlags", processing.rotation_flags);
+  object.Set("mirrorFlags", processing.mirror_flags);
+  object.Set("toneMappingFlags", processing.tone_mapping_flags);
+  object.Set("deinterlacers", ToJs(env, processing.deinterlacers));
+  object.Set("settings", ToJs(env, processing.settings));
   return object;
 }
 

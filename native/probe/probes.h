@@ -38,6 +38,15 @@ struct VaConfig {
   EncodeTools tools;
 };
 
+// One setting of a filter. `attribute` tells those of the colour balance apart.
+struct VaSetting {
+  uint32_t filter;
+  uint32_t attribute;
+  float least;
+  float most;
+  float usual;
+};
+
 struct VaProcessing {
   SizeLimits limits;
   // Each in libva's own numbers.
@@ -46,6 +55,12 @@ struct VaProcessing {
   std::vector<uint32_t> input_standards;
   std::vector<uint32_t> output_standards;
   uint32_t blend_flags = 0;
+  uint32_t rotation_flags = 0;
+  uint32_t mirror_flags = 0;
+  // What it maps HDR10 to.
+  uint32_t tone_mapping_flags = 0;
+  std::vector<uint32_t> deinterlacers;
+  std::vector<VaSetting> settings;
 };
 
 struct VaDriver {

@@ -185,14 +185,44 @@ class Display {
     use(context);
   }
 
+  template <typename Caps>
+  std::vector<Caps> FilterCaps(VAContextID context, VAProcFilterType filter) const {
+    std::vector<Caps> caps(32);
+    unsigned count = caps.size();
+    if (VA(vaQueryVideoProcFilterCaps)(display_, context, filter, caps.data(), &count) != VA_STATUS_SUCCESS) return {};
+    caps.resize(std::min<size_t>(count, caps.size()));
+    return caps;
+  }
+
+  void DescribeFilter(VAContextID context, VAProcFilterType filter, VaProcessing& processing) const {
+    const auto add = [&](uint32_t attribute, const VAProcFilterValueRange& range) {
+      processing.settings.push_back({filter, attribute, range.min_value, range.max_value, range.default_value});
+    };
+    if (filter == VAProcFilterNoiseReduction || filter == VAProcFilterSharpening) {
+      for (const auto& caps : FilterCaps<VAProcFilterCap>(context, filter)) add(0, caps.range);
+    } else if (filter == VAProcFilterColorBalance) {
+      for (const auto& caps : FilterCaps<VAProcFilterCapColorBalance>(context, filter)) add(caps.type, caps.range);
+    } else if (filter == VAProcFilterDeinterlacing) {
+      for (const auto& caps : FilterCaps<VAProcFilterCapDeinterlacing>(context, filter))
+        processing.deinterlacers.push_back(caps.type);
+    } else if (filter == VAProcFilterHighDynamicRangeToneMapping) {
+      for (const auto& caps : FilterCaps<VAProcFilterCapHighDynamicRange>(context, filter))
+        if (caps.metadata_type == VAProcHighDynamicRangeMetadataHDR10) processing.tone_mapping_flags |= caps.caps_flag;
+    }
+  }
+
   void DescribePipeline(VAContextID context, VaProcessing& processing) const {
     std::array<VAProcFilterType, 32> filters{};
     unsigned count = filters.size();
     if (VA(vaQueryVideoProcFilters)(display_, context, filters.data(), &count) == VA_STATUS_SUCCESS)
       processing.filters.assign(filters.begin(), filters.begin() + std::min<size_t>(count, filters.size()));
+    for (const uint32_t filter : processing.filters)
+      DescribeFilter(context, static_cast<VAProcFilterType>(filter), processing);
     VAProcPipelineCaps caps{};
     if (VA(vaQueryVideoProcPipelineCaps)(display_, context, nullptr, 0, &caps) != VA_STATUS_SUCCESS) return;
     processing.blend_flags = caps.blend_flags;
+    processing.rotation_flags = caps.rotation_flags;
+    processing.mirror_flags = caps.mirror_flags;
     if (const auto* first = caps.input_color_standards)
       processing.input_standards.assign(first, first + caps.num_input_color_standards);
     if (const auto* first = caps.output_color_standards)

@@ -51,6 +51,14 @@ export interface Capability extends EncoderTools {
   lowPower?: boolean;
 }
 
+/** The values that a filter's setting takes, in the driver's own units. */
+export interface SettingRange {
+  least: number;
+  most: number;
+  /** Its default. */
+  usual: number;
+}
+
 /** What a driver's video processing advertises. */
 export interface Processing {
   /** Surface formats, by their four letters. */
@@ -61,6 +69,15 @@ export interface Processing {
   /** Whether it blends by a layer's alpha, and by premultiplied pixels' own. */
   globalAlpha: boolean;
   premultipliedAlpha: boolean;
+  /** Clockwise, in degrees. This and the next four are absent from the runs of earlier releases. */
+  rotations?: number[];
+  /** `horizontal` and `vertical`. */
+  mirrors?: string[];
+  /** `bob`, `weave`, `adaptive` and `compensated`. */
+  deinterlacers?: string[];
+  /** By `brightness`, `contrast`, `hue`, `saturation`, `denoise` and `sharpen`. */
+  settings?: Record<string, SettingRange>;
+  mapsHdrToSdr?: boolean;
   minSize?: Size;
   maxSize?: Size;
 }

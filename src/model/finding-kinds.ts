@@ -203,6 +203,27 @@ const COMPOSITING = {
   'wrong-input-frame': { meaning: 'A layer shows a frame from the wrong time' },
 } satisfies Kinds;
 
+const PROCESSING = {
+  'orientation-wrong': { meaning: 'The picture was turned or mirrored in another way than was asked, or not at all' },
+  'border-wrong': { meaning: 'A padded picture is right, and its border is not of the colour that was asked for' },
+  'channels-swapped': { meaning: 'The red, green and blue of a picture are in another order' },
+  'wrong-field': { meaning: 'A deinterlaced frame shows another field than the one of its time' },
+  combing: { meaning: 'Where there is motion, a deinterlaced frame shows two fields, in alternate rows or blended' },
+  'still-area-changed': { meaning: 'Deinterlacing changed a part of the picture that does not move' },
+  'neutral-changes-picture': { meaning: 'A filter changed the picture at its neutral setting' },
+  'filter-ignored': { meaning: 'A filter or its setting had no effect, or too little to count' },
+  'filter-reversed': { meaning: 'A setting moved the picture the wrong way' },
+  'filter-side-effect': {
+    meaning: 'A filter changed what it should leave alone, as when brightness changes the colours',
+  },
+  'tones-not-monotonic': { meaning: 'After tone mapping, a brighter grey is darker than a dimmer one' },
+  'tones-misplaced': {
+    meaning: 'After tone mapping, black is not dark, the peak is not bright or the shadows are flat',
+  },
+  'highlights-clipped': { meaning: 'After tone mapping, highlights of different brightness are the same' },
+  'grey-tinted': { meaning: 'After tone mapping, a grey has colour' },
+} satisfies Kinds;
+
 const TIMESTAMPS = {
   'time-on-wrong-picture': { meaning: "A picture has another picture's timestamp" },
   'times-rebuilt': { meaning: 'Uneven timestamps went in and evenly spaced ones came out' },
@@ -291,6 +312,7 @@ export const KINDS_BY_TOPIC = {
   'The GPU': DEVICES,
   Encoding: ENCODING,
   Compositing: COMPOSITING,
+  Processing: PROCESSING,
   Timestamps: TIMESTAMPS,
   Timecodes: TIMECODES,
   Scenarios: SCENARIOS,

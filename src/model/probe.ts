@@ -63,6 +63,13 @@ export interface VaProcessing extends SizeLimits {
   inputStandards: number[];
   outputStandards: number[];
   blendFlags: number;
+  rotationFlags: number;
+  mirrorFlags: number;
+  /** What it maps HDR10 to. */
+  toneMappingFlags: number;
+  deinterlacers: number[];
+  /** `attribute` tells the settings of the colour balance apart. */
+  settings: { filter: number; attribute: number; least: number; most: number; usual: number }[];
 }
 
 export interface VaProbe {

@@ -115,6 +115,11 @@ const driver = z.object({
       outputMatrices: z.array(z.enum(COLOUR_MATRICES)),
       globalAlpha: z.boolean(),
       premultipliedAlpha: z.boolean(),
+      rotations: z.array(z.number()).optional(),
+      mirrors: z.array(text).optional(),
+      deinterlacers: z.array(text).optional(),
+      settings: z.record(text, z.object({ least: z.number(), most: z.number(), usual: z.number() })).optional(),
+      mapsHdrToSdr: z.boolean().optional(),
       minSize: size.optional(),
       maxSize: size.optional(),
     })

@@ -99,9 +99,12 @@ CodecSupport ReadCodec(const Record& record) {
 ProcessingSupport ReadProcessing(const Record& record) {
   return {.formats = Split(record.Text("formats"), ','),
           .filters = Split(record.Text("filters"), ','),
+          .deinterlacers = Split(record.Text("deinterlacers"), ','),
           .matrices = Split(record.Text("matrices"), ','),
           .min_size = record.MinSize(),
           .max_size = record.MaxSize(),
+          .past_frames = static_cast<int>(record.Integer("pastFrames")),
+          .future_frames = static_cast<int>(record.Integer("futureFrames")),
           .blending = record.Integer("blending") != 0};
 }
 

@@ -27,8 +27,9 @@ struct CodecSupport {
 };
 
 struct ProcessingSupport {
-  std::vector<std::string> formats, filters, matrices;
+  std::vector<std::string> formats, filters, deinterlacers, matrices;
   Size min_size, max_size;
+  int past_frames = 0, future_frames = 0;
   bool blending = false;
 };
 

@@ -55,6 +55,9 @@ export const IHD_ON_DG2: VaSupport = {
     filters: words(
       'denoise deinterlace sharpen colour-balance skin-tone colour-correction hvs-denoise tone-mapping 3d-lut',
     ),
+    deinterlacers: words('bob adaptive compensated'),
+    pastFrames: 1,
+    futureFrames: 0,
     matrices: ['bt601', 'bt709', 'bt2020'],
     blending: true,
     minSize: size(16),
@@ -73,6 +76,9 @@ export const RADEONSI_ON_RDNA3: VaSupport = {
   processing: {
     formats: words('NV12 YV12 I420 P010 P016 P012 Y800 UYVY YUY2 422V 444P RGBA BGRA RGBX BGRX AB30 AR30 XB30 XR30'),
     filters: ['deinterlace'],
+    deinterlacers: words('bob weave adaptive'),
+    pastFrames: 2,
+    futureFrames: 1,
     matrices: ['bt601', 'bt709'],
     blending: false,
     maxSize: size(16384),

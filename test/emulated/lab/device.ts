@@ -39,6 +39,11 @@ export interface ProcessingSupport {
   formats: string[];
   /** Named as `frameproof devices` names them. */
   filters: string[];
+  /** Of `bob`, `weave`, `adaptive` and `compensated`. */
+  deinterlacers: string[];
+  /** The frames before and after the current one that the last two of those ask for. */
+  pastFrames: number;
+  futureFrames: number;
   matrices: ColourMatrix[];
   /** Without it, as on Mesa, every layer is drawn opaque. */
   blending: boolean;
@@ -97,6 +102,18 @@ export type FaultKind =
   | 'alpha-ignored'
   | 'z-order-reversed'
   | 'layer-offset'
+  | 'rotation-reversed'
+  | 'crop-origin-ignored'
+  | 'background-wrong'
+  | 'low-bits-lost'
+  | 'fields-swapped'
+  | 'fields-woven'
+  | 'always-bob'
+  | 'filter-ignored'
+  | 'filter-reversed'
+  | 'highlights-clipped'
+  | 'highlights-wrapped'
+  | 'grey-tinted'
   | 'wrong-matrix';
 
 /** A fault strikes wherever all of its limits hold. An attempt is one decoder, encoder or processor that meets them. */
