@@ -59,6 +59,14 @@ export const tolerancesSchema = z.strictObject({
     2,
     'Levels, for each translucent layer. Alpha is rounded to 8 bits, and 256 may stand for 255',
   ),
+  processRounding: limit(
+    1,
+    'Levels of 8 bits, where only the depth changes or a filter is neutral. 256 may stand for 255',
+  ),
+  processSideEffect: limit(3, 'Levels by which a filter may move what it should leave alone. As for one conversion'),
+  processCombingPercent: limit(25, 'Of the contrast of a moving edge. Blending two fields leaves 50, and weaving 100'),
+  processStillPercent: limit(25, 'Of the error that interpolating one field would leave in still detail'),
+  processEffectPercent: limit(5, 'The least change in noise, detail, contrast or saturation that counts as one'),
 });
 
 export type Tolerances = z.output<typeof tolerancesSchema>;
