@@ -102,6 +102,9 @@ const PIPELINES = {
   'shutdown-failed': { meaning: 'The process died or hung after its last case, or died between two', isVague: true },
   timeout: { meaning: 'The case did not finish in time', isVague: true },
   'not-refused': { meaning: 'A stream that is broken on purpose was decoded without any error', isVague: true },
+  'not-recovered': {
+    meaning: 'After lost or truncated packets, the frames from the next keyframe on are wrong, missing or out of order',
+  },
   nondeterministic: { meaning: 'Two decodes of the same stream gave different output', needsSpecialRun: true },
   'disappears-with-logging': {
     meaning: 'The case passed when it was run again with logging on. The first result stands',

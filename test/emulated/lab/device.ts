@@ -92,6 +92,8 @@ export type FaultKind =
   | 'bitrate-ignored'
   | 'b-frames-ignored'
   | 'padded-size'
+  | 'error-sticks'
+  | 'damage-lingers'
   | 'slices-ignored'
   | 'references-ignored'
   | 'roi-ignored'
