@@ -9,6 +9,7 @@
 #include <string>
 
 #include "common/bits.h"
+#include "common/decoder.h"
 #include "common/device.h"
 #include "common/error.h"
 #include "common/pixel_format.h"
@@ -45,6 +46,8 @@ struct Surface {
   const Format* format;
   Layout layout;
   std::shared_ptr<Bytes> memory;
+  // VP9 only: the decoder that holds this picture as a reference, for a later context to go on with.
+  std::shared_ptr<Decoder> decoder;
 };
 
 struct Buffer {
