@@ -36,6 +36,8 @@ export interface SubjectRequest
   env: Record<string, string>;
 }
 
+type CaseRequest = Omit<SubjectRequest, 'env'>;
+
 /** One build: a stack of the config's, or a worktree. */
 export interface Build {
   stack?: string;
@@ -61,12 +63,7 @@ type Found = Selected | { specs: string[] };
 /** One attempt, with what a summary shows of it if it is the first to fail. */
 type Attempter = (keepsArtifacts: boolean) => Promise<[Outcome, NonNullable<BuildEvidence['failure']>]>;
 
-async function specIds(
-  specs: string[],
-  request: SubjectRequest,
-  config: Config,
-  references: Target[],
-): Promise<string[]> {
+async function specIds(specs: string[], request: CaseRequest, config: Config, references: Target[]): Promise<string[]> {
   const folder = makeTemporaryFolder();
   try {
     return await specTestIds(specs, caseRunnerSettings({ ...request, targets: [] }, config, references, folder));
@@ -75,7 +72,8 @@ async function specIds(
   }
 }
 
-async function findCase(request: SubjectRequest, config: Config, references: Target[]): Promise<Found> {
+/** Without `--suite`, the case's id tells its suite. */
+export async function findCase(request: CaseRequest, config: Config, references: Target[]): Promise<Found> {
   const { suites, caseId } = request;
   if (isSpecCase(caseId) && suites.length === 0)
     throw new InputError(`${caseId} is a test of your own; name its spec with --suite FILE`);

@@ -3,7 +3,7 @@ import type { Bisection, BisectRequest } from './bisect.ts';
 import type { BisectStep } from './journal.ts';
 
 /** An indented block stays text, whatever a commit's subject or a driver's message holds. */
-function block(title: string, lines: readonly string[]): string[] {
+export function block(title: string, lines: readonly string[]): string[] {
   const text = lines.flatMap((line) => printable(line).split(/[\r\n]+/));
   return text.length > 0 ? [`**${title}**`, '', ...text.map((line) => `    ${line}`), ''] : [];
 }
