@@ -1,7 +1,12 @@
 // Blank frames for pictures to be packed into.
+#include <cmath>
 #include <cstring>
 
 #include "encoder.h"
+
+extern "C" {
+#include <libavutil/mastering_display_metadata.h>
+}
 
 namespace frameproof {
 namespace {
@@ -21,6 +26,29 @@ void AddTimecode(AVFrame& frame, Napi::Value timecode, AVRational rate) {
                                                       Int(Field(timecode, "seconds")), Int(Field(timecode, "frames")))};
   std::memcpy(Allocated(av_frame_new_side_data(&frame, AV_FRAME_DATA_S12M_TIMECODE, sizeof words))->data, words,
               sizeof words);
+}
+
+// `HdrMetadata` in src/model/description.ts, in the units of HDR10's SEI messages.
+void AddHdrMetadata(AVFrame& frame, Napi::Value hdr) {
+  constexpr int kChromaticityUnits = 50000, kLuminanceUnits = 10000;
+  const auto figures = Field(hdr, "masteringDisplay").As<Napi::Array>();
+  uint32_t next = 0;
+  const auto read = [&](int units) {
+    const double figure = figures.Get(next++).As<Napi::Number>().DoubleValue();
+    return AVRational{static_cast<int>(std::lround(figure * units)), units};
+  };
+  AVMasteringDisplayMetadata& display = *Allocated(av_mastering_display_metadata_create_side_data(&frame));
+  for (auto& primary : display.display_primaries)
+    for (AVRational& coordinate : primary) coordinate = read(kChromaticityUnits);
+  for (AVRational& coordinate : display.white_point) coordinate = read(kChromaticityUnits);
+  display.max_luminance = read(kLuminanceUnits);
+  display.min_luminance = read(kLuminanceUnits);
+  display.has_primaries = display.has_luminance = 1;
+
+  const auto levels = Field(hdr, "lightLevel").As<Napi::Array>();
+  AVContentLightMetadata& light = *Allocated(av_content_light_metadata_create_side_data(&frame));
+  light.MaxCLL = Int(levels.Get(0u));
+  light.MaxFALL = Int(levels.Get(1u));
 }
 
 // `NewFrame` in src/engine/host/av/graph/addon.ts.
@@ -47,6 +75,7 @@ Napi::Value NewFrame(const Napi::CallbackInfo& info) {
   SetNamed(frame->color_primaries, colour, "primaries", av_color_primaries_from_name);
   SetNamed(frame->color_trc, colour, "transfer", av_color_transfer_from_name);
   SetNamed(frame->chroma_location, colour, "chromaLocation", av_chroma_location_from_name);
+  if (const Napi::Value hdr = Field(spec, "hdr"); !hdr.IsUndefined()) AddHdrMetadata(*frame, hdr);
   if (!timecode.IsUndefined()) AddTimecode(*frame, timecode, rate);
   return FrameObject(info.Env(), std::move(frame), rate);
 }

@@ -98,7 +98,10 @@ void UnpackFrame(const Napi::CallbackInfo& info) {
 }
 
 void PackFrame(const Napi::CallbackInfo& info) {
-  const View picture = PictureOf(info[0]), &frame = FrameOf(info[1])->view;
+  const View picture = PictureOf(info[0]);
+  View frame = FrameOf(info[1])->view;
+  // A picture goes into VUYA and its kin without their alpha, and into 16-bit formats at the top of the word.
+  if (picture.planes == 3) Conform(frame, picture);
   RequireSameShape(picture, frame);
   Pack(picture, frame);
 }

@@ -1,3 +1,4 @@
+import type { HdrMetadata } from './description.ts';
 import type { AvInput, Observation, PictureSource } from './plan.ts';
 import type { AvDevice } from './target.ts';
 import type { Rational } from './time.ts';
@@ -34,6 +35,8 @@ export interface AvFeed {
   /** What filters and the encoder are told to expect. Frames keep their own times. */
   frameRate: Rational;
   colour?: AvColour;
+  /** Put on every frame, as side data. */
+  hdr?: HdrMetadata;
   /** Of one sample; square by default. */
   aspectRatio?: Rational;
   items: AvFeedItem[];
@@ -82,6 +85,8 @@ export interface AvGraphPlan {
   /** By default `{ skipPixels: true }`. */
   observe?: Observation;
   encoder?: AvEncoder;
+  /** These get the same frames as `encoder`. Each one's packets are in the track of its name. */
+  moreEncoders?: Record<string, AvEncoder>;
 }
 
 export interface AvComponentInfo {

@@ -18,3 +18,11 @@ export interface Description {
   /** MaxCLL and MaxFALL, in cd/m². */
   lightLevel?: number[];
 }
+
+export type HdrMetadata = Required<Pick<Description, 'masteringDisplay' | 'lightLevel'>>;
+
+/** As fields of GStreamer's caps, which count chromaticities in 1/50000 and luminance in 1/10000 cd/m². */
+export function hdrCapsFields({ masteringDisplay, lightLevel }: HdrMetadata): string {
+  const display = masteringDisplay.map((figure, at) => Math.round(figure * (at < 8 ? 50000 : 10000)));
+  return `mastering-display-info=(string)${display.join(':')},content-light-level=(string)${lightLevel.join(':')}`;
+}

@@ -1,5 +1,6 @@
 // The types of the libav addon's filters, encoders and muxers.
 import type { AvColour, AvComponentInfo, AvMuxer } from '../../../../model/av-graph.ts';
+import type { HdrMetadata } from '../../../../model/description.ts';
 import type { Size } from '../../../../model/picture.ts';
 import type { Rational } from '../../../../model/time.ts';
 import type { ReportedTimecode } from '../../../../model/trace.ts';
@@ -20,6 +21,7 @@ interface NewFrame extends Size {
   /** Of the timecode. */
   rate: Rational;
   colour?: AvColour;
+  hdr?: HdrMetadata;
   aspectRatio?: Rational;
   pts?: bigint;
   duration?: bigint;

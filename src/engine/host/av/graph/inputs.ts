@@ -37,7 +37,7 @@ function* singly({ items, timeBase }: AvFeed): Generator<Extract<AvFeedItem, { k
 }
 
 function* fedFrames(feed: AvFeed): Frames {
-  const { format, colour, aspectRatio, timeBase, frameRate } = feed;
+  const { format, colour, hdr, aspectRatio, timeBase, frameRate } = feed;
   const readers = new Map<string | PictureSource, PictureReader>();
   try {
     for (const { source, index, pts, duration, timecode } of singly(feed)) {
@@ -47,7 +47,8 @@ function* fedFrames(feed: AvFeed): Frames {
       if (!picture) throw new Error(`a feed's source has no picture ${index}`);
       const { width, height } = picture;
       const rate = timecode?.rate ?? frameRate;
-      const frame = avGraph().newFrame({ width, height, format, colour, aspectRatio, rate, pts, duration, timecode });
+      const described = { width, height, format, colour, hdr, aspectRatio };
+      const frame = avGraph().newFrame({ ...described, rate, pts, duration, timecode });
       av().map(frame.handle);
       pixels().pack(native(picture), frame.handle);
       yield { ...frame, timeBase, frameRate };
