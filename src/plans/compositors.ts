@@ -11,7 +11,7 @@ import {
 import type { LinkedFramework } from '../model/framework.ts';
 import type { Api, Target } from '../model/target.ts';
 import { hasComponent } from '../model/target.ts';
-import { Unsupported } from './unsupported.ts';
+import { elementOf, Unsupported } from './unsupported.ts';
 
 /** What a composition may ask for, and not every compositor has a way to be asked. */
 const FEATURES = {
@@ -142,6 +142,15 @@ const COMPOSITORS: readonly CompositorRow[] = [
     lacks: ['convert YUV to RGB', 'convert RGB to YUV', 'convert between ranges'],
   }),
 ];
+
+/** swscale's defaults trade accuracy for speed. */
+export const SWSCALE_FLAGS = 'bicubic+accurate_rnd+full_chroma_int+full_chroma_inp';
+
+/** CUDA elements open device 0 unless they are told. */
+export function onDevice(target: Target, name: string | undefined): string[] {
+  const ordinal = target.api === 'nvcodec' ? ` cuda-device-id=${target.device?.drivers.nvcodec?.address}` : '';
+  return name ? [`${elementOf(target, name)}${ordinal}`] : [];
+}
 
 export function compositorOf({ framework, api }: Target, role: CompositeRole): CompositorRow | undefined {
   return COMPOSITORS.find((one) => one.framework === framework && one.api === api && one.role === role);

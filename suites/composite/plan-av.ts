@@ -9,7 +9,7 @@ import {
 } from '../../src/model/composition.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Target } from '../../src/model/target.ts';
-import type { CompositorRow } from '../../src/plans/compositors.ts';
+import { type CompositorRow, SWSCALE_FLAGS } from '../../src/plans/compositors.ts';
 import { avInputOf } from '../../src/plans/decode/decode.ts';
 import { COLOUR_STANDARDS } from '../../src/plans/encode/request.ts';
 import type { CompositeRequest } from './plan-gst.ts';
@@ -22,8 +22,6 @@ const OVERLAY_FORMATS = {
 } as const;
 /** The filters round a layer's times to the base's time base, and overlay_vulkan mixes up two, so all share a fine one. */
 const TIME_BASE = { num: 1, den: 90000 };
-/** swscale's defaults trade accuracy for speed. */
-const SWSCALE_FLAGS = 'bicubic+accurate_rnd+full_chroma_int+full_chroma_inp';
 
 function rangeOf({ format, range }: ColourEncoding): string {
   return format === 'gbrap' || range === 'full' ? 'pc' : 'tv';

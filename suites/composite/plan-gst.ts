@@ -10,10 +10,9 @@ import type { FeedItem, GstPlan, Observation, Overlay, PictureSource } from '../
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Target } from '../../src/model/target.ts';
 import type { Rational } from '../../src/model/time.ts';
-import type { CompositorRow } from '../../src/plans/compositors.ts';
+import { type CompositorRow, onDevice } from '../../src/plans/compositors.ts';
 import { gstDecodeChain, gstParseChain } from '../../src/plans/decode/decode.ts';
 import { COLOUR_STANDARDS } from '../../src/plans/encode/request.ts';
-import { elementOf } from '../../src/plans/unsupported.ts';
 
 /** Where a layer's frames come from. */
 export type LayerInput = Extract<PictureSource, { kind: 'pictures' }> | ({ kind: 'file' } & Bitstream);
@@ -46,12 +45,6 @@ function fieldsOf(
   const colorimetry = format === 'gbrap' ? ofRgb : (COLORIMETRY_NAMES[numbers] ?? numbers);
   const geometry = `width=${width},height=${height},pixel-aspect-ratio=1/1,interlace-mode=progressive`;
   return `format=${row.layouts[format]},${geometry},framerate=${rate.num}/${rate.den},colorimetry=(string)${colorimetry}`;
-}
-
-/** CUDA elements open device 0 unless they are told. */
-function onDevice(target: Target, name: string | undefined): string[] {
-  const ordinal = target.api === 'nvcodec' ? ` cuda-device-id=${target.device?.drivers.nvcodec?.address}` : '';
-  return name ? [`${elementOf(target, name)}${ordinal}`] : [];
 }
 
 function feedOf(row: CompositorRow, layer: Layer, source: PictureSource): FeedItem[] {

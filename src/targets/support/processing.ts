@@ -1,7 +1,7 @@
 // What a driver's video processing advertises, held against what a composition asks of it.
 import { type ColourEncoding, type Composition, hasPixelAlpha, isSameEncoding } from '../../model/composition.ts';
 import type { Processing } from '../../model/device.ts';
-import { sizeText } from '../../model/picture.ts';
+import { type Size, sizeText } from '../../model/picture.ts';
 import { driverOf, type Target } from '../../model/target.ts';
 
 const FOURCCS: Readonly<Record<ColourEncoding['format'], string>> = { yuv420p: 'NV12', yuv444p: '444P', gbrap: 'BGRA' };
@@ -11,16 +11,20 @@ export function whyCannotScale(target: Target): string | undefined {
   return target.api === 'va' && !driverOf(target)?.processing ? 'the driver has no video processing' : undefined;
 }
 
-function surfaceProblem({ formats, minSize, maxSize }: Processing, canvas: Composition): string | undefined {
-  for (const picture of [canvas, ...canvas.layers]) {
-    const fourcc = FOURCCS[picture.format];
-    if (formats.length > 0 && !formats.includes(fourcc)) return `the driver does not process ${fourcc}`;
-    if (minSize && (picture.width < minSize.width || picture.height < minSize.height))
-      return `the driver processes no picture under ${sizeText(minSize)}`;
-    if (maxSize && (picture.width > maxSize.width || picture.height > maxSize.height))
-      return `the driver processes no picture over ${sizeText(maxSize)}`;
-  }
+export function whyCannotProcess(processing: Processing, fourcc: string, size: Size): string | undefined {
+  const { formats, minSize, maxSize } = processing;
+  if (formats.length > 0 && !formats.includes(fourcc)) return `the driver does not process ${fourcc}`;
+  if (minSize && (size.width < minSize.width || size.height < minSize.height))
+    return `the driver processes no picture under ${sizeText(minSize)}`;
+  if (maxSize && (size.width > maxSize.width || size.height > maxSize.height))
+    return `the driver processes no picture over ${sizeText(maxSize)}`;
   return undefined;
+}
+
+function surfaceProblem(processing: Processing, canvas: Composition): string | undefined {
+  return [canvas, ...canvas.layers]
+    .map((picture) => whyCannotProcess(processing, FOURCCS[picture.format], picture))
+    .find(Boolean);
 }
 
 /** A matrix matters only where a layer is converted. */

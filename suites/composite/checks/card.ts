@@ -1,6 +1,6 @@
+import { fromRgb, type PlaneValues } from '../../../src/checks/colour.ts';
 import type { Layer } from '../../../src/model/composition.ts';
 import { type Picture, pictureBytes, planeLayouts } from '../../../src/model/picture.ts';
-import { fromRgb, type PlaneValues } from './colour.ts';
 
 /** G, B, R. Saturated, so that matrices differ, and short of the limits, so that nothing is clipped. */
 const PATCHES: readonly PlaneValues[] = [

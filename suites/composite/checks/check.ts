@@ -3,6 +3,7 @@
 
 import { surfaceUnwritten } from '../../../src/checks/explain/pixels/areas.ts';
 import { pairOf } from '../../../src/checks/explain/pixels/pair.ts';
+import { excessOf, type SampleBounds } from '../../../src/checks/sample-bounds.ts';
 import {
   type ColourEncoding,
   type ColourMatrix,
@@ -13,7 +14,6 @@ import {
 import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { type Picture, PLANES, planeLayouts, type Rectangle } from '../../../src/model/picture.ts';
-import type { SampleBounds } from './bounds.ts';
 import { type Liberties, render, type ShownLayer } from './render.ts';
 
 const MATRICES: Readonly<Record<ColourMatrix, string>> = { bt601: 'BT.601', bt709: 'BT.709', bt2020: 'BT.2020' };
@@ -43,26 +43,15 @@ interface CommonBug extends Scene {
 /** Levels are whole numbers. */
 const ROUNDING = 0.501;
 
-function excessAt({ low, high }: SampleBounds, samples: Uint8Array, at: number): number {
-  return Math.max((low[at] ?? 0) - (samples[at] ?? 0), (samples[at] ?? 0) - (high[at] ?? 0));
-}
-
 /** The worst sample that lies outside its bounds, in the first plane that has one. */
 function departure(expected: readonly SampleBounds[], actual: Picture): Omit<Finding, 'kind'> | undefined {
   const layouts = planeLayouts(actual);
   for (const [index, bounds] of expected.entries()) {
     const { low, high, nominal, width } = bounds;
     const samples = actual.data.subarray(layouts[index]?.offsetBytes);
-    let count = 0;
-    let worst = 0;
-    let worstAt = 0;
-    for (let at = 0; at < low.length; at++) {
-      const excess = excessAt(bounds, samples, at);
-      if (excess <= ROUNDING) continue;
-      count++;
-      if (excess > worst) [worst, worstAt] = [excess, at];
-    }
-    if (count === 0) continue;
+    const excess = excessOf(bounds, samples, ROUNDING);
+    if (!excess) continue;
+    const { count, worstAt } = excess;
     const [from, to, level] = [low, high, nominal].map((levels) => Math.round(levels[worstAt] ?? 0));
     const name = actual.format.startsWith('gbr') ? 'GBR'[index] : PLANES[index];
     const place = `(${worstAt % width},${Math.floor(worstAt / width)})`;
@@ -176,7 +165,7 @@ export function maxErrorOf({ canvas, layers }: Scene, actual: Picture, liberties
   let worst = 0;
   for (const [index, bounds] of render(canvas, layers, liberties).entries()) {
     const samples = actual.data.subarray(layouts[index]?.offsetBytes);
-    for (let at = 0; at < bounds.low.length; at++) worst = Math.max(worst, excessAt(bounds, samples, at));
+    worst = Math.max(worst, excessOf(bounds, samples, 0)?.worst ?? 0);
   }
   return Math.max(0, Math.ceil(worst - ROUNDING));
 }

@@ -1,4 +1,7 @@
 // The picture that a composition must give, by arithmetic alone.
+
+import { conversion } from '../../../src/checks/colour.ts';
+import { emptyBounds, exactly, resampled, type SampleBounds, widened } from '../../../src/checks/sample-bounds.ts';
 import {
   bottomToTop,
   type ColourEncoding,
@@ -8,8 +11,6 @@ import {
   type Layer,
 } from '../../../src/model/composition.ts';
 import { type Picture, planeLayouts } from '../../../src/model/picture.ts';
-import { emptyBounds, exactly, resampled, type SampleBounds, widened } from './bounds.ts';
-import { conversion } from './colour.ts';
 
 /** In samples: an 8-tap scaler, and bicubic chroma. */
 const RADIUS = { scaling: 4, chroma: 2 };

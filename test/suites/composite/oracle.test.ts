@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { fromRgb, toRgb } from '../../../src/checks/colour.ts';
 import { compositeCases } from '../../../suites/composite/cases.ts';
 import { cardOf } from '../../../suites/composite/checks/card.ts';
 import { checkComposite, nominalPicture } from '../../../suites/composite/checks/check.ts';
-import { fromRgb, toRgb } from '../../../suites/composite/checks/colour.ts';
 import { admissibleFrames, checkSchedule } from '../../../suites/composite/checks/schedule.ts';
 
 const slack = { scaling: 1, conversion: 3, blending: 2 };

@@ -19,6 +19,14 @@ const FILTERS: Readonly<Record<number, string>> = {
 /** `VAProcColorStandardType`: the standards that have each matrix. */
 const STANDARDS: Readonly<Record<ColourMatrix, number[]>> = { bt601: [1, 4, 5], bt709: [2], bt2020: [12] };
 
+/** By `VAProcDeinterlacingType`. */
+const DEINTERLACERS: Readonly<Record<number, string>> = { 1: 'bob', 2: 'weave', 3: 'adaptive', 4: 'compensated' };
+
+/** By `VAProcColorBalanceType`. */
+const BALANCES: Readonly<Record<number, string>> = { 1: 'hue', 2: 'saturation', 3: 'brightness', 4: 'contrast' };
+
+const MIRROR_FLAGS = { horizontal: 0x1, vertical: 0x2 };
+const TONE_MAPPING_HDR_TO_SDR = 0x2;
 const BLEND_GLOBAL_ALPHA = 0x1;
 const BLEND_PREMULTIPLIED_ALPHA = 0x2;
 
@@ -35,6 +43,14 @@ function lettersOf(fourcc: number): string {
   return bytes.toString('latin1');
 }
 
+function settingsOf({ settings }: VaProcessing): Processing['settings'] {
+  const named = settings.flatMap(({ filter, attribute, ...range }) => {
+    const name = FILTERS[filter] === 'colour-balance' ? BALANCES[attribute] : FILTERS[filter];
+    return name ? [[name, range]] : [];
+  });
+  return Object.fromEntries(named);
+}
+
 export function processingOf(probe: VaProcessing): Processing {
   return {
     formats: [...new Set(probe.fourccs.map(lettersOf))],
@@ -43,6 +59,11 @@ export function processingOf(probe: VaProcessing): Processing {
     outputMatrices: matricesOf(probe.outputStandards),
     globalAlpha: (probe.blendFlags & BLEND_GLOBAL_ALPHA) !== 0,
     premultipliedAlpha: (probe.blendFlags & BLEND_PREMULTIPLIED_ALPHA) !== 0,
+    rotations: [90, 180, 270].filter((degrees) => probe.rotationFlags & (1 << (degrees / 90))),
+    mirrors: Object.entries(MIRROR_FLAGS).flatMap(([name, flag]) => (probe.mirrorFlags & flag ? [name] : [])),
+    deinterlacers: probe.deinterlacers.flatMap((type) => DEINTERLACERS[type] ?? []),
+    settings: settingsOf(probe),
+    mapsHdrToSdr: (probe.toneMappingFlags & TONE_MAPPING_HDR_TO_SDR) !== 0,
     ...sizesOf(probe),
   };
 }

@@ -1,5 +1,5 @@
 // A plane of which each sample is known to lie between two levels.
-import type { Size } from '../../../src/model/picture.ts';
+import type { Size } from '../model/picture.ts';
 
 /** How far past its inputs' range a filter with negative lobes goes: Lanczos reaches a quarter, at a corner. */
 const OVERSHOOT = 0.25;
@@ -16,7 +16,7 @@ export function emptyBounds({ width, height }: Size): SampleBounds {
   return { width, height, low: plane(), high: plane(), nominal: plane() };
 }
 
-export function exactly(samples: Uint8Array, { width, height }: Size): SampleBounds {
+export function exactly(samples: ArrayLike<number>, { width, height }: Size): SampleBounds {
   const levels = Float32Array.from(samples);
   return { width, height, low: levels, high: levels, nominal: levels };
 }
@@ -84,4 +84,27 @@ export function widened(bounds: SampleBounds, levels: number): SampleBounds {
     low: bounds.low.map((level) => level - levels),
     high: bounds.high.map((level) => level + levels),
   };
+}
+
+export interface Excess {
+  /** How many samples lie outside their bounds. */
+  count: number;
+  /** The index of the one that lies furthest outside, and by how many levels. */
+  worstAt: number;
+  worst: number;
+}
+
+/** Nothing if every sample is within `slack` of its bounds. */
+export function excessOf({ low, high }: SampleBounds, samples: ArrayLike<number>, slack: number): Excess | undefined {
+  const found = { count: 0, worstAt: 0, worst: 0 };
+  for (let at = 0; at < low.length; at++) {
+    const sample = samples[at] ?? 0;
+    const excess = Math.max((low[at] ?? 0) - sample, sample - (high[at] ?? 0));
+    if (excess <= slack) continue;
+    found.count++;
+    if (excess <= found.worst) continue;
+    found.worst = excess;
+    found.worstAt = at;
+  }
+  return found.count > 0 ? found : undefined;
 }

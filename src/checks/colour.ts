@@ -1,5 +1,5 @@
 // Colour conversion from the definitions in ITU-R BT.601, BT.709 and BT.2020, on 8-bit levels.
-import type { ColourEncoding, ColourMatrix } from '../../../src/model/composition.ts';
+import type { ColourEncoding, ColourMatrix } from '../model/composition.ts';
 
 /** In canonical plane order: Y, U, V or G, B, R. */
 export type PlaneValues = [number, number, number];
