@@ -16,6 +16,7 @@ const IVF_HEADER_BYTES = 32;
 const ENCODERS: Readonly<Record<Codec, string | null>> = {
   av1: null,
   jpeg: null,
+  h266: null,
   h264: '-c:v libx264 -crf 30 -g 15 -bf 3 -b_strategy 0',
   h265: `-c:v libx265 -crf 30 -g 15 -x265-params ${X265_PARAMS}`,
   vp8: '-c:v libvpx -crf 30 -qmin 30 -b:v 1M -g 15',

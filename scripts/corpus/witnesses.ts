@@ -89,6 +89,8 @@ export function witnessesOf({ codec, beyondOpenH264 }: Recipe): [Witness, Witnes
       return [LIBAVCODEC, beyondOpenH264 ? X264 : gstreamer('OpenH264', 'h264parse ! openh264dec')];
     case 'h265':
       return [LIBAVCODEC, LIBDE265];
+    case 'h266':
+      throw new Error('there is no second H.266 decoder');
     case 'vp8':
     case 'vp9':
       return [LIBAVCODEC, LIBVPX];

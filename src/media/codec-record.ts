@@ -1,4 +1,4 @@
-// What a container says of its H.264 or H.265 track: an `avcC` or `hvcC` record, units after start codes, or nothing.
+// What a container says of its H.26x track: an `avcC`, `hvcC` or `vvcC` record, units after start codes, or nothing.
 import { asBuffer, splitUnits } from './nal.ts';
 
 export interface CodecRecord {
@@ -43,4 +43,35 @@ export function h265Record(extradata: Uint8Array): CodecRecord {
   for (let arrays = record[HEVC_LENGTH_SIZE_AT + 1] ?? 0; arrays > 0 && at + 3 <= record.length; arrays--)
     at = takeUnits(record, at + 3, record.readUInt16BE(at + 1), units);
   return { lengthBytes: ((record[HEVC_LENGTH_SIZE_AT] ?? 3) & 3) + 1, units };
+}
+
+/** Operating point and decoding capability information, whose arrays hold one unit and no count. */
+const VVC_SINGLE_UNITS = [12, 13];
+
+/** Where the arrays of a `vvcC` record start, if it describes the profile, tier and level before them. */
+function afterVvcDescription(record: Buffer): number {
+  const sublayers = ((record[2] ?? 0) >> 4) & 7;
+  const constraintBytes = (record[4] ?? 0) & 63;
+  let at = 7 + constraintBytes;
+  if (sublayers > 1) {
+    // A byte of flags, and then a level for each that is set.
+    const flags = (record[at] ?? 0) >> (9 - sublayers);
+    at += 1 + [...flags.toString(2)].filter((bit) => bit === '1').length;
+  }
+  const subProfileBytes = 4 * (record[at] ?? 0);
+  const sizeAndRateBytes = 6;
+  return at + 1 + subProfileBytes + sizeAndRateBytes;
+}
+
+export function h266Record(extradata: Uint8Array): CodecRecord {
+  const record = asBuffer(extradata);
+  const [first = 0] = record;
+  if (first === 0) return { units: splitUnits(record) };
+  const units: Buffer[] = [];
+  let at = first & 1 ? afterVvcDescription(record) : 1;
+  for (let arrays = record[at++] ?? 0; arrays > 0 && at + 3 <= record.length; arrays--) {
+    const isSingle = VVC_SINGLE_UNITS.includes((record[at] ?? 0) & 31);
+    at = isSingle ? takeUnits(record, at + 1, 1, units) : takeUnits(record, at + 3, record.readUInt16BE(at + 1), units);
+  }
+  return { lengthBytes: ((first >> 1) & 3) + 1, units };
 }

@@ -2,7 +2,7 @@
 import type { Codec } from '../model/codec.ts';
 import { CODECS } from '../model/codec.ts';
 import { BitReader, Truncated } from './bits.ts';
-import { type CodecRecord, h264Record, h265Record } from './codec-record.ts';
+import { type CodecRecord, h264Record, h265Record, h266Record } from './codec-record.ts';
 import { asBuffer, joinUnits, splitAtStartCodes, splitUnits, unescaped } from './nal.ts';
 
 export interface WrappedPacket {
@@ -67,6 +67,16 @@ const H265: UnitSyntax = {
   isSlice: (type) => type < 32,
   // The random access pictures of table 7-1.
   isEntry: (_, type) => type >= 16 && type <= 23,
+};
+
+const H266: UnitSyntax = {
+  record: h266Record,
+  typeOf: ([, header = 0]) => header >> 3,
+  delimiter: 20,
+  needed: [15, 16],
+  isSlice: (type) => type < 12,
+  // IDR and CRA pictures (table 5). A gradual refresh is not intra.
+  isEntry: (_, type) => type >= 7 && type <= 9,
 };
 
 function unitUnwrapper(codec: Codec, syntax: UnitSyntax): Unwrapper {
@@ -165,6 +175,7 @@ function plainUnwrapper(isIntraOnly: boolean): Unwrapper {
 const UNWRAPPERS: Readonly<Record<Codec, () => Unwrapper>> = {
   h264: () => unitUnwrapper('h264', H264),
   h265: () => unitUnwrapper('h265', H265),
+  h266: () => unitUnwrapper('h266', H266),
   vp8: () => plainUnwrapper(false),
   vp9: () => plainUnwrapper(false),
   av1: av1Unwrapper,

@@ -1,7 +1,7 @@
 // The table of codecs. Tables elsewhere are keyed by `Codec`, so the type checker lists those that a new one lacks.
 import type { Container } from './container.ts';
 
-export const CODEC_IDS = ['h264', 'h265', 'vp8', 'vp9', 'av1', 'mpeg2', 'jpeg'] as const;
+export const CODEC_IDS = ['h264', 'h265', 'h266', 'vp8', 'vp9', 'av1', 'mpeg2', 'jpeg'] as const;
 export type Codec = (typeof CODEC_IDS)[number];
 
 export interface CodecInfo {
@@ -77,6 +77,25 @@ export const CODECS: Readonly<Record<Codec, CodecInfo>> = {
     blockSize: 8,
     cropsInChromaSamples: true,
     levelName: (level) => (level / 30).toFixed(1),
+    unboundedLevel: 255,
+  },
+  h266: {
+    label: 'H.266',
+    avName: 'vvc',
+    flusterName: 'H.266',
+    gstMediaType: 'video/x-h266',
+    gstParser: 'h266parse',
+    gstFraming: ['stream-format=byte-stream', 'alignment=au'],
+    bareContainer: 'annexb',
+    ivfTag: null,
+    // nal_unit_type is VPS, SPS or PPS (table 5). An APS holds what changes from picture to picture.
+    isParameterSet: ([, header = 0]) => [14, 15, 16].includes(header >> 3),
+    isBitExact: true,
+    filmGrain: 'optional',
+    blockSize: 8,
+    cropsInChromaSamples: true,
+    // general_level_idc is 16 times the major number plus 3 times the minor (A.4.1).
+    levelName: (level) => `${level >> 4}.${Math.floor((level & 15) / 3)}`,
     unboundedLevel: 255,
   },
   vp8: {

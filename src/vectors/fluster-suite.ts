@@ -12,7 +12,7 @@ import { fetchHintFor } from './resources.ts';
 /** A well-formed suite that is not video. Whoever reads a folder of suites skips it with a notice. */
 export class AudioSuiteError extends InputError {}
 
-const FOREIGN = ['H.266', 'MPEG4_VIDEO', 'Dummy', 'None'];
+const FOREIGN = ['MPEG4_VIDEO', 'Dummy', 'None'];
 const AUDIO = ['AAC', 'AC4', 'EAC3'];
 const NO_PICTURE_FORMAT = ['None', 'Unknown', 'fltp'];
 

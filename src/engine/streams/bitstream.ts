@@ -24,6 +24,7 @@ const DEMUXERS: Readonly<Record<string, string>> = {
 const BARE: Readonly<Record<string, Recognised>> = {
   h264: { container: 'annexb', codec: 'h264' },
   hevc: { container: 'annexb', codec: 'h265' },
+  vvc: { container: 'annexb', codec: 'h266' },
   mpegvideo: { container: 'mpeg-video', codec: 'mpeg2' },
   mjpeg: { container: 'jpeg', codec: 'jpeg' },
   obu: { container: 'obu', codec: 'av1' },

@@ -76,6 +76,7 @@ export const DECODERS: readonly DecoderRow[] = rowsOfAllCodecs({
     ...gstHardware({ va: 'vah265dec', vulkan: 'vulkanh265dec', nvcodec: 'nvh265dec' }),
     ...libavcodec('h265'),
   ],
+  h266: [gstLibav('avdec_h266'), ...gstHardware({ va: 'vah266dec' }), ...libavcodec('h266')],
   vp8: [
     gstSoftware('vp8dec', 'libvpx', { threads: '1' }),
     gstLibav('avdec_vp8'),
