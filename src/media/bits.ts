@@ -24,6 +24,11 @@ export class BitReader {
     return this.bits(1) === 1;
   }
 
+  /** Skips to the next whole byte. */
+  align(): void {
+    this.#position = 8 * Math.ceil(this.#position / 8);
+  }
+
   /** Exp-Golomb. */
   unsigned(): number {
     let zeros = 0;

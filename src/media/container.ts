@@ -73,6 +73,8 @@ function recogniseStartCodes(head: Buffer): Recognised | undefined {
     if (first === MPEG_SEQUENCE_HEADER) return { container: 'mpeg-video', codec: 'mpeg2' };
     // An H.265 video parameter set, in the base layer.
     if (first === 0x40 && second === 0x01) return { container: 'annexb', codec: 'h265' };
+    // An H.266 sequence parameter set, in the base layer.
+    if (first === 0x00 && second === 0x79) return { container: 'annexb', codec: 'h266' };
     // An H.264 sequence parameter set that is a reference, with a profile_idc that exists.
     if ((first & 0x9f) === 7 && first > 7 && second >= 44) return { container: 'annexb', codec: 'h264' };
   }

@@ -1,11 +1,13 @@
 // src/engine/streams: asking an engine what a coded file holds.
 
+import fs from 'node:fs';
+import { type H266Stream, readH266Stream } from '../../media/h266-sequence.ts';
 import { CODECS } from '../../model/codec.ts';
 import { isBare } from '../../model/container.ts';
 import type { Shape } from '../../model/picture.ts';
 import type { Bitstream, StreamInfo } from '../../model/stream.ts';
 import { cacheEntry } from '../../system/cache.ts';
-import { InputError } from '../../system/errors.ts';
+import { fileError, InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
 import type { StreamSurvey } from '../host/av/describe.ts';
@@ -16,14 +18,34 @@ const CACHE_VERSION = 3;
 /** libavcodec's own AV1 decoder needs a GPU. */
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 
+async function softwareDecoderOf(engine: Engine, { file, codec }: Bitstream): Promise<string> {
+  const { avName } = CODECS[codec];
+  if (codec !== 'av1' && codec !== 'h266') return avName;
+  const available = (await engine.call('avComponents')).decoders.map(({ name }) => name);
+  if (codec === 'av1') return AV1_DECODERS.find((name) => available.includes(name)) ?? avName;
+  if (available.includes(avName)) return avName;
+  throw new InputError(`${file}: holds H.266, and the reference stack's FFmpeg has no decoder for it; 7.1 has one`);
+}
+
+/** Bare H.266 is described by its headers, so the reference stack needs no decoder for it. */
+function declaredH266({ file, codec, container }: Bitstream): H266Stream | undefined {
+  if (codec !== 'h266' || container !== 'annexb') return undefined;
+  let bytes: Buffer;
+  try {
+    bytes = fs.readFileSync(file);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+  return readH266Stream(bytes);
+}
+
 async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey & HeaderFacts> {
   const { file, codec, track } = bitstream;
   const name = `streams/${hashFile(file, 'sha256')}-${codec}${track ? `-${track}` : ''}`;
   const entry = cacheEntry<StreamSurvey & HeaderFacts>(name, CACHE_VERSION);
   const cached = entry.read();
   if (cached) return cached;
-  const available = codec === 'av1' ? (await engine.call('avComponents')).decoders.map(({ name }) => name) : [];
-  const decoder = AV1_DECODERS.find((name) => available.includes(name)) ?? CODECS[codec].avName;
+  const decoder = await softwareDecoderOf(engine, bitstream);
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
   const input = { ...demuxingOf(bitstream), decoder, decoderOptions };
   const found = await engine.call('avSurvey', input, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
@@ -42,6 +64,22 @@ function shapeOnly({ width, height, format }: Shape): Shape {
 
 /** `engine` is one on the reference stack. */
 export async function describeStream(engine: Engine, bitstream: Bitstream): Promise<StreamInfo> {
+  const declared = declaredH266(bitstream);
+  if (declared) {
+    const { profile, level, shapes, pictureCount: frameCount } = declared;
+    const { container, codec } = bitstream;
+    return {
+      container,
+      codec,
+      profile,
+      level,
+      shapes,
+      frameCount,
+      frameRate: null,
+      interlaced: false,
+      filmGrain: false,
+    };
+  }
   const {
     decoder,
     file,
@@ -71,7 +109,9 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
   };
 }
 
-/** Of each frame in turn. */
+/** Of each frame in turn. Empty where they cannot be told. */
 export async function frameShapes(engine: Engine, bitstream: Bitstream): Promise<Shape[]> {
+  const declared = declaredH266(bitstream);
+  if (declared) return declared.pictureShapes;
   return (await survey(engine, bitstream)).runs.flatMap((run) => Array<Shape>(run.count).fill(shapeOnly(run)));
 }

@@ -76,7 +76,8 @@ export const DECODERS: readonly DecoderRow[] = rowsOfAllCodecs({
     ...gstHardware({ va: 'vah265dec', vulkan: 'vulkanh265dec', nvcodec: 'nvh265dec' }),
     ...libavcodec('h265'),
   ],
-  h266: [gstLibav('avdec_h266'), ...gstHardware({ va: 'vah266dec' }), ...libavcodec('h266')],
+  // avdec_h266 has no property for its threads.
+  h266: [gstSoftware('avdec_h266', 'libavcodec'), ...gstHardware({ va: 'vah266dec' }), ...libavcodec('h266')],
   vp8: [
     gstSoftware('vp8dec', 'libvpx', { threads: '1' }),
     gstLibav('avdec_vp8'),
@@ -122,11 +123,19 @@ export const SECOND_OPINIONS: readonly DecoderRow[] = [
   { codec: 'h265', ...gstSoftware('libde265dec', 'libde265'), range: { formats: ['yuv420p'], lacks: [] } },
 ];
 
+/** For a codec that is younger than some supported releases: by framework and API, the first with its decoder. */
+const FIRST_RELEASES: Readonly<Partial<Record<Codec, Record<string, string>>>> = {
+  h266: { 'ffmpeg software': '7.1', 'ffmpeg va': '8.0', 'gstreamer software': '1.26', 'gstreamer va': '1.26' },
+};
+
 function rowsFor({ framework, api }: Target, codec: Codec): DecoderRow[] {
   return DECODERS.filter((row) => row.framework === framework && row.api === api && row.codec === codec);
 }
 
 export function decoderOf(target: Target, codec: Codec): DecoderRow | undefined {
+  // FFmpeg 7.0 lists an experimental H.266 decoder, and refuses to open it.
+  if (codec === 'h266' && target.framework === 'ffmpeg' && /^n?7\.0\b/.test(target.versions.ffmpeg ?? ''))
+    return undefined;
   return rowsFor(target, codec).find(({ name }) => hasComponent(target, 'decoder', name));
 }
 
@@ -134,5 +143,7 @@ export function whyNoDecoder(target: Target, codec: Codec): string {
   const names = rowsFor(target, codec).map(({ name }) => name);
   const framework = FRAMEWORKS[target.framework].label;
   const tried = names.length > 0 ? ` (${names.join(', ')})` : '';
-  return `${framework} has no ${CODECS[codec].label} decoder for this target${tried}`;
+  const first = FIRST_RELEASES[codec]?.[`${target.framework} ${target.api}`];
+  const since = first ? `; ${framework} ${first} is the first that can have one` : '';
+  return `${framework} has no ${CODECS[codec].label} decoder for this target${tried}${since}`;
 }

@@ -87,6 +87,13 @@ const LIMITS: readonly Limit[] = [
   },
   {
     framework: 'ffmpeg',
+    api: 'va',
+    codecs: ['h266'],
+    takes: ({ profile }) => profile === 'Main 10',
+    reason: "FFmpeg maps no H.266 profile but Main 10 to one of VA-API's",
+  },
+  {
+    framework: 'ffmpeg',
     api: 'vulkan',
     versions: '<7',
     codecs: ['av1'],

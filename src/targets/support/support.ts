@@ -21,6 +21,8 @@ const DECODED_AS: Readonly<Record<string, string>> = {
 const WIDER: Readonly<Record<string, string>> = {
   'h264 Constrained Baseline': 'Main',
   'h265 Main Still Picture': 'Main',
+  'h266 Main 10 Still Picture': 'Main 10',
+  'h266 Multilayer Main 10 Still Picture': 'Multilayer Main 10',
 };
 
 export const listed = (items: readonly string[]): string => new Intl.ListFormat('en-GB').format(new Set(items));

@@ -40,7 +40,7 @@ export interface Unwrapping {
 }
 
 /** These do not say how long a picture is, so only decoding shows that the last one is cut short. */
-const WITHOUT_LENGTHS = ['mpegts', 'mpeg', 'h264', 'hevc', 'mpegvideo', 'mjpeg'];
+const WITHOUT_LENGTHS = ['mpegts', 'mpeg', 'h264', 'hevc', 'vvc', 'mpegvideo', 'mjpeg'];
 const DEFAULT_RATE = { num: 25, den: 1 };
 
 /** A file that cannot be read further ends there. */

@@ -6,7 +6,7 @@ import { pixels } from '../pixels.ts';
 import { type AvFrameInfo, type AvPacketInfo, av, type Decoder, type Demuxer, type Device } from './addon.ts';
 
 /** These say all in their header, or nothing. Analysing them would decode their start twice. */
-const NEEDS_NO_ANALYSIS = new Set(['h264', 'hevc', 'ivf', 'obu', 'av1', 'mjpeg', 'mpegvideo']);
+const NEEDS_NO_ANALYSIS = new Set(['h264', 'hevc', 'vvc', 'ivf', 'obu', 'av1', 'mjpeg', 'mpegvideo']);
 const MAX_MESSAGES = 200;
 const MAX_REFUSALS_IN_A_ROW = 100;
 
