@@ -27,6 +27,13 @@ const PACKAGES: Readonly<Record<string, string>> = {
   vpxdec: 'vpx-tools',
   'libde265-dec265': 'libde265-examples',
   cjpeg: 'libjpeg-turbo-progs',
+  x265: 'x265',
+};
+
+/** Encoders that few clips need, and that not every machine can install. */
+const RARE_ENCODERS: Readonly<Partial<Record<Recipe['encoder'], string>>> = {
+  kvazaar: 'Debian 13 has it in the package kvazaar',
+  vvencFFapp: 'it is part of VVenC, which Debian does not package. Its clips also need FFmpeg 7.1 or later',
 };
 
 /** How far two correct inverse DCTs may drift apart over a short group of pictures. */
@@ -52,7 +59,8 @@ async function sourceOf({ sizes, frames, format }: Recipe, engine: Engine): Prom
 async function answerOf(recipe: Recipe, clip: string): Promise<DecodeExpectation> {
   const { sizes, frames, codec } = recipe;
   const format = comparedFormatOf(recipe);
-  const expectedBytes = sizes.reduce((sum, size) => sum + frames * pictureBytes({ ...size, format }), 0);
+  const runs = recipe.scaledTo ?? sizes.map((size) => ({ ...size, frames }));
+  const expectedBytes = runs.reduce((sum, run) => sum + run.frames * pictureBytes({ ...run, format }), 0);
   const outputs: Buffer[] = [];
   for (const { name, decode } of witnessesOf(recipe)) {
     const file = `${clip}.${outputs.length}.yuv`;
@@ -70,6 +78,9 @@ async function answerOf(recipe: Recipe, clip: string): Promise<DecodeExpectation
 }
 
 async function make(recipe: Recipe, engine: Engine, scratch: string): Promise<OwnVector> {
+  const source = RARE_ENCODERS[recipe.encoder];
+  if (source && !(await which(recipe.encoder, { nothrow: true })))
+    throw new Error(`${recipe.encoder} is missing; ${source}`);
   const clip = await encode(recipe, await sourceOf(recipe, engine), scratch);
   const probed = await $`ffprobe -loglevel error -show_entries stream=profile -of json ${clip}`;
   return {

@@ -4,15 +4,16 @@ import { $ } from 'zx';
 import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import type { Container } from '../../src/model/container.ts';
-import { chromaOf, type Picture, type Shape, samplingOf } from '../../src/model/picture.ts';
+import { chromaOf, type Picture, type Shape, samplingOf, sizeText } from '../../src/model/picture.ts';
 import { reframe } from './pictures.ts';
 import { type Recipe, X265_PARAMS } from './recipes.ts';
+import { rewriteHeaders } from './rewrite.ts';
 
 export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
 const IVF_HEADER_BYTES = 32;
 
-/** FFmpeg's arguments. AV1 and JPEG are made by their own tools. */
+/** FFmpeg's arguments. AV1, JPEG and H.266 are made by their own tools. */
 const ENCODERS: Readonly<Record<Codec, string | null>> = {
   av1: null,
   jpeg: null,
@@ -97,6 +98,43 @@ async function encodeJpeg(job: Job): Promise<void> {
   await $`cjpeg -quality 70 ${sampling} ${job.recipe.options} -outfile ${job.output} ${job.raw}.ppm`;
 }
 
+async function encodeWithKvazaar({ recipe, shape, raw, output }: Job): Promise<void> {
+  const words = '--input-fps 25 --qp 32 --preset medium --threads 0 --owf 0 --no-info --hash none --sar 1:1'.split(' ');
+  // It would otherwise claim level 6.2, which few drivers advertise.
+  await $`kvazaar -i ${raw} --input-res ${sizeText(shape)} --level 4 ${words} ${recipe.options} -o ${output}`;
+}
+
+async function encodeWithX265({ recipe, shape, raw, output }: Job): Promise<void> {
+  const words = '--fps 25 --crf 30 --pools none --frame-threads 1 --no-info --log-level error'.split(' ');
+  const files = ['--input', raw, '--input-res', sizeText(shape), '--recon', reconstructionOf(output), '-o', output];
+  await $({ cwd: path.dirname(raw) })`x265 ${words} ${recipe.options} ${files}`;
+}
+
+async function encodeWithVpxenc({ recipe, shape, raw, output }: Job): Promise<void> {
+  const words = `--quiet --codec=${recipe.codec} --ivf --threads=1 --passes=1 --lag-in-frames=0`.split(' ');
+  await $`vpxenc ${words} ${recipe.options} -w ${shape.width} -h ${shape.height} -o ${output} ${raw}`;
+}
+
+async function encodeH266({ recipe, shape, raw, output }: Job): Promise<void> {
+  const { depth } = samplingOf(shape.format);
+  const words = [
+    ...'--preset fast --FrameRate 25 --QP 34 --Threads 0 --Verbosity 1'.split(' '),
+    ...['--InputBitDepth', '--InternalBitDepth', '--OutputBitDepth'].flatMap((name) => [name, `${depth}`]),
+  ];
+  await $`vvencFFapp -i ${raw} -s ${sizeText(shape)} ${words} ${recipe.options} -b ${output} -o ${raw}.dump`;
+  fs.appendFileSync(reconstructionOf(output), fs.readFileSync(`${raw}.dump`));
+}
+
+const PROGRAMS: Readonly<Record<Recipe['encoder'], (job: Job) => Promise<void>>> = {
+  ffmpeg: encodeWithFfmpeg,
+  aomenc: encodeAv1,
+  cjpeg: encodeJpeg,
+  kvazaar: encodeWithKvazaar,
+  vpxenc: encodeWithVpxenc,
+  vvencFFapp: encodeH266,
+  x265: encodeWithX265,
+};
+
 /** One header for all the frames, which are numbered on from one file to the next. */
 function joinIvf(files: readonly Buffer[]): Buffer {
   const joined = Buffer.concat(files.map((file, index) => file.subarray(index === 0 ? 0 : IVF_HEADER_BYTES)));
@@ -122,6 +160,7 @@ function withMargins(picture: Picture, { margins }: Recipe): Picture {
 /** Codes each run of same-sized pictures and joins them. Returns the clip, which is in the scratch folder. */
 export async function encode(recipe: Recipe, runs: readonly Picture[][], scratch: string): Promise<string> {
   const clip = path.join(scratch, fileNameOf(recipe));
+  for (const [name, text] of Object.entries(recipe.files ?? {})) fs.writeFileSync(path.join(scratch, name), text);
   const parts: Buffer[] = [];
   for (const run of runs) {
     const pictures = run.map((picture) => withMargins(picture, recipe));
@@ -129,7 +168,7 @@ export async function encode(recipe: Recipe, runs: readonly Picture[][], scratch
     if (!shape) throw new Error(`${recipe.name} has no frames`);
     const job = { recipe, shape, raw: path.join(scratch, 'source'), output: clip };
     fs.writeFileSync(job.raw, Buffer.concat(pictures.map(({ data }) => data)));
-    await (recipe.codec === 'av1' ? encodeAv1 : recipe.codec === 'jpeg' ? encodeJpeg : encodeWithFfmpeg)(job);
+    await PROGRAMS[recipe.encoder](job);
     parts.push(fs.readFileSync(clip));
   }
   fs.writeFileSync(clip, recipe.container === 'ivf' ? joinIvf(parts) : Buffer.concat(parts));
@@ -138,6 +177,7 @@ export async function encode(recipe: Recipe, runs: readonly Picture[][], scratch
     fs.renameSync(clip, unfiltered);
     await $`${FFMPEG} -i ${unfiltered} -c copy -bsf:v ${recipe.filter} ${REPEATABLE} ${clip}`;
   }
+  if (recipe.rewrite) await rewriteHeaders(clip, recipe.rewrite);
   if (recipe.patch) fs.writeFileSync(clip, recipe.patch(fs.readFileSync(clip)));
   return clip;
 }

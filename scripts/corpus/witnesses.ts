@@ -42,10 +42,12 @@ const LIBAVCODEC: Witness = {
   },
 };
 
-const X264: Witness = {
-  name: "x264's own reconstruction",
-  decode: (clip, output) => fs.promises.copyFile(reconstructionOf(clip), output),
-};
+function reconstruction(encoder: string): Witness {
+  return {
+    name: `${encoder}'s own reconstruction`,
+    decode: (clip, output) => fs.promises.copyFile(reconstructionOf(clip), output),
+  };
+}
 
 const LIBDE265: Witness = {
   name: 'libde265',
@@ -83,14 +85,14 @@ const LIBJPEG: Witness = {
 };
 
 /** Two decoders that share no code. */
-export function witnessesOf({ codec, beyondOpenH264 }: Recipe): [Witness, Witness] {
+export function witnessesOf({ codec, beyondOpenH264, encoder }: Recipe): [Witness, Witness] {
   switch (codec) {
     case 'h264':
-      return [LIBAVCODEC, beyondOpenH264 ? X264 : gstreamer('OpenH264', 'h264parse ! openh264dec')];
+      return [LIBAVCODEC, beyondOpenH264 ? reconstruction('x264') : gstreamer('OpenH264', 'h264parse ! openh264dec')];
     case 'h265':
-      return [LIBAVCODEC, LIBDE265];
+      return [LIBAVCODEC, encoder === 'x265' ? reconstruction('x265') : LIBDE265];
     case 'h266':
-      throw new Error('there is no second H.266 decoder');
+      return [LIBAVCODEC, reconstruction('VVenC')];
     case 'vp8':
     case 'vp9':
       return [LIBAVCODEC, LIBVPX];

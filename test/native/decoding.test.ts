@@ -4,12 +4,14 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { bitstreamOf } from '../../src/engine/streams/bitstream.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
+import { decoderOf } from '../../src/plans/decode/decoders.ts';
 import { corpusCases } from '../../src/vectors/corpus.ts';
 import { scratchFolder } from '../support/cli.ts';
 import { sharedEngine, softwareTarget } from '../support/engines.ts';
 
 const engine = sharedEngine();
-const clips = corpusCases().filter(({ id }) => !id.includes('1080p'));
+const ffmpeg = await softwareTarget('ffmpeg');
+const clips = corpusCases().filter(({ id, codec }) => !/1080p|4k/.test(id) && decoderOf(ffmpeg, codec));
 
 test.each(['gstreamer', 'ffmpeg'])('%s hashes a frame in place as it does its canonical copy', async (framework) => {
   const target = await softwareTarget(framework);
@@ -29,12 +31,12 @@ test.each(['gstreamer', 'ffmpeg'])('%s hashes a frame in place as it does its ca
 });
 
 test('a truncated clip never gives the right MD5', async () => {
-  const [target, file] = [await softwareTarget('ffmpeg'), path.join(scratchFolder(), 'cut')];
+  const file = path.join(scratchFolder(), 'cut');
   for (const clip of clips.filter(({ expectation }) => expectation.kind === 'md5')) {
     const bytes = fs.readFileSync(clip.input);
     fs.writeFileSync(file, bytes.subarray(0, bytes.length * 0.6));
     const trace = await engine.run(
-      planDecode(target, { ...bitstreamOf(clip.input, clip.codec), file }, { md5: true, conformTo: clip.format }),
+      planDecode(ffmpeg, { ...bitstreamOf(clip.input, clip.codec), file }, { md5: true, conformTo: clip.format }),
     );
     expect(trace.tracks.out.md5, clip.id).not.toBe(clip.expectation.md5);
   }

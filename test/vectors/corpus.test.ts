@@ -8,12 +8,12 @@ import { parseJson } from '../../src/vectors/json-file.ts';
 import { parseOwnSuite } from '../../src/vectors/own-suite.ts';
 import { md5 } from './files.ts';
 
-test('the corpus is what its recipes say, and has every codec but H.266', () => {
+test('the corpus is what its recipes say, and has every codec', () => {
   const cases = corpusCases();
   expect(cases.map(({ id, codec, format }) => [id, codec, format])).toEqual(
     RECIPES.map(({ name, codec, format }) => [`decode/builtin/${name}`, codec, format]),
   );
-  expect(new Set(cases.map(({ codec }) => codec))).toEqual(new Set(CODEC_IDS.filter((codec) => codec !== 'h266')));
+  expect(new Set(cases.map(({ codec }) => codec))).toEqual(new Set(CODEC_IDS));
 });
 
 test('its folder holds its clips, undamaged, and is under 5 MB', () => {

@@ -76,13 +76,22 @@ bool Decoder::Submit(ByteSpan stream) {
   return result == AVERROR(EAGAIN);
 }
 
+void Decoder::SwapReferences(Decoder& other) {
+  std::swap(context_, other.context_);
+  context_->opaque = this;
+  other.context_->opaque = &other;
+}
+
 Picture Decoder::Decode(ByteSpan stream, Size coded_size, bool second_field) {
   // Decoded before any fault strikes, so that a planted failure spoils this picture alone.
   const bool decoded = Submit(stream) && (allocated_ || (second_field && target_->data[0]));
   if (!second_field) faults_.BeginPicture(coded_size);
-  if (!decoded) throw Error(Error::Kind::kPictureFailed, "the picture cannot be decoded");
+  met_damage_ |= !decoded;
+  if (!decoded || (met_damage_ && faults_.Active("error-sticks")))
+    throw Error(Error::Kind::kPictureFailed, "the picture cannot be decoded");
   Picture picture = ToPicture(*target_, coded_size);
   faults_.Damage(picture);
+  if (met_damage_ && faults_.Active("damage-lingers")) picture.planes[0].At(0, 0) ^= 1;
   return picture;
 }
 

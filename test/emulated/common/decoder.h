@@ -20,6 +20,8 @@ class Decoder {
 
   // `stream` holds one picture or field with all the headers that it needs.
   Picture Decode(ByteSpan stream, Size coded_size, bool second_field = false);
+  // Exchanges the reference pictures with another decoder of the same codec.
+  void SwapReferences(Decoder& other);
   Faults& faults() { return faults_; }
 
  private:
@@ -35,6 +37,8 @@ class Decoder {
   std::unique_ptr<AVCodecContext, Free> context_;
   std::unique_ptr<AVFrame, Free> target_, output_;
   bool allocated_ = false;
+  // Some picture so far could not be decoded.
+  bool met_damage_ = false;
 };
 
 }  // namespace emulated
