@@ -6,6 +6,8 @@ import type { CaseContext } from './case-context.ts';
 /** A kind of case, and how one is run. */
 export interface Suite<Kind extends Case = Case> {
   name: string;
+  /** It is left out of a run that has no `--suite`. */
+  runsOnlyWhenNamed?: true;
   /** The built-in ones. */
   cases(): Kind[];
   /** Those that `--suite FILE` makes of a user's file, if it is this suite's kind of file. */

@@ -8,10 +8,13 @@ import type { Stack } from '../model/stack.ts';
 import { InputError } from '../system/errors.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { caseOfFile } from '../vectors/clip.ts';
-import { knownSuiteNames, suiteFilesFor, UnknownSuiteError } from '../vectors/resources.ts';
+import { findSuiteFile, knownSuiteNames, suiteFilesFor, UnknownSuiteError } from '../vectors/resources.ts';
 import { AudioSuiteError, loadSuiteFile } from '../vectors/suite-file.ts';
 
 const SPEC_FILE = /\.(spec|test)\.[cm]?[jt]s$/;
+
+/** Built-in suites that came after the first release, when a user's suite of vectors could take their names. */
+const LATER_NAMES = ['process', 'recovery'];
 
 export interface Selected {
   suite: Suite;
@@ -86,13 +89,16 @@ function withoutRepeats(cases: readonly Selected[]): Selected[] {
   return [...byId.values()];
 }
 
-/** What `--suite` names: with no selector, all built-in suites. `stack` is the reference stack. */
+/** What `--suite` names: with no selector, the built-in suites that need not be named. `stack` is the reference stack. */
 export async function chooseCases(selectors: readonly string[], resources: string, stack: Stack): Promise<Chosen> {
   const specs: string[] = [];
   const notices: string[] = [];
   const casesOf = async (selector: string): Promise<Selected[]> => {
     const builtIn = SUITES.find(({ name }) => name === selector);
-    if (builtIn) return tagged(builtIn, builtIn.cases());
+    const usersOwn = builtIn && LATER_NAMES.includes(selector) && findSuiteFile(selector, resources);
+    if (usersOwn)
+      notices.push(`Warning: ${usersOwn} hides the built-in suite "${selector}"; rename it to run that one`);
+    else if (builtIn) return tagged(builtIn, builtIn.cases());
     const isFile = fs.existsSync(selector) && fs.statSync(selector).isFile();
     if (!isFile && /\.(ya?ml|y4m|[cm]?[jt]s)$/.test(selector)) throw new InputError(`${selector}: no such file`);
     if (isFile && SPEC_FILE.test(selector)) {
@@ -104,9 +110,9 @@ export async function chooseCases(selectors: readonly string[], resources: strin
       vectorCases(selector, resources, selectors.length === 1, notices)
     );
   };
-  let cases: Selected[] = [];
-  for (const selector of selectors.length > 0 ? selectors : SUITES.map(({ name }) => name))
-    cases = cases.concat(await casesOf(selector));
+  const usual = selectors.length > 0 ? [] : SUITES.filter(({ runsOnlyWhenNamed }) => !runsOnlyWhenNamed);
+  let cases = usual.flatMap((suite) => tagged(suite, suite.cases()));
+  for (const selector of selectors) cases = cases.concat(await casesOf(selector));
   const warnings = cases.flatMap(({ testCase }) => testCase.warnings ?? []);
   notices.push(...new Set(warnings.map((warning) => `Warning: ${warning}`)));
   return { cases: withoutRepeats(cases), specs: [...new Set(specs)], notices };

@@ -11,6 +11,9 @@ import { findSuiteFile } from '../resources.ts';
 /** These mean something else after `--suite`, or in a case's id. */
 const RESERVED = /^(builtin|clips|decode|encode|composite|timestamps|timecodes|regressions|\..*|.*\.json)$/i;
 
+/** These were free in the first release, so a suite that has one already stays in use. */
+const RESERVED_IF_NEW = /^(process|recovery)$/i;
+
 export interface Slot {
   resources: string;
   suite: string;
@@ -25,7 +28,8 @@ function checkName(kind: string, name: string): void {
 
 function suiteFileOf({ resources, suite }: Slot): string {
   const file = findSuiteFile(suite, resources) ?? path.resolve(resources, suite, OWN_SUITE_FILE);
-  if (!RESERVED.test(suite) && path.basename(file) === OWN_SUITE_FILE) return file;
+  const isTaken = RESERVED.test(suite) || (RESERVED_IF_NEW.test(suite) && !fs.existsSync(file));
+  if (!isTaken && path.basename(file) === OWN_SUITE_FILE) return file;
   throw new InputError(`the suite name "${suite}" is taken; choose another with --suite`);
 }
 
