@@ -61,6 +61,7 @@ Passage Follower::Note(GstBuffer* buffer, GstCaps* caps, const GstSegment& segme
                                  code.config.fps_n, code.config.fps_d,
                                  (code.config.flags & GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME) != 0});
   }
+  passage.ancillary = AncillaryPacketsOf(buffer);
   if (keep_data) {
     passage.data.emplace(passage.bytes);
     if (passage.bytes) gst_buffer_extract(buffer, 0, passage.data->data(), passage.bytes);
@@ -98,6 +99,11 @@ Napi::Object Passage::ToObject(Napi::Env env) const {
     for (const Timecode& timecode : timecodes) Append(list, TimecodeObject(env, timecode));
     timing.Set("timecodes", list);
   }
+  if (!ancillary.empty()) {
+    Napi::Array list = Napi::Array::New(env);
+    for (const AncillaryPacket& packet : ancillary) Append(list, packet.ToObject(env));
+    timing.Set("ancillary", list);
+  }
   object.Set("timing", timing);
   object.Set("bytes", static_cast<double>(bytes));
   object.Set("corrupt", (flags & GST_BUFFER_FLAG_CORRUPTED) != 0);
@@ -121,6 +127,8 @@ void ApplyTiming(Napi::Value timing, GstBuffer* buffer) {
   GST_BUFFER_DURATION(buffer) = TimeOf(Field(timing, "duration"));
   if (Field(timing, "delta").ToBoolean()) GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
   if (!Field(timing, "timecode").IsUndefined()) AddTimecode(Field(timing, "timecode"), buffer);
+  if (const Napi::Value packets = Field(timing, "ancillary"); !packets.IsUndefined())
+    AddAncillaryPackets(packets.As<Napi::Array>(), buffer);
 }
 
 GstSegment SegmentOf(Napi::Value value) {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "handles.h"
+#include "ancillary.h"
 
 namespace frameproof {
 
@@ -20,6 +20,7 @@ struct Passage {
   gsize bytes;
   double arrived_ms;
   std::vector<Timecode> timecodes;
+  std::vector<AncillaryPacket> ancillary;
   std::optional<std::vector<uint8_t>> data;
   GstSegment segment;
   // Set where they differ from the buffer before.

@@ -1,4 +1,5 @@
 import type { ExpectedTimecode } from '../../src/checks/timing/timecodes.ts';
+import type { AtcCounting } from '../../src/media/timecode/atc.ts';
 import { addFrames, timecodeOf } from '../../src/media/timecode/timecode.ts';
 import type { Case } from '../../src/model/case.ts';
 import type { Codec } from '../../src/model/codec.ts';
@@ -16,9 +17,9 @@ export interface Labelling extends Case {
   count?: number;
 }
 
-/** GStreamer's timecode meta is put on buffers that then pass through an element. */
+/** GStreamer's timecode meta, or its ancillary meta, is put on buffers that then pass through an element. */
 export interface MetaCase extends Labelling {
-  kind: 'meta';
+  kind: 'meta' | 'ancillary';
   through: 'decoder' | 'encoder' | 'scaler' | 'compositor';
 }
 
@@ -46,7 +47,15 @@ export interface LtcCase extends Labelling {
   signal: 'timecode' | 'interrupted' | 'noise' | 'music';
 }
 
-export type TimecodeCase = MetaCase | ReadCase | WriteCase | LtcCase;
+export interface StamperCase extends Labelling {
+  kind: 'stamper';
+  /** `interrupted` leaves some pictures without a timecode packet, and `two-lines` has one to ignore on the line before. */
+  signal: 'timecode' | 'interrupted' | 'two-lines';
+  /** Where the rate has more than one. */
+  counting?: AtcCounting;
+}
+
+export type TimecodeCase = MetaCase | ReadCase | WriteCase | LtcCase | StamperCase;
 
 /** Picture N has the stamp N. */
 export function dueTimecodes(testCase: Labelling): (ExpectedTimecode & { timecode: ReportedTimecode })[] {

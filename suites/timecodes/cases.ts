@@ -1,4 +1,4 @@
-import type { Labelling, LtcCase, MetaCase, ReadCase, TimecodeCase, WriteCase } from './case.ts';
+import type { Labelling, LtcCase, MetaCase, ReadCase, StamperCase, TimecodeCase, WriteCase } from './case.ts';
 
 type Row<Kind extends TimecodeCase> = Omit<Kind, 'id' | 'kind'>;
 type Start = Pick<Labelling, 'rate' | 'start'>;
@@ -28,6 +28,29 @@ const METAS: readonly Row<MetaCase>[] = (['decoder', 'encoder'] as const)
     { ...BEFORE_MINUTE, through, codec: 'vp9' },
   ])
   .concat((['scaler', 'compositor'] as const).map((through) => ({ ...BEFORE_MINUTE, through, codec: 'h264' })));
+
+/** No element looks inside a packet, so one rate of each standard is enough. */
+const ANCILLARY_METAS: readonly Row<MetaCase>[] = (['decoder', 'encoder'] as const)
+  .flatMap((through): Row<MetaCase>[] => [
+    ...(['h264', 'h265', 'vp9'] as const).map((codec) => ({ ...BEFORE_MINUTE, through, codec })),
+    { ...QUADRUPLE_RATE, through, codec: 'h264' },
+  ])
+  .concat({ ...BEFORE_MINUTE, through: 'scaler', codec: 'h264' });
+
+const STAMPER = { codec: 'h264', signal: 'timecode' } as const;
+const STAMPERS: readonly Row<StamperCase>[] = [
+  ...[BEFORE_MINUTE, BEFORE_HOUR, BEFORE_MIDNIGHT, DOUBLE_RATE, QUADRUPLE_RATE].map((start) => ({
+    ...STAMPER,
+    ...start,
+  })),
+  { ...STAMPER, rate: '50', start: '10:09:59:35' },
+  { ...STAMPER, rate: '72', start: '10:09:59:60' },
+  { ...STAMPER, rate: '96', start: '10:09:59:85' },
+  { ...STAMPER, rate: '100', start: '10:09:59:85' },
+  { ...STAMPER, rate: '120', start: '10:09:59:105', counting: { addressesPerSecond: 24, framesPerAddress: 5 } },
+  { ...STAMPER, ...BEFORE_MINUTE, signal: 'interrupted' },
+  { ...STAMPER, ...BEFORE_MINUTE, signal: 'two-lines' },
+];
 
 const H264_SEI = { carrier: 'sei', codec: 'h264', structure: 'b-pyramid', wrapping: 'packets' } as const;
 const H265_SEI = { ...H264_SEI, codec: 'h265' } as const;
@@ -79,6 +102,10 @@ function idOf(group: string, words: readonly (string | false | undefined)[], { r
   };
 }
 
+function standardOf({ rate }: Start): string {
+  return Number(rate) > 60 ? 'st12-3' : 'st12-2';
+}
+
 export function timecodeCases(): TimecodeCase[] {
   return [
     ...METAS.map((row): TimecodeCase => {
@@ -95,5 +122,13 @@ export function timecodeCases(): TimecodeCase[] {
     }),
     ...WRITES.map((row): TimecodeCase => ({ ...idOf('write', [row.codec, row.carrier], row), kind: 'write', ...row })),
     ...LTCS.map((row): TimecodeCase => ({ ...idOf('ltc', [row.signal], row), kind: 'ltc', ...row })),
+    ...ANCILLARY_METAS.map((row): TimecodeCase => {
+      const words = [row.through !== 'scaler' && row.codec, row.through, standardOf(row)];
+      return { ...idOf('ancillary', words, row), kind: 'ancillary', ...row };
+    }),
+    ...STAMPERS.map((row): TimecodeCase => {
+      const words = ['stamper', standardOf(row), row.signal !== 'timecode' && row.signal];
+      return { ...idOf('ancillary', words, row), kind: 'stamper', ...row };
+    }),
   ];
 }

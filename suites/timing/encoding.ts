@@ -63,7 +63,13 @@ export function seenAtEncoder(trace: Trace, frames: Timeline['frames']): (Seen &
   const track = encodedTrack(trace);
   return frames.map(({ stamp, packet = -1 }) => {
     const record = track.packets[packet];
-    return { stamp, packet, timecodes: record?.timecodes, ...timesOf(record ?? {}, track) };
+    return {
+      stamp,
+      packet,
+      timecodes: record?.timecodes,
+      ancillary: record?.ancillary,
+      ...timesOf(record ?? {}, track),
+    };
   });
 }
 

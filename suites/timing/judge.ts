@@ -15,7 +15,7 @@ import type { Finding } from '../../src/model/finding.ts';
 import type { LinkedFramework } from '../../src/model/framework.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { NANOSECOND_BASE } from '../../src/model/time.ts';
-import { stampOf, type Trace, type Track, trackOf } from '../../src/model/trace.ts';
+import { type AncillaryPacket, stampOf, type Trace, type Track, trackOf } from '../../src/model/trace.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import type { Clip } from './clips.ts';
@@ -25,6 +25,7 @@ import { withoutDurations } from './pacing.ts';
 /** A picture as it came out of a pipeline or a file. */
 export interface Seen extends Stamped, Times, Labelled {
   hashes?: string[];
+  ancillary?: AncillaryPacket[];
 }
 
 export function seenFrames(track: Track, clock: Clock, epoch?: number): Seen[] {
@@ -34,6 +35,7 @@ export function seenFrames(track: Track, clock: Clock, epoch?: number): Seen[] {
       stamp: stampOf(frame),
       hashes: frame.hashes,
       timecodes: frame.timecodes,
+      ancillary: frame.ancillary,
       ...timesOf(frame, track, clock),
     }));
 }

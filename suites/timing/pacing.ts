@@ -11,7 +11,11 @@ export const RATES = {
   '50': { num: 50, den: 1 },
   '59.94': { num: 60000, den: 1001 },
   '60': { num: 60, den: 1 },
+  '72': { num: 72, den: 1 },
+  '96': { num: 96, den: 1 },
+  '100': { num: 100, den: 1 },
   '119.88': { num: 120000, den: 1001 },
+  '120': { num: 120, den: 1 },
 } as const satisfies Record<string, Rational>;
 export type RateName = keyof typeof RATES;
 

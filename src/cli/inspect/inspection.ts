@@ -11,11 +11,15 @@ export const CARRIER_LABELS = {
   'h265-sei': 'time code SEI',
   gop: 'GOP headers',
   ltc: 'LTC',
+  st2038: 'ST 2038',
+  st436: 'ST 436',
 } as const;
 export type TimecodeSource = keyof typeof CARRIER_LABELS;
 
 export interface InspectedTimecode {
   carrier: TimecodeSource;
+  /** Of ancillary data, which may hold several timecodes: `ATC_LTC`, `ATC_VITC1` and so on. */
+  payload?: string;
   /** Of the first frame and of the last. */
   start: string;
   end: string;
@@ -34,6 +38,8 @@ export interface InspectedFrame {
   timecode: string | null;
   /** By the bitstream, where the container has a timecode too. */
   streamTimecode?: string | null;
+  /** By the first timecode in the ancillary data, where the file has another carrier too. */
+  ancillaryTimecode?: string | null;
 }
 
 /** What `inspect --json` prints. */
@@ -58,7 +64,7 @@ export interface Inspection {
   interlaced: boolean;
   filmGrain: boolean;
   startTimecode: string | null;
-  /** The container's first. */
+  /** The container's, the bitstream's, and then those in ancillary data. */
   timecodes: InspectedTimecode[];
   /** A bare stream has no times: its frames' are counted from its frame rate. */
   areTimesCounted: boolean;

@@ -9,9 +9,10 @@ const NEXT_LINE = `\n${' '.repeat(11)}`;
 
 function summaryLines(found: Inspection): string[] {
   const labels = Object.fromEntries(CODEC_IDS.map((codec) => [codec, CODECS[codec].label]));
-  const timecodes = found.timecodes.map(
-    ({ carrier, start, end, rate }) => `${start} to ${end} at ${rate} fps (${CARRIER_LABELS[carrier]})`,
-  );
+  const timecodes = found.timecodes.map(({ carrier, payload, start, end, rate }) => {
+    const source = [CARRIER_LABELS[carrier], payload].filter(Boolean).join(', ');
+    return `${start} to ${end} at ${rate} fps (${source})`;
+  });
   const tracks = (found.videoTracks ?? []).map(({ codec, width, height, isDefault }, track) => {
     const marks = [
       isDefault && ', the default',
@@ -38,11 +39,12 @@ function summaryLines(found: Inspection): string[] {
 function tableLines({ frames, breaks }: Inspection, isListed: (frame: number) => boolean): string[] {
   const flags = new Map<number | undefined, string[]>();
   for (const { frame, kind } of breaks) flags.set(frame, [...(flags.get(frame) ?? []), kind]);
-  const header = ['Frame', 'Type', 'PTS', 'DTS', 'Duration', 'Timecode', 'In stream', 'Break'];
-  const rows = frames.flatMap(({ pictureType, keyframe, pts, dts, duration, timecode, streamTimecode }, frame) => {
+  const header = ['Frame', 'Type', 'PTS', 'DTS', 'Duration', 'Timecode', 'In stream', 'Ancillary', 'Break'];
+  const rows = frames.flatMap(({ pictureType, keyframe, pts, dts, duration, ...labels }, frame) => {
     if (!isListed(frame)) return isListed(frame - 1) ? [['...']] : [];
     const type = pictureType && `${pictureType}${keyframe ? ' key' : ''}`;
-    return [[String(frame), type, pts, dts, duration, timecode, streamTimecode, flags.get(frame)?.join(', ')]];
+    const timecodes = [labels.timecode, labels.streamTimecode, labels.ancillaryTimecode];
+    return [[String(frame), type, pts, dts, duration, ...timecodes, flags.get(frame)?.join(', ')]];
   });
   const columns = header.flatMap((title, column) => {
     const width = rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);

@@ -15,6 +15,8 @@ import { isBare } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
 import { frameTime, NANOSECOND_BASE, type Nanoseconds, type Rational } from '../../model/time.ts';
 import { InputError } from '../../system/errors.ts';
+import { type AncillaryLabels, labelByAncillaryData, picturesOf, readAncillaryData } from './ancillary.ts';
+import { shownRate } from './ancillary-frames.ts';
 import { type LabelAt, timeBreaks } from './breaks.ts';
 import { type InspectedFrame, type Inspection, rateText, type TimecodeSource, WITHOUT_VIDEO } from './inspection.ts';
 import { type InspectedLabels, labelByRuns, labelByStream, labelRateOf } from './labels.ts';
@@ -24,6 +26,7 @@ const TIMEOUT_MS = 6 * 3600 * 1000;
 /** Elsewhere the DTS is libavformat's guess. */
 const STORES_DTS = new Set<Container>(['mp4', 'mpegts', 'mpegps']);
 const STREAM_CARRIERS: Readonly<Record<string, TimecodeSource>> = { h264: 'h264-sei', h265: 'h265-sei', mpeg2: 'gop' };
+const NO_ANCILLARY_DATA: AncillaryLabels = { labellings: [], breaks: [] };
 
 function levelName(name: string, level: number | undefined): string | null {
   const codec = CODEC_IDS.find((id) => id === name);
@@ -56,12 +59,14 @@ function frameRows(
   { frames }: Timeline,
   times: readonly Times[],
   labellings: readonly InspectedLabels[],
+  ancillary: InspectedLabels | undefined,
 ): InspectedFrame[] {
   const text = (time: Nanoseconds | undefined): string | null => (time === undefined ? null : formatTime(time));
   return frames.map(({ keyframe, pictureType }, frame) => {
-    const [timecode = null, streamTimecode] = labellings.map(({ labels }) =>
-      labels[frame] ? formatTimecode(labels[frame]) : null,
-    );
+    const labelBy = ({ labels }: InspectedLabels): string | null =>
+      labels[frame] ? formatTimecode(labels[frame]) : null;
+    const [timecode, streamTimecode] = labellings.map(labelBy);
+    const ancillaryTimecode = ancillary && labelBy(ancillary);
     const { time, decodeTime, duration } = times[frame] ?? {};
     const type = pictureType === '?' ? null : pictureType;
     return {
@@ -70,8 +75,9 @@ function frameRows(
       duration: text(duration),
       keyframe,
       pictureType: type,
-      timecode,
+      timecode: labellings.length > 0 ? (timecode ?? null) : (ancillaryTimecode ?? null),
       streamTimecode,
+      ancillaryTimecode: labellings.length > 0 ? ancillaryTimecode : undefined,
     };
   });
 }
@@ -104,13 +110,22 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
     labelByRuns(carrier, placed, onTrack) ?? labelByRuns('tag', tagRuns(info, rates, origin), onTrack),
     labelByStream(STREAM_CARRIERS[codec] ?? 'tag', carried, frames.length, rates.toReversed()),
   ].filter((one) => one !== undefined);
+  const data = readAncillaryData(file, container, info.video?.id);
+  const firstStored = timeline.packets
+    .map(stored)
+    .reduce((least, { time }) => (time !== undefined && time < least ? time : least), origin);
+  const ancillary = data
+    ? labelByAncillaryData(data, { times: onTrack, rate: shownRate(onTrack, rates), origin: firstStored })
+    : NO_ANCILLARY_DATA;
+  const all = [...labellings, ...ancillary.labellings];
   const shapes = new Map(
     frames.map(({ width, height, format }) => [`${width}x${height} ${format}`, { width, height, format }]),
   );
   const breaks = [
     ...timeBreaks(shown),
     ...(STORES_DTS.has(container) ? checkDecodeTimes(timeline.packets.map(stored)) : []),
-    ...labellings.flatMap((labelling) => labelling.breaks),
+    ...all.flatMap((labelling) => labelling.breaks),
+    ...ancillary.breaks,
     ...damageBreaks(packets),
   ];
   return {
@@ -125,12 +140,27 @@ function describe(file: string, container: Container, timeline: Timeline, info: 
     frameRate: rate ? rateText(rate) : null,
     interlaced: frames.some(({ interlaced }) => interlaced),
     filmGrain: codec === 'av1' && frames.some(({ filmGrain }) => filmGrain),
-    startTimecode: labellings[0]?.summary.start ?? null,
-    timecodes: labellings.map(({ summary }) => summary),
+    startTimecode: all[0]?.summary.start ?? null,
+    timecodes: all.map(({ summary }) => summary),
     areTimesCounted: hasNoTimes && rate !== undefined,
     breaks: breaks.sort((a, b) => (a.frame ?? 0) - (b.frame ?? 0)),
-    frames: frameRows(timeline, times, labellings),
+    frames: frameRows(timeline, times, labellings, ancillary.labellings[0]),
   };
+}
+
+function describeWithoutVideo(file: string, container: Container, info: AvFileInfo): Inspection {
+  const rates = info.streams.map(({ averageRate }) => averageRate).filter(({ num, den }) => num > 0 && den > 0);
+  const [carrier, runs] = trackOf(file, container);
+  const own = labelByRuns(carrier, runs, []) ?? labelByRuns('tag', tagRuns(info, rates, 0n), []);
+  const data = readAncillaryData(file, container);
+  const timeBase = info.streams.find(({ codec }) => !codec.startsWith('pcm_'))?.timeBase;
+  const editRate = timeBase ? { num: timeBase.den, den: timeBase.num } : runs[0]?.rate;
+  const ancillary = data ? labelByAncillaryData(data, picturesOf(data, editRate)) : NO_ANCILLARY_DATA;
+  const all = [...(own ? [own] : []), ...ancillary.labellings];
+  const breaks = [...all.flatMap((labelling) => labelling.breaks), ...ancillary.breaks];
+  if (all.length === 0 && breaks.length === 0) throw new InputError(`${file}: has no video and no timecode`);
+  const timecodes = all.map(({ summary }) => summary);
+  return { container, ...WITHOUT_VIDEO, startTimecode: timecodes[0]?.start ?? null, timecodes, breaks };
 }
 
 export async function inspectVideo(
@@ -144,13 +174,7 @@ export async function inspectVideo(
   const track = chooseTrack(file, tracks, askedTrack);
   const input = { file, demuxer: demuxerOf(found), track };
   const info = await engine.call('avDescribeFile', input);
-  if (!info.video && !isBare(container)) {
-    const rates = info.streams.map(({ averageRate }) => averageRate).filter(({ num, den }) => num > 0 && den > 0);
-    const labelling = labelByRuns(...trackOf(file, container), []) ?? labelByRuns('tag', tagRuns(info, rates, 0n), []);
-    if (!labelling) throw new InputError(`${file}: has no video and no timecode`);
-    const { summary, breaks } = labelling;
-    return { container, ...WITHOUT_VIDEO, startTimecode: summary.start, timecodes: [summary], breaks };
-  }
+  if (!info.video && !isBare(container)) return describeWithoutVideo(file, container, info);
   const timeline = await engine.call('avTimeline', input, { timeoutMs: TIMEOUT_MS });
   if (timeline.frames.length === 0) {
     const cause = timeline.messages[0]?.text;

@@ -1,17 +1,10 @@
 // Linear timecode (SMPTE ST 12-1): 80 bits a frame as audio. Every bit starts with an edge, and a 1 has one more in its middle.
 import type { Rational } from '../../model/time.ts';
+import { addressIn, codewordOf, markBitAt } from './codeword.ts';
 import { addFrames, nominalRate, type Timecode } from './timecode.ts';
 
 const WORD_BITS = 80;
 const SYNC = [0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1];
-const DROP_FRAME_BIT = 10;
-/** Where each part's units start, and how many bits its tens have, which come 8 bits later. */
-const DIGITS = [
-  ['frames', 0, 2],
-  ['seconds', 16, 3],
-  ['minutes', 32, 3],
-  ['hours', 48, 2],
-] as const;
 /** The sync word's edges: two long gaps, twelve ones of two short gaps each, a long one, and a last one. */
 const SYNC_GAPS = SYNC.flatMap((bit) => (bit ? [0.5, 0.5] : [1]));
 /** In bits. Tape and low sample rates both move edges. */
@@ -22,17 +15,9 @@ const KEPT_EDGES = 2 * WORD_BITS + 2;
 const OPENING_SAMPLES = 256;
 
 function wordOf(timecode: Timecode, rate: Rational): number[] {
-  const word = [...Array<number>(WORD_BITS - SYNC.length).fill(0), ...SYNC];
-  const put = (at: number, count: number, value: number): void => {
-    for (let bit = 0; bit < count; bit++) word[at + bit] = (value >> bit) & 1;
-  };
-  for (const [part, at, tensBits] of DIGITS) {
-    put(at, 4, timecode[part] % 10);
-    put(at + 8, tensBits, Math.floor(timecode[part] / 10));
-  }
-  put(DROP_FRAME_BIT, 1, Number(timecode.dropFrame));
+  const word = [...codewordOf(timecode), ...SYNC];
   // An even number of ones makes every word start with an edge in the same direction.
-  put(nominalRate(rate) === 25 ? 59 : 27, 1, word.filter(Boolean).length % 2);
+  word[markBitAt(nominalRate(rate))] = word.filter(Boolean).length % 2;
   return word;
 }
 
@@ -70,16 +55,6 @@ export interface LtcWord {
   to: number;
 }
 
-function timecodeIn(word: readonly number[]): Timecode | undefined {
-  const get = (at: number, count: number): number =>
-    word.slice(at, at + count).reduce((sum, bit, place) => sum + (bit << place), 0);
-  if (DIGITS.some(([, at]) => get(at, 4) > 9)) return undefined;
-  const [frames = 0, seconds = 0, minutes = 0, hours = 0] = DIGITS.map(
-    ([, at, tensBits]) => get(at, 4) + 10 * get(at + 8, tensBits),
-  );
-  return { hours, minutes, seconds, frames, dropFrame: word[DROP_FRAME_BIT] === 1 };
-}
-
 /** The word whose sync ends at the last edge. The sync gives the length of a bit, so no rate need be known. */
 function wordEndingAt(edges: readonly number[]): LtcWord | undefined {
   let last = edges.length - 1 - SYNC_GAPS.length;
@@ -97,7 +72,7 @@ function wordEndingAt(edges: readonly number[]): LtcWord | undefined {
     word.unshift(isZero ? 0 : 1);
     last -= isZero ? 1 : 2;
   }
-  const timecode = timecodeIn(word);
+  const timecode = addressIn(word);
   return timecode && { timecode, from: at(last), to };
 }
 

@@ -32,24 +32,32 @@ function itemsOf(value: Buffer): Map<number, Buffer> {
   return items;
 }
 
-/** By instance id, as far as the first essence. */
-function setsOf(window: FileWindow): Map<string, MetadataSet> {
-  const sets = new Map<string, MetadataSet>();
+/** Each key in hexadecimal, and where its value lies. It stops at anything that is no key. */
+export function* klvsOf(window: FileWindow): Generator<{ key: string; start: number; length: number }> {
   for (let at = 0; at + ID_BYTES < window.size; ) {
     const header = window.read(at, ID_BYTES + 9);
     const key = header.toString('hex', 0, ID_BYTES);
-    if (ESSENCE_KEY.test(key) || !key.startsWith('060e2b34')) break;
+    if (!key.startsWith('060e2b34')) return;
     const first = header.readUInt8(ID_BYTES);
     const lengthBytes = first < 128 ? 0 : first - 128;
     const digits = header.subarray(ID_BYTES + 1, ID_BYTES + 1 + lengthBytes);
     const length = first < 128 ? first : digits.reduce((sum, byte) => 256 * sum + byte, 0);
     const start = at + ID_BYTES + 1 + lengthBytes;
+    yield { key, start, length };
+    at = start + length;
+  }
+}
+
+/** By instance id, as far as the first essence. */
+function setsOf(window: FileWindow): Map<string, MetadataSet> {
+  const sets = new Map<string, MetadataSet>();
+  for (const { key, start, length } of klvsOf(window)) {
+    if (ESSENCE_KEY.test(key)) break;
     const kind = SET_KEY.exec(key)?.[1];
     if (kind) {
       const items = itemsOf(window.read(start, length));
       sets.set(items.get(TAGS.instance)?.toString('hex') ?? '', { kind, items });
     }
-    at = start + length;
   }
   return sets;
 }
