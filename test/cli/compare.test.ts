@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 
 import path from 'node:path';
@@ -19,12 +20,12 @@ function ffmpeg(words: string): void {
 }
 
 /** A name may be followed by the format of its raw frames. */
-async function compare(expected: string, actual: string): Promise<string[]> {
+async function compare(expected: string, actual: string, checksumLayout?: string): Promise<string[]> {
   const [one, other] = [expected, actual].map((text) => {
     const [name = '', format] = text.split(' ');
     return { file: at(name), raw: format ? parseRawLayout('98x66', format) : undefined };
   });
-  const { findings } = await compareFiles(SYSTEM_STACK, one as never, other as never);
+  const { findings } = await compareFiles(SYSTEM_STACK, { ...one, checksumLayout } as never, other as never);
   return findings.map(({ kind, frame }) => `${kind} ${frame ?? ''}`.trim());
 }
 
@@ -89,6 +90,54 @@ describe('compare', () => {
     expect(String(error)).toMatch(message);
   });
 
+  describe('with checksums that do not say their layout', () => {
+    beforeAll(() => {
+      const md5Of = (bytes: Buffer): string => createHash('md5').update(bytes).digest('hex');
+      fs.writeFileSync(
+        at('black.raw'),
+        Buffer.alloc(98 * 66 * 3, Buffer.of(0, 2)).fill(Buffer.of(64, 0), 0, 98 * 66 * 2),
+      );
+      for (const name of ['clip.nv12', 'deep.p010', 'black.raw'])
+        fs.writeFileSync(at(`${name}.md5`), `${md5Of(fs.readFileSync(at(name)))}  ${name}\n`);
+      fs.writeFileSync(at('bare.md5'), md5Of(fs.readFileSync(at('clip.yuv'))));
+      const planar = fs.readFileSync(at('frames.md5'), 'utf8').match(/[0-9a-f]{32}/g);
+      fs.writeFileSync(at('planar.json'), JSON.stringify({ md5_checksums: planar }));
+    });
+
+    it.each([
+      ['all.md5', 'clip.nv12 nv12', undefined, []],
+      ['bare.md5', 'clip.nv12 nv12', undefined, []],
+      ['frames.md5', 'clip.nv12 nv12', undefined, []],
+      ['nv12.crc', 'clip.yuv i420', undefined, []],
+      ['deep.p010.md5', 'deep.p010 p010', undefined, []],
+      ['all.md5', 'clip.nv12 nv12', 'planar', []],
+      ['nv12.crc', 'clip.nv12 nv12', 'nv12', []],
+      ['clip.nv12.md5', 'clip.nv12 nv12', 'nv12', []],
+      ['all.md5', 'clip.yuv nv12', 'planar', ['pixels-differ']],
+      ['frames.md5', 'clip.yuv nv12', 'planar', ['pixels-differ']],
+      ['planar.json', 'clip.yuv nv12', undefined, ['pixels-differ']],
+      ['clip.nv12.md5', 'clip.nv12 i420', 'nv12', ['pixels-differ']],
+      ['nv12.crc', 'clip.y4m', 'planar', ['pixels-differ']],
+      ['nv12.crc', 'dropped.y4m', 'nv12', ['frames-dropped 3']],
+    ])('%s with %s, hashed as %s, finds %j', async (expected, actual, layout, findings) => {
+      expect(await compare(expected, actual, layout)).toEqual(findings);
+    });
+
+    it.each([
+      ['all.md5', 'clip.yuv nv12', undefined, /say what was hashed/],
+      ['bare.md5', 'clip.yuv nv12', undefined, /say what was hashed/],
+      ['frames.md5', 'clip.yuv nv12', undefined, /say what was hashed/],
+      ['nv12.crc', 'clip.nv12 nv12', undefined, /say what was hashed/],
+      ['black.raw.md5', 'black.raw p010', undefined, /say what was hashed/],
+      ['planar.json', 'clip.y4m', 'nv12', /never semi-planar/],
+      ['clip.264', 'clip.y4m', 'planar', /not a checksum file/],
+    ])('refuses %s with %s, hashed as %s', async (expected, actual, layout, message) => {
+      const error = await compare(expected, actual, layout).catch((thrown: unknown) => thrown);
+      expect(error).toBeInstanceOf(InputError);
+      expect(String(error)).toMatch(message);
+    });
+  });
+
   it('says that ACTUAL did not decode cleanly', async () => {
     expect(await compare('clip.y4m', 'cut-clip.264')).toContain('decoder-error');
   });
@@ -110,6 +159,8 @@ describe('compare', () => {
       return [status, stdout];
     };
     expect(run('clip.y4m', 'clip.yuv', '--size', '98x66')).toEqual([0, 'same: 10 frames\n']);
+    const asNv12 = ['--size', '98x66', '--format', 'nv12', '--checksum-layout', 'semi-planar'];
+    expect(run('nv12.crc', 'clip.nv12', ...asNv12)).toEqual([0, 'same: 10 frames\n']);
     expect(run('clip.y4m', 'empty.y4m', '--json')).toEqual([2, '']);
     const [status, json] = run('clip.264', 'swapped.y4m', '--json', '--out', 'shown');
     expect([status, JSON.parse(json).findings]).toMatchObject([1, [{ kind: 'chroma-swapped', frame: 4, plane: 'u' }]]);

@@ -1,7 +1,8 @@
 import path from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { SYSTEM_STACK } from '../../model/stack.ts';
 import { writeFileAtomically } from '../../system/atomic-file.ts';
+import { LAYOUT_NAMES, layoutNamed } from '../compare/checksum-layout.ts';
 import type { RawLayout } from '../compare/raw-file.ts';
 
 interface Options {
@@ -9,6 +10,7 @@ interface Options {
   format: string;
   actualSize?: string;
   actualFormat?: string;
+  checksumLayout?: string;
   out?: string;
   json?: boolean;
 }
@@ -22,7 +24,7 @@ async function compare(expected: string, actual: string, options: Options): Prom
   const { out } = options;
   const { findings, frames } = await compareFiles(
     SYSTEM_STACK,
-    { file: expected, raw: layoutOf() },
+    { file: expected, raw: layoutOf(), checksumLayout: layoutNamed(options.checksumLayout) },
     { file: actual, raw: layoutOf(options.actualSize, options.actualFormat) },
     out === undefined ? undefined : (name, _, content) => drawn.set(path.join(out, name), content),
   );
@@ -45,6 +47,11 @@ export function register(program: Command): void {
     .option('--format <name>', 'the format of raw frames, such as yuv422p10le, nv12 or p010', 'yuv420p')
     .option('--actual-size <WxH>', 'where ACTUAL is raw and has a size of its own')
     .option('--actual-format <name>', 'where ACTUAL is raw and has a format of its own')
+    .addOption(
+      new Option('--checksum-layout <layout>', 'where EXPECTED is a checksum file: how its frames were hashed').choices(
+        Object.values(LAYOUT_NAMES),
+      ),
+    )
     .option('--out <dir>', 'write the expected, actual and difference pictures and the timeline there')
     .option('--json', 'print the findings as JSON')
     .addHelpText(

@@ -18,7 +18,6 @@ import { bareClipOf } from '../../engine/streams/bare.ts';
 import { identifyBitstream, recogniseFile } from '../../engine/streams/bitstream.ts';
 import { surveyFramework } from '../../engine/survey.ts';
 import { readHead, recognise } from '../../media/container.ts';
-import type { DecodeExpectation } from '../../model/case.ts';
 import { CODECS } from '../../model/codec.ts';
 import type { Container } from '../../model/container.ts';
 import type { Finding } from '../../model/finding.ts';
@@ -32,12 +31,15 @@ import { planDecode } from '../../plans/decode/decode.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { fileError, InputError } from '../../system/errors.ts';
 import { looksLikeChecksumFile, readChecksumFile } from '../../vectors/checksum-file.ts';
-import { type RawLayout, readRawFile } from './raw-file.ts';
+import { type ChecksumLayout, LAYOUT_NAMES, layoutsOf, matchingLayouts, wholeMd5Of } from './checksum-layout.ts';
+import { couldBePlanar, type RawLayout, readRawFile } from './raw-file.ts';
 
 export interface CompareInput {
   file: string;
   /** Used only if the file turns out to be raw. */
   raw?: RawLayout;
+  /** Of a checksum file: the layout of the frames that were hashed. By default, any that its format allows. */
+  checksumLayout?: ChecksumLayout;
   /** Takes every coded picture, whatever an edit list shows. */
   ignoresEdits?: boolean;
 }
@@ -154,27 +156,52 @@ async function observe(engine: Engine, input: CompareInput, observation: Observa
   }
 }
 
+/** The semi-planar checksum of a raw NV12 file is that of its own bytes, so it matches whatever layout they are in. */
+async function refuseIfAmbiguous(expected: CompareInput, input: CompareInput): Promise<void> {
+  const kind = kindOf(input);
+  if (typeof kind === 'string' || !(await couldBePlanar(input.file, kind))) return;
+  throw new InputError(
+    `${input.file}: its bytes match ${expected.file} as they are, so either both are semi-planar, or both are planar ` +
+      'and the format that was given is wrong; say what was hashed, with --checksum-layout planar or semi-planar',
+  );
+}
+
 async function compareWithChecksums(
   engine: Engine,
-  list: DecodeExpectation,
+  expected: CompareInput,
   input: CompareInput,
   attach?: Attach,
 ): Promise<[Finding[], ObservedFile]> {
+  const list = readChecksumFile(expected.file);
+  const { allowed, others } = layoutsOf(expected.file, list, expected.checksumLayout);
   const perFrame = list.kind === 'frame-checksums' ? list : undefined;
-  const whole = list.kind === 'md5' ? list.md5 : perFrame?.orWholeStream ? perFrame.checksums[0] : undefined;
+  const whole = wholeMd5Of(list);
+  const tried = [...allowed, ...others];
   const actual = await observe(engine, input, {
     md5: whole !== undefined,
     semiPlanarMd5: whole !== undefined,
-    checksum: perFrame && methodsOf(perFrame),
+    checksum: perFrame && methodsOf({ ...perFrame, layouts: tried }),
   });
-  const { md5, semiPlanarMd5 } = trackOf(actual.trace);
-  if (whole !== undefined && [md5, semiPlanarMd5].includes(whole)) return [[], actual];
-  if (perFrame && (whole === undefined || actual.footage.keys.length === 1)) {
-    return [
-      await explainFrames(...againstChecksums(perFrame, actual.footage, actual.trace, 'checksums hold none'), attach),
-      actual,
-    ];
+  const track = trackOf(actual.trace);
+  const [matched] = matchingLayouts(list, track, tried);
+  if (matched === 'nv12' && allowed.length > 1) await refuseIfAmbiguous(expected, input);
+  if (matched && allowed.includes(matched)) return [[], actual];
+  if (matched) {
+    const suspect =
+      typeof kindOf(input) === 'string' ? '--checksum-layout' : 'the format of the raw file, or --checksum-layout,';
+    const message = `the frames match only when hashed as ${LAYOUT_NAMES[matched]}, which the checksums are not; ${suspect} is wrong`;
+    return [[{ kind: 'pixels-differ', message }], actual];
   }
+  if (perFrame && (whole === undefined || actual.footage.keys.length === 1)) {
+    const sequences = againstChecksums(
+      { ...perFrame, layouts: allowed },
+      actual.footage,
+      actual.trace,
+      'checksums hold none',
+    );
+    return [await explainFrames(...sequences, attach), actual];
+  }
+  const md5 = allowed.includes('planar') ? track.md5 : track.semiPlanarMd5;
   const message = `the MD5 of all frames is ${md5}, not ${whole}; one checksum cannot tell which frame is wrong, so compare with the bitstream`;
   return [[{ kind: 'pixels-differ', message, expected: whole, actual: md5 }], actual];
 }
@@ -205,11 +232,13 @@ export async function compareFiles(
   attach?: Attach,
 ): Promise<FileComparison> {
   const [expectedKind] = [expected, actual].map(kindOf);
+  if (expected.checksumLayout && expectedKind !== 'checksums')
+    throw new InputError(`${expected.file}: is not a checksum file, so --checksum-layout does not apply`);
   const engine = new Engine(stack, { timeoutMs: TIMEOUT_MS });
   try {
     const compare = (ignoresEdits: boolean, keep?: Attach): Promise<[Finding[], ObservedFile]> =>
       expectedKind === 'checksums'
-        ? compareWithChecksums(engine, readChecksumFile(expected.file), { ...actual, ignoresEdits }, keep)
+        ? compareWithChecksums(engine, expected, { ...actual, ignoresEdits }, keep)
         : compareWithPictures(engine, { ...expected, ignoresEdits }, { ...actual, ignoresEdits }, keep);
     // Players apply an edit list and decode cases do not, so the other file may be of either.
     const edited = await Promise.all([expected, actual].map((input) => hasEdits(engine, input)));

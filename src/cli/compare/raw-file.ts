@@ -1,6 +1,13 @@
 import fs from 'node:fs';
 import { fromSemiPlanar } from '../../media/semi-planar.ts';
-import { type Picture, type PixelFormat, parseFormat, pictureBytes, type Shape } from '../../model/picture.ts';
+import {
+  type Picture,
+  type PixelFormat,
+  parseFormat,
+  pictureBytes,
+  type Shape,
+  samplingOf,
+} from '../../model/picture.ts';
 import { InputError } from '../../system/errors.ts';
 import { didYouMean } from '../../system/suggest.ts';
 
@@ -54,4 +61,15 @@ export async function* readRawFile(file: string, layout: RawLayout): AsyncGenera
     if (bytesRead < frameBytes) throw new InputError(`${file}: it shrank while being read`);
     yield interleaved ? fromSemiPlanar(bytes, shape, interleaved) : { ...shape, data: bytes };
   }
+}
+
+/** Whether a file that was given as NV12 or its kin may as well hold planar frames. */
+export async function couldBePlanar(file: string, { interleaved, ...shape }: RawLayout): Promise<boolean> {
+  if (interleaved !== 'uv') return false;
+  const { depth } = samplingOf(shape.format);
+  if (depth === 8) return true;
+  // A deep planar sample is in the low bits of its word.
+  for await (const { data } of readRawFile(file, shape))
+    if (new Uint16Array(data.buffer).some((word) => word >= 2 ** depth)) return false;
+  return true;
 }
