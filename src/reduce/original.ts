@@ -8,6 +8,7 @@ import type { CaseContext, TargetEngine } from '../engine/case-context.ts';
 import { bareClipOf } from '../engine/streams/bare.ts';
 import { readHeaders, WHOLE_STREAM_TIMEOUT_MS } from '../engine/streams/headers.ts';
 import { plainFormOf } from '../media/coded-stream.ts';
+import { readHead, recognise } from '../media/container.ts';
 import { asBuffer } from '../media/nal.ts';
 import { temporalUnitsOf } from '../media/temporal-units.ts';
 import type { DecodeCase } from '../model/case.ts';
@@ -116,9 +117,9 @@ async function readPictures({ target, engine }: TargetEngine, stream: Bitstream)
 }
 
 /** An outside command may go by a file's name, so a clip in the form of the original is named like it. */
-function extensionOf(original: Bitstream, plain: Bitstream): string {
-  const own = path.extname(original.file);
-  if (original.container === plain.container && /^\.\w+$/.test(own)) return own;
+function extensionOf(file: string, plain: Bitstream): string {
+  const own = path.extname(file);
+  if (recognise(readHead(file))?.container === plain.container && /^\.\w+$/.test(own)) return own;
   return plain.codec === 'mpeg2' ? '.m2v' : `.${plainFormOf(plain.codec).extension}`;
 }
 
@@ -131,6 +132,6 @@ export async function readOriginal(context: CaseContext, testCase: DecodeCase): 
   const found = await findReference(context, clip, bare);
   const plain = (await bareClipOf(context.oracle, bare)).bare;
   const pictures = await readPictures(demuxer, plain);
-  const extension = extensionOf(bare, plain);
+  const extension = extensionOf(testCase.input, plain);
   return { ...found, file: testCase.input, codec, container: plain.container, extension, pictures };
 }
