@@ -120,7 +120,8 @@ export function withoutPixels(observed: Observed): Outcome {
   const findings = faultsOf(observed).filter(
     (finding) => !(isScenario && submissions.codec > 0 && isLostAfterEncoder(finding, attempt)),
   );
-  const isProcessing = ['composite', 'process'].includes(suite) || /meta\/(scaler|compositor)/.test(testCase.id);
+  const isProcessing =
+    ['composite', 'process'].includes(suite) || /(meta|ancillary)\/(scaler|compositor)/.test(testCase.id);
   if (findings.length === 0 && !isScenario && (isProcessing ? submissions.all : submissions.codec) === 0)
     findings.push({ kind: 'device-unconfirmed', message: 'the driver submitted no work to the kernel' });
   return { status: findings.length === 0 ? 'pass' : 'fail', findings };

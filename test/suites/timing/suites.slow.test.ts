@@ -19,6 +19,7 @@ const SAMPLE = new RegExp(
     'seek/h264-b-pyramid-mp4-accurate-back-to-15',
     'event/h264-(flush|drain)',
     'meta/h264-(en|de)coder-29.97df-from-01.00.59.15',
+    'ancillary/h264-(en|de)coder-st12-2-29.97df-from-01.00.59.15',
     'read/h264-sei-packets-29.97-from-00.12.34.20',
     'write/h264-tmcd-29.97df-from-01.00.59.15',
   ]
