@@ -11,12 +11,27 @@ import * as diff from './commands/diff.ts';
 import * as doctor from './commands/doctor.ts';
 import * as inspect from './commands/inspect.ts';
 import * as merge from './commands/merge.ts';
+import * as reduce from './commands/reduce.ts';
 import * as report from './commands/report.ts';
 import * as run from './commands/run.ts';
 import * as setup from './commands/setup.ts';
 import * as vectors from './commands/vectors.ts';
 
-const COMMANDS = [run, setup, devices, doctor, inspect, compare, vectors, baseline, diff, merge, report, bisect];
+const COMMANDS = [
+  run,
+  setup,
+  devices,
+  doctor,
+  inspect,
+  compare,
+  vectors,
+  baseline,
+  diff,
+  merge,
+  report,
+  bisect,
+  reduce,
+];
 
 function describe(error: unknown): string {
   if (error instanceof InputError) return error.message;

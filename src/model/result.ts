@@ -53,8 +53,8 @@ export interface Result extends Outcome {
   /** The file that the case reads. */
   input?: string;
   artifacts?: Artifact[];
-  /** Shell lines: one through Frameproof, and one that needs only the framework, with the bare stream that it reads in place of `input`. */
-  reproduce?: { frameproof: string; plain?: string; stream?: string };
+  /** Shell lines: one through Frameproof, and one that needs only the framework, with the bare stream that it reads in place of `input`. `reduce` shortens the stream. */
+  reproduce?: { frameproof: string; plain?: string; stream?: string; reduce?: string };
   /** The status of every attempt, where there were several. The result itself is the first that did not pass. */
   attempts?: Status[];
   verdict?: Verdict;

@@ -95,7 +95,9 @@ export class Candidates {
           checksums: frames.map(({ checksum = '' }) => checksum),
         }
       : { kind: 'reference-decode' };
-    const testCase = { id: `decode/clips/${path.basename(file)}`, input: file, own: {}, codec, expectation };
+    // Its answer is ours, so no run has to work out what the answer is of.
+    const own = { decoders: [] };
+    const testCase = { id: `decode/clips/${path.basename(file)}`, input: file, own, codec, expectation };
     return { kept, bitstream, content, testCase, frames, md5, origins };
   }
 

@@ -66,6 +66,7 @@ function failureItem({ standing, signature, targets, blame, example, results }: 
     ...(blame && blame.likely !== 'unknown' ? [`  - blame: ${code(describeBlame(blame))}`] : []),
     ...(baseline ? [`  - baseline: ${code(baseline)}`] : []),
     ...(example.reproduce ? [`  - reproduce: ${code(example.reproduce.frameproof, LONGEST_COMMAND)}`] : []),
+    ...(example.reproduce?.reduce ? [`  - reduce: ${code(example.reproduce.reduce, LONGEST_COMMAND)}`] : []),
   ];
 }
 

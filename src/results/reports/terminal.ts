@@ -25,6 +25,7 @@ function wrapped(text: string, indent: string, { width }: Screen): string[] {
 function groupLines({ standing, signature, blame, example, results, targets }: FailureGroup, screen: Screen): string[] {
   const isBrief = standing === 'known' || standing === 'blocked' || standing === 'absent';
   const message = example.findings[0]?.message;
+  const commands = [example.reproduce?.frameproof, example.reproduce?.reduce];
   const details = [
     describeVerdict(example.verdict),
     standing !== 'known' && message && `${example.case}: ${firstLine(message)}`,
@@ -37,7 +38,7 @@ function groupLines({ standing, signature, blame, example, results, targets }: F
     ),
     ...details.flatMap((detail) => (detail ? wrapped(detail, '    ', screen) : [])),
     // Never wrapped, so that it can be pasted.
-    ...(example.reproduce && !isBrief ? [`    $ ${oneLine(example.reproduce.frameproof)}`] : []),
+    ...(isBrief ? [] : commands).flatMap((command) => (command ? `    $ ${oneLine(command)}` : [])),
   ];
 }
 

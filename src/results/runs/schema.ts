@@ -58,7 +58,9 @@ export const resultSchema: z.ZodType<Result> = z
     artifacts: z
       .array(z.object({ name: text, path: text.regex(ARTIFACT_PATH, 'not a path below artifacts/'), mediaType: text }))
       .optional(),
-    reproduce: z.object({ frameproof: text, plain: text.optional(), stream: text.optional() }).optional(),
+    reproduce: z
+      .object({ frameproof: text, plain: text.optional(), stream: text.optional(), reduce: text.optional() })
+      .optional(),
     attempts: z.array(status).optional().describe('The status of every attempt, where there were several'),
     verdict: z
       .object({

@@ -11,6 +11,7 @@ import { cachePath } from '../../system/paths.ts';
 import { literalPattern } from '../../system/pattern.ts';
 import { shellLine } from '../../system/shell.ts';
 import { plainCommand } from '../evidence/plain-command.ts';
+import { reductionLine } from '../reducible.ts';
 import type { Attempt } from './attempt.ts';
 import type { CaseRunner } from './case-runner.ts';
 import { attemptUnderLayers, gatherEvidence } from './extra-attempts.ts';
@@ -76,7 +77,8 @@ export async function runCase<Kind extends Case>(
   if (isFailure(result.status)) {
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
     const stream = plain && runs[0] ? bareStreamOf(runs[0].plan) : undefined;
-    result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain, stream };
+    const reduce = reductionLine(runner, suite.name, testCase, result);
+    result.reproduce = { frameproof: reproductionLine(runner, suite.name, testCase), plain, stream, reduce };
     // A listed fault has had its bug report, and would otherwise cost its logs every night.
     if (result.verdict.kind !== 'known')
       result.findings.push(...(await gatherEvidence(runner, suite, testCase, result, artifacts)));

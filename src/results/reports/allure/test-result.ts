@@ -78,7 +78,9 @@ function descriptionOf({ result, blame, target }: AllureCase): string | undefine
     Measured: measured.join(', '),
   }).map(([title, text]) => text && markup`<p><b>${title}:</b> ${text}</p><br>`);
   const lines =
-    result.status === 'pass' ? {} : { Reproduce: reproduce?.frameproof, 'Without Frameproof': reproduce?.plain };
+    result.status === 'pass'
+      ? {}
+      : { Reproduce: reproduce?.frameproof, 'Without Frameproof': reproduce?.plain, Reduce: reproduce?.reduce };
   const commands = Object.entries(lines).map(
     ([title, line]) => line && markup`<p><b>${title}:</b></p><pre style="white-space:pre-wrap">${line}</pre><br>`,
   );

@@ -65,6 +65,7 @@ ${facts([
   ['Example', markup`${example.case} on ${example.target}${findings}${pictures}`],
   ['Reproduce', example.reproduce && command(example.reproduce.frameproof)],
   ['Without Frameproof', example.reproduce?.plain && command(example.reproduce.plain)],
+  ['Reduce', example.reproduce?.reduce && command(example.reproduce.reduce)],
   ['Cases', cases.length > 1 ? shortList(cases, MOST_CASES, String) : undefined],
 ])}</article>`;
 }
