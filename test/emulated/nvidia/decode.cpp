@@ -50,6 +50,8 @@ class VideoDecoder {
     const Size size = is_h264_ ? Size{16 * picture.PicWidthInMbs, 16 * picture.FrameHeightInMbs}
                                : Size{hevc.pic_width_in_luma_samples, hevc.pic_height_in_luma_samples};
     const Bytes stream = is_h264_ ? RebuildH264(picture) : rebuild_h265_(picture);
+    // A surface can be mapped even if its picture fails.
+    surfaces_.try_emplace(picture.CurrPicIdx, format_.sampling, size);
     surfaces_.insert_or_assign(picture.CurrPicIdx, decoder_.Decode(stream, size, picture.second_field));
   }
 

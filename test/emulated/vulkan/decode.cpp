@@ -55,7 +55,10 @@ std::vector<h265::Reference> H265References(const VkVideoDecodeInfoKHR& info,
   std::vector<h265::Reference> references;
   for (const VkVideoReferenceSlotInfoKHR& slot : slots) {
     const auto& reference = *RequireInChain<VkVideoDecodeH265DpbSlotInfoKHR>(&slot).pStdReferenceInfo;
-    references.push_back({reference.PicOrderCntVal, reference.flags.used_for_long_term_reference != 0,
+    // FFmpeg never sets the flag, so a driver has to go by the set too.
+    const bool long_term =
+        reference.flags.used_for_long_term_reference || holds(picture.RefPicSetLtCurr, slot.slotIndex);
+    references.push_back({reference.PicOrderCntVal, long_term,
                           holds(picture.RefPicSetStCurrBefore, slot.slotIndex) ||
                               holds(picture.RefPicSetStCurrAfter, slot.slotIndex) ||
                               holds(picture.RefPicSetLtCurr, slot.slotIndex)});
