@@ -1,6 +1,7 @@
-// Scaling, colour conversion and composition: what a client's parameters mean.
+// Filters, scaling, colour conversion and composition: what a client's parameters mean.
 #include <algorithm>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "va/colour.h"
 #include "va/compose.h"
 #include "va/driver.h"
+#include "va/process_filters.h"
 
 namespace emulated::va {
 namespace {
@@ -45,6 +47,29 @@ Picture Background(uint32_t argb, const Surface& target, Colour colour) {
   return canvas;
 }
 
+// A `sign` of -1 takes each setting as far to the other side of neutral.
+Balance BalanceIn(const Buffer& filter, float sign) {
+  Balance balance;
+  for (size_t i = 0; i < filter.memory->size() / filter.element_size; i++) {
+    const auto& setting = filter.As<VAProcFilterParameterBufferColorBalance>(i);
+    if (setting.attrib == VAProcColorBalanceBrightness) balance.brightness = sign * setting.value;
+    if (setting.attrib == VAProcColorBalanceHue) balance.hue = sign * setting.value;
+    if (setting.attrib == VAProcColorBalanceContrast) balance.contrast = 1 + sign * (setting.value - 1);
+    if (setting.attrib == VAProcColorBalanceSaturation) balance.saturation = 1 + sign * (setting.value - 1);
+  }
+  return balance;
+}
+
+// In cd/m².
+float PeakIn(const VAHdrMetaData& data) {
+  Check(data.metadata_type == VAProcHighDynamicRangeMetadataHDR10 && data.metadata, VA_STATUS_ERROR_INVALID_PARAMETER);
+  const auto& hdr = *static_cast<const VAHdrMetaDataHDR10*>(data.metadata);
+  const float peak =
+      hdr.max_content_light_level ? hdr.max_content_light_level : hdr.max_display_mastering_luminance / 1e4f;
+  Check(peak > 0, VA_STATUS_ERROR_INVALID_PARAMETER);
+  return peak;
+}
+
 class ProcessPipeline : public Pipeline {
  public:
   ProcessPipeline(Driver& driver, Size size) : driver_(driver), faults_(driver.device, {"va", "process", ""}) {
@@ -54,21 +79,33 @@ class ProcessPipeline : public Pipeline {
   void Take(const Buffer& buffer) override {
     Check(buffer.type == VAProcPipelineParameterBufferType, VA_STATUS_ERROR_UNSUPPORTED_BUFFERTYPE);
     const auto& asked = buffer.As<VAProcPipelineParameterBuffer>();
-    Check(asked.num_filters == 0 && !asked.rotation_state && !asked.mirror_state, VA_STATUS_ERROR_UNSUPPORTED_FILTER);
     Picture picture = driver_.surfaces[asked.surface].Read();
+    StatedColour input(asked.surface_color_standard, asked.input_color_properties);
+    for (const VABufferID filter : std::span(asked.filters, asked.num_filters)) {
+      ApplyFilter(driver_.buffers[filter], asked, picture, input);
+    }
     if (const VARectangle* part = asked.surface_region; part && part->width > 0 && part->height > 0) {
       // FFmpeg's overlay_vaapi gives every layer the lowest one's region, and counts on the driver to clip it.
       const Size whole = picture.size();
+      const int shown = faults_.Active("crop-origin-ignored") ? 0 : 1;
       picture = Cropped(
-          picture, part->x, part->y,
+          picture, shown * part->x, shown * part->y,
           {std::min<int>(part->width, whole.width - part->x), std::min<int>(part->height, whole.height - part->y)});
     }
+    const uint32_t rotation = faults_.Active("rotation-reversed") ? -asked.rotation_state % 4 : asked.rotation_state;
+    if (rotation || asked.mirror_state) picture = Oriented(picture, rotation, asked.mirror_state);
+    if (faults_.Active("low-bits-lost")) {
+      Sampling shallow = picture;
+      shallow.depth = 8;
+      picture = Resampled(Resampled(picture, shallow), picture);
+    }
+    const uint32_t background = asked.output_background_color ^ (faults_.Active("background-wrong") ? 0x8000 : 0);
     layers_.push_back({std::move(picture),
                        asked.output_region ? std::optional(*asked.output_region) : std::nullopt,
                        asked.blend_state ? std::optional(*asked.blend_state) : std::nullopt,
-                       {asked.surface_color_standard, asked.input_color_properties},
+                       input,
                        {asked.output_color_standard, asked.output_color_properties},
-                       asked.output_background_color});
+                       background});
   }
 
   void Finish(Surface& target) override {
@@ -87,6 +124,48 @@ class ProcessPipeline : public Pipeline {
   }
 
  private:
+  void ApplyFilter(const Buffer& filter, const VAProcPipelineParameterBuffer& asked, Picture& picture,
+                   StatedColour& colour) {
+    const VAProcFilterType type = filter.As<VAProcFilterParameterBufferBase>().type;
+    Check(HasFilter(*driver_.device.processing, type), VA_STATUS_ERROR_UNSUPPORTED_FILTER);
+    Require(!picture.rgb, "filters on RGB are not emulated");
+    if (type == VAProcFilterHighDynamicRangeToneMapping) colour.matrix = Matrix::kBt709;
+    if (faults_.Active("filter-ignored")) return;
+    const float sign = faults_.Active("filter-reversed") ? -1 : 1;
+    switch (type) {
+      case VAProcFilterNoiseReduction:
+        picture = Denoised(picture, sign * filter.As<VAProcFilterParameterBuffer>().value);
+        return;
+      case VAProcFilterSharpening:
+        picture = Sharpened(picture, sign * filter.As<VAProcFilterParameterBuffer>().value);
+        return;
+      case VAProcFilterColorBalance:
+        picture = Balanced(picture, BalanceIn(filter, sign));
+        return;
+      case VAProcFilterDeinterlacing:
+        return Deinterlace(filter.As<VAProcFilterParameterBufferDeinterlacing>(), asked, picture);
+      case VAProcFilterHighDynamicRangeToneMapping:
+        picture = ToneMapped(picture, PeakIn(filter.As<VAProcFilterParameterBufferHDRToneMapping>().data), faults_);
+        return;
+      default:
+        throw Status{VA_STATUS_ERROR_UNSUPPORTED_FILTER};
+    }
+  }
+
+  // As on Intel's and Mesa's drivers, only the filter's own flags choose the field, and not `input_surface_flag`.
+  void Deinterlace(const VAProcFilterParameterBufferDeinterlacing& filter, const VAProcPipelineParameterBuffer& asked,
+                   Picture& picture) {
+    const ProcessingSupport& support = *driver_.device.processing;
+    const bool adapts = filter.algorithm >= VAProcDeinterlacingMotionAdaptive && !faults_.Active("always-bob");
+    // Mesa's leaves the frame as it is without the next one. Intel's asks for none, and bobs without the previous one.
+    const bool lacks_future = adapts && std::cmp_less(asked.num_backward_references, support.future_frames);
+    if (filter.algorithm == VAProcDeinterlacingWeave || lacks_future || faults_.Active("fields-woven")) return;
+    std::optional<Picture> previous;
+    if (adapts && asked.num_forward_references > 0) previous = driver_.surfaces[asked.forward_references[0]].Read();
+    const bool bottom_field = filter.flags & VA_DEINTERLACING_BOTTOM_FIELD;
+    picture = Deinterlaced(picture, faults_.Active("fields-swapped") ? !bottom_field : bottom_field, previous);
+  }
+
   static Colour OutputColour(const Layer& layer, const Surface& target) {
     const auto inherited = layer.picture.rgb ? std::nullopt : layer.input.matrix;
     return {layer.output.matrix.value_or(inherited.value_or(UsualMatrix(target.layout.size))), layer.output.full_range};
