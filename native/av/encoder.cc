@@ -13,6 +13,17 @@ const AVCodec* EncoderNamed(const std::string& name) {
   return codec;
 }
 
+// From FFmpeg 7, encoders look for HDR10 metadata when they are opened. The ffmpeg program hands it over likewise.
+void DeclareHdr([[maybe_unused]] AVCodecContext& context, [[maybe_unused]] const AVFrame& frame) {
+#if LIBAVCODEC_VERSION_MAJOR >= 61
+  for (const auto type : {AV_FRAME_DATA_MASTERING_DISPLAY_METADATA, AV_FRAME_DATA_CONTENT_LIGHT_LEVEL}) {
+    const AVFrameSideData* side = av_frame_get_side_data(&frame, type);
+    if (side && av_frame_side_data_clone(&context.decoded_side_data, &context.nb_decoded_side_data, side, 0) < 0)
+      throw std::bad_alloc();
+  }
+#endif
+}
+
 }  // namespace
 
 // (name, options, the first frame, {timeBase, frameRate, globalHeader})
@@ -30,6 +41,7 @@ Encoder::Encoder(const Napi::CallbackInfo& info) : ObjectWrap(info), packet_(All
   context_->color_primaries = frame.color_primaries;
   context_->color_trc = frame.color_trc;
   context_->chroma_sample_location = frame.chroma_location;
+  DeclareHdr(*context_, frame);
   context_->time_base = RationalOf(Field(info[3], "timeBase"));
   context_->framerate = RationalOf(Field(info[3], "frameRate"));
   if (frame.hw_frames_ctx) context_->hw_frames_ctx = Allocated(av_buffer_ref(frame.hw_frames_ctx));

@@ -39,6 +39,11 @@ function inFfmpeg(
   return { name, codec, framework: 'ffmpeg', isSlow, change };
 }
 
+function bitsOf(rate: RateControl): number {
+  if (!('kbps' in rate)) throw new Error(`calibration has no setting for ${rate.mode}`);
+  return 1000 * rate.kbps;
+}
+
 const PRESETS = 'ultrafast superfast veryfast faster fast medium slow slower veryslow placebo'.split(' ');
 
 const x26x = (codec: Codec, name: string, firstSlow: number): Subject[] =>
@@ -57,7 +62,7 @@ function svt(preset: number): Subject {
   });
   const optionsFor = (rate: RateControl): Options => ({
     preset,
-    ...(rate.mode === 'cqp' ? fixed(rate.qp) : { b: rate.kbps * 1000, 'svtav1-params': 'lp=1' }),
+    ...(rate.mode === 'cqp' ? fixed(rate.qp) : { b: bitsOf(rate), 'svtav1-params': 'lp=1' }),
   });
   return inFfmpeg('av1', `SVT-AV1 ${preset}`, preset < 8, optionsFor, 'libsvtav1');
 }
@@ -65,7 +70,7 @@ function svt(preset: number): Subject {
 function rav1e(speed: number): Subject {
   const optionsFor = (rate: RateControl): Options => ({
     speed,
-    ...(rate.mode === 'cqp' ? { qp: quantiserOf('av1', rate.qp, 255) } : { b: rate.kbps * 1000 }),
+    ...(rate.mode === 'cqp' ? { qp: quantiserOf('av1', rate.qp, 255) } : { b: bitsOf(rate) }),
   });
   return inFfmpeg('av1', `rav1e ${speed}`, speed < 10, optionsFor, 'librav1e');
 }
@@ -75,7 +80,7 @@ function openH264(complexity: string): Subject {
   const change: Subject['change'] = (plan, rate) => {
     if (plan.framework !== 'gstreamer' || /profile=/.test(plan.pipeline)) return false;
     const control =
-      rate.mode === 'cqp' ? `qp-min=${rate.qp} qp-max=${rate.qp}` : `rate-control=bitrate bitrate=${rate.kbps * 1000}`;
+      rate.mode === 'cqp' ? `qp-min=${rate.qp} qp-max=${rate.qp}` : `rate-control=bitrate bitrate=${bitsOf(rate)}`;
     const interval = /key-int-max=(\d+)/.exec(plan.pipeline)?.[1] ?? 300;
     const element = `openh264enc name=encoder complexity=${complexity} multi-thread=1 gop-size=${interval} ${control} `;
     plan.pipeline = plan.pipeline.replace(/x264enc [^!]*/, element);

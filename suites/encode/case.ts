@@ -5,6 +5,7 @@ import type { GeneratedSource } from '../../src/model/plan.ts';
 import type { Rational } from '../../src/model/time.ts';
 import type { Colour } from '../../src/plans/encode/request.ts';
 import type { EncodeSettings } from '../../src/plans/encode/settings.ts';
+import type { SizeLimit } from '../../src/targets/support/encoding.ts';
 
 export interface OwnFootage {
   source: GeneratedSource;
@@ -14,6 +15,8 @@ export interface OwnFootage {
   aspectRatio?: Rational;
   /** Otherwise it grows to the least size that the encoder takes. */
   keepsSize?: boolean;
+  /** In place of the source's size, one that the driver advertises. */
+  sizeLimit?: SizeLimit;
   /** The test card, in the source's shape. */
   isCard?: boolean;
 }
@@ -43,7 +46,21 @@ export type Requirement =
   | { kind: 'resolution-change'; sizes: [width: number, height: number][] }
   | { kind: 'concurrent'; encodes: number }
   /** From H.264 of the footage. With `scale`, that has twice the size and is halved on the way. */
-  | { kind: 'transcode'; scale: boolean };
+  | { kind: 'transcode'; scale: boolean }
+  /** One decode feeds an encoder at each of these QPs. */
+  | { kind: 'split'; qps: number[] }
+  /** The slices and tiles are those of the settings. */
+  | { kind: 'partition' }
+  | { kind: 'references' }
+  | { kind: 'region' }
+  | { kind: 'intra-refresh' }
+  | { kind: 'frame-size' }
+  /** The footage is coded again with this quality factor. */
+  | { kind: 'quality-factor'; quality: number }
+  /** The stream keeps to the peak of the settings' QVBR. */
+  | { kind: 'peak' }
+  /** RGB pictures go to the encoder itself, or with `isConverted` to the API's converter before it. */
+  | { kind: 'rgb'; isConverted: boolean };
 
 export interface EncodeCase extends Case {
   codec: Codec;

@@ -1,4 +1,6 @@
 import type { Codec } from '../../src/model/codec.ts';
+import type { HdrMetadata } from '../../src/model/description.ts';
+import { samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource } from '../../src/model/plan.ts';
 import { ENCODERS } from '../../src/plans/encode/encoders.ts';
 import type { Colour } from '../../src/plans/encode/request.ts';
@@ -37,7 +39,7 @@ const ONE_GROUP = 60;
 
 interface Row
   extends Omit<EncodeSettings, 'codec' | 'variant'>,
-    Pick<OwnFootage, 'colour' | 'aspectRatio' | 'keepsSize' | 'isCard'> {
+    Pick<OwnFootage, 'colour' | 'aspectRatio' | 'keepsSize' | 'sizeLimit' | 'isCard'> {
   name: string;
   codecs: readonly Codec[];
   requirement?: Requirement;
@@ -167,6 +169,120 @@ const ROWS: readonly Row[] = [
   { name: 'transcode-scaled', codecs: VIDEO, requirement: { kind: 'transcode', scale: true }, source: { detail: 10 } },
 ];
 
+/** Its rows of blocks, of any size, divide evenly into three slices. */
+const SLICED_SOURCE = { width: 256, height: 576 };
+/** H.265 and VP9 have no tile under 256 samples wide, and H.265 has no tiles below the level that this size needs. */
+const TILED_SOURCE = { width: 640, height: 480, detail: 10 };
+
+/** The region is off centre, and lies on the largest blocks. */
+function regional(name: string, rate: Row['rate'], frames: number): Row {
+  const region = { x: 192, y: 64, width: 128, height: 128 };
+  const source = { width: 384, height: 256, detail: 70 };
+  return { name, codecs: VIDEO, requirement: { kind: 'region' }, frames, source, rate, region };
+}
+
+const partition: Requirement = { kind: 'partition' };
+const coarser: Requirement = { kind: 'quality-factor', quality: 36 };
+
+const TOOL_ROWS: readonly Row[] = [
+  { name: 'slices', codecs: H26X, requirement: partition, frames: 4, source: SLICED_SOURCE, slices: 3 },
+  {
+    name: 'slices-b-frames',
+    codecs: H26X,
+    requirement: partition,
+    frames: 4,
+    source: SLICED_SOURCE,
+    slices: 3,
+    bFrames: 2,
+  },
+  {
+    name: 'tiles',
+    codecs: ['h265', 'av1', 'vp9'],
+    requirement: partition,
+    frames: 3,
+    source: TILED_SOURCE,
+    tiles: { columns: 2, rows: 2 },
+  },
+  { name: 'references', codecs: H26X, requirement: { kind: 'references' }, keyInterval: ONE_GROUP, references: 2 },
+  regional('roi-cqp', { mode: 'cqp', qp: 24 }, 8),
+  regional('roi-cbr', { mode: 'cbr', kbps: 2000 }, FPS),
+  {
+    name: 'intra-refresh',
+    codecs: H26X,
+    requirement: { kind: 'intra-refresh' },
+    frames: 25,
+    source: { width: 320, height: 288 },
+    refreshPeriod: 8,
+  },
+  // The limit is a third over a frame's share of the peak.
+  {
+    name: 'max-frame-size',
+    codecs: VIDEO,
+    requirement: { kind: 'frame-size' },
+    frames: FPS,
+    source: { cutAt: 12 },
+    rate: { mode: 'vbr', kbps: 400 },
+    maxFrameBytes: 5000,
+  },
+  { name: 'icq', codecs: VIDEO, requirement: coarser, frames: 12, rate: { mode: 'icq', quality: 20 } },
+  // Both quality factors need far less than this bitrate. In the next row, the factor needs far more.
+  {
+    name: 'qvbr',
+    codecs: VIDEO,
+    requirement: coarser,
+    frames: 2 * FPS,
+    rate: { mode: 'qvbr', quality: 20, kbps: 3000 },
+  },
+  {
+    ...controlled('vbr', 150),
+    name: 'qvbr-peak',
+    requirement: { kind: 'peak' },
+    rate: { mode: 'qvbr', quality: 20, kbps: 150 },
+  },
+  { name: 'transcode-split', codecs: VIDEO, requirement: { kind: 'split', qps: [24, 21, 18] } },
+];
+
+/** A P3 display of 1000 cd/m². No two figures are alike, so that none can stand in for another. */
+const HDR10: HdrMetadata = {
+  masteringDisplay: [0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329, 1000, 0.005],
+  lightLevel: [987, 321],
+};
+
+/** Twelve bits need a finer QP, or coding noise would hide whether the lowest comes through. */
+function cardIn(name: string, format: string, codecs: readonly Codec[]): Row {
+  const row = card(`-${name}`, codecs, { source: { ...DEEP_CARD, format } });
+  return samplingOf(format).depth === 12 ? { ...row, rate: { mode: 'cqp', qp: 11 } } : row;
+}
+
+const WITH_12_BITS: readonly Codec[] = ['h265', 'av1', 'vp9'];
+const PLAIN = { detail: 10 };
+
+/** Formats and sizes beyond the usual ones. */
+const PICTURE_ROWS: readonly Row[] = [
+  ...[DESCRIBED, STILL].flatMap((codecs) => [cardIn('422', 'yuv422p', codecs), cardIn('444', 'yuv444p', codecs)]),
+  cardIn('422-10-bit', 'yuv422p10le', DESCRIBED),
+  cardIn('444-10-bit', 'yuv444p10le', DESCRIBED),
+  cardIn('12-bit', 'yuv420p12le', WITH_12_BITS),
+  cardIn('422-12-bit', 'yuv422p12le', WITH_12_BITS),
+  cardIn('444-12-bit', 'yuv444p12le', WITH_12_BITS),
+  { name: 'rgb', codecs: [...DESCRIBED, ...STILL], requirement: { kind: 'rgb', isConverted: false }, frames: 3 },
+  { name: 'rgb-converted', codecs: DESCRIBED, requirement: { kind: 'rgb', isConverted: true }, frames: 3 },
+  {
+    name: 'hdr10',
+    codecs: ['h265', 'av1'],
+    requirement: headers,
+    frames: 2,
+    source: { format: 'yuv420p10le' },
+    colour: { standard: 'bt2100-pq', range: 'limited' },
+    hdr: HDR10,
+  },
+  { ...sized(3840, 2160, [...DESCRIBED, ...STILL]), source: { width: 3840, height: 2160, ...PLAIN } },
+  // A stamp needs more room than the least size may have.
+  ...[VIDEO, STILL].map((codecs) => card('', codecs, { name: 'size-least', sizeLimit: 'least', frames: 4 })),
+  { name: 'size-greatest', codecs: ALL, sizeLimit: 'greatest', frames: 2, source: PLAIN },
+  { name: 'size-tallest', codecs: ALL, sizeLimit: 'tallest', frames: 2, source: PLAIN },
+];
+
 /** Every codec, and again for each second encoder that some target has for it. */
 export function encoderChoices(): { group: string; choice: Pick<EncodeSettings, 'codec' | 'variant'> }[] {
   return ALL.flatMap((codec) => {
@@ -180,28 +296,31 @@ export function encoderChoices(): { group: string; choice: Pick<EncodeSettings, 
 
 export function builtInCases(): EncodeCase[] {
   return encoderChoices().flatMap(({ group, choice }) =>
-    ROWS.filter(({ codecs }) => codecs.includes(choice.codec)).map((row): EncodeCase => {
-      const {
-        name,
-        codecs: _,
-        requirement = { kind: 'pictures' },
-        frames = 6,
-        source,
-        colour,
-        aspectRatio,
-        keepsSize,
-        isCard,
-        ...settings
-      } = row;
-      const footage = { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames };
-      return {
-        id: `encode/${group}/${name}`,
-        codec: choice.codec,
-        profile: settings.profile,
-        settings: { ...choice, ...settings },
-        footage: { ...footage, colour, aspectRatio, keepsSize, isCard },
-        requirement,
-      };
-    }),
+    [...ROWS, ...TOOL_ROWS, ...PICTURE_ROWS]
+      .filter(({ codecs }) => codecs.includes(choice.codec))
+      .map((row): EncodeCase => {
+        const {
+          name,
+          codecs: _,
+          requirement = { kind: 'pictures' },
+          frames = 6,
+          source,
+          colour,
+          aspectRatio,
+          keepsSize,
+          sizeLimit,
+          isCard,
+          ...settings
+        } = row;
+        const footage = { source: { ...SOURCE, ...source }, rate: { num: FPS, den: 1 }, frames };
+        return {
+          id: `encode/${group}/${name}`,
+          codec: choice.codec,
+          profile: settings.profile,
+          settings: { ...choice, ...settings },
+          footage: { ...footage, colour, aspectRatio, keepsSize, sizeLimit, isCard },
+          requirement,
+        };
+      }),
   );
 }

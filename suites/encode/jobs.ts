@@ -7,8 +7,8 @@ import { CODECS } from '../../src/model/codec.ts';
 import { type Picture, pictureBytes, planeLayouts, type Shape, samplingOf } from '../../src/model/picture.ts';
 import type { GeneratedSource, PictureSource } from '../../src/model/plan.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { fitted, planEncode } from '../../src/plans/encode/encode.ts';
-import type { EncodeRequest } from '../../src/plans/encode/request.ts';
+import { fitted, planEncode, sizeAtLimit } from '../../src/plans/encode/encode.ts';
+import type { EncodeRequest, FedPictures } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { whyCannotScale } from '../../src/targets/support/processing.ts';
@@ -41,6 +41,8 @@ function requireCodable({ codec }: EncodeCase, { width, height, format }: Shape)
 
 function footageOn({ target }: CaseContext, { footage, settings }: EncodeCase): Footage {
   if (!('source' in footage) || footage.keepsSize) return footage;
+  if (footage.sizeLimit)
+    return { ...footage, source: { ...footage.source, ...sizeAtLimit(target, settings, footage.sizeLimit) } };
   return { ...footage, source: fitted(target, settings, footage.source) };
 }
 
@@ -83,6 +85,13 @@ export function generatedOf({ source }: EncodeJob): GeneratedSource {
 
 export function picturesOf(context: CaseContext, sources: readonly GeneratedSource[]): Promise<Picture[]> {
   return Promise.all(sources.map((source, index) => context.oracle.call('generate', { source, index })));
+}
+
+/** The job with these pictures in place of its own. They are shown in turn, and over again. */
+export function showing(job: EncodeJob, pictures: Picture[], changes: Partial<FedPictures> = {}): EncodeJob {
+  const source: PictureSource = { kind: 'pictures', pictures };
+  const input = { kind: 'pictures', source, rate: job.rate, frames: job.shapes.length, ...changes } as const;
+  return { ...withRequest(job, { input }), source, isStamped: false };
 }
 
 /** The job's length at each size in turn. */

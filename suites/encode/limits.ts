@@ -7,6 +7,9 @@ import type { Floors } from './checks/quality.ts';
 /** `ordinary` is generated footage at the default QP, and `starved` the same at a rate that the case sets. */
 export type Conditions = 'card' | 'ordinary' | 'starved';
 
+/** Smoother footage has too little slope for a shift to be told from coding noise. Its edges still show one. */
+const LEAST_DETAIL = 30;
+
 export function conditionsOf({ footage, settings, requirement }: EncodeCase): Conditions | undefined {
   if (!('source' in footage)) return undefined;
   if (footage.isCard) return 'card';
@@ -42,12 +45,22 @@ function patternLimits(conditions: Conditions, tolerances: Tolerances): PatternL
 }
 
 export function floorsOf(testCase: EncodeCase, tolerances: Tolerances): Floors {
+  const { footage, requirement } = testCase;
   const conditions = conditionsOf(testCase);
   const least = { worstPsnr: tolerances.encodeLeastPsnr };
   const psnr = { meanPsnr: tolerances.encodeMeanPsnr, worstPsnr: tolerances.encodeWorstPsnr };
   // On unknown footage a QP bounds the PSNR and not the SSIM, and JPEG's tables bound neither.
-  if (!conditions) return testCase.codec === 'jpeg' || testCase.requirement.kind === 'qp-ladder' ? least : psnr;
+  if (!conditions) return testCase.codec === 'jpeg' || requirement.kind === 'qp-ladder' ? least : psnr;
   const patterns = patternLimits(conditions, tolerances);
+  if ('source' in footage && (footage.source.detail ?? LEAST_DETAIL) < LEAST_DETAIL) patterns.shift = undefined;
+  // A few patches are too small a sample for the measures of a whole plane.
+  if ('source' in footage && footage.sizeLimit === 'least') {
+    const { spot, block, row, column } = patterns;
+    return { ...psnr, patterns: { spot, block, row, column } };
+  }
+  // Converters differ in their rounding, and in where they take chroma from.
+  if (requirement.kind === 'rgb')
+    return { ...psnr, patterns: { ...patterns, shift: undefined, bias: tolerances.compositeConversion } };
   if (conditions === 'starved') return { ...least, patterns };
   const ssim = { meanSsim: tolerances.encodeMeanSsim, worstSsim: tolerances.encodeWorstSsim };
   return { ...psnr, ...ssim, patterns, driftDb: tolerances.encodeDriftDb };

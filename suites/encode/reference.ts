@@ -7,7 +7,7 @@ import type { Exchange } from '../../src/engine/engine.ts';
 import type { AvDecoderInfo } from '../../src/engine/host/av/addon.ts';
 import { type CodedFrame, streamOf } from '../../src/media/coded-stream.ts';
 import { CODECS, type Codec } from '../../src/model/codec.ts';
-import type { Size } from '../../src/model/picture.ts';
+import type { Picture, Size } from '../../src/model/picture.ts';
 import type { Observation } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Rational } from '../../src/model/time.ts';
@@ -46,6 +46,18 @@ export function decodeStream(
   // Otherwise libavcodec only logs much of what it finds wrong.
   if (plan.framework === 'ffmpeg') plan.input.decoderOptions = { ...plan.input.decoderOptions, err_detect: '+explode' };
   return engine.run(plan, exchange);
+}
+
+/** The pictures that a plan sends, which `run` must ask for. */
+export async function picturesFrom(run: (exchange: Exchange) => Promise<unknown>): Promise<Picture[]> {
+  const pictures: Picture[] = [];
+  await run({
+    onPicture(picture) {
+      pictures.push(picture);
+      return true;
+    },
+  });
+  return pictures;
 }
 
 export async function headersOf(context: CaseContext, bitstream: Bitstream): Promise<AvDecoderInfo> {

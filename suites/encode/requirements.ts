@@ -3,50 +3,35 @@
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import { parameterSetsOf } from '../../src/media/coded-stream.ts';
 import type { Finding } from '../../src/model/finding.ts';
-import { judged, type Outcome } from '../../src/model/result.ts';
+import type { Outcome } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';
-import { peakKbpsOf } from '../../src/plans/encode/settings.ts';
+import { peakKbpsOf, type RateControl } from '../../src/plans/encode/settings.ts';
 import type { EncodeCase } from './case.ts';
 import { pictureBytesOf } from './checks/filler.ts';
 import { isFlat, rungsOf } from './checks/flat.ts';
-import { checkHeaders } from './checks/headers.ts';
+import { checkHdr, checkHeaders } from './checks/headers.ts';
 import { checkDecodes, checkTail } from './checks/pictures.ts';
 import { checkBitsBuyQuality, checkLadder, checkLevels } from './checks/quality.ts';
 import { checkBitrate, checkBucket, checkFloor, checkPeak } from './checks/rate.ts';
 import { checkKeyframeFlags, checkKeyframes, checkPattern, keyframesOf } from './checks/structure.ts';
 import { runConcurrently } from './concurrent.ts';
 import { jobOf, resizing, transcoding, withRequest } from './jobs.ts';
+import { compared, once, withoutPoints } from './outcomes.ts';
 import { decodeStream, headersOf, writeStream } from './reference.ts';
-import { attachStream, type Check, type EncodeJob, type RoundTrip, roundTrip, type SoundStream } from './round-trip.ts';
+import { testRgb } from './rgb.ts';
+import type { EncodeJob, SoundStream } from './round-trip.ts';
+import {
+  partitionFindings,
+  testFrameSize,
+  testIntraRefresh,
+  testQualityFactor,
+  testReferences,
+  testRegion,
+  testSplit,
+} from './tools.ts';
 
 /** After a new bitrate, the time in which the old buffer may still be spent. */
 const SETTLING_SECONDS = 2;
-
-async function once(context: CaseContext, job: EncodeJob, check?: Check): Promise<Outcome> {
-  const trip = await roundTrip(context, job, check);
-  if (trip.findings.length > 0) attachStream(context, trip);
-  return judged(trip.findings, { metrics: trip.whole?.metrics });
-}
-
-/** Several encodes, by their labels, and a check of their rates and qualities against each other. */
-async function compared(
-  context: CaseContext,
-  jobs: readonly [label: string, job: EncodeJob][],
-  check: (points: SoundStream['metrics'][]) => Finding[],
-): Promise<Outcome> {
-  const trips: [string, RoundTrip][] = [];
-  for (const [label, job] of jobs) trips.push([label, await roundTrip(context, job)]);
-  const points = trips.flatMap(([, { whole }]) => whole?.metrics ?? []);
-  const own = trips.flatMap(([label, { findings }]) =>
-    findings.map((finding) => ({ ...finding, message: `${label}: ${finding.message}` })),
-  );
-  if (points.length < jobs.length) points.length = 0;
-  const findings = [...own, ...(points.length > 0 ? check(points) : [])];
-  if (findings.length > 0)
-    for (const [label, trip] of trips) attachStream(context, trip, `${label.replace(/\W/g, '-')}-`);
-  const ratePoints = points.map(({ kbps, psnr }) => ({ kbps, psnr }));
-  return judged(findings, points.length > 0 ? { metrics: points[0], ratePoints } : {});
-}
 
 async function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly number[]): Promise<Outcome> {
   const { tolerances } = context.options;
@@ -62,11 +47,6 @@ async function qpLadder(context: CaseContext, job: EncodeJob, qps: readonly numb
   return !job.isOwnFootage && isFlat(outcome.ratePoints ?? []) ? withoutPoints(outcome) : outcome;
 }
 
-/** Only the points of a QP ladder are comparable from run to run. */
-function withoutPoints({ ratePoints: _, ...outcome }: Outcome): Outcome {
-  return outcome;
-}
-
 function qualityLevels(context: CaseContext, job: EncodeJob): Promise<Outcome> {
   const { encodeStepPercent: percent, encodeStepDb: db } = context.options.tolerances;
   const jobs = (['low', 'high'] as const).map((effort): [string, EncodeJob] => [
@@ -76,21 +56,19 @@ function qualityLevels(context: CaseContext, job: EncodeJob): Promise<Outcome> {
   return compared(context, jobs, ([low, high]) => (low && high ? checkLevels(low, high, { percent, db }) : []));
 }
 
-function bitrateOf({ request: { rate } }: EncodeJob): { mode: 'cbr' | 'vbr'; kbps: number } {
-  if (!rate || rate.mode === 'cqp') throw new Error('the case sets no bitrate');
+function bitrateOf({ request: { rate } }: EncodeJob): Extract<RateControl, { kbps: number }> {
+  if (!rate || !('kbps' in rate)) throw new Error('the case sets no bitrate');
   return rate;
 }
 
 function bitrateLadder(context: CaseContext, job: EncodeJob, higherKbps: number): Promise<Outcome> {
-  const { mode, kbps: lowerKbps } = bitrateOf(job);
-  const jobs = [lowerKbps, higherKbps].map((kbps): [string, EncodeJob] => [
+  const lower = bitrateOf(job);
+  const jobs = [lower.kbps, higherKbps].map((kbps): [string, EncodeJob] => [
     `${kbps} kbit/s`,
-    withRequest(job, { rate: { mode, kbps } }),
+    withRequest(job, { rate: { ...lower, kbps } }),
   ]);
   const leastDb = context.options.tolerances.encodeBitrateGainDb;
-  return compared(context, jobs, ([lower, higher]) =>
-    lower && higher ? checkBitsBuyQuality(lower, higher, leastDb) : [],
-  );
+  return compared(context, jobs, ([low, high]) => (low && high ? checkBitsBuyQuality(low, high, leastDb) : []));
 }
 
 function rateFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
@@ -108,6 +86,15 @@ function rateFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, 
     (finding): Finding => ({ ...finding, kind: 'bitrate-padded', message: `${finding.message}; the rest is filler` }),
   );
   return [...(missed.length > 0 ? missed : padded), ...checkBucket(bytes, rate, peakKbps)];
+}
+
+function peakFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
+  const bytes = coded.map((frame) => frame.bytes);
+  const peakKbps = peakKbpsOf(bitrateOf(job));
+  return [
+    ...checkPeak(bytes, job.rate, peakKbps, tolerances.encodeBitratePercent),
+    ...checkBucket(bytes, job.rate, peakKbps),
+  ];
 }
 
 function changeFindings(
@@ -165,7 +152,10 @@ export async function testRequirement(testCase: EncodeCase, context: CaseContext
       return once(context, job);
     case 'headers': {
       const asked = { ...settings, colour: 'source' in footage ? footage.colour : undefined };
-      return once(context, job, async ({ bitstream }) => checkHeaders(await headersOf(context, bitstream), asked));
+      return once(context, job, async ({ bitstream, frames }) => [
+        ...checkHeaders(await headersOf(context, bitstream), asked),
+        ...(settings.hdr ? checkHdr(frames, settings.hdr) : []),
+      ]);
     }
     case 'qp-ladder':
       return qpLadder(context, job, requirement.qps);
@@ -195,5 +185,23 @@ export async function testRequirement(testCase: EncodeCase, context: CaseContext
       return runConcurrently(job, context, requirement.encodes);
     case 'transcode':
       return once(context, await transcoding(job, context, requirement.scale));
+    case 'split':
+      return testSplit(context, await transcoding(job, context, false), requirement.qps);
+    case 'partition':
+      return once(context, job, (whole) => partitionFindings(job, whole));
+    case 'references':
+      return testReferences(context, job);
+    case 'region':
+      return testRegion(context, job);
+    case 'intra-refresh':
+      return testIntraRefresh(context, job);
+    case 'frame-size':
+      return testFrameSize(context, job);
+    case 'quality-factor':
+      return testQualityFactor(context, job, requirement.quality);
+    case 'peak':
+      return once(context, job, (whole) => peakFindings(context, job, whole));
+    case 'rgb':
+      return testRgb(context, job, requirement.isConverted);
   }
 }

@@ -14,7 +14,7 @@ import type { Shape } from '../../src/model/picture.ts';
 import type { PictureSource } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Rational } from '../../src/model/time.ts';
-import { type FrameRecord, stampOf, type Trace, trackOf } from '../../src/model/trace.ts';
+import { type FrameRecord, type Message, stampOf, type Trace, trackOf } from '../../src/model/trace.ts';
 import { encodedTrack, planEncode, requireEncodable } from '../../src/plans/encode/encode.ts';
 import type { EncodeRequest } from '../../src/plans/encode/request.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
@@ -23,9 +23,10 @@ import { checkPatterns } from './checks/patterns.ts';
 import { checkDecodes, checkShapes } from './checks/pictures.ts';
 import { checkDrift, checkQuality, type Floors, qualityOf, worstPsnrOf } from './checks/quality.ts';
 import { kbpsOf } from './checks/rate.ts';
+import type { StreamSyntax } from './checks/syntax/stream.ts';
 import { diagnoseFrame } from './diagnosis.ts';
 import { decodeStream, writeStream } from './reference.ts';
-import { syntaxFindings } from './syntax.ts';
+import { syntaxFindings, syntaxOf } from './syntax.ts';
 import { Busy, whyBusy, whyLacking } from './unavailable.ts';
 
 /** Stray bytes and lost packets give these too, so of a broken stream they say nothing. */
@@ -49,6 +50,9 @@ export interface SoundStream {
   bitstream: Bitstream;
   coded: CodedFrame[];
   frames: FrameRecord[];
+  syntax: StreamSyntax;
+  /** What the encoder said. */
+  messages: Message[];
   metrics: Record<'kbps' | 'psnr', number> & Record<string, number>;
 }
 
@@ -140,17 +144,18 @@ export async function judge(context: CaseContext, job: EncodeJob, trace: Trace, 
   const sequence = hasStamps
     ? checkStamps(frames.map(stampOf), [...shapes.keys()])
     : countFindings(frames.length, shapes.length);
-  const syntax = await syntaxFindings(context, job, bitstream, coded);
+  const syntax = await syntaxOf(context, bitstream, coded);
+  const illegal = syntaxFindings(context, job, syntax, coded);
   const aspectRatio = (request.input.kind === 'pictures' && request.input.aspectRatio) || SQUARE;
-  const declared = [...syntax, ...checkDescriptions(frames, { aspectRatio })];
+  const declared = [...illegal, ...checkDescriptions(frames, { aspectRatio })];
   // The reference trusts the declared depth, and so loses frames that the stream does hold.
-  if (syntax.some(({ kind }) => kind === 'reorder-depth-exceeded'))
+  if (illegal.some(({ kind }) => kind === 'reorder-depth-exceeded'))
     return { findings: [...device, ...declared], bitstream };
   const broken = [...checkDecodes(decode, frames), ...wrongShape, ...sequence];
-  const causes = syntax.filter(({ kind }) => !ECHOES_OF_DAMAGE.includes(kind));
+  const causes = illegal.filter(({ kind }) => !ECHOES_OF_DAMAGE.includes(kind));
   if (broken.length > 0) return { findings: [...device, ...broken, ...causes], bitstream };
 
-  const whole = { bitstream, coded, frames, metrics: metricsOf(frames, coded, rate) };
+  const whole = { bitstream, coded, frames, syntax, messages: trace.messages, metrics: metricsOf(frames, coded, rate) };
   const pictures = await pictureFindings(context, job, whole);
   // A setting that was ignored comes before what it does to the headers.
   const asked = (await check?.(whole)) ?? [];

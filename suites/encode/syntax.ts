@@ -31,7 +31,7 @@ function unreadable(what: string): Finding {
   return { kind: 'undecodable', message: `${what} break the syntax, or hold a value that it does not allow` };
 }
 
-async function syntaxOf(
+export async function syntaxOf(
   context: CaseContext,
   bitstream: Bitstream,
   coded: readonly CodedFrame[],
@@ -49,13 +49,12 @@ async function syntaxOf(
   }
 }
 
-export async function syntaxFindings(
+export function syntaxFindings(
   context: CaseContext,
   { request, rate, isOwnFootage }: EncodeJob,
-  bitstream: Bitstream,
+  syntax: StreamSyntax,
   coded: readonly CodedFrame[],
-): Promise<Finding[]> {
-  const syntax = await syntaxOf(context, bitstream, coded);
+): Finding[] {
   const row = requireEncoder(context.target, request);
   const control = rateOf(row, request);
   // Under a constant QP the footage sets the bitrate. Ours stays within any level that holds its size.

@@ -37,7 +37,7 @@ $(OUT)/vulkan.o: $(wildcard vulkan/*.cpp vulkan/*.h) $(HEADERS) Makefile
 	$(compile)
 
 $(OUT)/nvidia.o: CXXFLAGS += -isystem $(OUT)/include
-$(OUT)/nvidia.o: $(wildcard nvidia/*.cpp nvidia/*.h) $(HEADERS) Makefile
+$(OUT)/nvidia.o: $(wildcard nvidia/*.cpp nvidia/*.h va/colour.*) $(HEADERS) Makefile
 	$(compile)
 
 $(OUT)/nvidia/libcuda.so.%: $(OUT)/nvidia.o $(OUT)/common.o nvidia/aliases.mk

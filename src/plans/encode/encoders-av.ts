@@ -1,7 +1,7 @@
 // libavcodec's encoders: setting to option.
 import type { Codec } from '../../model/codec.ts';
-import { SPEEDS, X265_BASE } from './encoders-gst.ts';
-import { type Dialect, jpegQualityOf, type Options, quantiserOf, quantiserScaleOf } from './settings.ts';
+import { SPEEDS, tilesInLog2, X265_BASE, X265_REFRESH, x265SlicesOf } from './encoders-gst.ts';
+import { type Dialect, jpegQualityOf, type Options, quantiserOf, quantiserScaleOf, type Tiles } from './settings.ts';
 
 /** libavcodec's own quantisers are in these units. */
 const QP_TO_LAMBDA = 118;
@@ -15,6 +15,14 @@ const cbr = (kbps: number): Options => vbr(kbps, kbps);
 const keyInterval = (frames: number): Options => ({ g: frames });
 const bFrames = (count: number): Options => ({ bf: count });
 const level = (name: string): Options => ({ level: name });
+const slices = (count: number): Options => ({ slices: count });
+const references = (count: number): Options => ({ refs: count });
+
+/** x264 and x265 take a quality factor alike. */
+const byRateFactor: Dialect = {
+  qvbr: (quality, _kbps, peakKbps) => ({ crf: quality, ...vbr(0, peakKbps) }),
+  icq: (quality) => ({ crf: quality }),
+};
 
 function profileWith(constrainedBaseline: string): Dialect['profile'] {
   return (name) => ({
@@ -28,12 +36,20 @@ export const libx264: Dialect = {
   countsQpFromLeast: true,
   cbr,
   vbr,
+  ...byRateFactor,
   newBitrate: cbr,
   keyInterval: (frames) => ({ g: frames, 'x264-params': 'scenecut=0' }),
   bFrames,
   profile: profileWith('baseline'),
   level,
   effort: { low: { preset: 'ultrafast' }, high: { preset: 'medium' } },
+  slices,
+  references,
+  // A region needs adaptive quantisation, which a constant QP turns off.
+  region: (mode) => (mode === 'cqp' ? undefined : {}),
+  intraRefresh: (frames) => ({ 'intra-refresh': 1, g: frames, 'x264-params': 'scenecut=0' }),
+  // x264 has no limit on a frame, but keeps each within its buffer.
+  maxFrameBytes: (bytes) => ({ bufsize: 8 * bytes }),
 };
 
 export const libx265: Dialect = {
@@ -41,11 +57,18 @@ export const libx265: Dialect = {
   cqp: (qp) => ({ qp }),
   cbr: (kbps) => ({ ...cbr(kbps), 'x265-params': 'strict-cbr=1' }),
   vbr,
+  ...byRateFactor,
   keyInterval: (frames) => ({ g: frames, 'x265-params': 'scenecut=0' }),
   bFrames,
   profile: profileWith('baseline'),
   level: (name) => ({ 'x265-params': `level-idc=${name}` }),
   effort: { low: {}, high: { preset: 'medium' } },
+  slices: (count) => ({ 'x265-params': x265SlicesOf(count) }),
+  references,
+  region: (mode) => (mode === 'cqp' ? undefined : { 'x265-params': 'aq-mode=1:aq-strength=1' }),
+  intraRefresh: (frames) => ({ g: frames, 'x265-params': X265_REFRESH }),
+  writesHdrSince: '7.0',
+  rgbLayout: 'gbrp',
 };
 
 /** libvpx and libaom, which have no peak for one-pass VBR. */
@@ -57,6 +80,9 @@ export function libvpx(codec: 'vp8' | 'vp9' | 'av1'): Dialect {
     cbr: (kbps) => ({ ...cbr(kbps), minrate: kbps * 1000, rc_init_occupancy: kbps * 600 }),
     keyInterval: (frames) => ({ g: frames, keyint_min: frames }),
     effort: { low: {}, high: { 'cpu-used': slow } },
+    icq: codec === 'vp8' ? undefined : (quality) => ({ crf: quantiserOf(codec, quality, 63), b: 0 }),
+    region: codec === 'av1' ? undefined : () => ({ ...(codec === 'vp9' && { 'aq-mode': 0 }) }),
+    ...(codec !== 'vp8' && { tiles: tilesInLog2, rgbLayout: 'gbrp' }),
   };
 }
 
@@ -74,19 +100,29 @@ export const mpeg2video: Dialect = {
   bFrames,
 };
 
+const VAAPI_HDR_SINCE: Readonly<Partial<Record<Codec, string>>> = { h265: '4.0', av1: '7.1' };
+
+/** These and the Vulkan encoders never predict from more than one earlier picture, whatever `refs` says. */
 export function vaapi(codec: Codec): Dialect {
   if (codec === 'jpeg') return { cqp: (qp) => ({ global_quality: jpegQualityOf(qp) }) };
   const isH26x = codec === 'h264' || codec === 'h265';
   const quality = (qp: number): number =>
     codec === 'mpeg2' ? quantiserScaleOf(qp) : quantiserOf(codec, qp, codec === 'vp8' ? 127 : 255);
+  const tiles = ({ columns, rows }: Tiles): Options => ({ tiles: `${columns}x${rows}` });
   return {
     cqp: (qp) => ({ rc_mode: 'CQP', ...(isH26x ? { qp } : { global_quality: quality(qp) }) }),
     cbr: (kbps) => ({ rc_mode: 'CBR', ...cbr(kbps) }),
     vbr: (kbps, peakKbps) => ({ rc_mode: 'VBR', ...vbr(kbps, peakKbps) }),
+    qvbr: (factor, kbps, peakKbps) => ({ rc_mode: 'QVBR', global_quality: factor, ...vbr(kbps, peakKbps) }),
+    icq: (factor) => ({ rc_mode: 'ICQ', global_quality: factor }),
     keyInterval,
     bFrames: codec === 'vp8' ? undefined : bFrames,
-    ...(isH26x && { profile: profileWith('constrained_baseline'), level }),
+    ...(isH26x && { profile: profileWith('constrained_baseline'), level, slices }),
     effort: { low: { compression_level: 7 }, high: { compression_level: 1 } },
+    tiles: codec === 'h265' || codec === 'av1' ? tiles : undefined,
+    region: () => ({}),
+    maxFrameBytes: (bytes) => ({ max_frame_size: bytes }),
+    writesHdrSince: VAAPI_HDR_SINCE[codec],
   };
 }
 
@@ -99,6 +135,7 @@ export function vulkan(codec: Codec): Dialect {
     bFrames,
     ...(codec !== 'av1' && { profile: profileWith('constrained_baseline'), level }),
     effort: { low: { quality: 0 }, high: { quality: 1 } },
+    writesHdrSince: codec === 'h264' ? undefined : '7.1',
     // FFmpeg 7.1 fails at random under a constant QP, which should cost only the cases that are about it.
     defaultRate: { mode: 'vbr', kbps: 10_000 },
   };
@@ -110,10 +147,17 @@ export function nvenc(codec: Codec): Dialect {
     cqp: (qp) => ({ rc: 'constqp', qp: codec === 'av1' ? quantiserOf(codec, qp, 255) : qp }),
     cbr: (kbps) => ({ rc: 'cbr', ...cbr(kbps) }),
     vbr: (kbps, peakKbps) => ({ rc: 'vbr', ...vbr(kbps, peakKbps) }),
+    qvbr: (quality, kbps, peakKbps) => ({ rc: 'vbr', cq: quality, ...vbr(kbps, peakKbps) }),
+    icq: (quality) => ({ rc: 'vbr', cq: quality, b: 0 }),
     newBitrate: cbr,
     keyInterval: (frames) => ({ g: frames, 'no-scenecut': 1 }),
     bFrames: (count) => ({ bf: count, ...(codec !== 'h265' && { b_adapt: 0 }) }),
-    ...(codec !== 'av1' && { profile: profileWith('baseline'), level }),
+    ...(codec !== 'av1' && { profile: profileWith('baseline'), level, slices }),
     effort: { low: { preset: 'p1' }, high: { preset: 'p7' } },
+    tiles: codec === 'av1' ? ({ columns, rows }) => ({ 'tile-columns': columns, 'tile-rows': rows }) : undefined,
+    references: (count) => ({ refs: count, dpb_size: count }),
+    intraRefresh: (frames) => ({ 'intra-refresh': 1, g: frames }),
+    writesHdrSince: codec === 'h264' ? undefined : '8.0',
+    rgbLayout: 'bgr0',
   };
 }

@@ -24,10 +24,19 @@ export function rateOf({ dialect }: EncoderRow, { rate }: EncodeSettings): RateC
 }
 
 function rateOptions(row: EncoderRow, rate: RateControl): Options {
-  const { cqp, cbr, vbr } = row.dialect;
-  if (rate.mode === 'cqp') return required(row, 'a constant QP', cqp?.(rate.qp));
-  if (rate.mode === 'cbr') return required(row, 'a constant bitrate', cbr?.(rate.kbps));
-  return required(row, 'a variable bitrate with a peak', vbr?.(rate.kbps, peakKbpsOf(rate)));
+  const { cqp, cbr, vbr, icq, qvbr } = row.dialect;
+  switch (rate.mode) {
+    case 'cqp':
+      return required(row, 'a constant QP', cqp?.(rate.qp));
+    case 'cbr':
+      return required(row, 'a constant bitrate', cbr?.(rate.kbps));
+    case 'vbr':
+      return required(row, 'a variable bitrate with a peak', vbr?.(rate.kbps, peakKbpsOf(rate)));
+    case 'icq':
+      return required(row, 'a constant quality', icq?.(rate.quality));
+    case 'qvbr':
+      return required(row, 'a constant quality with a peak', qvbr?.(rate.quality, rate.kbps, peakKbpsOf(rate)));
+  }
 }
 
 type Setting = Exclude<keyof EncodeSettings, 'codec' | 'variant'>;
@@ -46,6 +55,20 @@ const SETTINGS: Readonly<Record<Setting, (row: EncoderRow, settings: EncodeSetti
   profile: (row, { profile }) => (profile ? required(row, 'the profile', row.dialect.profile?.(profile)) : {}),
   level: (row, { level }) => (level ? required(row, 'the level', row.dialect.level?.(level)) : {}),
   effort: (row, { effort }) => (effort ? required(row, 'quality levels', row.dialect.effort?.[effort]) : {}),
+  slices: (row, { slices }) => (slices ? required(row, 'slices', row.dialect.slices?.(slices)) : {}),
+  tiles: (row, { tiles }) => (tiles ? required(row, 'tiles', row.dialect.tiles?.(tiles)) : {}),
+  references: (row, { references }) =>
+    references ? required(row, 'the number of references', row.dialect.references?.(references)) : {},
+  region(row, settings) {
+    if (!settings.region) return {};
+    const { mode } = rateOf(row, settings);
+    return required(row, `a region of interest under ${mode.toUpperCase()}`, row.dialect.region?.(mode));
+  },
+  refreshPeriod: (row, { refreshPeriod }) =>
+    refreshPeriod ? required(row, 'intra refresh', row.dialect.intraRefresh?.(refreshPeriod)) : {},
+  maxFrameBytes: (row, { maxFrameBytes }) =>
+    maxFrameBytes ? required(row, 'a largest frame size', row.dialect.maxFrameBytes?.(maxFrameBytes)) : {},
+  hdr: (row, { hdr }) => (hdr ? required(row, 'HDR10 metadata', row.dialect.writesHdrSince ? {} : undefined) : {}),
 };
 
 /** The properties or options that say the settings. Throws `Unsupported` for one that the encoder lacks. */

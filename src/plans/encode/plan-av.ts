@@ -1,11 +1,20 @@
-import type { AvGraphInput, AvGraphPlan, AvMuxer } from '../../model/av-graph.ts';
+import type { AvColour, AvEncoder, AvGraphInput, AvGraphPlan, AvMuxer } from '../../model/av-graph.ts';
 import { CODECS, type Codec } from '../../model/codec.ts';
+import { samplingOf } from '../../model/picture.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { avInputOf } from '../decode/decode.ts';
 import { Unsupported } from '../unsupported.ts';
 import { requireEncoder } from './encoders.ts';
+import { CONVERTED_RGB, layoutFor } from './layouts.ts';
 import { newBitrateOptions, optionsOf } from './options.ts';
-import { COLOUR_STANDARDS, type EncodeOutput, type EncodeRequest, layoutOf, scheduleOf } from './request.ts';
+import {
+  COLOUR_STANDARDS,
+  type EncodeOutput,
+  type EncodeRequest,
+  extraTrackOf,
+  type FedPictures,
+  scheduleOf,
+} from './request.ts';
 
 const SCALERS: Readonly<Partial<Record<Api, string>>> = {
   va: 'scale_vaapi',
@@ -15,10 +24,18 @@ const SCALERS: Readonly<Partial<Record<Api, string>>> = {
 /** A decoder's pool is fixed, and an encoder holds on to the frames that it reorders or looks ahead at. */
 const FRAMES_HELD = '16';
 
-/** The layout of the pictures that are fed. libavcodec's JPEG encoder knows full range by the format's name. */
-export function avLayoutOf(target: Target, { codec, shape }: Pick<EncodeRequest, 'codec' | 'shape'>): string {
-  const layout = layoutOf('ffmpeg', target.api, shape.format);
-  return codec === 'jpeg' && !target.avDevice ? layout.replace(/^yuv(4\d\dp)$/, 'yuvj$1') : layout;
+/** As a share of the codec's range of quantisers. */
+const REGION_OFFSET = '-1/5';
+/** Each converts RGB to the layout that the API's encoders take. */
+const CONVERTERS: Readonly<Partial<Record<Api, string>>> = {
+  software: `scale=${CONVERTED_RGB.ffmpeg.asYuv},format=yuv420p`,
+  va: `scale_vaapi=format=nv12:${CONVERTED_RGB.ffmpeg.asYuv}`,
+};
+
+function colourOf({ codec, shape }: EncodeRequest, { colour, convertsRgb }: FedPictures): AvColour | undefined {
+  if (convertsRgb || samplingOf(shape.format).rgb) return { ...COLOUR_STANDARDS.bt709.av, matrix: 'gbr', range: 'pc' };
+  if (colour) return { ...COLOUR_STANDARDS[colour.standard].av, range: colour.range === 'full' ? 'pc' : 'tv' };
+  return codec === 'jpeg' ? { range: 'pc' } : undefined;
 }
 
 function inputOf(target: Target, request: EncodeRequest): AvGraphInput {
@@ -29,21 +46,35 @@ function inputOf(target: Target, request: EncodeRequest): AvGraphInput {
     return { kind: 'file', ...decoded, decoderOptions: { ...decoded.decoderOptions, ...pool } };
   }
   const { timeBase, frames } = scheduleOf(input);
-  const { colour, aspectRatio, rate } = input;
-  const described = colour && { ...COLOUR_STANDARDS[colour.standard].av, range: colour.range === 'full' ? 'pc' : 'tv' };
+  const { aspectRatio, rate, convertsRgb } = input;
   return {
     kind: 'feed',
-    format: avLayoutOf(target, request),
+    format: convertsRgb
+      ? CONVERTED_RGB.ffmpeg.layout
+      : layoutFor(requireEncoder(target, request), request.shape.format),
     timeBase,
     frameRate: rate,
-    colour: described ?? (request.codec === 'jpeg' ? { range: 'pc' } : undefined),
+    colour: colourOf(request, input),
+    hdr: request.hdr,
     aspectRatio,
     items: frames.map((frame) => ({ kind: 'frame', ...frame })),
   };
 }
 
-function filtersOf(target: Target, { input, shape }: EncodeRequest): string | undefined {
-  if (input.kind === 'pictures') return target.avDevice && 'hwupload';
+function fedFilters(target: Target, { region }: EncodeRequest, { convertsRgb }: FedPictures): string[] {
+  const filters = target.avDevice ? ['hwupload'] : [];
+  if (convertsRgb) {
+    const converter = CONVERTERS[target.api];
+    if (!converter) throw new Unsupported('Frameproof converts RGB for an encoder only in software and on VA-API');
+    filters.push(converter);
+  }
+  if (region) filters.unshift(`addroi=${region.x}:${region.y}:${region.width}:${region.height}:${REGION_OFFSET}`);
+  return filters;
+}
+
+function filtersOf(target: Target, request: EncodeRequest): string | undefined {
+  const { input, shape } = request;
+  if (input.kind === 'pictures') return fedFilters(target, request, input).join() || undefined;
   if (!input.scale) return undefined;
   const scaler = SCALERS[target.api] ?? 'scale';
   if (!target.offers[`filter:${scaler}`]) throw new Unsupported(`this FFmpeg has no ${scaler} filter`);
@@ -61,6 +92,10 @@ export function planAvEncode(target: Target, request: EncodeRequest): AvGraphPla
   const { codec, input, output, change, keyframes } = request;
   const row = requireEncoder(target, request);
   const countsFrames = input.kind === 'pictures' && (codec === 'mpeg2' || output?.container === 'mxf');
+  const extras = request.extraEncoders?.map((changes, index): [string, AvEncoder] => [
+    extraTrackOf(index),
+    { name: row.name, options: optionsOf(row, { ...request, ...changes }) },
+  ]);
   return {
     framework: 'ffmpeg-graph',
     device: target.avDevice,
@@ -76,5 +111,6 @@ export function planAvEncode(target: Target, request: EncodeRequest): AvGraphPla
       keyframes,
       output: output && muxerOf(output, codec),
     },
+    moreEncoders: extras && Object.fromEntries(extras),
   };
 }

@@ -1,19 +1,21 @@
 import type { Codec } from '../../model/codec.ts';
 import { CODECS } from '../../model/codec.ts';
-import type { Size } from '../../model/picture.ts';
+import { hdrCapsFields } from '../../model/description.ts';
+import { type Size, samplingOf } from '../../model/picture.ts';
 import type { FeedItem, GstPlan, PropertyValues, Step } from '../../model/plan.ts';
 import type { Api, Target } from '../../model/target.ts';
 import { NANOSECOND_BASE, rescale } from '../../model/time.ts';
 import { gstDecodeChain, gstParseChain } from '../decode/decode.ts';
 import { elementOf, Unsupported } from '../unsupported.ts';
 import { requireEncoder } from './encoders.ts';
+import { CONVERTED_RGB, layoutFor, layoutOf } from './layouts.ts';
 import { newBitrateOptions, optionsOf } from './options.ts';
 import {
   COLOUR_STANDARDS,
   type EncodeOutput,
   type EncodeRequest,
+  extraTrackOf,
   type FedPictures,
-  layoutOf,
   scheduleOf,
 } from './request.ts';
 import type { EncodeSettings } from './settings.ts';
@@ -35,6 +37,8 @@ export const GST_MEMORIES: Readonly<Record<Api, { caps: string; scaler?: string;
   vulkan: { caps: 'video/x-raw(memory:VulkanImage)', upload: 'vulkanupload' },
   nvcodec: { caps: 'video/x-raw(memory:CUDAMemory)', scaler: 'cudascale' },
 };
+
+const CONVERTERS: Readonly<Partial<Record<Api, string>>> = { software: 'videoconvert', va: 'vapostproc' };
 
 /** An encoder's properties, apart from the fields of its output caps. */
 export function gstSettingsOf(target: Target, settings: EncodeSettings): Record<'properties' | 'fields', string[][]> {
@@ -68,20 +72,31 @@ export function gstEncodeChain(target: Target, settings: EncodeSettings, name = 
   return [...uploadOf(target), ...encoderWithCaps(target, settings, name), ...parser];
 }
 
-/** The format of the pictures that are fed. nvjpegenc takes NV12 only where it can compile a kernel for it. */
-export function gstLayoutOf({ api }: Target, { codec, shape }: Pick<EncodeRequest, 'codec' | 'shape'>): string {
-  return layoutOf('gstreamer', api === 'nvcodec' && codec === 'jpeg' ? 'software' : api, shape.format);
+function colorimetryOf({ shape }: EncodeRequest, { colour, convertsRgb }: FedPictures): string | undefined {
+  if (convertsRgb || samplingOf(shape.format).rgb) return CONVERTED_RGB.gstreamer.colorimetry;
+  return colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;
 }
 
 function gstRawCaps(target: Target, request: EncodeRequest, input: FedPictures, size: Size = request.shape): string {
-  const { rate, colour, aspectRatio = { num: 1, den: 1 } } = input;
-  const format = gstLayoutOf(target, request);
-  const colorimetry = colour && `${colour.range === 'full' ? 1 : 2}:${COLOUR_STANDARDS[colour.standard].gst}`;
+  const { rate, convertsRgb, aspectRatio = { num: 1, den: 1 } } = input;
+  const format = convertsRgb
+    ? CONVERTED_RGB.gstreamer.layout
+    : layoutFor(requireEncoder(target, request), request.shape.format);
+  const colorimetry = colorimetryOf(request, input);
   return [
     `video/x-raw,format=${format},width=${size.width},height=${size.height},framerate=${rate.num}/${rate.den}`,
     `pixel-aspect-ratio=${aspectRatio.num}/${aspectRatio.den},interlace-mode=progressive`,
     ...(colorimetry ? [`colorimetry=(string)${colorimetry}`] : []),
+    ...(request.hdr ? [hdrCapsFields(request.hdr)] : []),
   ].join();
+}
+
+function conversionOf(target: Target, { shape }: EncodeRequest): string[] {
+  const converter = CONVERTERS[target.api];
+  if (!converter) throw new Unsupported('Frameproof converts RGB for an encoder only in software and on VA-API');
+  const format = layoutOf('gstreamer', target.api, shape.format);
+  const caps = `${GST_MEMORIES[target.api].caps},format=${format},colorimetry=${CONVERTED_RGB.gstreamer.asYuv}`;
+  return [elementOf(target, converter), caps];
 }
 
 /** Each frame, after the caps and events that go before it. */
@@ -112,7 +127,8 @@ function fedFront(target: Target, request: EncodeRequest, input: FedPictures): F
   const frames = feedOf(target, request, input);
   const source = 'appsrc name=source';
   const end = { kind: 'eos' } as const;
-  if (!change) return { chain: [source, ...uploadOf(target)], watch: [], feeds: { source: [...frames.flat(), end] } };
+  const intake = input.convertsRgb ? conversionOf(target, request) : uploadOf(target);
+  if (!change) return { chain: [source, ...intake], watch: [], feeds: { source: [...frames.flat(), end] } };
   // The gate drops this marker, which reaches it only once the encoder has taken the frame before.
   const marker: FeedItem = { kind: 'bytes', data: new Uint8Array(1), delta: true };
   const steps: Step[] = [
@@ -122,7 +138,7 @@ function fedFront(target: Target, request: EncodeRequest, input: FedPictures): F
     { do: 'feed', source: 'source', items: [...frames.slice(change.atFrame).flat(), end] },
     { do: 'wait', until: 'eos' },
   ];
-  const chain = [source, 'identity name=gate drop-buffer-flags=delta-unit', ...uploadOf(target)];
+  const chain = [source, 'identity name=gate drop-buffer-flags=delta-unit', ...intake];
   return { chain, watch: ['gate.sink'], feeds: { source: [...frames.slice(0, change.atFrame).flat(), marker] }, steps };
 }
 
@@ -142,11 +158,22 @@ function decodingFront(
   return { chain, watch: [], properties: { source: { location: bitstream.file } } };
 }
 
+/** The branch of the tee that ends in each extra encoder's sink. */
+function extraBranches(target: Target, request: EncodeRequest): { sink: string; chain: string[] }[] {
+  return (request.extraEncoders ?? []).map((changes, index) => {
+    const sink = extraTrackOf(index);
+    const encoder = encoderWithCaps(target, { ...request, ...changes }, `${sink}-encoder`);
+    return { sink, chain: ['split.', 'queue', ...encoder, `appsink name=${sink} sync=false`] };
+  });
+}
+
 export function planGstEncode(target: Target, request: EncodeRequest): GstPlan {
   const { input, output, codec, options = {} } = request;
   const { chain, watch, ...front } =
     input.kind === 'pictures' ? fedFront(target, request, input) : decodingFront(target, request, input);
   const properties: PropertyValues = { ...front.properties, encoder: options };
+  const extras = extraBranches(target, request);
+  if (extras.length > 0) chain.push('tee name=split', 'queue');
   chain.push(...encoderWithCaps(target, request, 'encoder'));
   if (output) {
     const muxer = MUXERS[output.container];
@@ -156,12 +183,13 @@ export function planGstEncode(target: Target, request: EncodeRequest): GstPlan {
     properties.file = { location: output.file };
   }
   chain.push(output ? 'filesink name=file' : 'appsink name=out sync=false');
+  const sinks = [...(output ? [] : ['out']), ...extras.map(({ sink }) => sink)];
   return {
     framework: 'gstreamer',
-    pipeline: chain.join(' ! '),
+    pipeline: [chain, ...extras.map((extra) => extra.chain)].map((branch) => branch.join(' ! ')).join(' '),
     ...front,
     properties,
-    sinks: output ? {} : { out: { packetData: true } },
+    sinks: Object.fromEntries(sinks.map((sink) => [sink, { packetData: true }])),
     watch: [...watch, 'encoder.sink', 'encoder.src'],
   };
 }

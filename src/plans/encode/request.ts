@@ -1,16 +1,13 @@
 import type { AvMuxer } from '../../model/av-graph.ts';
-import type { LinkedFramework } from '../../model/framework.ts';
-import type { PixelFormat, Shape } from '../../model/picture.ts';
+import type { Shape } from '../../model/picture.ts';
 import type { PictureSource } from '../../model/plan.ts';
 import type { Bitstream } from '../../model/stream.ts';
-import type { Api } from '../../model/target.ts';
 import { frameTime, NANOSECOND_BASE, type Rational } from '../../model/time.ts';
 import type { ReportedTimecode } from '../../model/trace.ts';
-import { Unsupported } from '../unsupported.ts';
 import type { EncodeSettings } from './settings.ts';
 
 export interface Colour {
-  standard: 'bt601' | 'bt709' | 'bt2020';
+  standard: 'bt601' | 'bt709' | 'bt2020' | 'bt2100-pq';
   range: 'limited' | 'full';
 }
 
@@ -19,6 +16,7 @@ export const COLOUR_STANDARDS = {
   bt601: { av: { matrix: 'smpte170m', primaries: 'smpte170m', transfer: 'smpte170m' }, gst: '4:16:4' },
   bt709: { av: { matrix: 'bt709', primaries: 'bt709', transfer: 'bt709' }, gst: '3:5:1' },
   bt2020: { av: { matrix: 'bt2020nc', primaries: 'bt2020', transfer: 'bt2020-10' }, gst: '6:13:7' },
+  'bt2100-pq': { av: { matrix: 'bt2020nc', primaries: 'bt2020', transfer: 'smpte2084' }, gst: '6:14:7' },
 } as const;
 
 export interface EncodeFrame {
@@ -42,6 +40,8 @@ export interface FedPictures {
   colour?: Colour;
   /** Of one sample; square by default. */
   aspectRatio?: Rational;
+  /** The source is RGB, which the API's own converter turns into the request's format, as limited-range BT.709. */
+  convertsRgb?: boolean;
 }
 
 export interface EncodeOutput extends Omit<AvMuxer, 'muxer'> {
@@ -53,6 +53,8 @@ export interface EncodeRequest extends EncodeSettings {
   shape: Shape;
   /** A file is decoded by the target, and its frames stay on the device. */
   input: FedPictures | { kind: 'file'; bitstream: Bitstream; scale?: boolean };
+  /** More encoders that get the same frames, each with these changes. `extraTrackOf` names their tracks. */
+  extraEncoders?: Pick<EncodeSettings, 'rate'>[];
   /** The frames, by position, that are forced to be keyframes. */
   keyframes?: number[];
   /** A new constant bitrate. */
@@ -63,27 +65,8 @@ export interface EncodeRequest extends EncodeSettings {
   output?: EncodeOutput;
 }
 
-type Layouts = Record<LinkedFramework, string>;
-
-/** Each framework's name for a format: as software encoders take it, and as devices do. */
-const LAYOUTS: Readonly<Record<PixelFormat, { system: Layouts; device?: Layouts }>> = {
-  yuv420p: { system: { gstreamer: 'I420', ffmpeg: 'yuv420p' }, device: { gstreamer: 'NV12', ffmpeg: 'nv12' } },
-  yuv420p10le: {
-    system: { gstreamer: 'I420_10LE', ffmpeg: 'yuv420p10le' },
-    device: { gstreamer: 'P010_10LE', ffmpeg: 'p010le' },
-  },
-  yuv422p: { system: { gstreamer: 'Y42B', ffmpeg: 'yuv422p' }, device: { gstreamer: 'YUY2', ffmpeg: 'yuyv422' } },
-  yuv422p10le: { system: { gstreamer: 'I422_10LE', ffmpeg: 'yuv422p10le' } },
-  yuv444p: { system: { gstreamer: 'Y444', ffmpeg: 'yuv444p' }, device: { gstreamer: 'Y444', ffmpeg: 'yuv444p' } },
-  yuv444p10le: { system: { gstreamer: 'Y444_10LE', ffmpeg: 'yuv444p10le' } },
-};
-
-/** The layout in which an encoder is given pictures of a canonical format. */
-export function layoutOf(framework: LinkedFramework, api: Api, format: PixelFormat): string {
-  const memory = api === 'software' ? 'system' : 'device';
-  const layout = LAYOUTS[format]?.[memory]?.[framework];
-  if (!layout) throw new Unsupported(`Frameproof cannot feed ${format} to this target's encoders`);
-  return layout;
+export function extraTrackOf(index: number): string {
+  return `out${index + 2}`;
 }
 
 export interface Schedule {

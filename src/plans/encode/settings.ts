@@ -1,9 +1,20 @@
 // What can be asked of an encoder, in no encoder's own terms.
 import type { Codec } from '../../model/codec.ts';
+import type { HdrMetadata } from '../../model/description.ts';
+import type { Rectangle } from '../../model/picture.ts';
 
 export type RateControl =
   /** On H.264's scale of 0 to 51. Other codecs get a quantiser of about the same coarseness. */
-  { mode: 'cqp'; qp: number } | { mode: 'cbr' | 'vbr'; kbps: number };
+  | { mode: 'cqp'; qp: number }
+  | { mode: 'cbr' | 'vbr'; kbps: number }
+  /** A constant quality, by a factor from 1 to 51. QVBR also keeps to the peak that VBR would have. */
+  | { mode: 'icq'; quality: number }
+  | { mode: 'qvbr'; quality: number; kbps: number };
+
+export interface Tiles {
+  columns: number;
+  rows: number;
+}
 
 export const DEFAULT_RATE: RateControl = { mode: 'cqp', qp: 24 };
 
@@ -21,6 +32,19 @@ export interface EncodeSettings {
   level?: string;
   /** A low or a high quality level. */
   effort?: 'low' | 'high';
+  /** In each picture of H.264 and H.265. */
+  slices?: number;
+  /** Each count is a power of two. */
+  tiles?: Tiles;
+  /** How many earlier pictures a P picture may be predicted from. */
+  references?: number;
+  /** A region of interest, to be quantised more finely by a fifth of the codec's range. */
+  region?: Rectangle;
+  /** In place of keyframes, a wave of intra blocks crosses the picture in so many frames. */
+  refreshPeriod?: number;
+  maxFrameBytes?: number;
+  /** It comes with the frames, and belongs in the stream. */
+  hdr?: HdrMetadata;
   /** A target's second encoder for the codec: VA's low-power one, or `nvcuda*enc`. */
   variant?: 'lp' | 'cuda';
 }
@@ -62,9 +86,11 @@ export interface Dialect {
   cqp?(qp: number): Options;
   /** The encoder counts QPs from the least that its bit depth has, which is 6 below 0 for each bit over 8. */
   countsQpFromLeast?: boolean;
-  /** Both with a buffer of one second at the peak rate. */
+  /** All three with a buffer of one second at the peak rate. */
   cbr?(kbps: number): Options;
   vbr?(kbps: number, peakKbps: number): Options;
+  qvbr?(quality: number, kbps: number, peakKbps: number): Options;
+  icq?(quality: number): Options;
   /** While encoding at a constant bitrate. */
   newBitrate?(kbps: number): Options;
   keyInterval?(frames: number): Options;
@@ -73,5 +99,16 @@ export interface Dialect {
   profile?(name: string): Options;
   level?(name: string): Options;
   effort?: Record<'low' | 'high', Options>;
+  slices?(count: number): Options;
+  tiles?(tiles: Tiles): Options;
+  references?(count: number): Options;
+  /** What makes it heed the region that comes with each frame. Undefined for a mode in which it cannot. */
+  region?(mode: RateControl['mode']): Options | undefined;
+  intraRefresh?(frames: number): Options;
+  maxFrameBytes?(bytes: number): Options;
+  /** The first release of the framework in which it writes the HDR10 metadata of its frames. */
+  writesHdrSince?: string;
+  /** The layout in which it takes RGB pictures. */
+  rgbLayout?: string;
   defaultRate?: RateControl;
 }

@@ -50,6 +50,19 @@ export const tolerancesSchema = z.strictObject({
   encodeShortBitratePercent: limit(25, 'As above, over the 4 s on either side of a change of bitrate'),
   encodeStepPercent: limit(5, 'The least change in size that counts as one. Six QP halve the size, in theory'),
   encodeStepDb: limit(0.3, 'The least change in PSNR that counts as one. Six QP cost 3 to 6 dB, in theory'),
+  encodeRepeatPercent: limit(
+    50,
+    'Of the bytes of a new picture, the most for one that a reference holds. In theory, none',
+  ),
+  encodeRegionGainDb: limit(
+    1.5,
+    'dB that a region of interest gains on the rest. It is asked 10 QP finer, worth 5 or more',
+  ),
+  encodeRefreshStepPercent: limit(
+    75,
+    'Of a lost picture, the most that one frame mends. A row of the largest blocks is 25',
+  ),
+  encodeFrameSizePercent: limit(10, 'By which a frame may pass its limit. Hardware tries again a few times at most'),
   compositeScaling: limit(1, 'Levels, in flat areas of a scaled layer. Filter coefficients are rounded'),
   compositeConversion: limit(
     3,

@@ -1,7 +1,7 @@
 // What a driver's encoders advertise, held against what a case asks of them.
 import { CODECS, type Codec } from '../../model/codec.ts';
 import type { Capability, RateMode } from '../../model/device.ts';
-import { type Shape, type Size, sizeText } from '../../model/picture.ts';
+import { type Rectangle, type Shape, type Size, sizeText } from '../../model/picture.ts';
 import { driverOf, type Target } from '../../model/target.ts';
 import { capabilitiesFor, listed, shapeProblem } from './support.ts';
 
@@ -18,6 +18,12 @@ export interface EncodeNeeds extends Shape, EncoderChoice {
   bFrames?: number;
   /** The case needs more than one step between speed and quality. */
   qualityLevels?: boolean;
+  slices?: number;
+  tiles?: { columns: number; rows: number };
+  references?: number;
+  region?: Rectangle;
+  refreshPeriod?: number;
+  maxFrameBytes?: number;
 }
 
 /** What the driver advertises for the encoder that a framework would open, or why there is nothing. */
@@ -54,6 +60,47 @@ export function encodableSize(target: Target, choice: EncoderChoice, { width, he
   };
 }
 
+/** `greatest` is the full width, and as much of the height as a level holds. `tallest` is the full height, and narrow. */
+export type SizeLimit = 'least' | 'greatest' | 'tallest';
+
+/** The most that any level of H.264, H.265, VP9 or AV1 allows: 8192x4352. */
+const MOST_SAMPLES = 35_651_584;
+const NARROW = 256;
+
+/** The size nearest to a limit that the encoder takes and keeps, or why there is none. */
+export function advertisedSize(target: Target, choice: EncoderChoice, limit: SizeLimit): Size | string {
+  if (!driverOf(target)) return 'only a driver advertises limits of size';
+  const capabilities = advertised(target, choice);
+  if (typeof capabilities === 'string') return capabilities;
+  const capability = capabilities.find(({ chromas, depths }) => chromas.includes('420') && depths.includes(8));
+  const size = limit === 'least' ? capability?.minSize : capability?.maxSize;
+  if (!capability || !size) return `the driver advertises no ${limit} size for ${CODECS[choice.codec].label}`;
+  const step = CODECS[choice.codec].cropsInChromaSamples ? { width: 2, height: 2 } : sizeStepOf(capability);
+  const stepped = ({ width, height }: Size, round: (steps: number) => number): Size => ({
+    width: step.width * round(width / step.width),
+    height: step.height * round(height / step.height),
+  });
+  if (limit === 'least') return stepped(size, Math.ceil);
+  if (limit === 'tallest') return encodableSize(target, choice, stepped({ ...size, width: NARROW }, Math.floor));
+  const mostRows = 64 * Math.floor(MOST_SAMPLES / size.width / 64);
+  return stepped({ ...size, height: Math.min(size.height, mostRows) }, Math.floor);
+}
+
+function toolProblem(capability: Capability, needs: EncodeNeeds): string | undefined {
+  const { codec, maxSlices = Infinity, maxReferences = Infinity } = capability;
+  const label = CODECS[codec].label;
+  const { slices = 0, references = 0 } = needs;
+  if (slices > maxSlices) return `the driver's most slices in a picture of ${label} are ${maxSlices}`;
+  if (references > maxReferences)
+    return `the driver's most references for a P picture of ${label} are ${maxReferences}`;
+  if (needs.tiles && capability.tiles === false) return `the driver encodes ${label} without tiles only`;
+  if (needs.region && capability.roi === false) return `the driver has no regions of interest for ${label}`;
+  if (needs.refreshPeriod && capability.intraRefresh === false) return `the driver has no intra refresh for ${label}`;
+  if (needs.maxFrameBytes && capability.maxFrameSize === false)
+    return `the driver takes no largest frame size for ${label}`;
+  return undefined;
+}
+
 function settingProblem(capability: Capability, needs: EncodeNeeds): string | undefined {
   const { codec, bFrames, qualityLevels, rateModes } = capability;
   const label = CODECS[codec].label;
@@ -64,7 +111,7 @@ function settingProblem(capability: Capability, needs: EncodeNeeds): string | un
     return `the driver encodes ${label} with ${listed(rateModes.map((mode) => mode.toUpperCase()))} only`;
   if (needs.bFrames && bFrames === false) return `the driver encodes ${label} without B-frames only`;
   if (needs.qualityLevels && qualityLevels === 1) return `the driver has one quality level for ${label}`;
-  return undefined;
+  return toolProblem(capability, needs);
 }
 
 /** Why a GPU target cannot be expected to encode such pictures. Undefined if it can, and on any other target. */

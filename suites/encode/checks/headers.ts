@@ -1,10 +1,13 @@
 // What a stream says of itself, as libavcodec reads it.
 
+import { checkDescriptions } from '../../../src/checks/description.ts';
 import type { AvDecoderInfo } from '../../../src/engine/host/av/addon.ts';
 import type { Codec } from '../../../src/model/codec.ts';
 import { CODECS } from '../../../src/model/codec.ts';
+import type { HdrMetadata } from '../../../src/model/description.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
+import type { FrameRecord } from '../../../src/model/trace.ts';
 import { COLOUR_STANDARDS, type Colour } from '../../../src/plans/encode/request.ts';
 
 export interface Headers {
@@ -40,4 +43,9 @@ export function checkHeaders(found: AvDecoderInfo, { codec, profile, level, colo
     ...differs('level-wrong', 'level', level && Number(level).toFixed(1), foundLevel),
     ...(colour ? colourFindings(found, codec, colour) : []),
   ];
+}
+
+/** The metadata need only come with a keyframe. */
+export function checkHdr(frames: readonly FrameRecord[], hdr: HdrMetadata): Finding[] {
+  return checkDescriptions(frames.slice(0, 1), hdr);
 }

@@ -111,15 +111,29 @@ export interface RatePoint {
 
 const pointText = ({ kbps, psnr }: RatePoint): string => `${kbps.toFixed(0)} kbit/s at ${psnr.toFixed(2)} dB`;
 
-/** By rising QP. Each step must take at least `least` off both; a negative one only forbids the wrong way. */
-export function checkLadder(
-  points: readonly (RatePoint & { qp: number })[],
-  least: { percent: number; db: number },
+type Step = { percent: number; db: number };
+
+function falls(fine: RatePoint, coarse: RatePoint, least: Step): boolean {
+  return coarse.kbps <= fine.kbps * (1 - least.percent / 100) && coarse.psnr <= fine.psnr - least.db;
+}
+
+/** By rising quality factor. libva says which end of the scale is best for ICQ, and leaves it open for QVBR. */
+export function checkQualityFactor(
+  mode: 'icq' | 'qvbr',
+  [low, high]: readonly [RatePoint & { quality: number }, RatePoint & { quality: number }],
+  least: Step,
 ): Finding[] {
+  if (falls(low, high, least) || (mode === 'qvbr' && falls(high, low, least))) return [];
+  const points = [low, high].map((point) => `${point.quality} gives ${pointText(point)}`).join(' and ');
+  const message = `the quality factor ${points}; both should ${mode === 'icq' ? 'fall' : 'move the same way'}`;
+  return [{ kind: 'quality-factor-ignored', message }];
+}
+
+/** By rising QP. Each step must take at least `least` off both; a negative one only forbids the wrong way. */
+export function checkLadder(points: readonly (RatePoint & { qp: number })[], least: Step): Finding[] {
   for (const [index, coarse] of points.entries()) {
     const fine = points[index - 1];
-    if (!fine || (coarse.kbps <= fine.kbps * (1 - least.percent / 100) && coarse.psnr <= fine.psnr - least.db))
-      continue;
+    if (!fine || falls(fine, coarse, least)) continue;
     const message = `QP ${fine.qp} gives ${pointText(fine)} and QP ${coarse.qp} gives ${pointText(coarse)}; both should fall`;
     return [{ kind: 'qp-ignored', message }];
   }
@@ -127,7 +141,7 @@ export function checkLadder(
 }
 
 /** At one QP, a higher level may trade size against quality, but may not lose on both. */
-export function checkLevels(low: RatePoint, high: RatePoint, slack: { percent: number; db: number }): Finding[] {
+export function checkLevels(low: RatePoint, high: RatePoint, slack: Step): Finding[] {
   if (low.psnr === high.psnr) {
     const message = `the low and the high quality level give the same pictures, ${pointText(low)}`;
     return [{ kind: 'quality-level-ignored', message }];

@@ -59,3 +59,11 @@ export function checkBucket(bytes: readonly number[], rate: Rational, peakKbps: 
   }
   return [];
 }
+
+export function checkFrameSize(bytes: readonly number[], limit: number, percent: number): Finding[] {
+  const actual = Math.max(...bytes);
+  if (actual <= limit * (1 + percent / 100)) return [];
+  const frame = bytes.indexOf(actual);
+  const message = `coded frame ${frame} takes ${actual} bytes, and the limit was ${limit}; the tolerance is ${percent}%`;
+  return [{ kind: 'frame-size-exceeded', message, frame, expected: limit, actual }];
+}

@@ -32,14 +32,24 @@ NVENCSTATUS AsNvencCall(Body body) {
 
 EncodeSession& SessionOf(void* handle) { return *static_cast<EncodeSession*>(handle); }
 
+int BytesPerPixel(NV_ENC_BUFFER_FORMAT format) { return format == NV_ENC_BUFFER_FORMAT_ARGB ? 4 : 1; }
+
+Layout LayoutOf(NV_ENC_BUFFER_FORMAT format, Size size, int pitch) {
+  static constexpr PixelFormat kBgrx{{3, 8, 0, 0, true}, {{{0, 2, 4}, {0, 1, 4}, {0, 0, 4}}}};
+  const bool is_rgb = format == NV_ENC_BUFFER_FORMAT_ARGB;
+  Require(is_rgb || format == NV_ENC_BUFFER_FORMAT_NV12, "only NV12 and ARGB are emulated");
+  return {is_rgb ? kBgrx : kNv12, size, {pitch / BytesPerPixel(format), size.height}};
+}
+
 // A client's frame in device memory, or one that the encoder lends it.
 struct Input {
-  Input(NV_ENC_BUFFER_FORMAT format, Size size, int pitch, void* borrowed) : layout(kNv12, size, {pitch, size.height}) {
-    Require(format == NV_ENC_BUFFER_FORMAT_NV12, "only NV12 is emulated");
+  Input(NV_ENC_BUFFER_FORMAT format, Size size, int pitch, void* borrowed)
+      : format(format), layout(LayoutOf(format, size, pitch)) {
     if (!borrowed) own.resize(layout.bytes);
     memory = borrowed ? static_cast<uint8_t*>(borrowed) : own.data();
   }
 
+  NV_ENC_BUFFER_FORMAT format;
   Layout layout;
   Bytes own;
   uint8_t* memory;
@@ -71,6 +81,10 @@ int Capability(const CodecSupport& support, NV_ENC_CAPS capability) {
     // B pictures are never references here, but the card would offer that.
     case NV_ENC_CAPS_SUPPORT_BFRAME_REF_MODE:
       return NV_ENC_BFRAME_REF_MODE_MIDDLE;
+    case NV_ENC_CAPS_SUPPORT_MULTIPLE_REF_FRAMES:
+      return support.max_references > 1;
+    case NV_ENC_CAPS_SUPPORT_INTRA_REFRESH:
+    case NV_ENC_CAPS_SUPPORT_DYNAMIC_SLICE_MODE:
     case NV_ENC_CAPS_SUPPORT_CABAC:
     case NV_ENC_CAPS_SUPPORT_ADAPTIVE_TRANSFORM:
     case NV_ENC_CAPS_SUPPORT_CUSTOM_VBV_BUF_SIZE:
@@ -115,7 +129,7 @@ void AddQueries(NV_ENCODE_API_FUNCTION_LIST& list) {
     return NV_ENC_SUCCESS;
   };
   list.nvEncGetInputFormats = [](void*, GUID, NV_ENC_BUFFER_FORMAT* room, uint32_t size, uint32_t* count) {
-    return List({NV_ENC_BUFFER_FORMAT_NV12}, room, size, count);
+    return List({NV_ENC_BUFFER_FORMAT_NV12, NV_ENC_BUFFER_FORMAT_ARGB}, room, size, count);
   };
   list.nvEncGetEncodeCaps = [](void* session, GUID, NV_ENC_CAPS_PARAM* question, int* value) {
     *value = Capability(SessionOf(session).support(), question->capsToQuery);
@@ -142,8 +156,8 @@ NVENCSTATUS Release(void*, void*) { return NV_ENC_SUCCESS; }
 void AddInputs(NV_ENCODE_API_FUNCTION_LIST& list) {
   list.nvEncCreateInputBuffer = [](void*, NV_ENC_CREATE_INPUT_BUFFER* buffer) {
     const Size size = Size{static_cast<int>(buffer->width), static_cast<int>(buffer->height)};
-    return AsNvencCall(
-        [&] { buffer->inputBuffer = new Input(buffer->bufferFmt, size, AlignUp(size.width, 256), nullptr); });
+    const int pitch = AlignUp(size.width * BytesPerPixel(buffer->bufferFmt), 256);
+    return AsNvencCall([&] { buffer->inputBuffer = new Input(buffer->bufferFmt, size, pitch, nullptr); });
   };
   list.nvEncLockInputBuffer = [](void*, NV_ENC_LOCK_INPUT_BUFFER* lock) {
     const Input& input = *static_cast<Input*>(lock->inputBuffer);
@@ -161,7 +175,7 @@ void AddInputs(NV_ENCODE_API_FUNCTION_LIST& list) {
   };
   list.nvEncMapInputResource = [](void*, NV_ENC_MAP_INPUT_RESOURCE* map) {
     map->mappedResource = map->registeredResource;
-    map->mappedBufferFmt = NV_ENC_BUFFER_FORMAT_NV12;
+    map->mappedBufferFmt = static_cast<Input*>(map->registeredResource)->format;
     return NV_ENC_SUCCESS;
   };
   list.nvEncUnlockInputBuffer = list.nvEncUnmapInputResource = Release;

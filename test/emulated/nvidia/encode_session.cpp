@@ -4,12 +4,20 @@
 #include <utility>
 
 #include "common/error.h"
+#include "common/pixel_format.h"
 #include "nvidia/cuda.h"
+#include "va/colour.h"
 
 namespace emulated::nvidia {
 namespace {
 
-constexpr int kAutomaticLevel = 51;
+// The sliceMode under which sliceModeData is the number of slices.
+constexpr uint32_t kSlicesByCount = 3;
+
+int AutomaticLevel(const h264::Sps& sps) {
+  constexpr uint32_t kMacroblocksOfLevel5 = 36864;
+  return (sps.pic_width_in_mbs_minus1 + 1) * (sps.pic_height_in_map_units_minus1 + 1) > kMacroblocksOfLevel5 ? 60 : 51;
+}
 
 h264::Sps SpsFor(const GUID& profile, Size size) {
   const Size coded = size.AlignedTo(16);
@@ -62,11 +70,24 @@ h264::RateControl RateFor(const NV_ENC_INITIALIZE_PARAMS& parameters) {
     rate = {given.rateControlMode == NV_ENC_PARAMS_RC_CBR ? Mode::kConstant : Mode::kVariable, given.averageBitRate,
             given.maxBitRate, given.vbvBufferSize};
   }
+  if (given.rateControlMode == NV_ENC_PARAMS_RC_VBR && given.targetQuality > 0) {
+    rate = {.mode = Mode::kQuality,
+            .peak_bitrate = given.maxBitRate,
+            .buffer_bits = given.vbvBufferSize,
+            .quality = given.targetQuality};
+  }
   if (parameters.frameRateNum > 0 && parameters.frameRateDen > 0) {
     rate.rate_numerator = parameters.frameRateNum;
     rate.rate_denominator = parameters.frameRateDen;
   }
   return rate;
+}
+
+// FFmpeg states BT.601 for RGB input and GStreamer BT.709, so the conversion follows what the stream will say.
+Picture FromRgb(const Picture& picture, const h264::Vui& vui) {
+  const va::Colour colour{vui.matrix_coefficients == 1 ? va::Matrix::kBt709 : va::Matrix::kBt601,
+                          vui.flags.video_full_range_flag != 0};
+  return Resampled(va::Converted(picture, {}, {}, colour), {});
 }
 
 int EffortOf(const GUID& preset) {
@@ -100,11 +121,14 @@ void EncodeSession::Configure(const NV_ENC_INITIALIZE_PARAMS& parameters) {
   settings_.sps = SpsFor(config.profileGUID, size);
   const bool is_baseline = settings_.sps.profile_idc == STD_VIDEO_H264_PROFILE_IDC_BASELINE;
   anchor_distance_ = is_baseline ? 1 : std::max(config.frameIntervalP, 1);
-  settings_.level_idc = avc.level > 0 ? avc.level : kAutomaticLevel;
+  settings_.level_idc = avc.level > 0 ? avc.level : AutomaticLevel(settings_.sps);
   settings_.reordered_frames = anchor_distance_ > 1;
   settings_.coding = {.cabac = !is_baseline && avc.entropyCodingMode != NV_ENC_H264_ENTROPY_CODING_MODE_CAVLC,
                       .transform_8x8 = settings_.sps.profile_idc == STD_VIDEO_H264_PROFILE_IDC_HIGH,
                       .effort = EffortOf(parameters.presetGUID),
+                      .slices = avc.sliceMode == kSlicesByCount ? std::max<int>(avc.sliceModeData, 1) : 1,
+                      .references = std::clamp<int>(avc.numRefL0, 1, support_->max_references),
+                      .refresh_period = avc.enableIntraRefresh ? static_cast<int>(avc.intraRefreshPeriod) : 0,
                       .rate = RateFor(parameters)};
   settings_.vui = VuiFor(avc.h264VUIParameters, settings_.coding.rate);
   SetAspectRatio(parameters, settings_.vui);
@@ -125,6 +149,7 @@ Bytes EncodeSession::ParameterSets() const {
 
 bool EncodeSession::Submit(Picture picture, const NV_ENC_PIC_PARAMS& parameters) {
   Require(encoder_ && parameters.outputBitstream, "the encoder is not set up, or has no buffer to write to");
+  if (picture.rgb) picture = FromRgb(picture, settings_.vui);
   if (since_idr_ >= idr_period_ || (parameters.encodePicFlags & NV_ENC_PIC_FLAG_FORCEIDR)) {
     Flush();
     since_idr_ = 0;
@@ -152,7 +177,7 @@ void EncodeSession::Code(const Waiting& picture, Type type, CodedBuffer& buffer)
   static constexpr NV_ENC_PIC_TYPE kTypes[] = {NV_ENC_PIC_TYPE_IDR, NV_ENC_PIC_TYPE_I, NV_ENC_PIC_TYPE_P,
                                                NV_ENC_PIC_TYPE_B};
   const int qp = type == Type::kB ? qp_.qpInterB : type == Type::kP ? qp_.qpInterP : qp_.qpIntra;
-  const h264::PictureRequest request{type, static_cast<int>(2 * picture.since_idr), qp};
+  const h264::PictureRequest request{type, static_cast<int>(2 * picture.since_idr), qp, settings_.coding.references};
   buffer = {encoder_->Encode(picture.picture, settings_, request), kTypes[static_cast<int>(type)], picture.time,
             picture.duration, picture.frame_index};
 }

@@ -44,7 +44,8 @@ void RecordControl(VkCommandBuffer commands, const VkVideoCodingControlInfoKHR* 
   }
   if (info->flags & VK_VIDEO_CODING_CONTROL_ENCODE_QUALITY_LEVEL_BIT_KHR) {
     const int level = RequireInChain<VkVideoEncodeQualityLevelInfoKHR>(info).qualityLevel;
-    recording->after.push_back([session, level] { session->coding.effort = h264::EffortAt(level, session->support->quality_levels); });
+    recording->after.push_back(
+        [session, level] { session->coding.effort = h264::EffortAt(level, session->support->quality_levels); });
   }
 }
 
@@ -56,7 +57,9 @@ h264::PictureRequest ToRequest(const VkVideoEncodeH264PictureInfoKHR& codec) {
                     : slice_type == STD_VIDEO_H264_SLICE_TYPE_I ? Type::kI
                     : slice_type == STD_VIDEO_H264_SLICE_TYPE_B ? Type::kB
                                                                 : Type::kP;
-  return {type, codec.pStdPictureInfo->PicOrderCnt, codec.pNaluSliceEntries->constantQp};
+  const auto* lists = codec.pStdPictureInfo->pRefLists;
+  const int references = type == Type::kP && lists ? lists->num_ref_idx_l0_active_minus1 + 1 : 1;
+  return {type, codec.pStdPictureInfo->PicOrderCnt, codec.pNaluSliceEntries->constantQp, references};
 }
 
 h264::EncodeSettings ToSettings(const Session& session, const h264::Sps& sps, const h264::Pps& pps) {
@@ -67,6 +70,7 @@ h264::EncodeSettings ToSettings(const Session& session, const h264::Sps& sps, co
   settings.reordered_frames =
       settings.vui.flags.bitstream_restriction_flag ? settings.vui.max_num_reorder_frames : sps.max_num_ref_frames > 1;
   settings.coding = session.coding;
+  settings.coding.references = std::clamp<int>(sps.max_num_ref_frames, 1, session.support->max_references);
   settings.coding.cabac = pps.flags.entropy_coding_mode_flag && sps.profile_idc >= STD_VIDEO_H264_PROFILE_IDC_MAIN;
   settings.coding.transform_8x8 =
       pps.flags.transform_8x8_mode_flag && sps.profile_idc >= STD_VIDEO_H264_PROFILE_IDC_HIGH;

@@ -32,7 +32,7 @@ const FAULTS: [Fault['kind'], testCase: string, finding: string][] = [
   ['padded-size', 'size-330x186', 'crop-not-applied'],
   ['chroma-swapped', 'drain-3', 'chroma-swapped'],
 ];
-const COSTLY = /\/(cbr-400k|vbr|size-1920|concurrent|colour-bt(601|2020)|drain-[12])/;
+const COSTLY = /\/(cbr-400k|vbr|qvbr-peak|roi-cbr|size-(1920|3840|greatest)|concurrent|colour-bt(601|2020)|drain-[12])/;
 
 describe.for([
   ['vah264enc', 'va', 'gstreamer', system, intelGpu],
@@ -60,6 +60,39 @@ describe.for([
     setting.lab.setDevices([gpu({ faults: [{ kind, operation: 'encode' }] })]);
     expect(kindsOf(await attempt(runner, `h264/${name}`)).slice(0, 2)).toEqual(['fail', finding]);
   });
+});
+
+const TOOL_FAULTS: [Fault['kind'], api: string, framework: string, testCase: string, finding: string][] = [
+  ['slices-ignored', 'va', 'gstreamer', 'slices', 'slices-wrong'],
+  ['references-ignored', 'va', 'gstreamer', 'references', 'references-wrong'],
+  ['roi-ignored', 'va', 'ffmpeg', 'roi-cqp', 'roi-ignored'],
+  ['frame-size-ignored', 'va', 'ffmpeg', 'max-frame-size', 'frame-size-exceeded'],
+  ['quality-factor-ignored', 'va', 'ffmpeg', 'icq', 'quality-factor-ignored'],
+  ['intra-refresh-ignored', 'nvcodec', 'ffmpeg', 'intra-refresh', 'intra-refresh-wrong'],
+];
+
+test.for(TOOL_FAULTS)(
+  'the driver fault %s is caught on %s with %s',
+  async ([kind, api, framework, name, finding], { skip }) => {
+    const [setting, gpu] = api === 'va' ? [system, intelGpu] : [vulkan, nvidiaGpu];
+    if (!setting) return skip('there is no second stack');
+    const runner = setting.runnerFor(api, framework);
+    setting.lab.setDevices([gpu()]);
+    expect(kindsOf(await attempt(runner, `h264/${name}`))).toEqual(['pass']);
+    await runner.engine.stop();
+    setting.lab.setDevices([gpu({ faults: [{ kind, operation: 'encode' }] })]);
+    expect(kindsOf(await attempt(runner, `h264/${name}`))).toEqual(['fail', finding]);
+  },
+);
+
+test('a driver that refuses the least size that it advertises fails', async () => {
+  system.lab.setDevices([
+    intelGpu({ faults: [{ kind: 'refuse', operation: 'encode', size: { width: 32, height: 32 } }] }),
+  ]);
+  expect(kindsOf(await attempt(system.runnerFor('va', 'ffmpeg'), 'h264/size-least'))).toEqual([
+    'fail',
+    'encoder-error',
+  ]);
 });
 
 test('a transcode that decodes in software is caught', async () => {

@@ -6,7 +6,7 @@ import { attempt, runnerOf, surveyCases } from './runners.ts';
 const { targets } = await softwareTargets(SYSTEM_STACK);
 /** The rest are left to `npm start` and to the planted faults. */
 const QUICK =
-  /^encode\/(h264\/(?!cbr|vbr|bitrate|size-1920|concurrent)|\w+\/(quality$|[bp]-frames|forced|colour-bt709|drain-3))/;
+  /^encode\/(h264\/(?!cbr|vbr|bitrate|size-1920|size-3840|qvbr-peak|concurrent)|\w+\/(quality$|[bp]-frames|forced|colour-bt709|drain-3))/;
 
 describe.for(targets)('the encode suite on $id', (target) => {
   const runner = runnerOf(target, targets);

@@ -36,14 +36,23 @@ function levelOf(sequence: Fields): Sequence['level'] {
   return { name, samples, width, height, samplesPerSecond, kbps, bufferKbit: kbps };
 }
 
+/** 5.9.15: uneven tiles each have a size. Even ones are counted by a logarithm, exactly so where there are two. */
+function tilesAlong(frame: Fields, size: string, log2: string): number {
+  const sizes = Object.keys(frame).filter((name) => name.startsWith(`${size}[`));
+  return sizes.length > 0 ? sizes.length : 2 ** (frame[log2] ?? 0);
+}
+
 /** The syntax itself keeps a stream within its profile, and its references within eight buffers. */
 export function av1Syntax(headers: readonly Header[]): StreamSyntax {
   const syntax = emptySyntax();
   for (const { packet, fields } of headers) {
     const { max_frame_width_minus_1: right, max_frame_height_minus_1: bottom = 0, base_q_idx: qp } = fields;
     if (right !== undefined) syntax.sequences.push({ width: right + 1, height: bottom + 1, level: levelOf(fields) });
-    if (qp !== undefined)
-      syntax.slices.push({ packet, type: INTRA_FRAMES.includes(fields.frame_type ?? 0) ? 'I' : 'P', qp });
+    if (qp === undefined) continue;
+    syntax.slices.push({ packet, type: INTRA_FRAMES.includes(fields.frame_type ?? 0) ? 'I' : 'P', qp });
+    const columns = tilesAlong(fields, 'width_in_sbs_minus_1', 'tile_cols_log2');
+    const rows = tilesAlong(fields, 'height_in_sbs_minus_1', 'tile_rows_log2');
+    syntax.tiles.push({ packet, columns, rows });
   }
   return syntax;
 }

@@ -2,6 +2,7 @@ import { CODECS } from '../../../../src/model/codec.ts';
 import type { Header } from '../../../../src/model/stream.ts';
 import {
   addPicture,
+  atMost,
   depthAtMost,
   dpbFindings,
   emptySyntax,
@@ -62,6 +63,16 @@ const PROFILES: Readonly<Record<number, { name: string; rules: ToolRule[] }>> = 
   3: { name: 'Main Still Picture', rules: main(8) },
 };
 
+/** A.3.5: these flags tell the profiles of the range extensions apart. */
+const FORMAT_CONSTRAINTS: Readonly<Record<string, ToolRule[]>> = {
+  general_max_12bit_constraint_flag: depthAtMost(12),
+  general_max_10bit_constraint_flag: depthAtMost(10),
+  general_max_8bit_constraint_flag: depthAtMost(8),
+  general_max_422chroma_constraint_flag: [atMost('chroma_format_idc', 2)],
+  general_max_420chroma_constraint_flag: [atMost('chroma_format_idc', 1)],
+  general_max_monochrome_constraint_flag: [off('chroma_format_idc')],
+};
+
 /** A.4.2: the smaller a picture is for its level, the more of them the buffer holds. */
 function pictureBuffersAt(samples: number, most: number): number {
   if (samples <= most / 4) return 16;
@@ -107,20 +118,24 @@ function sequenceOf(sps: Fields): Sequence {
 
 export function h265Syntax(headers: readonly Header[]): StreamSyntax {
   const syntax = emptySyntax();
-  const initialQps = new Map<number | undefined, number>();
+  const pictureSets = new Map<number | undefined, Fields>();
   let sps: Fields = {};
   for (const { packet, fields } of headers) {
     if (fields.pic_width_in_luma_samples !== undefined) {
       sps = fields;
       syntax.sequences.push(sequenceOf(sps));
     } else if (fields.init_qp_minus26 !== undefined) {
-      initialQps.set(fields.pps_pic_parameter_set_id, 26 + fields.init_qp_minus26);
+      pictureSets.set(fields.pps_pic_parameter_set_id, fields);
     } else if (fields.slice_type !== undefined) {
-      const qp = (initialQps.get(fields.slice_pic_parameter_set_id) ?? 26) + (fields.slice_qp_delta ?? 0);
+      const pps = pictureSets.get(fields.slice_pic_parameter_set_id) ?? {};
+      const qp = 26 + (pps.init_qp_minus26 ?? 0) + (fields.slice_qp_delta ?? 0);
       syntax.slices.push({ packet, type: SLICE_TYPES[fields.slice_type] ?? 'I', qp });
       const { slice_pic_order_cnt_lsb: low = 0, nal_unit_type: unit = 0 } = fields;
-      if (fields.first_slice_segment_in_pic_flag)
+      if (fields.first_slice_segment_in_pic_flag) {
         addPicture(syntax, IDR_UNITS.includes(unit), low, (sps.log2_max_pic_order_cnt_lsb_minus4 ?? 0) + 4);
+        const { num_tile_columns_minus1: right = 0, num_tile_rows_minus1: bottom = 0 } = pps;
+        syntax.tiles.push({ packet, columns: right + 1, rows: bottom + 1 });
+      }
     }
     // A reference picture set may be in the SPS or in a slice.
     const references =
@@ -131,6 +146,8 @@ export function h265Syntax(headers: readonly Header[]): StreamSyntax {
     );
     const profile = PROFILES[sps.general_profile_idc ?? 0];
     if (profile) syntax.findings.push(...toolFindings(fields, `the ${profile.name} profile`, profile.rules));
+    for (const [flag, rules] of Object.entries(FORMAT_CONSTRAINTS))
+      if (sps[flag]) syntax.findings.push(...toolFindings(fields, flag, rules));
   }
   return syntax;
 }

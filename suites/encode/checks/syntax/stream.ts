@@ -2,6 +2,7 @@
 import type { Finding } from '../../../../src/model/finding.ts';
 import type { Size } from '../../../../src/model/picture.ts';
 import type { Header } from '../../../../src/model/stream.ts';
+import type { Tiles } from '../../../../src/plans/encode/settings.ts';
 
 export type Fields = Header['fields'];
 
@@ -39,6 +40,8 @@ export interface Slice {
 export interface StreamSyntax {
   sequences: Sequence[];
   slices: Slice[];
+  /** Of each picture, in a codec that has them. */
+  tiles: (Tiles & { packet: number })[];
   /** From each IDR picture to the next: the pictures' order counts, in coding order. */
   orderCounts: number[][];
   /** The rules of its own that the codec's reader found broken. */
@@ -46,7 +49,7 @@ export interface StreamSyntax {
 }
 
 export function emptySyntax(): StreamSyntax {
-  return { sequences: [], slices: [], orderCounts: [], findings: [] };
+  return { sequences: [], slices: [], tiles: [], orderCounts: [], findings: [] };
 }
 
 /** Adds a picture by the low `bits` of its order count, which lies within half their range of the one before. */

@@ -1,4 +1,4 @@
-// VP8 and VP9 declare no level, so only their quantisers are read.
+// VP8 and VP9 declare no level, so only their quantisers and tiles are read.
 import type { CodedFrame } from '../../../../src/media/coded-stream.ts';
 import type { Header } from '../../../../src/model/stream.ts';
 import { emptySyntax, type Slice, type StreamSyntax } from './stream.ts';
@@ -7,7 +7,10 @@ export function vp9Syntax(headers: readonly Header[]): StreamSyntax {
   const slices = headers.flatMap(({ packet, fields: { base_q_idx: qp, frame_type, intra_only } }): Slice[] =>
     qp === undefined ? [] : [{ packet, type: frame_type === 0 || intra_only ? 'I' : 'P', qp }],
   );
-  return { ...emptySyntax(), slices };
+  const tiles = headers.flatMap(({ packet, fields: { tile_cols_log2: columns, tile_rows_log2: rows = 0 } }) =>
+    columns === undefined ? [] : [{ packet, columns: 2 ** columns, rows: 2 ** rows }],
+  );
+  return { ...emptySyntax(), slices, tiles };
 }
 
 /** Reads VP8's arithmetic code (RFC 6386, section 7) where both values are equally likely, as in a frame's header. */

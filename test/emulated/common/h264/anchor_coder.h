@@ -11,7 +11,7 @@ struct x264_t;
 
 namespace emulated::h264 {
 
-// x264, coding I and P pictures with one reference and no delay. Its slices have a 4-bit frame_num and no order count.
+// x264, coding I and P pictures with no delay. Its slices have a 4-bit frame_num and no order count.
 class AnchorCoder {
  public:
   struct Output {
@@ -27,6 +27,8 @@ class AnchorCoder {
   Output Encode(const Picture& source, const PictureRequest& request);
 
  private:
+  void UseReferences(int count);
+
   struct Close {
     void operator()(x264_t* encoder) const;
   };
@@ -34,6 +36,7 @@ class AnchorCoder {
   std::unique_ptr<x264_t, Close> encoder_;
   Size size_;
   bool constant_qp_;
+  int references_;
   int64_t count_ = 0;
 };
 

@@ -24,7 +24,7 @@ Size DisplaySize(const Sps& sps) {
   return size;
 }
 
-Sps StreamSps(const EncodeSettings& settings, Size size) {
+Sps StreamSps(const EncodeSettings& settings, int references, Size size) {
   const StdVideoH264SpsFlags& asked = settings.sps.flags;
   const Size coded = size.AlignedTo(16);
   Sps sps{};
@@ -36,7 +36,7 @@ Sps StreamSps(const EncodeSettings& settings, Size size) {
   sps.log2_max_frame_num_minus4 = kFrameNumBits - 4;
   sps.pic_order_cnt_type = STD_VIDEO_H264_POC_TYPE_0;
   sps.log2_max_pic_order_cnt_lsb_minus4 = kOrderCountBits - 4;
-  sps.max_num_ref_frames = settings.reordered_frames > 0 ? 2 : 1;
+  sps.max_num_ref_frames = settings.reordered_frames > 0 ? 2 : references;
   sps.pic_width_in_mbs_minus1 = coded.width / 16 - 1;
   sps.pic_height_in_map_units_minus1 = coded.height / 16 - 1;
   sps.flags.frame_mbs_only_flag = true;
@@ -72,17 +72,30 @@ Encoder::Encoder(const Device& device, const std::string& api, Size size) : faul
   faults_.Open(size);
 }
 
+Coding Encoder::WithFaults(Coding coding, PictureRequest& request) {
+  if (faults_.Active("bitrate-ignored") && coding.rate.mode != RateControl::Mode::kConstantQp) {
+    coding.rate = {};
+    request.qp = 20;
+  }
+  if (faults_.Active("slices-ignored")) coding.slices = 1;
+  if (faults_.Active("references-ignored")) coding.references = 1;
+  if (faults_.Active("roi-ignored")) request.regions.clear();
+  if (faults_.Active("intra-refresh-ignored")) coding.refresh_period = 0;
+  if (faults_.Active("frame-size-ignored")) coding.rate.max_frame_bits = 0;
+  if (faults_.Active("quality-factor-ignored")) coding.rate.quality = RateControl().quality;
+  return coding;
+}
+
 Bytes Encoder::Encode(const Picture& surface, const EncodeSettings& settings, PictureRequest request) {
   const Size size = DisplaySize(settings.sps);
   faults_.BeginPicture(size);
   Picture source = Cropped(surface, 0, 0, size);
   faults_.Damage(source);
 
-  Coding coding = settings.coding;
-  if (faults_.Active("bitrate-ignored") && coding.rate.mode != RateControl::Mode::kConstantQp) {
-    coding.rate = {};
-    request.qp = 20;
-  }
+  Coding coding = WithFaults(settings.coding, request);
+  // B pictures take the two latest references for their own.
+  if (settings.reordered_frames > 0) coding.references = 1;
+  request.references = std::min(request.references, coding.references);
   request.qp = std::clamp(request.qp, 0, 51);
 
   Bytes stream;
@@ -107,12 +120,12 @@ void Encoder::StartSequence(const EncodeSettings& settings, const Coding& coding
   size_ = size;
   coding_ = coding;
   references_.clear();
-  sps_ = StreamSps(settings, faults_.Active("padded-size") ? size.AlignedTo(16) : size);
+  sps_ = StreamSps(settings, coding.references, faults_.Active("padded-size") ? size.AlignedTo(16) : size);
 
   Vui vui = settings.vui;
   vui.flags.bitstream_restriction_flag = true;
   vui.max_num_reorder_frames = settings.reordered_frames;
-  vui.max_dec_frame_buffering = settings.reordered_frames + 1;
+  vui.max_dec_frame_buffering = settings.reordered_frames + coding.references;
   Sps described = sps_;
   described.flags.vui_parameters_present_flag = true;
   described.pSequenceParameterSetVui = &vui;
@@ -149,25 +162,36 @@ void Encoder::AppendAnchor(const Picture& source, const PictureRequest& request,
 void Encoder::AppendBetween(const Picture& source, const PictureRequest& request, Bytes& stream) {
   if (references_.size() < 2) throw Error(Error::Kind::kPictureFailed, "a B picture lacks its references");
   const bool bidirectional = !faults_.Active("b-frames-ignored");
-  const StillSlice slice(Cropped(source, 0, 0, size_.AlignedTo(16)),
-                         bidirectional ? Mean(references_.front(), references_.back()) : references_.back(),
-                         bidirectional);
-  const auto code_at = [&](int qp) {
+  const Picture prediction = bidirectional ? Mean(references_.front(), references_.back()) : references_.back();
+  const Size coded = size_.AlignedTo(16);
+  const int rows = coded.height / 16, count = std::min(coding_.slices, rows);
+  const auto first_row = [&](int index) { return index * rows / count; };
+  // Slices know nothing of each other, so each is coded like a picture of its own.
+  std::vector<StillSlice> slices;
+  for (int index = 0; index < count; index++) {
+    const int top = 16 * first_row(index);
+    const Size band{coded.width, 16 * first_row(index + 1) - top};
+    slices.emplace_back(Cropped(source, 0, top, band), Cropped(prediction, 0, top, band), bidirectional);
+  }
+  const auto slice_at = [&](int index, int qp) {
     BitWriter out;
     out.Bits(kSlice, 8);
-    out.Unsigned(0);              // first_mb_in_slice
-    out.Unsigned(bidirectional);  // slice_type
+    out.Unsigned(first_row(index) * coded.width / 16);  // first_mb_in_slice
+    out.Unsigned(bidirectional);                        // slice_type
     out.Unsigned(kStillPpsId);
     out.Bits(frame_num_ + 1, kFrameNumBits);
     out.Bits(request.order_count, kOrderCountBits);
     if (bidirectional) out.Flag(true);   // direct_spatial_mv_pred_flag
     out.Bits(0, bidirectional ? 3 : 2);  // The default reference counts and lists.
     out.Signed(qp - 26);
-    slice.WriteData(out, qp);
+    slices[index].WriteData(out, qp);
     out.TrailingBits();
-    Bytes nal;
-    AppendNal(nal, out.bytes());
-    return nal;
+    return out;
+  };
+  const auto code_at = [&](int qp) {
+    Bytes nals;
+    for (int index = 0; index < count; index++) AppendNal(nals, slice_at(index, qp).bytes());
+    return nals;
   };
 
   const RateControl& rate = coding_.rate;

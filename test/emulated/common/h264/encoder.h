@@ -20,6 +20,7 @@ class Encoder {
   Bytes Encode(const Picture& surface, const EncodeSettings& settings, PictureRequest request);
 
  private:
+  Coding WithFaults(Coding coding, PictureRequest& request);
   void StartSequence(const EncodeSettings& settings, const Coding& coding, Bytes& stream);
   void AppendAnchor(const Picture& source, const PictureRequest& request, Bytes& stream);
   void AppendBetween(const Picture& source, const PictureRequest& request, Bytes& stream);

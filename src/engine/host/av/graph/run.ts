@@ -1,11 +1,11 @@
 // src/engine/host/av/graph: FFmpeg plans that filter or encode.
-import type { AvComponentInfo, AvGraphPlan } from '../../../../model/av-graph.ts';
+import type { AvComponentInfo, AvEncoder, AvGraphPlan } from '../../../../model/av-graph.ts';
 import { rescale } from '../../../../model/time.ts';
-import type { Trace } from '../../../../model/trace.ts';
+import type { Trace, Track } from '../../../../model/trace.ts';
 import { PipelineFault } from '../../faults.ts';
 import { Observer } from '../../observer.ts';
 import { pixels } from '../../pixels.ts';
-import type { AvFrameInfo, AvPacketInfo } from '../addon.ts';
+import type { AvFrameInfo } from '../addon.ts';
 import { observeAvFrame, tracingAv } from '../run.ts';
 import { avGraph } from './addon.ts';
 import { EncoderOutput } from './encoder.ts';
@@ -24,10 +24,18 @@ export function runAvGraph(plan: AvGraphPlan): Trace {
     const elapsedMs = (): number => performance.now() - start;
     const observer = new Observer(trace, 'out', plan.observe ?? { skipPixels: true });
     const { track } = observer;
-    const record = (packet: AvPacketInfo): void => {
-      track.packets.push({ ...packet, epoch: 0, arrivedMs: elapsedMs() });
-    };
-    const encoding = plan.encoder && new EncoderOutput(plan.encoder, plan.observe?.packetData ?? false, record);
+    const outputOf = (encoder: AvEncoder, { packets }: Track): EncoderOutput =>
+      new EncoderOutput(encoder, plan.observe?.packetData ?? false, (packet) => {
+        packets.push({ ...packet, epoch: 0, arrivedMs: elapsedMs() });
+      });
+    const encodings = plan.encoder ? [outputOf(plan.encoder, track)] : [];
+    const tracks = [track];
+    for (const [name, encoder] of Object.entries(plan.moreEncoders ?? {})) {
+      const own: Track = { ...track, frames: [], packets: [] };
+      trace.tracks[name] = own;
+      tracks.push(own);
+      encodings.push(outputOf(encoder, own));
+    }
     const uploading: AvFrameInfo[] = [];
     const kept = plan.device?.type === 'vulkan' ? UPLOADS_IN_FLIGHT * plan.inputs.length : 0;
     const releaseInput = (frame: AvFrameInfo): void => {
@@ -41,20 +49,20 @@ export function runAvGraph(plan: AvGraphPlan): Trace {
         try {
           if (plan.onDevice && !frame.onDevice)
             throw new PipelineFault(`frame ${track.frames.length} left the filters in system memory`);
-          track.timeBase = plan.encoder?.timeBase ?? timeBase;
+          for (const each of tracks) each.timeBase = plan.encoder?.timeBase ?? timeBase;
           frame.pts &&= rescale(frame.pts, timeBase, track.timeBase);
           frame.duration &&= rescale(frame.duration, timeBase, track.timeBase);
-          encoding?.add(frame, { timeBase: track.timeBase, frameRate });
+          for (const encoding of encodings) encoding.add(frame, { timeBase: track.timeBase, frameRate });
           observeAvFrame(observer, frame, 0, elapsedMs());
         } finally {
           pixels().release(frame.handle);
         }
         if (trace.ending !== 'complete') break;
       }
-      encoding?.finish();
+      for (const encoding of encodings) encoding.finish();
     } finally {
       observer.finish();
-      encoding?.close();
+      for (const encoding of encodings) encoding.close();
       for (const { handle } of uploading) pixels().release(handle);
     }
   });

@@ -1,0 +1,88 @@
+// RGB pictures, and what they are in a stream's own format.
+import { fromRgb, type PlaneValues } from '../../../src/checks/colour.ts';
+import { COLOUR_MATRICES, type ColourEncoding } from '../../../src/model/composition.ts';
+import type { Finding } from '../../../src/model/finding.ts';
+import { type Picture, pictureBytes, planeLayouts, type Size, samplingOf } from '../../../src/model/picture.ts';
+
+export type Encoding = Pick<ColourEncoding, 'matrix' | 'range'>;
+
+/** In radians a sample, across and down, for G, B and R. So slow that no chroma filter or siting matters. */
+const WAVES = [
+  [0.031, 0.013],
+  [-0.017, 0.029],
+  [0.011, -0.037],
+] as const;
+const AMPLITUDE = 110;
+/** In samples a frame. */
+const PAN = 24;
+
+/** Strong colours of every hue, in which each matrix gives another picture. */
+export function rgbPicture({ width, height }: Size, index: number): Picture {
+  const data = new Uint8Array(3 * width * height);
+  let next = 0;
+  for (const [across, down] of WAVES)
+    for (let y = 0; y < height; y++)
+      for (let x = 0; x < width; x++)
+        data[next++] = Math.round(128 + AMPLITUDE * Math.sin(across * (x + PAN * index) + down * y));
+  return { width, height, format: 'gbrp', data };
+}
+
+/** Into an 8-bit format. A chroma sample is the mean of those that it covers. */
+export function converted(rgb: Picture, format: string, encoding: Encoding): Picture {
+  const { shiftX, shiftY, rgb: staysRgb } = samplingOf(format);
+  if (staysRgb) return rgb;
+  const shape = { width: rgb.width, height: rgb.height, format };
+  const planes = planeLayouts(shape);
+  const sums = new Float32Array(pictureBytes(shape));
+  const counts = new Uint8Array(sums.length);
+  const area = rgb.width * rgb.height;
+  for (let at = 0; at < area; at++) {
+    const colour = [0, 1, 2].map((plane) => rgb.data[plane * area + at] ?? 0) as PlaneValues;
+    const levels = fromRgb(colour, { format: 'yuv444p', ...encoding });
+    const x = at % rgb.width;
+    const y = Math.floor(at / rgb.width);
+    for (const [plane, { offsetBytes, width }] of planes.entries()) {
+      const place = plane === 0 ? at : offsetBytes + (y >> shiftY) * width + (x >> shiftX);
+      sums[place] = (sums[place] ?? 0) + (levels[plane] ?? 0);
+      counts[place] = (counts[place] ?? 0) + 1;
+    }
+  }
+  return { ...shape, data: Uint8Array.from(sums, (total, place) => Math.round(total / (counts[place] ?? 1))) };
+}
+
+function withRedAndBlueExchanged(rgb: Picture): Picture {
+  const area = rgb.width * rgb.height;
+  const { data } = rgb;
+  return {
+    ...rgb,
+    data: Buffer.concat([data.subarray(0, area), data.subarray(2 * area), data.subarray(area, 2 * area)]),
+  };
+}
+
+function squaredError(a: Picture, b: Picture): number {
+  return a.data.reduce((total, level, at) => total + (level - (b.data[at] ?? 0)) ** 2, 0);
+}
+
+const encodingText = ({ matrix, range }: Encoding): string => `${range}-range ${matrix.replace('bt', 'BT.')}`;
+
+/** A mistake is named if the picture that it would give leaves under this share of the error. */
+const BETTER_FIT = 0.5;
+
+/** Whether a decoded picture fits some other conversion of its source clearly better than the one it is said to be. */
+export function checkConversion(rgb: Picture, decoded: Picture, stated: Encoding): Finding[] {
+  const errorOf = (source: Picture, encoding: Encoding): number =>
+    squaredError(converted(source, decoded.format, encoding), decoded);
+  const bound = BETTER_FIT * errorOf(rgb, stated);
+  const [best] = COLOUR_MATRICES.flatMap((matrix) => (['limited', 'full'] as const).map((range) => ({ matrix, range })))
+    .map((encoding) => ({ encoding, error: errorOf(rgb, encoding) }))
+    .sort((a, b) => a.error - b.error);
+  if (errorOf(withRedAndBlueExchanged(rgb), stated) < Math.min(bound, best?.error ?? bound))
+    return [{ kind: 'pixels-differ', message: 'red and blue are exchanged', frame: 0 }];
+  if (!best || best.error >= bound) return [];
+  const expected = encodingText(stated);
+  const actual = encodingText(best.encoding);
+  const kind = best.encoding.matrix === stated.matrix ? 'range-mismatch' : 'matrix-mismatch';
+  return [
+    { kind, message: `the RGB was converted to ${actual}, and the stream is ${expected}`, frame: 0, expected, actual },
+  ];
+}
