@@ -43,6 +43,8 @@ export interface Header {
   packet: number;
   /** By the names that the codec's standard gives its syntax elements, with any indexes: `delta_poc_s0_minus1[0]`. */
   fields: Record<string, number>;
+  /** Where a loop reads an element again under the same name: its values before the last. */
+  earlier?: [name: string, value: number][];
 }
 
 export interface StreamHeaders {

@@ -14,6 +14,7 @@ import { didYouMean } from '../system/suggest.ts';
 import { discoverTargets, stacksOf } from '../targets/discover.ts';
 import { defaultResources } from '../vectors/resources.ts';
 import type { CaseRunnerSettings } from './cases/case-runner.ts';
+import { vectorsAmong } from './coding-tools.ts';
 import { type LayerFlags, layersOf, requireLayers } from './evidence/layers.ts';
 import { goneFailures, listsOfPasses, probeFailures } from './run-checks.ts';
 import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
@@ -38,6 +39,7 @@ export interface RunRequest extends LayerFlags {
   timeoutSeconds?: number;
   strict?: boolean;
   tryUnsupported?: boolean;
+  codingTools?: boolean;
   repeat?: CaseRunnerSettings['repeat'];
 }
 
@@ -141,7 +143,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
   for (const notice of [...chosen.notices, ...warnings]) if (notice) console.error(notice);
 
   const runFolder = path.resolve(request.out ?? path.join('reports', 'runs', newRunId(new Date().toISOString())));
-  const { grep, strict = false, shard, timeoutSeconds, tryUnsupported, validation, repeat } = request;
+  const { grep, strict = false, shard, timeoutSeconds, tryUnsupported, validation, codingTools, repeat } = request;
   const info: RunInfo = {
     commandLine: process.argv.slice(2),
     selection: {
@@ -155,6 +157,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
       timeoutSeconds,
       tryUnsupported,
       validation,
+      codingTools,
       repeat,
     },
     shard,
@@ -184,6 +187,7 @@ export async function prepareRun(request: RunRequest, stateFolder: string): Prom
     settings.cases[suite.name]?.push(testCase);
   }
   const selected = grepped([...all.keys()], grep);
+  settings.vectors = vectorsAmong(selected.flatMap((id) => all.get(id)?.testCase ?? []));
   const found = [...targets, ...dead.map(({ target }) => target)];
   const failures = [
     ...probeFailures(common.baseline, dead),

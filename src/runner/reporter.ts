@@ -101,7 +101,7 @@ export default class RunReporter implements Reporter {
     recordOnce(this.#settings.runFolder, notedShutdowns(this.#settings.stateFolder));
     if (this.#settings.driver !== 'playwright' || !this.#progress) return { status };
     const { closeRun } = await import('./close.ts');
-    const exitStatus = await closeRun(this.#settings.runFolder, status === 'interrupted' ? undefined : {});
+    const exitStatus = await closeRun(this.#settings, status === 'interrupted' ? undefined : {});
     return { status: exitStatus !== 0 && status === 'passed' ? 'failed' : status };
   }
 

@@ -68,7 +68,7 @@ export async function run(request: RunRequest, report: ClosingRequest | undefine
     );
     recordOnce(settings.runFolder, settings.failedAtStart);
     const stoppedBy = await runPending(settings);
-    const exitStatus = await closeRun(settings.runFolder, stoppedBy ? undefined : report);
+    const exitStatus = await closeRun(settings, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(
         `Stopped by ${stoppedBy}. To finish: ${shellLine(['frameproof', 'run', '--resume', settings.runFolder])}`,

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
+import type { Vector } from '../engine/streams/tools.ts';
 import type { Case } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
@@ -24,6 +25,8 @@ export interface RunSettings extends CaseRunnerSettings {
   workers: number;
   /** By built-in suite: the cases to run on at least one target. */
   cases: Record<string, Case[]>;
+  /** Those of the selected decode cases, in every shard. */
+  vectors?: Vector[];
   /** By target: the ids still to run. */
   pending: Map<string, Set<string>>;
   /** Of the targets that are dead or gone. */

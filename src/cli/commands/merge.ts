@@ -21,6 +21,18 @@ async function blameLines(run: Run): Promise<string[]> {
   return groups.length > GROUPS_SHOWN ? [...lines, `  and ${groups.length - GROUPS_SHOWN} more signatures`] : lines;
 }
 
+/** Nor could a shard set its failures against all that passes. */
+async function suspectLinesOf(run: Run): Promise<string[]> {
+  const { failureGroups } = await import('../../results/reports/failures.ts');
+  const { suspectLines } = await import('../../results/suspects/suspect.ts');
+  const groups = run.tools ? failureGroups(run).filter(({ standing }) => standing === 'failed') : [];
+  const lines = groups.flatMap((group) => {
+    const [likeliest] = suspectLines(group);
+    return likeliest ? `  suspect for ${group.signature} on ${group.targets.join(', ')}: ${likeliest}` : [];
+  });
+  return lines.slice(0, GROUPS_SHOWN);
+}
+
 export function register(program: Command): void {
   program
     .command('merge')
@@ -42,7 +54,7 @@ export function register(program: Command): void {
       const run = mergeRuns(folders, options.out, [...(options.require ?? []), ...configured].filter(Boolean));
       const { exitStatus, reasons } = exitOf(run);
       const summary = `${options.out}: ${run.results.length} results on ${run.targets.length} targets, from ${run.parts.length} runs`;
-      console.log([summary, ...(await blameLines(run))].map(plainLine).join('\n'));
+      console.log([summary, ...(await blameLines(run)), ...(await suspectLinesOf(run))].map(plainLine).join('\n'));
       for (const line of [...run.problems, ...reasons]) console.error(plainLine(line));
       process.exitCode = exitStatus;
     });

@@ -28,9 +28,11 @@ export function register(program: Command): void {
     .option('--out <path>', 'a file, a folder, or - for standard output (default: the run folder)')
     .option('--previous <run>', "an earlier run: adds what changed since, or continues Allure's history")
     .option('--redact', 'remove host names, user names and home paths')
+    .option('--coding-tools', "first read the vectors' headers into the run folder, to say which tools are proven")
     .option('--target <glob>', 'report only these targets; repeatable', (glob, all: string[] = []) => [...all, glob])
     .addHelpText('after', HELP)
-    .action(async (run: string, request: ReportRequest) => {
+    .action(async (run: string, request: ReportRequest & { codingTools?: boolean }) => {
+      if (request.codingTools) await (await import('../../runner/coding-tools.ts')).addCodingTools(run);
       const { writeReport } = await import('../../results/reports/report.ts');
       const delivery = await writeReport(run, request);
       if ('text' in delivery) process.stdout.write(delivery.text);

@@ -16,6 +16,7 @@ interface Flags extends LayerFlags {
   timeout?: number;
   strict?: boolean;
   tryUnsupported?: boolean;
+  codingTools?: boolean;
   repeat?: number;
   soak?: number;
   resume?: string | true;
@@ -71,6 +72,7 @@ export function register(program: Command): void {
     .option('--validation', 'run Vulkan targets under the validation layer; its errors fail the case')
     .option('--api-dump', "write each Vulkan case's calls to RUN/captures")
     .option('--capture', 'write a GFXReconstruct capture of each Vulkan case to RUN/captures')
+    .option('--coding-tools', "read every vector's headers, so that reports can say which tools are proven")
     .option('--history <run>', "an earlier run, for the report's trends")
     .option('--no-report', 'make no Allure report')
     .addHelpText('after', "\nExample:\n  frameproof run --suite JVT-AVC_V1 --target '*-vulkan-*' --out tonight")

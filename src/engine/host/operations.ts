@@ -7,7 +7,7 @@ import { av } from './av/addon.ts';
 import { clipOperations } from './av/clips.ts';
 import { describeFile, surveyStream } from './av/describe.ts';
 import { describeComponent, runAvGraph } from './av/graph/run.ts';
-import { traceHeaders } from './av/headers.ts';
+import { traceHeaders, traceTools } from './av/headers.ts';
 import { runAvDecode } from './av/run.ts';
 import { runCommand } from './command-run.ts';
 import { tracing } from './faults.ts';
@@ -53,6 +53,7 @@ export const operations = {
   avDescribe: describeComponent,
   avDescribeFile: describeFile,
   avHeaders: traceHeaders,
+  avTools: traceTools,
   avSurvey: surveyStream,
   ...clipOperations,
   ...probeOperations,

@@ -1,5 +1,7 @@
 import type { Result } from '../../model/result.ts';
 import { compareResults, compareText, type Run } from '../runs/record.ts';
+import type { Suspect } from '../suspects/suspect.ts';
+import { suspectsOf } from '../suspects/suspects.ts';
 import { type Blame, blameFailures } from '../triage/blame.ts';
 import { signatureOf } from '../triage/signature.ts';
 import { type Standing, standingOf } from './tally.ts';
@@ -16,6 +18,8 @@ export interface FailureGroup {
   example: Result;
   results: Result[];
   targets: string[];
+  /** The coding tools that set its vectors apart, likeliest first. */
+  suspects: Suspect[];
 }
 
 export function describeBlame({ likely, subject }: Blame): string {
@@ -44,12 +48,14 @@ export function failureGroups(
     group.results.push(result);
     groups.set(key, group);
   }
+  for (const { results } of groups.values()) results.sort(compareResults);
+  const suspects = suspectsOf(run, [...groups.values()]);
   return [...groups.values()]
-    .map((group): FailureGroup => {
-      const results = group.results.sort(compareResults);
+    .map((group, index): FailureGroup => {
+      const { results } = group;
       const example = results.find(hasPictures) ?? (results[0] as Result);
       const targets = [...new Set(results.map(({ target }) => target))].sort(compareText);
-      return { ...group, blame: blames.get(example), example, targets };
+      return { ...group, blame: blames.get(example), example, targets, suspects: suspects[index] ?? [] };
     })
     .sort(
       (a, b) =>

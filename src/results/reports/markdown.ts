@@ -1,5 +1,6 @@
 import { CHANGE_KINDS, CHANGE_LABELS, type RunDiff } from '../diff/diff.ts';
 import { describeChange } from '../runs/environment.ts';
+import { suspectLines } from '../suspects/suspect.ts';
 import { CONCLUSION_LABELS } from './conclusion.ts';
 import { describeDeviceUse } from './device-use.ts';
 import { describeBlame } from './failures.ts';
@@ -57,13 +58,16 @@ function commandLines({ devices }: Validation): string[] {
   return lines.length > 0 ? ['**Devices of outside commands**', '', ...list(lines, String)] : [];
 }
 
-function failureItem({ standing, signature, targets, blame, example, results }: FailureReport): string[] {
+function failureItem(failure: FailureReport): string[] {
+  const { standing, signature, targets, blame, example, results } = failure;
+  const [suspect] = suspectLines(failure);
   const [first] = example.findings;
   const baseline = describeVerdict(example.verdict);
   return [
     `- **${plural(results.length, 'result')}, ${STANDING_LABELS[standing]}:** ${code(signature)} on ${code(someOf(targets, 3))}`,
     `  - ${code(example.case)}${first ? `: ${code(firstLine(first.message))}` : ''}`,
     ...(blame && blame.likely !== 'unknown' ? [`  - blame: ${code(describeBlame(blame))}`] : []),
+    ...(suspect ? [`  - suspect: ${code(suspect, 500)}`] : []),
     ...(baseline ? [`  - baseline: ${code(baseline)}`] : []),
     ...(example.reproduce ? [`  - reproduce: ${code(example.reproduce.frameproof, LONGEST_COMMAND)}`] : []),
     ...(example.reproduce?.reduce ? [`  - reduce: ${code(example.reproduce.reduce, LONGEST_COMMAND)}`] : []),

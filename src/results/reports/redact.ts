@@ -86,6 +86,9 @@ const KEPT = new Set([
     'startedAt',
     'finishedAt',
     'outputHash',
+    'container',
+    'elements',
+    'shownAs',
   ],
 ]);
 /** Dictionaries whose keys are not Frameproof's own. */

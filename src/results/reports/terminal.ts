@@ -1,5 +1,6 @@
 import type { Result } from '../../model/result.ts';
 import { compareResults, type Run } from '../runs/record.ts';
+import { suspectLines } from '../suspects/suspect.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
 import { deviceUseLines } from './device-use.ts';
 import { describeBlame, type FailureGroup, failureGroups } from './failures.ts';
@@ -10,6 +11,7 @@ import { clip, firstLine, oneLine } from './text.ts';
 
 const MOST_GROUPS = 8;
 const MOST_LINES = 5;
+const MOST_SUSPECTS = 3;
 
 interface Screen {
   width: number;
@@ -22,7 +24,9 @@ function wrapped(text: string, indent: string, { width }: Screen): string[] {
   return lines.map((line, index) => `${indent}${index > 0 ? '  ' : ''}${line}`);
 }
 
-function groupLines({ standing, signature, blame, example, results, targets }: FailureGroup, screen: Screen): string[] {
+function groupLines(group: FailureGroup, screen: Screen): string[] {
+  const { standing, signature, blame, example, results, targets } = group;
+  const suspects = suspectLines(group).slice(0, standing === 'known' ? 1 : MOST_SUSPECTS);
   const isBrief = standing === 'known' || standing === 'blocked' || standing === 'absent';
   const message = example.findings[0]?.message;
   const commands = [example.reproduce?.frameproof, example.reproduce?.reduce];
@@ -31,6 +35,7 @@ function groupLines({ standing, signature, blame, example, results, targets }: F
     standing !== 'known' && message && `${example.case}: ${firstLine(message)}`,
     standing === 'known' && someOf([...new Set(results.map((result) => result.case))], 2),
     standing === 'failed' && blame && `${describeBlame(blame)}; ${blame.evidence}`,
+    ...suspects.map((line) => `suspect: ${line}`),
   ];
   return [
     ...wrapped(`${signature} (${plural(results.length, 'result')} on ${someOf(targets, 2)})`, '  ', screen).map(

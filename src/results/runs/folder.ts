@@ -53,6 +53,7 @@ export function clearFolder(folder: string): void {
     RUN_FILES.results,
     RUN_FILES.running,
     RUN_FILES.attempts,
+    RUN_FILES.tools,
     RUN_FILES.allureResults,
     RUN_FILES.allureReport,
   ]) {

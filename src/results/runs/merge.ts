@@ -21,6 +21,7 @@ import {
   type RunRecord,
 } from './record.ts';
 import { ResultTable } from './result-table.ts';
+import { writeTools } from './tools-file.ts';
 
 function unique<T>(items: readonly T[]): T[] {
   return [...new Set(items)];
@@ -136,13 +137,16 @@ export function mergeRuns(folders: readonly string[], out: string, required: rea
   });
   record.problems = unique(record.problems);
 
+  const tools = [...new Map(runs.flatMap((run) => run.tools ?? []).map((one) => [one.case, one])).values()];
+
   lockFolder(out, () => {
     clearFolder(out);
     // The results go last: if the merge is killed, its plan shows that they are missing.
     writeRecord(out, record);
     for (const [relative, source] of copies) adoptArtifact(out, relative, source);
+    writeTools(out, tools);
     writeResults(out, results);
   });
   unlockFolder(out);
-  return { ...record, folder: path.resolve(out), results };
+  return { ...record, folder: path.resolve(out), results, ...(tools.length > 0 && { tools }) };
 }

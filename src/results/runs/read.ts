@@ -7,6 +7,7 @@ import { readTextFile } from '../../system/text-file.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION, type Run, type RunRecord } from './record.ts';
 import { ResultTable } from './result-table.ts';
 import { recordSchema, resultSchema } from './schema.ts';
+import { readTools } from './tools-file.ts';
 import { upgradeResult } from './upgrade.ts';
 
 const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
@@ -98,11 +99,12 @@ export function readRun(folder: string): Run {
     results[position] = earlier ? worseOf(earlier, result) : result;
     positions.set(result, position);
   }
+  const tools = readTools(folder);
   const conflicts = [...record.conflicts];
   if (repeatedLines.length > 0) {
     conflicts.push(
       `${RUN_FILES.results}:${repeatedLines[0]}: a second result for one case and target (${repeatedLines.length} in all); the worse counts`,
     );
   }
-  return { ...record, conflicts, folder: path.resolve(folder), results };
+  return { ...record, conflicts, folder: path.resolve(folder), results, ...(tools && { tools }) };
 }

@@ -1,3 +1,4 @@
+import type { VectorTools } from '../../model/coding-tools.ts';
 import type { Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 
@@ -10,6 +11,7 @@ export const RUN_FILES = {
   results: 'results.jsonl',
   running: 'running.jsonl',
   attempts: 'attempts.jsonl',
+  tools: 'coding-tools.json.gz',
   lock: 'run.lock',
   artifacts: 'artifacts',
   allureResults: 'allure-results',
@@ -38,6 +40,7 @@ export interface Selection {
   timeoutSeconds?: number;
   tryUnsupported?: boolean;
   validation?: boolean;
+  codingTools?: boolean;
   repeat?: { times: number } | { soakMs: number };
 }
 
@@ -99,6 +102,8 @@ export interface Run extends RunRecord {
   folder: string;
   /** One for each case and target. */
   results: Result[];
+  /** Of the vectors whose headers were read. */
+  tools?: VectorTools[];
 }
 
 export function isMerged({ id, parts }: RunRecord): boolean {

@@ -171,6 +171,7 @@ const part = z.object({
     timeoutSeconds: z.number().optional(),
     tryUnsupported: z.boolean().optional(),
     validation: z.boolean().optional(),
+    codingTools: z.boolean().optional(),
     repeat: z.union([z.object({ times: z.number() }), z.object({ soakMs: z.number() })]).optional(),
   }),
   shard: z.object({ index: z.int().positive(), count: z.int().positive().max(10_000) }).optional(),

@@ -1,4 +1,7 @@
 // The reader of bitstream syntax: it turns the log of libavcodec's trace_headers filter into named fields.
+import { type PacketHeaders, toolsOf } from '../../../media/tools/tools.ts';
+import type { Codec } from '../../../model/codec.ts';
+import type { StreamTools } from '../../../model/coding-tools.ts';
 import type { AvInput } from '../../../model/plan.ts';
 import type { Header, StreamHeaders } from '../../../model/stream.ts';
 import { InputError } from '../../../system/errors.ts';
@@ -30,37 +33,53 @@ function headersIn(log: string, packet: number, wanted: ReadonlySet<string> | un
         current = { packet, fields: {} };
         headers.push(current);
       }
+      const earlier = current.fields[name];
+      if (earlier !== undefined) {
+        current.earlier ??= [];
+        current.earlier.push([name, earlier]);
+      }
       current.fields[name] = Number(value);
     }
   }
   return headers;
 }
 
-function traceFile({ fields, packets = Infinity, ...input }: HeaderRequest): StreamHeaders {
+/** The container's own headers come first, as if they were a packet. */
+function* tracePackets({ fields, packets = Infinity, ...input }: HeaderRequest): Generator<PacketHeaders> {
   const wanted = fields && new Set(fields);
   const demuxer = openDemuxer(input);
   const tracer = new (av().HeaderTracer)();
   try {
-    const headers = headersIn(tracer.start(demuxer), -1, wanted);
-    const brokenPackets: number[] = [];
+    yield { headers: headersIn(tracer.start(demuxer), -1, wanted), isWhole: true };
     const readPacket = packetReader(demuxer, input.demuxer);
     for (let packet = 0; packet < packets && readPacket(false); packet++) {
       const { log, isWhole } = tracer.trace(demuxer);
-      headers.push(...headersIn(log, packet, wanted));
-      if (!isWhole) brokenPackets.push(packet);
+      yield { headers: headersIn(log, packet, wanted), isWhole };
     }
-    return { headers, brokenPackets };
   } finally {
     tracer.close();
     demuxer.close();
   }
 }
 
+function blamingFile<Value>(file: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw isAvRefusal(error) ? new InputError(`${file}: ${error.message}`) : error;
+  }
+}
+
 /** For H.264, H.265, VP9, AV1 and MPEG-2, in any container. No picture is decoded. */
 export function traceHeaders(request: HeaderRequest): StreamHeaders {
-  try {
-    return traceFile(request);
-  } catch (error) {
-    throw isAvRefusal(error) ? new InputError(`${request.file}: ${error.message}`) : error;
-  }
+  const packets = blamingFile(request.file, () => [...tracePackets(request)]);
+  return {
+    headers: packets.flatMap(({ headers }) => headers),
+    brokenPackets: packets.slice(1).flatMap(({ isWhole }, packet) => (isWhole ? [] : packet)),
+  };
+}
+
+/** One packet's headers are held at a time, so the stream may be of any length. */
+export function traceTools({ codec, ...input }: Omit<AvInput, 'decoder'> & { codec: Codec }): StreamTools {
+  return blamingFile(input.file, () => toolsOf(codec, tracePackets(input)));
 }

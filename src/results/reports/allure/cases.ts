@@ -1,7 +1,9 @@
 import { suiteOf } from '../../../model/case.ts';
 import { groupBy } from '../../../system/collections.ts';
-import type { Run } from '../../runs/record.ts';
+import { keyOf, type Run } from '../../runs/record.ts';
+import type { Suspect } from '../../suspects/suspect.ts';
 import { blameFailures } from '../../triage/blame.ts';
+import { type FailureGroup, failureGroups } from '../failures.ts';
 import { plural } from '../labels.ts';
 import { entriesOf, STANDING_LABELS, type Standing } from '../tally.ts';
 import type { AllureCase } from './test-result.ts';
@@ -29,13 +31,28 @@ function foldedInto(all: AllureCase[]): AllureCase {
   };
 }
 
+function suspectsByResult(groups: readonly FailureGroup[]): Map<string, Suspect[]> {
+  const found = new Map<string, Suspect[]>();
+  for (const suspect of groups.flatMap(({ suspects }) => suspects)) {
+    const keys = suspect.targets.flatMap((target) => suspect.cases.map((id) => keyOf({ target, case: id })));
+    for (const key of keys) found.set(key, [...(found.get(key) ?? []), suspect]);
+  }
+  return found;
+}
+
 /** What Allure shows as tests, failures first: they have the first claim on the room for attachments. */
 export function subjectsOf(run: Run): { subjects: AllureCase[]; folded: number } {
   const targets = new Map(run.targets.map((target) => [target.id, target]));
   const blames = blameFailures(run.results, run.targets);
+  const suspects = suspectsByResult(failureGroups(run, blames));
   const all = entriesOf(run)
     .map(
-      (entry): AllureCase => ({ ...entry, target: targets.get(entry.result.target), blame: blames.get(entry.result) }),
+      (entry): AllureCase => ({
+        ...entry,
+        target: targets.get(entry.result.target),
+        blame: blames.get(entry.result),
+        suspects: suspects.get(keyOf(entry.result)),
+      }),
     )
     .sort((a, b) => Number(b.standing === 'failed') - Number(a.standing === 'failed'));
   if (all.length <= MOST_TESTS) return { subjects: all, folded: 0 };

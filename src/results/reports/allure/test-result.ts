@@ -5,6 +5,7 @@ import { nameOfVideoDevice } from '../../../model/device.ts';
 import type { Finding } from '../../../model/finding.ts';
 import type { TargetRecord } from '../../../model/target.ts';
 import { keyOf } from '../../runs/record.ts';
+import { describeSuspect, type Suspect } from '../../suspects/suspect.ts';
 import type { Blame } from '../../triage/blame.ts';
 import { describeBlame } from '../failures.ts';
 import { API_LABELS, CHECK_LABELS, codecLabel, describeVerdict, deviceLabel, kindOf, profileOf } from '../labels.ts';
@@ -33,6 +34,8 @@ const LONGEST_MESSAGE = 8000;
 export interface AllureCase extends CountedResult {
   target: TargetRecord | undefined;
   blame: Blame | undefined;
+  /** Those of its group that its vector uses. */
+  suspects?: Suspect[];
 }
 
 export function categoryOf({ result, standing, blame }: AllureCase): string | undefined {
@@ -64,7 +67,7 @@ function detailsOf(subject: AllureCase): StatusDetails & { flaky?: boolean; know
 }
 
 /** Spaced with line breaks, since Allure's style sheet takes the margins off paragraphs. */
-function descriptionOf({ result, blame, target }: AllureCase): string | undefined {
+function descriptionOf({ result, blame, target, suspects = [] }: AllureCase): string | undefined {
   const { verdict, attempts, reproduce, checkedWith, stream, metrics = {} } = result;
   const measured = Object.entries(metrics).map(([name, value]) => `${name} ${Number(value.toFixed(3))}`);
   const devices = result.videoDevices?.map(nameOfVideoDevice).join(', ');
@@ -73,6 +76,9 @@ function descriptionOf({ result, blame, target }: AllureCase): string | undefine
     Baseline: describeVerdict(verdict),
     Attempts: attempts?.join(', '),
     Blame: blame && `${describeBlame(blame)}; ${blame.evidence}`,
+    ...Object.fromEntries(
+      suspects.map((one, index) => [index ? `Suspect ${index + 1}` : 'Suspect', describeSuspect(one)]),
+    ),
     Stream: stream && `${stream.width}x${stream.height} ${stream.format}`,
     'Checked with': checkedWith && CHECK_LABELS[checkedWith],
     Measured: measured.join(', '),

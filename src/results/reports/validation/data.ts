@@ -18,7 +18,7 @@ export interface MatrixRow extends Topic {
   cells: { advertised: boolean; counts: Counts | null }[];
 }
 
-export interface FailureReport extends Pick<FailureGroup, 'standing' | 'signature' | 'targets'> {
+export interface FailureReport extends Pick<FailureGroup, 'standing' | 'signature' | 'targets' | 'suspects'> {
   blame?: Blame;
   example: Pick<Result, 'case' | 'target' | 'attempts' | 'verdict' | 'reproduce'> & { findings: Finding[] };
   results: Pick<Result, 'case' | 'target'>[];
@@ -65,7 +65,8 @@ function matrixOf(devices: readonly [DeviceReport, Map<string, Placed[]>][]): Ma
     .sort(compareTopics);
 }
 
-function failureReport({ standing, signature, targets, blame, example, results }: FailureGroup): FailureReport {
+function failureReport(group: FailureGroup): FailureReport {
+  const { standing, signature, targets, blame, suspects, example, results } = group;
   const { attempts, verdict, reproduce } = example;
   const findings = example.findings.slice(0, MOST_FINDINGS);
   return {
@@ -73,6 +74,7 @@ function failureReport({ standing, signature, targets, blame, example, results }
     signature,
     targets,
     blame,
+    suspects,
     example: { case: example.case, target: example.target, findings, attempts, verdict, reproduce },
     results: results.map((result) => ({ case: result.case, target: result.target })),
   };

@@ -22,6 +22,7 @@ import {
   type Tone,
   table,
 } from './parts.ts';
+import { toolCoverageSection } from './tool-coverage.ts';
 
 const HEADINGS: Readonly<Record<Standing, string>> = {
   passed: 'Passed',
@@ -127,6 +128,7 @@ export function deviceSection(device: DeviceReport, index: number): Markup {
 <div class="together"><h3>${name} <span class="muted">${detail}</span> ${kindTag(kind)} ${conclusionPill(verdict)}</h3>
 ${identity(device)}</div>
 ${claims.length > 0 && markup`<h4>Advertised against proven</h4>${table('claims', ['Profile', 'The driver advertises', 'State', 'Evidence'], claimRows)}`}
+${toolCoverageSection(device.codingTools)}
 <h4>Suites</h4>
 ${suites.length > 0 ? table('suites', headings, suiteRows) : markup`<p class="muted">No case was run here.</p>`}</article>`;
 }

@@ -12,6 +12,7 @@ import { type DeviceUse, deviceUseOf } from '../device-use.ts';
 import { API_LABELS, cardName, kindOf, plural, someOf, TARGET_KINDS, type TargetKind } from '../labels.ts';
 import { type Counts, countsOf } from '../tally.ts';
 import { type AdvertisedProfile, claimsOf, isBlamedElsewhere, type Placed, topicKey } from './coverage.ts';
+import { type ToolCoverage, toolCoverageOf, toolUseOf } from './tool-coverage.ts';
 
 export interface SuiteRow {
   suite: string;
@@ -44,6 +45,8 @@ export interface DeviceReport {
   blamedElsewhere: number;
   claims: AdvertisedProfile[];
   suites: SuiteRow[];
+  /** For each codec whose vectors' headers were read. */
+  codingTools: ToolCoverage[];
 }
 
 function columnKey(run: Run, target: TargetRecord): string {
@@ -122,6 +125,7 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
     );
   // A missing shard may have held any device's cases. A missing target is no gap in another's.
   const gaps = gapsOf(run);
+  const toolUse = toolUseOf(run);
   const columns = [...groupBy([...run.targets, ...undescribed], (target) => columnKey(run, target)).values()];
   const names = columns.map((targets) => JSON.stringify(namesOf(targets[0] as TargetRecord)));
 
@@ -163,6 +167,7 @@ export function devicesOf(run: Run, entries: readonly Placed[]): [DeviceReport, 
       blamedElsewhere: own.filter(isBlamedElsewhere).length,
       claims,
       suites,
+      codingTools: toolCoverageOf(run, toolUse, own),
     };
     return [report, byTopic];
   });

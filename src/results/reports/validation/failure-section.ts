@@ -1,5 +1,6 @@
 import type { Artifact, Result } from '../../../model/result.ts';
 import { keyOf, type Run } from '../../runs/record.ts';
+import { describeTool, type Suspect, suspectLines, tiesInLine } from '../../suspects/suspect.ts';
 import { COMPARED, pictureOf, readArtifact } from '../artifacts.ts';
 import { describeBlame } from '../failures.ts';
 import { describeVerdict, plural, someOf } from '../labels.ts';
@@ -7,11 +8,12 @@ import { Markup, markup } from '../markup.ts';
 import { STANDING_LABELS } from '../tally.ts';
 import { clip, webLink } from '../text.ts';
 import type { FailureReport, Validation } from './data.ts';
-import { command, facts, number, pill, shortList } from './parts.ts';
+import { command, facts, folded, number, pill, shortList } from './parts.ts';
 
 /** These keep the page quick to open and its PDF finite. The JSON has every group and case. */
 const MOST_GROUPS = 100;
 const MOST_CASES = 8;
+const MOST_SUSPECTS = 5;
 const PICTURE_BUDGET_BYTES = 16 * 2 ** 20;
 const LONGEST_MESSAGE = 1500;
 
@@ -48,7 +50,16 @@ function baselineNote({ verdict }: FailureReport['example']): Markup | undefined
   return text || link ? markup`${text} ${link && markup`<a href="${link}" rel="noreferrer">${link}</a>`}` : undefined;
 }
 
-function card({ standing, signature, targets, blame, example, results }: FailureReport, pictures: Markup): Markup {
+/** A suspect's line has room for only a few. */
+function tieList(suspect: Suspect | undefined): Markup | undefined {
+  if (!suspect || suspect.ties.length <= tiesInLine(suspect)) return undefined;
+  const more = suspect.moreTies > 0 ? [`and ${suspect.moreTies} more`] : [];
+  return folded('All that fit as well', markup`${[...suspect.ties.map(describeTool), ...more].join('; ')}`);
+}
+
+function card(failure: FailureReport, pictures: Markup): Markup {
+  const { standing, signature, targets, blame, example, results } = failure;
+  const suspects = suspectLines(failure).map((line, index) => markup`${line}${tieList(failure.suspects[index])}`);
   const findings = example.findings.map(({ kind, message, expected, actual }) => {
     const values = expected === undefined || actual === undefined ? '' : `\nexpected ${expected}, got ${actual}`;
     return markup`<pre>${clip(`${kind}: ${message}${values}`, LONGEST_MESSAGE)}</pre>`;
@@ -60,6 +71,7 @@ function card({ standing, signature, targets, blame, example, results }: Failure
 ${facts([
   ['Extent', `${plural(results.length, 'result')} on ${someOf(targets, 6)}`],
   ['Blame', blame && markup`<b>${describeBlame(blame)}</b><small>${blame.evidence}</small>`],
+  ['Suspects', suspects.length > 0 ? shortList(suspects, MOST_SUSPECTS, (item) => item) : undefined],
   ['Baseline', baselineNote(example)],
   ['Attempts', example.attempts?.join(', ')],
   ['Example', markup`${example.case} on ${example.target}${findings}${pictures}`],

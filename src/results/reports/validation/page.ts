@@ -44,6 +44,14 @@ function methodSection({ run }: Validation): Markup {
       'Every case of that profile in this run passed, none failed, and each advertised chroma format and bit depth was among them. It says nothing of larger sizes or other levels.',
     ],
     ['Blame', 'Inferred from which devices and frameworks pass the same case. It is a likelihood, not a proof.'],
+    [
+      'Suspect',
+      'A coding tool that sets the failing vectors apart from those that pass on the same target, better than chance would. It is a lead, not a proof.',
+    ],
+    [
+      'Coding tools',
+      'A tool is proven if vectors whose headers turn it on passed, and none failed. A header may allow a tool that no block then uses. Headers are read for the codecs that fail, or for all with frameproof report --coding-tools.',
+    ],
     ['The run', shortList(run.parts, 20, partLine)],
   ])}</section>`;
 }
