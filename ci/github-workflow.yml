@@ -15,7 +15,7 @@ concurrency: nightly-video-tests
 env:
   FRAMEPROOF: /opt/frameproof
   GPUS: sw amd intel
-  SUITES: decode encode composite timestamps timecodes regressions
+  SUITES: decode encode composite process timestamps timecodes regressions
   VECTORS: JVT-AVC_V1 JCT-VC-HEVC_V1 VP9-TEST-VECTORS AV1-TEST-VECTORS
   OPTIONS: --timeout 120
 

@@ -15,12 +15,15 @@ test.for(clips)('$id: undamaged packets make the clip again', (clip) => {
   expect(join(packets).equals(fs.readFileSync(clip.input))).toBe(true);
 });
 
-test.for(clips.filter(({ codec }) => codec.startsWith('h26')))('$id: the keyframe is where it is said to be', (clip) => {
-  const unwrap = unwrapperOf(clip.codec);
-  const isEntry = ({ data }) => unwrap({ data: Buffer.concat([Buffer.of(0, 0, 1), data]), keyframe: false }).isEntry;
-  const entries = streamOf(clip).packets.filter(isEntry);
-  expect([...new Set(entries.map(({ picture }) => picture))]).toEqual([0, clip.keyframe]);
-});
+test.for(clips.filter(({ codec }) => codec.startsWith('h26')))(
+  '$id: the keyframe is where it is said to be',
+  (clip) => {
+    const unwrap = unwrapperOf(clip.codec);
+    const isEntry = ({ data }) => unwrap({ data: Buffer.concat([Buffer.of(0, 0, 1), data]), keyframe: false }).isEntry;
+    const entries = streamOf(clip).packets.filter(isEntry);
+    expect([...new Set(entries.map(({ picture }) => picture))]).toEqual([0, clip.keyframe]);
+  },
+);
 
 test.for(cases)('$id strikes pictures before the keyframe, and nothing else', (testCase) => {
   const { packets } = streamOf(testCase);
