@@ -38,6 +38,9 @@ Napi::Value ToJs(Napi::Env env, const VaConfig& config) {
   object.Set("profile", config.profile);
   object.Set("entrypoint", config.entrypoint);
   object.Set("rtFormats", config.rt_formats);
+  auto fourccs = Napi::Array::New(env);
+  for (const uint32_t fourcc : config.fourccs) fourccs.Set(fourccs.Length(), fourcc);
+  object.Set("fourccs", fourccs);
   return object;
 }
 
@@ -110,6 +113,7 @@ Napi::Value ToJs(Napi::Env env, const VulkanDevice& device) {
 Napi::Value ToJs(Napi::Env env, const VaProcessing& processing) {
   auto object = ToJs(env, processing.limits);
   object.Set("fourccs", ToJs(env, processing.fourccs));
+  object.Set("imageFourccs", ToJs(env, processing.image_fourccs));
   object.Set("filters", ToJs(env, processing.filters));
   object.Set("inputStandards", ToJs(env, processing.input_standards));
   object.Set("outputStandards", ToJs(env, processing.output_standards));

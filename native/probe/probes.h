@@ -36,6 +36,8 @@ struct VaConfig {
   uint32_t rt_formats;
   SizeLimits limits;
   EncodeTools tools;
+  // Of the surfaces that it takes.
+  std::vector<uint32_t> fourccs;
 };
 
 // One setting of a filter. `attribute` tells those of the colour balance apart.
@@ -51,6 +53,8 @@ struct VaProcessing {
   SizeLimits limits;
   // Each in libva's own numbers.
   std::vector<uint32_t> fourccs;
+  // Those in which pictures can be copied to and from a surface.
+  std::vector<uint32_t> image_fourccs;
   std::vector<uint32_t> filters;
   std::vector<uint32_t> input_standards;
   std::vector<uint32_t> output_standards;

@@ -106,8 +106,8 @@ class Display {
     const auto attributes = SurfaceAttributes(VAProfileNone, VAEntrypointVideoProc);
     VaProcessing processing;
     processing.limits = NarrowedBy(attributes, {});
-    for (const VASurfaceAttrib& attribute : attributes)
-      if (attribute.type == VASurfaceAttribPixelFormat) processing.fourccs.push_back(attribute.value.value.i);
+    processing.fourccs = FourccsIn(attributes);
+    processing.image_fourccs = ImageFourccs();
     WithProcessor([&](VAContextID context) { DescribePipeline(context, processing); });
     return processing;
   }
@@ -126,6 +126,15 @@ class Display {
  private:
   void Check(VAStatus status, const std::string& call) const {
     if (status != VA_STATUS_SUCCESS) throw std::runtime_error(call + ": " + VA(vaErrorStr)(status) + "\n" + log_);
+  }
+
+  std::vector<uint32_t> ImageFourccs() const {
+    std::vector<VAImageFormat> formats(VA(vaMaxNumImageFormats)(display_));
+    int count = 0;
+    if (VA(vaQueryImageFormats)(display_, formats.data(), &count) != VA_STATUS_SUCCESS) return {};
+    std::vector<uint32_t> fourccs;
+    for (int i = 0; i < count; i++) fourccs.push_back(formats.at(i).fourcc);
+    return fourccs;
   }
 
   // Zero for one that the driver does not have.
@@ -156,7 +165,14 @@ class Display {
       tools.align_width = 1u << (attribute.value.value.i & 0xf);
       tools.align_height = 1u << (attribute.value.value.i >> 4 & 0xf);
     }
-    return {profile, entrypoint, ask(VAConfigAttribRTFormat), NarrowedBy(surfaces, limits), tools};
+    return {profile, entrypoint, ask(VAConfigAttribRTFormat), NarrowedBy(surfaces, limits), tools, FourccsIn(surfaces)};
+  }
+
+  static std::vector<uint32_t> FourccsIn(const std::vector<VASurfaceAttrib>& attributes) {
+    std::vector<uint32_t> fourccs;
+    for (const VASurfaceAttrib& attribute : attributes)
+      if (attribute.type == VASurfaceAttribPixelFormat) fourccs.push_back(attribute.value.value.i);
+    return fourccs;
   }
 
   // None for a config that cannot be made. It is left advertised, so that the cases on it fail.

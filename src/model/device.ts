@@ -69,7 +69,7 @@ export interface Processing {
   /** Whether it blends by a layer's alpha, and by premultiplied pixels' own. */
   globalAlpha: boolean;
   premultipliedAlpha: boolean;
-  /** Clockwise, in degrees. This and the next four are absent from the runs of earlier releases. */
+  /** Clockwise, in degrees. This and the next five are absent from the runs of earlier releases. */
   rotations?: number[];
   /** `horizontal` and `vertical`. */
   mirrors?: string[];
@@ -78,6 +78,8 @@ export interface Processing {
   /** By `brightness`, `contrast`, `hue`, `saturation`, `denoise` and `sharpen`. */
   settings?: Record<string, SettingRange>;
   mapsHdrToSdr?: boolean;
+  /** The formats in which pictures can be copied to and from a surface. */
+  imageFormats?: string[];
   minSize?: Size;
   maxSize?: Size;
 }

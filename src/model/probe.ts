@@ -59,6 +59,8 @@ export interface EncodeTools extends EncoderTools {
 /** Each in libva's own numbers. */
 export interface VaProcessing extends SizeLimits {
   fourccs: number[];
+  /** Those in which pictures can be copied to and from a surface. */
+  imageFourccs: number[];
   filters: number[];
   inputStandards: number[];
   outputStandards: number[];
@@ -75,7 +77,8 @@ export interface VaProcessing extends SizeLimits {
 export interface VaProbe {
   vendor: string;
   apiVersion: string;
-  configs: (SizeLimits & EncodeTools & { profile: number; entrypoint: number; rtFormats: number })[];
+  configs: (SizeLimits &
+    EncodeTools & { profile: number; entrypoint: number; rtFormats: number; fourccs?: number[] })[];
   processing?: VaProcessing;
 }
 

@@ -23,7 +23,9 @@ async function answersIn(lab) {
       .flatMap(({ chromas, depths, ...rest }) =>
         chromas.flatMap((chroma) => depths.map((depth) => JSON.stringify({ ...rest, chroma, depth }))),
       );
-    return { lines: lines.sort(), processing: processing && { ...processing, formats: processing.formats.toSorted() } };
+    // The emulated driver can copy pictures in every format that it has.
+    const compared = processing && { ...processing, formats: processing.formats.toSorted(), imageFormats: [] };
+    return { lines: lines.sort(), processing: compared };
   });
 }
 

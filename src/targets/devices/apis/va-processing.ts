@@ -64,6 +64,7 @@ export function processingOf(probe: VaProcessing): Processing {
     deinterlacers: probe.deinterlacers.flatMap((type) => DEINTERLACERS[type] ?? []),
     settings: settingsOf(probe),
     mapsHdrToSdr: (probe.toneMappingFlags & TONE_MAPPING_HDR_TO_SDR) !== 0,
+    imageFormats: [...new Set(probe.imageFourccs.map(lettersOf))],
     ...sizesOf(probe),
   };
 }
