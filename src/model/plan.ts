@@ -45,6 +45,8 @@ export interface Observation {
   send?: true | number[];
   /** Leaves `hashes` empty and the pixels unread. */
   skipPixels?: boolean;
+  /** A decoded frame that cannot be read is dropped with an error, as by a player. Otherwise it ends the plan. */
+  dropUnreadable?: boolean;
   /** Keeps the bytes of each packet. */
   packetData?: boolean;
 }

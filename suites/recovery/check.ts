@@ -2,7 +2,7 @@
 import { endingFindings } from '../../src/checks/ending.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { isSameShape } from '../../src/model/picture.ts';
-import { type FrameRecord, type Trace, trackOf } from '../../src/model/trace.ts';
+import type { FrameRecord, Trace } from '../../src/model/trace.ts';
 
 function isSamePicture(a: FrameRecord | undefined, b: FrameRecord): boolean {
   return a !== undefined && isSameShape(a, b) && a.hashes.join() === b.hashes.join();
@@ -17,11 +17,14 @@ export function checkEnding(trace: Trace): Finding[] {
 }
 
 /** The output must end with the frames of `sound`, the undamaged clip, from `firstExact` on. Frames go by its numbers. */
-export function checkRecovery(trace: Trace, sound: readonly FrameRecord[], firstExact: number): Finding[] {
+export function checkRecovery(
+  frames: readonly FrameRecord[],
+  sound: readonly FrameRecord[],
+  firstExact: number,
+): Finding[] {
   const due = sound.slice(firstExact);
   if (due.length === 0 || due.some(({ hashes }) => hashes.length === 0))
     throw new Error(`there are no frames from ${firstExact} on to hold the output against`);
-  const { frames } = trackOf(trace);
   const last = frames.slice(-due.length);
   if (due.every((wanted, index) => isSamePicture(last[index], wanted))) {
     const flagged = last.findIndex(({ corrupt }) => corrupt);

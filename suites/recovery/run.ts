@@ -69,8 +69,10 @@ async function decodeSound(testCase: RecoveryCase, bitstream: Bitstream, context
 
 async function judge(testCase: RecoveryCase, sound: Bitstream, file: string, context: CaseContext): Promise<Outcome> {
   const { target, engine, options } = context;
+  // A driver may report a damaged picture only when its surface is read, as iHD does.
+  const observe = { conformTo: testCase.format, dropUnreadable: true };
   // The damaged clip goes first, so that no surface can hold a right picture from before.
-  const trace = await engine.run(planDecode(target, { ...sound, file }, { conformTo: testCase.format }));
+  const trace = await engine.run(planDecode(target, { ...sound, file }, observe));
   const control = await decodeSound(testCase, sound, context);
   if (control.trace.hardwareRefusal === 'not-offered' && !options.tryUnsupported)
     throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
@@ -82,7 +84,8 @@ async function judge(testCase: RecoveryCase, sound: Bitstream, file: string, con
     .map((one) => hardwareFindings(target, one))
     .filter((one) => one.length);
   const findings = [...ofDevice, ...checkEnding(trace), ...ofControl];
-  if (findings.length === 0) findings.push(...checkRecovery(trace, trackOf(control.trace).frames, testCase.firstExact));
+  if (findings.length === 0)
+    findings.push(...checkRecovery(trackOf(trace).frames, trackOf(control.trace).frames, testCase.firstExact));
   // What is concealed may rightly vary from run to run.
   return judged(findings, findings.length === 0 ? { outputHash: outputHashOf([control.trace]) } : {});
 }

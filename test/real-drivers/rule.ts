@@ -4,13 +4,15 @@ import { endingFindings, errorsOf } from '../../src/checks/ending.ts';
 import { countFindings } from '../../src/checks/sequence.ts';
 import { type Case, suiteOf } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
-import { type FindingKind, KINDS_BY_TOPIC } from '../../src/model/finding-kinds.ts';
+import { type FindingKind, isAboutPixels, KINDS_BY_TOPIC } from '../../src/model/finding-kinds.ts';
 import { isSameShape, type Shape, sizeText } from '../../src/model/picture.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import type { Outcome } from '../../src/model/result.ts';
-import type { Message, Trace } from '../../src/model/trace.ts';
+import { type FrameRecord, type Message, type Trace, trackOf } from '../../src/model/trace.ts';
 import { encodedTrack } from '../../src/plans/encode/encode.ts';
 import type { Attempt } from '../../src/runner/cases/attempt.ts';
+import type { RecoveryCase } from '../../suites/recovery/cases.ts';
+import { checkRecovery } from '../../suites/recovery/check.ts';
 import type { Submissions } from './lab.ts';
 
 /** What blank pictures account for. */
@@ -22,6 +24,13 @@ const BLANK_KINDS: readonly FindingKind[] = [
   'layer-missing',
   'wrong-input-frame',
 ];
+
+/** A Vulkan filter's output is not blank but holds what its memory held before, which any check of pixels may blame. */
+function isFromPixels({ kind }: Finding, { id }: Case): boolean {
+  const isShape = kind === 'size-mismatch' || kind === 'format-mismatch';
+  const isProcessed = (isAboutPixels(kind) && !isShape) || kind in KINDS_BY_TOPIC.Processing;
+  return BLANK_KINDS.includes(kind) || (suiteOf(id) === 'process' && isProcessed);
+}
 
 /** How GStreamer's VA encoders end when a picture was submitted and no bytes came back for it. */
 const NO_CODED_DATA = /^(Failed to push one frame|Internal data stream error)/;
@@ -85,6 +94,14 @@ function shapeFaults(actual: readonly Shape[], expected: readonly Shape[]): Find
   return [{ kind: found.format === wanted.format ? 'size-mismatch' : 'format-mismatch', message }];
 }
 
+/** The suite stops at a sound clip whose pixels are wrong. As many frames must still come from the keyframe on. */
+function recoveryFaults({ firstExact }: RecoveryCase, { runs }: Attempt): Finding[] {
+  const blankFrames = (trace: Trace): FrameRecord[] =>
+    trackOf(trace).frames.map((frame) => ({ ...frame, hashes: ['blank'] }));
+  const [damaged, sound] = runs.flatMap(({ trace }) => (trace ? [blankFrames(trace)] : []));
+  return damaged && sound ? checkRecovery(damaged, sound, firstExact) : [];
+}
+
 function faultsOf({ testCase, attempt, expectedFrames, isEncoderMute }: Observed): Finding[] {
   const { findings, runs } = attempt;
   const ofDevice = findings.filter(({ kind }) => kind in KINDS_BY_TOPIC['The GPU']);
@@ -93,7 +110,9 @@ function faultsOf({ testCase, attempt, expectedFrames, isEncoderMute }: Observed
   // Every check of times and timecodes starts from the stamps in the pixels.
   const isTimed = ['timestamps', 'timecodes'].includes(suiteOf(testCase.id));
   const ending = runs.flatMap(({ trace }) => (trace ? endingFindings(trace) : []));
-  const faults = isTimed ? [...ofDevice, ...ending] : findings.filter(({ kind }) => !BLANK_KINDS.includes(kind));
+  const faults = isTimed ? [...ofDevice, ...ending] : findings.filter((one) => !isFromPixels(one, testCase));
+  if (faults.length === 0 && suiteOf(testCase.id) === 'recovery')
+    return recoveryFaults(testCase as RecoveryCase, attempt);
   if (faults.length > 0 || !expectedFrames) return faults;
   return shapeFaults(afterLastEvent(framesOut(attempt)), afterLastEvent(expectedFrames));
 }

@@ -43,6 +43,11 @@ describe.skipIf(!from)("the vendors' drivers", () => {
     expect(await standings(refusing)).toEqual(['broken', 'broken']);
   });
 
+  test('recover although the surface of a refused picture cannot be read', async () => {
+    const isWanted = (target, { id }) => target === 'va-ffmpeg' && id === 'recovery/h265-b-frames/keyframe-lost';
+    expect(await survey(MACHINES['tiger-lake-free'], isWanted)).toMatchObject([{ standing: 'taken' }]);
+  });
+
   test("are told apart by doctor: iHD's free build, and missing HuC firmware", async () => {
     const notesOn = async (machine) => {
       const lab = await createRealDriverLab(machine, from);

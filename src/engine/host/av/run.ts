@@ -2,7 +2,7 @@
 import type { AvDecodePlan } from '../../../model/plan.ts';
 import type { AvDevice } from '../../../model/target.ts';
 import type { ReportedTimecode, Trace } from '../../../model/trace.ts';
-import { tracing } from '../faults.ts';
+import { isAvRefusal, tracing } from '../faults.ts';
 import { Observer } from '../observer.ts';
 import { pixels } from '../pixels.ts';
 import { type AvFrameInfo, av, type Device } from './addon.ts';
@@ -73,7 +73,12 @@ export function runAvDecode(plan: AvDecodePlan): Trace {
       }
       if (plan.holdsFrames) for (const frame of input.frames()) held.push(frame);
       for (const frame of plan.holdsFrames ? held : input.frames()) {
-        observeAvFrame(observer, frame, input.epoch, performance.now() - start);
+        try {
+          observeAvFrame(observer, frame, input.epoch, performance.now() - start);
+        } catch (error) {
+          if (!plan.observe.dropUnreadable || !isAvRefusal(error)) throw error;
+          trace.messages.push({ level: 'error', source: 'libav', text: error.message });
+        }
         if (trace.ending !== 'complete') break;
       }
       trace.hardwareRefusal = input.decoder.describe().hardwareRefusal;

@@ -1,5 +1,5 @@
 import type { GstPlan } from '../../../model/plan.ts';
-import type { Trace } from '../../../model/trace.ts';
+import type { Message, Trace } from '../../../model/trace.ts';
 import { PipelineFault } from '../faults.ts';
 import { Observer } from '../observer.ts';
 import type { Passage, Pipeline } from './addon.ts';
@@ -16,6 +16,7 @@ export class Tracks {
   readonly #pads = new Map<string, Observer>();
   readonly #counts = new Map<string, number>();
   #limits: Record<string, number> = {};
+  #messages: Message[] = [];
   #epoch = 0;
 
   constructor(pipeline: Pipeline) {
@@ -24,6 +25,7 @@ export class Tracks {
 
   attach({ sinks = {}, watch = [], limits = {} }: GstPlan, trace: Trace): void {
     this.#limits = limits;
+    this.#messages = trace.messages;
     for (const [name, observation] of Object.entries(sinks)) {
       this.#pipeline.attachSink(name, true);
       this.#sinks.set(name, new Observer(trace, name, observation));
@@ -87,7 +89,8 @@ export class Tracks {
       return;
     }
     const { handle, fault, ...facts } = frame;
-    if (fault) throw new PipelineFault(fault);
-    observer.addFrame(handle, { ...timing, ...facts, corrupt, interlaced });
+    if (fault && !observer.observation.dropUnreadable) throw new PipelineFault(fault);
+    if (fault) this.#messages.push({ level: 'error', source: name, text: fault });
+    else observer.addFrame(handle, { ...timing, ...facts, corrupt, interlaced });
   }
 }
