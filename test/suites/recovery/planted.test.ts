@@ -62,6 +62,25 @@ describe('after damage, a decoder', () => {
   });
 });
 
+test.for([
+  [true, 'complete', 2],
+  [false, 'error', 1],
+])(
+  'with dropUnreadable %s, a frame that cannot be mapped leaves the plan %s',
+  async ([dropUnreadable, ending, count]) => {
+    const frameOf = (bytes: number) => ({ kind: 'bytes', data: Buffer.alloc(bytes) });
+    const caps = { kind: 'caps', caps: 'video/x-raw,format=GRAY8,width=16,height=16' };
+    const trace = await gstreamer.engine.run({
+      framework: 'gstreamer',
+      pipeline: 'appsrc name=source ! appsink name=out sync=false',
+      feeds: { source: [caps, frameOf(256), frameOf(10), frameOf(256), { kind: 'eos' }] },
+      sinks: { out: { dropUnreadable } },
+    });
+    expect([trace.ending, trace.tracks.out.frames.length]).toEqual([ending, count]);
+    expect(trace.messages).toMatchObject([{ level: 'error', text: expect.stringContaining('cannot map') }]);
+  },
+);
+
 test('every damage changes what a decoder shows before the keyframe', async () => {
   for (const testCase of recovery.cases().filter(({ codec }) => codec !== 'h266')) {
     const { runs } = await attemptIn(recovery, ffmpeg, testCase);
@@ -72,25 +91,27 @@ test('every damage changes what a decoder shows before the keyframe', async () =
 });
 
 test('a driver that never gets over an error, or crashes, fails with the damaged stream attached', async () => {
-  const faults = [
-    { kind: 'error-sticks', codec: 'vp9' },
-    { kind: 'damage-lingers', codec: 'h265' },
-    { kind: 'crash', codec: 'h264', fromPicture: 3 },
-  ];
-  const lab = await createLab({ devices: [intelGpu({ faults })] });
+  const lab = await createLab({ devices: [intelGpu()] });
   onTestFinished(() => lab.dispose());
   const found = await discoverGpus(lab.stack, { timeoutMs: 120_000 });
   const onVa = found.targets.filter(({ api }) => api === 'va').map((target) => runnerOf(target, targets));
   expect(onVa).toHaveLength(2);
-  for (const runner of onVa) {
-    expect(await outcome(runner, 'h265-b-frames/burst')).toEqual(['pass']);
-    expect(await outcome(runner, 'vp9-inter/keyframe-truncated')).toEqual(['fail', 'not-recovered']);
-    expect(await outcome(runner, 'h265-b-frames/lost')).toEqual(['fail', 'not-recovered']);
-    expect(await outcome(runner, 'h266-b-frames/lost')).toEqual(['unsupported', 'unsupported']);
+  const rows = [
+    [[], ['pass']],
+    [[{ kind: 'error-sticks' }], ['fail', 'not-recovered']],
+    [[{ kind: 'damage-lingers' }], ['fail', 'not-recovered']],
+    [[{ kind: 'crash', fromPicture: 3 }], ['crash', 'crash']],
+  ];
+  for (const [faults, expected] of rows) {
+    lab.setDevices([intelGpu({ faults })]);
+    for (const runner of onVa) {
+      const attempt = await attemptIn(recovery, runner, named('vp9-inter/truncated'));
+      expect(kindsOf(attempt).slice(0, 2), `${faults[0]?.kind} on ${runner.target.id}`).toEqual(expected);
+      const attached = attempt.artifacts.map(({ name }) => name).filter((name) => name.startsWith('damage'));
+      expect(attached).toEqual(faults.length > 0 ? ['damaged.ivf', 'damage.log'] : []);
+    }
   }
-  const { status, artifacts } = await attemptIn(recovery, onVa[0], named('h264-baseline/lost'));
-  expect(status).toBe('crash');
-  expect(artifacts.map(({ name }) => name)).toEqual(expect.arrayContaining(['damaged.h264', 'damage.log']));
+  expect(await outcome(onVa[0], 'h266-b-frames/lost')).toEqual(['unsupported', 'unsupported']);
 });
 
 describe('the suite', () => {
