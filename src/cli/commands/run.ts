@@ -48,7 +48,7 @@ export function register(program: Command): void {
     .description('run suites on targets, and write a run folder and its report')
     .option(
       '--suite <name|file>',
-      'a suite, clip, scenario or spec; repeatable (default: all built-in suites)',
+      'a suite, clip, scenario or spec; repeatable (default: all built-in suites but recovery)',
       collect,
     )
     .option('--target <glob>', 'the targets to run on; repeatable (default: all)', collect)
