@@ -10,6 +10,9 @@ import type { PlainLines, Reduction } from './reduction.ts';
 const MOST_RANGES = 12;
 const MOST_FINDING_LINES = 16;
 
+const RECOVERY_POINT =
+  'It starts at a recovery point, and not at an IDR picture. A decoder may therefore warn of pictures that it never had.';
+
 const UNFINISHED = {
   interrupted: 'The search was interrupted, so a smaller clip may exist.',
   'device-lost': 'The search stopped when the GPU was lost, so a smaller clip may exist.',
@@ -52,7 +55,7 @@ export function bugReport(reduction: Reduction, target: Target, frames: readonly
     ...block('Clip', [
       `${path.basename(reduction.file)}: ${shapes}, ${plural(reduction.bytes, 'byte')}`,
       `It is ${kept} of the ${original.frames} in ${path.basename(original.file)}, counted from 0. Nothing was coded again.`,
-      ...(reduction.lacksIdr ? ['It starts at a recovery point, and not at an IDR picture.'] : []),
+      ...(reduction.lacksIdr ? [RECOVERY_POINT] : []),
       ...(ending === 'complete' ? [] : [UNFINISHED[ending]]),
     ]),
     ...block('To reproduce, in the folder of the clip', lines.plain ? [lines.plain] : []),

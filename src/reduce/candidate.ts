@@ -11,13 +11,16 @@ import { CODECS } from '../model/codec.ts';
 import { LINKED_FRAMEWORKS } from '../model/framework.ts';
 import type { Size } from '../model/picture.ts';
 import type { Bitstream } from '../model/stream.ts';
-import { type FrameRecord, type Trace, trackOf } from '../model/trace.ts';
+import { type FrameRecord, type Message, type Trace, trackOf } from '../model/trace.ts';
 import { fileError, messageOf } from '../system/errors.ts';
 import { decodeWith, type Original, whyUnclean } from './original.ts';
 import { splice } from './splice.ts';
 
 export const CLIP_STEM = 'reduced';
 const FRAME_MD5 = { algorithm: 'md5', layout: 'planar' } as const;
+
+/** After a recovery point, an H.264 stream rightly tells libavcodec to forget pictures that it never had. */
+const MARKING_AFTER_RECOVERY = /mmco: unref short failure|number of reference frames .* exceeds max/;
 
 export interface Candidate {
   kept: readonly number[];
@@ -34,8 +37,8 @@ export interface Candidate {
   origins: number[];
 }
 
-function warningsOf({ messages }: Trace): string[] {
-  return messages.map(({ text }) => text.replace(/-?\d+/g, 'N'));
+function withoutNumbers({ text }: Message): string {
+  return text.replace(/-?\d+/g, 'N');
 }
 
 export class Candidates {
@@ -55,7 +58,7 @@ export class Candidates {
     this.#testCase = testCase;
     this.#context = context;
     this.#keys = framesOf(original.trace).map(keyOf);
-    this.#knownWarnings = new Set(warningsOf(original.trace));
+    this.#knownWarnings = new Set(original.trace.messages.map(withoutNumbers));
     this.unshown = Math.max(0, original.pictures.length - this.#keys.length);
     this.#witnesses = LINKED_FRAMEWORKS.flatMap((framework) => context.software(framework)?.target ?? [])
       .filter(({ id }) => id !== context.target.id)
@@ -130,8 +133,10 @@ export class Candidates {
     const clip = await bareClipOf(this.#context.oracle, written);
     if (showsOtherPictures(clip)) return 'some of its pictures cannot be decoded';
     const trace = await decodeWith(this.#original.reference, clip.bare, { md5: true, checksum: [FRAME_MD5] });
-    // After a recovery point, an H.264 stream rightly tells the decoder to forget pictures that it never had.
-    const warning = clip.bare.lacksIdr ? undefined : warningsOf(trace).find((text) => !this.#knownWarnings.has(text));
+    const isExcused = (message: Message): boolean =>
+      this.#knownWarnings.has(withoutNumbers(message)) ||
+      (clip.bare.lacksIdr === true && MARKING_AFTER_RECOVERY.test(message.text));
+    const warning = trace.messages.find((message) => !isExcused(message))?.text;
     return whyUnclean(trace) ?? warning ?? { bitstream: clip.bare, trace };
   }
 

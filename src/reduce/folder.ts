@@ -1,8 +1,9 @@
-// The folder that a reduction writes. It replaces only what an earlier one wrote and nobody has changed since.
+// The folder that a reduction writes. It replaces only an earlier reduction of the same failure that nobody has changed.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
+import type { DecodeCase } from '../model/case.ts';
 import { writeFileAtomically } from '../system/atomic-file.ts';
 import { codeOf, fileError, InputError } from '../system/errors.ts';
 import { hashFile } from '../system/file-hash.ts';
@@ -12,7 +13,17 @@ import { REPORT_NAME, type Reduction, type Written } from './reduction.ts';
 const RECORD_NAME = 'reduction.json';
 const RECORD_FORMAT = 1;
 
-const recordSchema = z.object({ format: z.literal(RECORD_FORMAT), sha256: z.record(z.string(), z.string()) });
+const recordSchema = z.object({
+  format: z.literal(RECORD_FORMAT),
+  case: z.string(),
+  target: z.string(),
+  file: z.string(),
+  frames: z.number(),
+  original: z.object({ file: z.string() }),
+  sha256: z.record(z.string(), z.string()),
+});
+
+type StoredReduction = z.infer<typeof recordSchema>;
 
 /** Any other name with the clip's stem could be taken for its checksums. */
 function isReserved(name: string): boolean {
@@ -29,6 +40,8 @@ export class OutFolder {
   reduction: Reduction | undefined;
   /** By name, the SHA-256 of each file that a reduction wrote. */
   #written: Record<string, string> = {};
+  /** What the folder held at the start, if its clip is still there. */
+  readonly #earlier: StoredReduction | undefined;
   #isClosed = false;
 
   /** Throws if the folder cannot take a reduction. It is made only when there is one to save. */
@@ -36,22 +49,27 @@ export class OutFolder {
     if (out === '') throw new InputError('--out must name a folder');
     this.path = path.resolve(out);
     const names = this.#list();
-    this.#written = this.#readRecord() ?? {};
+    const record = this.#readRecord();
+    this.#written = record?.sha256 ?? {};
+    this.#earlier = record && names.includes(path.basename(record.file)) ? record : undefined;
     const isRecord = (name: string): boolean => name === RECORD_NAME && Object.keys(this.#written).length > 0;
     for (const name of names)
       if ((isReserved(name) || name in this.#written) && !isRecord(name)) this.#requireOwn(name);
   }
 
-  /** Throws if saving would replace that file. */
-  protect(file: string): void {
-    const real = fs.existsSync(file) ? fs.realpathSync(file) : file;
-    const isHere = fs.existsSync(this.path) && path.dirname(real) === fs.realpathSync(this.path);
-    if (isHere && path.basename(real) in this.#written)
-      throw new InputError(`${file}: this is the stream to reduce, and would be replaced; choose another --out`);
+  /** Throws if the folder holds the reduction of another failure, which saving would replace. */
+  reserveFor({ id, input }: Pick<DecodeCase, 'id' | 'input'>, target: string): void {
+    const earlier = this.#earlier;
+    if (!earlier || (earlier.case === id && earlier.target === target && earlier.original.file === input)) return;
+    throw new InputError(
+      `${this.path}: holds the reduction of ${earlier.original.file} on ${earlier.target}; remove it or choose another --out`,
+    );
   }
 
+  /** An unfinished reduction does not replace an earlier one that is shorter. */
   save({ reduction, files }: Written): void {
-    if (this.#isClosed) return;
+    const isSetback = reduction.ending !== 'complete' && reduction.frames > (this.#earlier?.frames ?? Infinity);
+    if (this.#isClosed || isSetback) return;
     for (const name of files.keys()) this.#requireOwn(name);
     const stale = Object.keys(this.#written).filter((name) => !files.has(name) && this.#isOwn(name));
     for (const name of stale) fs.rmSync(path.join(this.path, name));
@@ -84,12 +102,12 @@ export class OutFolder {
     }
   }
 
-  #readRecord(): Record<string, string> | undefined {
+  #readRecord(): StoredReduction | undefined {
     const file = path.join(this.path, RECORD_NAME);
     try {
       if (!fs.lstatSync(file).isFile()) return undefined;
-      const { sha256 } = recordSchema.parse(JSON.parse(fs.readFileSync(file, 'utf8')));
-      return Object.keys(sha256).every((name) => name === path.basename(name)) ? sha256 : undefined;
+      const record = recordSchema.parse(JSON.parse(fs.readFileSync(file, 'utf8')));
+      return Object.keys(record.sha256).every((name) => name === path.basename(name)) ? record : undefined;
     } catch {
       return undefined;
     }

@@ -6,7 +6,7 @@ import { framesOf, methodsOf } from '../checks/explain/observed.ts';
 import { checkChecksums, checkMd5 } from '../checks/frames.ts';
 import type { CaseContext, TargetEngine } from '../engine/case-context.ts';
 import { bareClipOf } from '../engine/streams/bare.ts';
-import { readHeaders, WHOLE_STREAM_TIMEOUT_MS } from '../engine/streams/headers.ts';
+import { headersIfReadable, WHOLE_STREAM_TIMEOUT_MS } from '../engine/streams/headers.ts';
 import { plainFormOf } from '../media/coded-stream.ts';
 import { readHead, recognise } from '../media/container.ts';
 import { asBuffer } from '../media/nal.ts';
@@ -102,17 +102,14 @@ async function readPictures({ target, engine }: TargetEngine, stream: Bitstream)
     { timeoutMs: WHOLE_STREAM_TIMEOUT_MS },
   );
   const packets = trackOf(trace).packets.flatMap(({ data, keyframe }) => (data ? { data, keyframe } : []));
-  const pictures = await codedPicturesOf(
-    stream.codec,
-    packets,
-    async (fields) => (await readHeaders(engine, stream, { fields })).headers,
-  );
+  const pictures = await codedPicturesOf(stream.codec, packets, (fields) => headersIfReadable(engine, stream, fields));
   if (stream.container !== 'obu-annexb') return pictures;
   // libavformat has converted the packets, and a decoder of this form may read no other.
   return temporalUnitsOf(stream.file).map((unit, index) => ({
     mayBeDropped: false,
     ...pictures[index],
     data: asBuffer(unit),
+    asFirst: undefined,
   }));
 }
 

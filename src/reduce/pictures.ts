@@ -3,7 +3,7 @@ import { asBuffer, splitAtStartCodes, splitUnits } from '../media/nal.ts';
 import { unwrapperOf } from '../media/unwrap.ts';
 import type { Codec } from '../model/codec.ts';
 import type { Header } from '../model/stream.ts';
-import { H264_UNITS, H265_UNITS, H266_UNITS, MPEG2_CODES, OBU_TYPES, obusOf } from './parts.ts';
+import { H264_UNITS, H265_UNITS, H266_UNITS, MPEG2_CODES, OBU_TYPES, type Obu, obusOf } from './parts.ts';
 
 /** The smallest thing that is kept or dropped: a frame, a pair of fields, a VP9 superframe or an AV1 temporal unit. */
 export interface CodedPicture {
@@ -12,8 +12,12 @@ export interface CodedPicture {
   entry?: 'closed' | 'open';
   /** It depends on pictures before its entry, so a clip that starts at that entry must leave it out. */
   isLeading?: boolean;
+  /** In place of `data`, where a clip starts here. */
+  asFirst?: Buffer;
   /** Its absence breaks no rule of the syntax. Only a decode shows whether another picture needs it. */
   mayBeDropped: boolean;
+  /** Its headers say that it is not kept for reference. */
+  isDisposable?: boolean;
   /** H.264 only. Two IDR pictures in a row must differ in it. */
   idrId?: number;
 }
@@ -94,16 +98,26 @@ interface PictureTypes {
   open: number;
   /** RASL. */
   leading: readonly number[];
-  droppable: readonly number[];
+  disposable: readonly number[];
+  /** The highest type of a picture that is not a random access point. */
+  lastDependent: number;
 }
 
-function byUnitType(syntax: typeof H265_UNITS, { open, leading, droppable }: PictureTypes): Reader {
+/** A slice header lists the pictures that must be there, so the reference decoder notices when one is missing. */
+function byUnitType(syntax: typeof H265_UNITS, { open, leading, disposable, lastDependent }: PictureTypes): Reader {
   return (packets) =>
     packets.map(({ data, isEntry }): CodedPicture => {
       const type = splitUnits(data).map(syntax.typeOf).find(syntax.isSlice) ?? -1;
       const entry = type === open ? 'open' : 'closed';
       const isLeading = leading.includes(type);
-      return { data, entry: isEntry ? entry : undefined, isLeading, mayBeDropped: droppable.includes(type) };
+      const mayBeDropped = type >= 0 && type <= lastDependent;
+      return {
+        data,
+        entry: isEntry ? entry : undefined,
+        isLeading,
+        mayBeDropped,
+        isDisposable: disposable.includes(type),
+      };
     });
 }
 
@@ -131,26 +145,68 @@ function unnumberedPictures(packets: MarkedPacket[]): CodedPicture[] {
   return packets.map(({ data, isEntry }) => ({ data, entry: isEntry ? 'closed' : undefined, mayBeDropped: !isEntry }));
 }
 
-/** show_existing_frame is 0, frame_type is KEY_FRAME and show_frame is 1 (clause 5.9.2). */
-const AV1_SHOWN_KEYFRAME = 0b0001;
+const REFRESH = 'refresh_frame_flags';
 
-/** libavformat does not mark the keyframes of a bare AV1 stream. */
-function av1Pictures(packets: MarkedPacket[]): CodedPicture[] {
-  const startsWithKeyframe = (data: Buffer): boolean => {
-    const frame = obusOf(data).find(({ type }) => type === OBU_TYPES.frame || type === OBU_TYPES.frameHeader);
-    return (frame?.payload[0] ?? 0) >> 4 === AV1_SHOWN_KEYFRAME;
-  };
-  return unnumberedPictures(packets.map(({ data }) => ({ data, isEntry: startsWithKeyframe(data) })));
+/** For VP9 and AV1, whose frames name the reference slots that they fill. */
+function slottedPictures(packets: MarkedPacket[], headers: readonly Header[]): CodedPicture[] {
+  const refreshing = new Set(headers.filter(({ fields }) => fields[REFRESH]).map(({ packet }) => packet));
+  return unnumberedPictures(packets).map((picture, index) => ({ ...picture, isDisposable: !refreshing.has(index) }));
+}
+
+async function vp9Pictures(packets: MarkedPacket[], readHeaders: HeaderReader): Promise<CodedPicture[]> {
+  return slottedPictures(packets, await readHeaders([REFRESH]));
+}
+
+/** The first four bits of a frame header: show_existing_frame, frame_type and show_frame (clause 5.9.2). */
+const AV1_KEYFRAME = { shown: 0b0001, hidden: 0b0000 };
+
+function isAv1Frame({ type }: Obu): boolean {
+  return type === OBU_TYPES.frame || type === OBU_TYPES.frameHeader;
+}
+
+function startsWithKeyframe(data: Buffer): boolean {
+  return (obusOf(data).find(isAv1Frame)?.payload[0] ?? 0) >> 4 === AV1_KEYFRAME.shown;
+}
+
+/** The temporal unit that shows a keyframe, with that keyframe moved into it from the unit that codes it. */
+function withHiddenKeyframe(showing: Buffer, coding: Buffer): Buffer {
+  const coded = obusOf(coding);
+  const start = coded.findIndex((obu) => isAv1Frame(obu) && (obu.payload[0] ?? 0) >> 4 === AV1_KEYFRAME.hidden);
+  const end = coded.findIndex((obu, index) => index > start && isAv1Frame(obu));
+  const own = obusOf(showing);
+  const obus = own.toSpliced(own.findIndex(isAv1Frame), 0, ...coded.slice(start, end < 0 ? undefined : end));
+  return Buffer.concat(obus.map(({ bytes }) => bytes));
+}
+
+/** libavformat does not mark the keyframes of a bare AV1 stream. A forward keyframe is an entry where it is shown. */
+async function av1Pictures(packets: MarkedPacket[], readHeaders: HeaderReader): Promise<CodedPicture[]> {
+  const headers = await readHeaders([REFRESH, 'frame_type', 'show_frame', 'frame_to_show_map_idx']);
+  const marked = packets.map(({ data }) => ({ data, isEntry: startsWithKeyframe(data) }));
+  const pictures = slottedPictures(marked, headers);
+  let hidden: { data: Buffer; slots: number } | undefined;
+  for (const { packet, fields } of headers) {
+    const picture = pictures[packet];
+    if (!picture) continue;
+    const shownSlot = fields.frame_to_show_map_idx;
+    if (fields.frame_type === 0 && fields.show_frame === 0)
+      hidden = { data: picture.data, slots: fields[REFRESH] ?? 0 };
+    else if (hidden && shownSlot !== undefined && hidden.slots & (1 << shownSlot)) {
+      const asFirst = hidden.data === picture.data ? undefined : withHiddenKeyframe(picture.data, hidden.data);
+      pictures[packet] = { data: picture.data, asFirst, entry: 'open', mayBeDropped: false };
+      hidden = undefined;
+    }
+  }
+  return pictures;
 }
 
 const READERS = {
   h264: h264Pictures,
-  // Table 7-1: sub-layer non-reference pictures, and leading ones, which no trailing picture may refer to.
-  h265: byUnitType(H265_UNITS, { open: 21, leading: [8, 9], droppable: [0, 2, 4, 6, 7, 8, 9] }),
+  // Table 7-1. Many encoders mark every picture as a reference, whether or not another refers to it.
+  h265: byUnitType(H265_UNITS, { open: 21, leading: [8, 9], disposable: [0, 2, 4, 6, 8], lastDependent: 9 }),
   // Table 5: the type does not say whether a picture is a reference.
-  h266: byUnitType(H266_UNITS, { open: 9, leading: [3], droppable: [0, 1, 2, 3] }),
+  h266: byUnitType(H266_UNITS, { open: 9, leading: [3], disposable: [], lastDependent: 3 }),
   vp8: unnumberedPictures,
-  vp9: unnumberedPictures,
+  vp9: vp9Pictures,
   av1: av1Pictures,
   mpeg2: mpeg2Pictures,
   jpeg: unnumberedPictures,

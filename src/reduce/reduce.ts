@@ -30,7 +30,9 @@ interface Run {
 async function search({ request, subject, out, tell }: Run, context: CaseContext): Promise<void> {
   const { testCase, target } = subject;
   tell(`Running ${testCase.id} on ${target.id}`);
-  const first = await firstFailure(subject, request.patience);
+  const first = await firstFailure(subject, request.patience, (attempt) =>
+    tell(`  attempt ${attempt} of ${request.patience} passes`),
+  );
   tell(`  ${headline(first.evidence)}`);
   if (first.evidence.status === 'timeout')
     tell(`  Each hang takes ${context.options.timeoutMs / 1000} s. A lower --timeout makes this quicker.`);
@@ -58,9 +60,10 @@ async function search({ request, subject, out, tell }: Run, context: CaseContext
     while (await trials.measure());
     save('complete');
   } catch (error) {
-    if (!(error instanceof DeviceLost && best)) throw error;
-    tell(error.message);
+    if (!(error instanceof DeviceLost)) throw error;
     save('device-lost');
+    if (!out.reduction) throw error;
+    tell(error.message);
   }
 }
 
@@ -76,7 +79,7 @@ export async function reduce(
   try {
     const subject = await Promise.race([Subject.find(request, folder, signal), aborted]);
     if (!subject) return undefined;
-    out.protect(subject.testCase.input);
+    out.reserveFor(subject.testCase, subject.target.id);
     await subject.withContext(async (context) => {
       try {
         await Promise.race([search({ request, subject, out, tell }, context), aborted]);

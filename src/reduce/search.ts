@@ -14,7 +14,7 @@ export type Verdict = 'fails' | 'passes' | 'unsound';
 /** Judges the clip of those pictures. `step` says in words what is being tried. */
 export type Test = (kept: readonly number[], step: string) => Promise<Verdict>;
 
-export type PictureRole = Omit<CodedPicture, 'data'>;
+export type PictureRole = Omit<CodedPicture, 'data' | 'asFirst'>;
 
 function piecesOf<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, piece) =>
@@ -53,9 +53,9 @@ export class Search {
       await this.#cutEnd(this.kept, 'cutting the tail');
       await this.#startLater();
       await this.#thinGroups();
-      const droppable = this.kept.slice(1, -1).filter((index) => this.#pictures[index]?.mayBeDropped);
-      const pieces = droppable.map((index) => [index]);
-      await this.#dropPieces(pieces, 'dropping pictures');
+      // These can usually all go at once, however long the GOP is.
+      await this.#dropPictures(({ isDisposable }) => isDisposable === true);
+      await this.#dropPictures(() => true);
     }
   }
 
@@ -137,6 +137,14 @@ export class Search {
     const groups = this.#earlierGroups();
     if (groups.length > MOST_PASSES_IN_A_ROW) return;
     for (const group of groups) await this.#cutEnd(group, "cutting an earlier GOP's tail");
+  }
+
+  #dropPictures(isChosen: (picture: PictureRole) => boolean): Promise<void> {
+    const pieces = this.kept.slice(1, -1).flatMap((index) => {
+      const picture = this.#pictures[index];
+      return picture?.mayBeDropped && isChosen(picture) ? [[index]] : [];
+    });
+    return this.#dropPieces(pieces, 'dropping pictures');
   }
 
   /** Delta debugging: all at once, then by halves, quarters and so on. The last go first, since they may need earlier ones. */

@@ -55,7 +55,8 @@ function packetsOf({ codec, container, pictures }: CodedStream, kept: readonly n
   const headers = new HeaderState();
   const packets: Buffer[] = [];
   let owedEnd: Part | undefined;
-  for (const [index, { data }] of pictures.slice(0, (kept.at(-1) ?? -1) + 1).entries()) {
+  for (const [index, picture] of pictures.slice(0, (kept.at(-1) ?? -1) + 1).entries()) {
+    const data = (index === kept[0] && picture.asFirst) || picture.data;
     const parts = split(data);
     if (!isKept.has(index)) {
       headers.note(parts);

@@ -182,12 +182,19 @@ export interface FirstFailure {
 }
 
 /** Throws for a case that does not fail, or whose failure no clip can show. */
-export async function firstFailure(subject: Subject, patience: number): Promise<FirstFailure> {
+export async function firstFailure(
+  subject: Subject,
+  patience: number,
+  onPass?: (attempt: number) => void,
+): Promise<FirstFailure> {
   const testCase: DecodeCase = subject.testCase;
   const where = `${testCase.id} on ${subject.target.id}`;
   for (let attempts = 1; attempts <= patience; attempts++) {
     const evidence = await subject.attempt(testCase, attempts === 1);
-    if (evidence.status === 'pass') continue;
+    if (evidence.status === 'pass') {
+      onPass?.(attempts);
+      continue;
+    }
     const reason = whyNotReducible(testCase, evidence);
     if (reason) throw new InputError(`${where} cannot be reduced: ${reason}`);
     return { evidence, attempts };

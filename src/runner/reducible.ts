@@ -33,6 +33,12 @@ export function whyNotReducible(testCase: DecodeCase, { status, findings: [first
   return obstacle && `${obstacle} (${finding})`;
 }
 
+/** Frames were held against a published answer, and no software decoder was seen to give that answer. */
+function isUnconfirmed({ checkedWith, findings }: Outcome): boolean {
+  const isOfFrames = findings.some(({ kind, frame }) => kind === 'pixels-differ' || frame !== undefined);
+  return isOfFrames && checkedWith !== 'reference-decode' && !findings.some(({ confirmedBy }) => confirmedBy);
+}
+
 /** The command for a failure, where it would work. Each case and target gets a folder of its own. */
 export function reductionLine(
   { target, settings }: CaseRunner,
@@ -43,7 +49,7 @@ export function reductionLine(
   if (suite !== decode.name) return undefined;
   const clip = testCase as BuiltInCase;
   // A clip is decoded plainly. If that fails too, so does the plain case of the same stream.
-  if (clip.use || whyNotReducible(clip, outcome)) return undefined;
+  if (clip.use || whyNotReducible(clip, outcome) || isUnconfirmed(outcome)) return undefined;
   const name = [...clip.id.split('/').slice(1), target.id].join('-').replace(/[^\w.@-]+/g, '_');
   const selection = ['--case', clip.id, '--target', target.id, ...(clip.origin ? ['--suite', clip.origin] : [])];
   return shellLine(['frameproof', 'reduce', ...selection, ...settings.reproduceWith, '--out', `reduced/${name}`]);

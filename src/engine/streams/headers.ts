@@ -15,20 +15,29 @@ export function readHeaders(engine: Engine, bitstream: Bitstream, choice: Header
   return engine.call('avHeaders', request, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
 }
 
+/** None for a stream whose headers cannot be read. */
+export async function headersIfReadable(
+  engine: Engine,
+  bitstream: Bitstream,
+  fields: readonly string[],
+  packets?: number,
+): Promise<Header[]> {
+  try {
+    return (await readHeaders(engine, bitstream, { fields, packets })).headers;
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
 export type HeaderFacts = Pick<StreamInfo, 'baselineTool' | 'exactProfile' | 'monochrome'> & {
   declaresGrain?: boolean;
 };
 
 /** What only the headers tell. A stream whose headers cannot be read tells nothing. */
 export async function headerFacts(engine: Engine, bitstream: Bitstream, profile?: string): Promise<HeaderFacts> {
-  const read = async (fields: readonly string[], packets?: number): Promise<Header[]> => {
-    try {
-      return (await readHeaders(engine, bitstream, { fields, packets })).headers;
-    } catch (error) {
-      if (error instanceof InputError) return [];
-      throw error;
-    }
-  };
+  const read = (fields: readonly string[], packets?: number): Promise<Header[]> =>
+    headersIfReadable(engine, bitstream, fields, packets);
   const { codec } = bitstream;
   if (codec === 'h264' && profile === 'Baseline')
     return { baselineTool: baselineOnlyTool(await read(BASELINE_TOOL_FIELDS)) };
