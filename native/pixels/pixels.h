@@ -40,7 +40,7 @@ std::optional<uint32_t> ReadStamp(const View& picture, const Area& area);
 
 struct AreaError {
   Area area;
-  double mean, mean_square;
+  double mean_square;
 };
 // `ErrorProfile` in src/model/trace.ts.
 struct ErrorProfile {
