@@ -25,6 +25,16 @@ constexpr uint32_t kPostSyncImmediate = 1;
 constexpr uint32_t kPostSyncTimestamp = 3;
 constexpr uint32_t kAnyTimestamp[] = {1, 0};
 
+constexpr uint32_t kVdencPipeBufAddrState = 0x7084;
+constexpr uint32_t kHcpIndObjBaseAddrState = 0x7383;
+constexpr uint32_t kHcpTileCoding = 0x7395;
+constexpr size_t kPakObjectAddressWord = 46;
+constexpr size_t kTileRecordAddressWord = 23;
+constexpr size_t kTileRecordOffsetWord = 11;
+constexpr uint64_t kTileLengthOffset = 8;
+constexpr uint32_t kEmptyPakObject[] = {0x73a10000};
+constexpr uint32_t kTileLength[] = {kCodedBytes};
+
 constexpr uint32_t kMiNoop = 0x00;
 constexpr uint32_t kMiBatchBufferEnd = 0x0a;
 constexpr uint32_t kMiFirstWithLength = 0x10;
@@ -145,6 +155,7 @@ class Walker {
       // iHD takes a shader for finished once it has a timestamp.
       if (post_sync == kPostSyncTimestamp) Store(AddressIn(command, 2), kAnyTimestamp);
     }
+    if (header.IsMedia()) WriteEncoderRecords(Bits(header.word, 16, 16), command);
     if (header.type != kTypeMi) return;
     switch (header.mi_opcode) {
       case kMiStoreDataImm:
@@ -171,6 +182,17 @@ class Walker {
     }
   }
 
+  // What an encoder leaves in memory for iHD to read back.
+  void WriteEncoderRecords(uint32_t opcode, Words command) {
+    // For 4:2:2, iHD converts the objects of a first pass. It writes outside its buffer if there is none.
+    if (opcode == kVdencPipeBufAddrState) Store(AddressIn(command, kPakObjectAddressWord), kEmptyPakObject);
+    // A picture with tiles is finished once each of them has a length.
+    if (opcode == kHcpIndObjBaseAddrState) tile_records_ = AddressIn(command, kTileRecordAddressWord);
+    if (opcode == kHcpTileCoding && tile_records_ != 0 && command.size() > kTileRecordOffsetWord) {
+      Store(tile_records_ + (command[kTileRecordOffsetWord] & ~63u) + kTileLengthOffset, kTileLength);
+    }
+  }
+
   uint32_t& Register(uint32_t address) { return registers_[Bits(address, 0, 14)]; }
 
   // iHD counts finished pictures with this. It needs no more than addition, in 32 bits.
@@ -189,6 +211,7 @@ class Walker {
 
   const Memory& memory_;
   std::span<const drm_i915_gem_exec_object2> objects_;
+  uint64_t tile_records_ = 0;
   // By offset from the start of an engine's registers.
   std::map<uint32_t, uint32_t> registers_ = {
       {0x08a0, kCodedBytes},  // The size of an H.264, MPEG-2 or JPEG picture
