@@ -57,8 +57,8 @@ export type Requirement =
   | { kind: 'frame-size' }
   /** The footage is coded again with this quality factor. */
   | { kind: 'quality-factor'; quality: number }
-  /** The stream keeps to the peak of the settings' QVBR. */
-  | { kind: 'peak' }
+  /** The stream keeps to the peak of the settings' QVBR, which it would pass at this bitrate. */
+  | { kind: 'peak'; ampleKbps: number }
   /** RGB pictures go to the encoder itself, or with `isConverted` to the API's converter before it. */
   | { kind: 'rgb'; isConverted: boolean };
 

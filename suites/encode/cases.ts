@@ -181,6 +181,7 @@ function regional(name: string, rate: Row['rate'], frames: number): Row {
   return { name, codecs: VIDEO, requirement: { kind: 'region' }, frames, source, rate, region };
 }
 
+const AMPLE_KBPS = 3000;
 const partition: Requirement = { kind: 'partition' };
 const coarser: Requirement = { kind: 'quality-factor', quality: 36 };
 
@@ -231,12 +232,14 @@ const TOOL_ROWS: readonly Row[] = [
     codecs: VIDEO,
     requirement: coarser,
     frames: 2 * FPS,
-    rate: { mode: 'qvbr', quality: 20, kbps: 3000 },
+    rate: { mode: 'qvbr', quality: 20, kbps: AMPLE_KBPS },
   },
   {
-    ...controlled('vbr', 150),
     name: 'qvbr-peak',
-    requirement: { kind: 'peak' },
+    codecs: VIDEO,
+    requirement: { kind: 'peak', ampleKbps: AMPLE_KBPS },
+    frames: 3 * FPS,
+    source: { ...HARD, cutAt: 2 * FPS },
     rate: { mode: 'qvbr', quality: 20, kbps: 150 },
   },
   { name: 'transcode-split', codecs: VIDEO, requirement: { kind: 'split', qps: [24, 21, 18] } },
@@ -250,12 +253,13 @@ const HDR10: HdrMetadata = {
 
 /** Twelve bits need a finer QP, or coding noise would hide whether the lowest comes through. */
 function cardIn(name: string, format: string, codecs: readonly Codec[]): Row {
-  const row = card(`-${name}`, codecs, { source: { ...DEEP_CARD, format } });
+  const row = card(`-${name}`, codecs, { frames: 2 * CARD_KEY_INTERVAL, source: { ...DEEP_CARD, format } });
   return samplingOf(format).depth === 12 ? { ...row, rate: { mode: 'cqp', qp: 11 } } : row;
 }
 
 const WITH_12_BITS: readonly Codec[] = ['h265', 'av1', 'vp9'];
-const PLAIN = { detail: 10 };
+/** Slopes and boxes alone, which are quick to code. */
+const PLAIN = { detail: 0 };
 
 /** Formats and sizes beyond the usual ones. */
 const PICTURE_ROWS: readonly Row[] = [

@@ -24,6 +24,7 @@ import {
   partitionFindings,
   testFrameSize,
   testIntraRefresh,
+  testPeak,
   testQualityFactor,
   testReferences,
   testRegion,
@@ -86,15 +87,6 @@ function rateFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, 
     (finding): Finding => ({ ...finding, kind: 'bitrate-padded', message: `${finding.message}; the rest is filler` }),
   );
   return [...(missed.length > 0 ? missed : padded), ...checkBucket(bytes, rate, peakKbps)];
-}
-
-function peakFindings({ options: { tolerances } }: CaseContext, job: EncodeJob, { coded }: SoundStream): Finding[] {
-  const bytes = coded.map((frame) => frame.bytes);
-  const peakKbps = peakKbpsOf(bitrateOf(job));
-  return [
-    ...checkPeak(bytes, job.rate, peakKbps, tolerances.encodeBitratePercent),
-    ...checkBucket(bytes, job.rate, peakKbps),
-  ];
 }
 
 function changeFindings(
@@ -200,7 +192,7 @@ export async function testRequirement(testCase: EncodeCase, context: CaseContext
     case 'quality-factor':
       return testQualityFactor(context, job, requirement.quality);
     case 'peak':
-      return once(context, job, (whole) => peakFindings(context, job, whole));
+      return testPeak(context, job, requirement.ampleKbps);
     case 'rgb':
       return testRgb(context, job, requirement.isConverted);
   }

@@ -8,12 +8,12 @@ import type { Outcome } from '../../src/model/result.ts';
 import { trackOf } from '../../src/model/trace.ts';
 import { requireEncodable } from '../../src/plans/encode/encode.ts';
 import { extraTrackOf } from '../../src/plans/encode/request.ts';
-import { DEFAULT_RATE } from '../../src/plans/encode/settings.ts';
+import { DEFAULT_RATE, peakKbpsOf } from '../../src/plans/encode/settings.ts';
 import { Unsupported } from '../../src/plans/unsupported.ts';
 import { pictureBytesOf } from './checks/filler.ts';
 import { checkSlices, checkTiles } from './checks/partition.ts';
 import { checkQualityFactor } from './checks/quality.ts';
-import { checkFrameSize } from './checks/rate.ts';
+import { checkBucket, checkFrameSize } from './checks/rate.ts';
 import { checkReferences } from './checks/references.ts';
 import { checkHealing } from './checks/refresh.ts';
 import { checkRegion, leastGainOf } from './checks/region.ts';
@@ -139,6 +139,28 @@ export async function testFrameSize(context: CaseContext, job: EncodeJob): Promi
       `the encoder keeps its frames near ${limit} bytes unasked, so a limit cannot be seen to work`,
     );
   return withMetrics(outcome, { frameLimitBytes: limit });
+}
+
+/** As for a frame's size, an encode with bits to spare shows that there is something for the peak to hold back. */
+export async function testPeak(context: CaseContext, job: EncodeJob, ampleKbps: number): Promise<Outcome> {
+  const { rate } = job.request;
+  if (rate?.mode !== 'qvbr') throw new Error('the case does not set QVBR');
+  const peakKbps = peakKbpsOf(rate);
+  const check = ({ coded }: SoundStream): Finding[] =>
+    checkBucket(
+      coded.map((frame) => frame.bytes),
+      job.rate,
+      peakKbps,
+    );
+  const limited = await roundTrip(context, job, check);
+  const free = await roundTrip(context, withRequest(job, { rate: { ...rate, kbps: ampleKbps } }));
+  const outcome = outcomeOfAll(context, [
+    [`${rate.kbps} kbit/s`, limited],
+    [`${ampleKbps} kbit/s`, free],
+  ]);
+  if (outcome.status === 'pass' && free.whole && check(free.whole).length === 0)
+    throw new Unsupported(`the encoder keeps under ${peakKbps} kbit/s unasked, so a peak cannot be seen to work`);
+  return outcome;
 }
 
 export async function testQualityFactor(context: CaseContext, job: EncodeJob, higher: number): Promise<Outcome> {

@@ -15,6 +15,8 @@ const LACKS = [
   /No usable encoding (profile|entrypoint) found/,
   /Hardware does not support (encoding|scaling) (at|to|from) size/,
   /Unsupported rate control mode/,
+  // It makes a slice of each H.265 tile, which the driver must allow to be narrower than the picture.
+  /Supported slice structure \(\w+\) doesn't work for current tile requirement/,
 ];
 /** It warns of these and goes on. */
 const DOES_WITHOUT = [

@@ -14,6 +14,9 @@ const SPARE_RATES: readonly RateControl[] = [
 /** VA-API's best quality level is 1. Mesa reads the level as bits, of which the second and third are its preset. */
 const RADEONSI_LEVELS = { low: 2, high: 7 };
 
+/** radeonsi takes AV1's quality factor on the scale of 255, and divides it by this. iHD takes it on that of 51. */
+const RADEONSI_AV1_FACTOR = 5;
+
 function withValue(options: Options, value: number): Options {
   return Object.fromEntries(Object.keys(options).map((name) => [name, value]));
 }
@@ -23,13 +26,20 @@ interface Encoder extends Pick<EncodeSettings, 'variant'> {
   dialect: Dialect;
 }
 
+function onRadeonsi(codec: Codec, { effort, qvbr }: Dialect): Dialect {
+  const scale = codec === 'av1' ? RADEONSI_AV1_FACTOR : 1;
+  return {
+    effort: effort && {
+      low: withValue(effort.low, RADEONSI_LEVELS.low),
+      high: withValue(effort.high, RADEONSI_LEVELS.high),
+    },
+    qvbr: qvbr && ((quality, kbps, peakKbps) => qvbr(scale * quality, kbps, peakKbps)),
+  };
+}
+
 export function dialectOnDriver(target: Target, { codec, variant, dialect }: Encoder): Dialect {
   const [{ rateModes } = {}] = encoderCapabilities(target, { codec, lowPower: variant === 'lp' });
   const usual = dialect.defaultRate ?? DEFAULT_RATE;
   const defaultRate = [usual, ...SPARE_RATES].find(({ mode }) => rateModes?.includes(mode)) ?? usual;
-  const { effort } = dialect;
-  if (!effort || driverOf(target)?.name !== 'radeonsi') return { ...dialect, defaultRate };
-  const low = withValue(effort.low, RADEONSI_LEVELS.low);
-  const high = withValue(effort.high, RADEONSI_LEVELS.high);
-  return { ...dialect, defaultRate, effort: { low, high } };
+  return { ...dialect, defaultRate, ...(driverOf(target)?.name === 'radeonsi' && onRadeonsi(codec, dialect)) };
 }

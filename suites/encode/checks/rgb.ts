@@ -1,5 +1,5 @@
 // RGB pictures, and what they are in a stream's own format.
-import { fromRgb, type PlaneValues } from '../../../src/checks/colour.ts';
+import { conversion } from '../../../src/checks/colour.ts';
 import { COLOUR_MATRICES, type ColourEncoding } from '../../../src/model/composition.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { type Picture, pictureBytes, planeLayouts, type Size, samplingOf } from '../../../src/model/picture.ts';
@@ -27,27 +27,29 @@ export function rgbPicture({ width, height }: Size, index: number): Picture {
   return { width, height, format: 'gbrp', data };
 }
 
-/** Into an 8-bit format. A chroma sample is the mean of those that it covers. */
+/** Into an 8-bit format, of a picture with even sides. A chroma sample is the mean of those that it covers. */
 export function converted(rgb: Picture, format: string, encoding: Encoding): Picture {
   const { shiftX, shiftY, rgb: staysRgb } = samplingOf(format);
   if (staysRgb) return rgb;
   const shape = { width: rgb.width, height: rgb.height, format };
-  const planes = planeLayouts(shape);
-  const sums = new Float32Array(pictureBytes(shape));
-  const counts = new Uint8Array(sums.length);
+  const data = new Uint8Array(pictureBytes(shape));
   const area = rgb.width * rgb.height;
-  for (let at = 0; at < area; at++) {
-    const colour = [0, 1, 2].map((plane) => rgb.data[plane * area + at] ?? 0) as PlaneValues;
-    const levels = fromRgb(colour, { format: 'yuv444p', ...encoding });
-    const x = at % rgb.width;
-    const y = Math.floor(at / rgb.width);
-    for (const [plane, { offsetBytes, width }] of planes.entries()) {
-      const place = plane === 0 ? at : offsetBytes + (y >> shiftY) * width + (x >> shiftX);
-      sums[place] = (sums[place] ?? 0) + (levels[plane] ?? 0);
-      counts[place] = (counts[place] ?? 0) + 1;
-    }
+  const { offset, gains } = conversion({ ...encoding, format: 'gbrap' }, { ...encoding, format: 'yuv444p' });
+  for (const [plane, { offsetBytes, width, height }] of planeLayouts(shape).entries()) {
+    const [green = 0, blue = 0, red = 0] = gains.map((gain) => gain[plane]);
+    const levelAt = (at: number): number =>
+      green * (rgb.data[at] ?? 0) + blue * (rgb.data[area + at] ?? 0) + red * (rgb.data[2 * area + at] ?? 0);
+    const across = plane === 0 ? 1 : 2 ** shiftX;
+    const down = plane === 0 ? 1 : 2 ** shiftY;
+    for (let y = 0; y < height; y++)
+      for (let x = 0; x < width; x++) {
+        let total = 0;
+        for (let row = y * down; row < (y + 1) * down; row++)
+          for (let column = x * across; column < (x + 1) * across; column++) total += levelAt(row * rgb.width + column);
+        data[offsetBytes + y * width + x] = Math.round((offset[plane] ?? 0) + total / (across * down));
+      }
   }
-  return { ...shape, data: Uint8Array.from(sums, (total, place) => Math.round(total / (counts[place] ?? 1))) };
+  return { ...shape, data };
 }
 
 function withRedAndBlueExchanged(rgb: Picture): Picture {
@@ -60,7 +62,9 @@ function withRedAndBlueExchanged(rgb: Picture): Picture {
 }
 
 function squaredError(a: Picture, b: Picture): number {
-  return a.data.reduce((total, level, at) => total + (level - (b.data[at] ?? 0)) ** 2, 0);
+  let total = 0;
+  for (let at = 0; at < a.data.length; at++) total += ((a.data[at] ?? 0) - (b.data[at] ?? 0)) ** 2;
+  return total;
 }
 
 const encodingText = ({ matrix, range }: Encoding): string => `${range}-range ${matrix.replace('bt', 'BT.')}`;

@@ -85,14 +85,20 @@ test.for(TOOL_FAULTS)(
   },
 );
 
-test('a driver that refuses the least size that it advertises fails', async () => {
-  system.lab.setDevices([
-    intelGpu({ faults: [{ kind: 'refuse', operation: 'encode', size: { width: 32, height: 32 } }] }),
-  ]);
-  expect(kindsOf(await attempt(system.runnerFor('va', 'ffmpeg'), 'h264/size-least'))).toEqual([
-    'fail',
-    'encoder-error',
-  ]);
+test.for([
+  ['least', 32, 32],
+  ['greatest', 4096, 4096],
+  ['tallest', 256, 4096],
+] as const)('a driver that refuses the %s size that it advertises fails', async ([limit, width, height]) => {
+  system.lab.setDevices([intelGpu({ faults: [{ kind: 'refuse', operation: 'encode', size: { width, height } }] })]);
+  const outcome = await attempt(system.runnerFor('va', 'ffmpeg'), `h264/size-${limit}`);
+  expect(kindsOf(outcome)).toEqual(['fail', 'encoder-error']);
+});
+
+test.for(['least', 'tallest'])('wrong pixels at the %s size are caught', async (limit) => {
+  system.lab.setDevices([intelGpu({ faults: [{ kind: 'region-corrupt', operation: 'encode', amount: 16 }] })]);
+  const outcome = await attempt(system.runnerFor('va', 'ffmpeg'), `h264/size-${limit}`);
+  expect(kindsOf(outcome).slice(0, 2)).toEqual(['fail', 'region-corrupt']);
 });
 
 test('a transcode that decodes in software is caught', async () => {

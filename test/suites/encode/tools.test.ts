@@ -1,13 +1,20 @@
 // The checks of the encoders' tools, formats and sizes, against real encoders that are set wrongly behind their back.
 
 import { describe, expect, test } from 'vitest';
+import { bitstreamOf } from '../../../src/engine/streams/bitstream.ts';
+import { readHeaders } from '../../../src/engine/streams/headers.ts';
 import { SYSTEM_STACK } from '../../../src/model/stack.ts';
 import type { Target } from '../../../src/model/target.ts';
+import { dialectOnDriver } from '../../../src/plans/encode/driver-dialect.ts';
 import { sizeAtLimit } from '../../../src/plans/encode/encode.ts';
+import { vaapi } from '../../../src/plans/encode/encoders-av.ts';
+import { packagePath } from '../../../src/system/paths.ts';
 import { softwareTargets } from '../../../src/targets/software.ts';
 import { whyCannotEncode } from '../../../src/targets/support/encoding.ts';
+import { checkSlices, checkTiles } from '../../../suites/encode/checks/partition.ts';
 import { checkQualityFactor } from '../../../suites/encode/checks/quality.ts';
 import { h265Syntax } from '../../../suites/encode/checks/syntax/h265.ts';
+import type { StreamSyntax } from '../../../suites/encode/checks/syntax/stream.ts';
 import { attempt, caseNamed, kindsOf, runnerOf, type Sabotage } from './runners.ts';
 import { filtered, inGraph, withOptions } from './sabotage.ts';
 
@@ -49,7 +56,7 @@ const FAULTS: [fault: string, testCase: string, Sabotage, firstKind: string][] =
   ['the limit is ignored', 'h264/max-frame-size', withOptions({ bufsize: '606k' }), 'frame-size-exceeded'],
   ['the factor is ignored', 'h264/icq', withOptions({ crf: '26' }), 'quality-factor-ignored'],
   ['the factor is ignored', 'h264/qvbr', withOptions({ crf: '26' }), 'quality-factor-ignored'],
-  ['the peak is ignored', 'h264/qvbr-peak', withOptions({ maxrate: '0', bufsize: '0' }), 'peak-exceeded'],
+  ['the peak is ignored', 'h264/qvbr-peak', withOptions({ maxrate: '0', bufsize: '0' }), 'buffer-underflow'],
   ["one encoder has another's QP", 'h264/transcode-split', secondEncoderWith({ qp: '24' }), 'qp-wrong'],
   [
     'one encoder loses a frame',
@@ -66,6 +73,7 @@ const FAULTS: [fault: string, testCase: string, Sabotage, firstKind: string][] =
     filtered("lutyuv='bitand(val,4092)':'bitand(val,4092)':'bitand(val,4092)'"),
     'bit-depth-shift',
   ],
+  ['the last block is wrong', 'jpeg/size-3840x2160', filtered('drawbox=3824:2144:16:16:red:fill'), 'region-corrupt'],
   ['red and blue are exchanged', 'h265/rgb', filtered('colorchannelmixer=rr=0:rb=1:bb=0:br=1'), 'pixels-differ'],
   [
     'the matrix is not stated',
@@ -96,6 +104,7 @@ describe('the encode suite', () => {
     'h265/intra-refresh',
     'h265/card-12-bit',
     'h265/rgb',
+    'h264/qvbr-peak',
   ])('passes %s with no fault', async (name) => {
     expect(kindsOf(await attempt(ffmpeg, name))).toEqual(['pass']);
   });
@@ -113,6 +122,20 @@ describe('the encode suite', () => {
     expect((await attempt(ffmpeg, 'h264/max-frame-size', withOptions({ bufsize: '32k' }))).status).toBe('unsupported');
   });
 
+  test('does not pass a peak that the stream never came near', async () => {
+    expect((await attempt(ffmpeg, 'h264/qvbr-peak', withOptions({ crf: '30' }))).status).toBe('unsupported');
+  });
+
+  test('calls tiles unsupported if the driver has no slices of the shape that FFmpeg needs for them', async () => {
+    const refusedWith = (text: string): Sabotage => ({
+      trace: (trace) =>
+        Object.assign(trace, { ending: 'error', messages: [{ level: 'error', source: 'libav', text }] }),
+    });
+    const text = "Supported slice structure (0x3d) doesn't work for current tile requirement.";
+    expect((await attempt(ffmpeg, 'vp9/tiles', refusedWith(text))).status).toBe('unsupported');
+    expect((await attempt(ffmpeg, 'vp9/tiles', refusedWith('Invalid argument'))).status).toBe('fail');
+  });
+
   test('fails HDR10 metadata that is lost or wrong', async () => {
     const hdr10 = caseNamed('h265/hdr10');
     // Older releases of x265enc damage their headers when the caps have the metadata, so libx265 is told in its own words.
@@ -127,6 +150,20 @@ describe('the encode suite', () => {
     expect(await kindsWith('G(34000,16000)B(13250,34500)R(7500,3000)')).toEqual(['fail', 'hdr-metadata-wrong']);
     expect(await kindsWith('')).toEqual(['fail', 'hdr-metadata-wrong', 'hdr-metadata-wrong']);
   });
+});
+
+// No encoder that the tests can run has tiles in H.265, so the corpus's clips stand in.
+test("H.265's tiles and slices are counted, and its dependent slice segments are not", async () => {
+  const syntaxOf = async (name: string): Promise<StreamSyntax> => {
+    const bitstream = bitstreamOf(packagePath(`fixtures/corpus/h265-${name}.h265`), 'h265');
+    return h265Syntax((await readHeaders(ffmpeg.engine, bitstream)).headers);
+  };
+  const tiles = { columns: 2, rows: 2 };
+  const sliced = await syntaxOf('many-slices');
+  expect(checkTiles(await syntaxOf('tiles'), tiles)).toEqual([]);
+  expect(checkTiles(sliced, tiles)).toMatchObject([{ kind: 'tiles-wrong', actual: '1x1' }]);
+  expect(checkSlices(sliced, 12)).toEqual([]);
+  expect(checkSlices(await syntaxOf('dependent-slices'), 3)).toMatchObject([{ kind: 'slices-wrong', actual: 1 }]);
 });
 
 test("QVBR's factor may run either way, and ICQ's only one", () => {
@@ -169,6 +206,14 @@ describe('what a driver advertises', () => {
     );
     expect(sizes).toEqual([size(146, 50), size(16384, 2176), size(256, 12288)]);
     expect(() => sizeAtLimit(gpuWith({}), { codec: 'h265' }, 'least')).toThrow('advertises no least size');
+  });
+
+  test("puts AV1's quality factor on radeonsi's own scale", () => {
+    const factorOn = (name: string, codec: 'av1' | 'h265'): unknown => {
+      const target = { ...ffmpeg.target, api: 'va', device: { drivers: { va: { name, capabilities: [] } } } } as Target;
+      return dialectOnDriver(target, { codec, dialect: vaapi(codec) }).qvbr?.(20, 100, 150).global_quality;
+    };
+    expect([factorOn('radeonsi', 'av1'), factorOn('radeonsi', 'h265'), factorOn('iHD', 'av1')]).toEqual([100, 20, 20]);
   });
 
   test.for([
