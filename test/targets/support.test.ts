@@ -36,6 +36,16 @@ function vulkanTaking(accepts: (query: VulkanQuery) => boolean, maxLevel = 12): 
 }
 
 describe('a VA driver', () => {
+  test('encodes 4:4:4 only if it takes such a surface', () => {
+    const chromasWith = (...names: string[]) => {
+      const fourccs = names.map((name) => Buffer.from(name).readUInt32LE());
+      const probe = vaProbe([{ profile: 12, entrypoint: 7, rtFormats: 0x7, fourccs }]);
+      return vaDriver(probe, '/dev/dri/renderD128').capabilities.flatMap(({ chromas }) => chromas);
+    };
+    expect(chromasWith('NV12', 'YUY2', 'ABGR')).toEqual(['420', '422']);
+    expect(chromasWith('NV12', 'YUY2', 'AYUV')).toEqual(['420', '422', '444']);
+  });
+
   test.each([
     streamOf('h264', 'High', '1920x1080 yuv420p'),
     streamOf('h264', 'Constrained Baseline', '2x2 yuv420p'),

@@ -1,5 +1,6 @@
 import { rowsOfAllCodecs } from '../../../model/codec.ts';
 import type { Capability, Driver } from '../../../model/device.ts';
+import type { Chroma } from '../../../model/picture.ts';
 import type { VaProbe } from '../../../model/probe.ts';
 import { type Advertised, foldCapabilities, formatsOf, limitsOf, type ProfileRow } from './capabilities.ts';
 import { processingOf } from './va-processing.ts';
@@ -76,6 +77,14 @@ const RT_FORMATS: Readonly<Record<string, number>> = {
   '444/12': 0x4000,
 };
 
+/** The surface formats that hold YUV 4:4:4. */
+const SURFACES_444 = ['AYUV', 'XYUV', '444P', 'Y410', 'Y412', 'Y416'].map((name) => Buffer.from(name).readUInt32LE());
+
+/** iHD's JPEG encoder lists 4:4:4, which it makes only from RGB surfaces. */
+function takesSurfacesOf(chroma: Chroma, fourccs: readonly number[] = []): boolean {
+  return chroma !== '444' || fourccs.length === 0 || fourccs.some((fourcc) => SURFACES_444.includes(fourcc));
+}
+
 /** A vendor string's driver name, and where the name is not in it, ours. */
 const NAMES: readonly [RegExp, string?][] = [
   [/^Intel (iHD|i965) driver/],
@@ -92,7 +101,9 @@ function advertisedBy(config: VaProbe['configs'][number]): Advertised[] {
   const operation = OPERATIONS[config.entrypoint];
   if (!row || !operation) return [];
   const allowed = formatsOf(row);
-  const listed = allowed.filter(({ chroma, depth }) => config.rtFormats & (RT_FORMATS[`${chroma}/${depth}`] ?? 0));
+  const listed = allowed
+    .filter(({ chroma, depth }) => config.rtFormats & (RT_FORMATS[`${chroma}/${depth}`] ?? 0))
+    .filter(({ chroma }) => operation === 'decode' || takesSurfacesOf(chroma, config.fourccs));
   // A profile that is listed with none of its formats still promises its usual one, which comes first.
   return (listed.length > 0 ? listed : allowed.slice(0, 1)).map((format) => ({
     operation,
