@@ -12,6 +12,7 @@ const MOST_DEALS = 800;
 const RUNNER_UP_GAP = Math.log(150);
 /** Tools of the same vectors tie, unless the first wrong frames make one of them four times as likely. */
 const TIE_GAP = Math.log(4);
+const LAST_EARLY_FRAME = 3;
 /** Equal scores may differ by rounding. */
 const EPSILON = 1e-9;
 
@@ -27,25 +28,33 @@ function dice(): (bound: number) => number {
   };
 }
 
-/** Each failure goes to another vector of its codec, and its first wrong frame to one that is about as early. */
+/**
+ * Each failure goes to another vector of its codec, and its first wrong frame to one that is about as early. Faults of
+ * all kinds favour the first frames and the last, and so do tools, so those frames stay what they are.
+ */
 function dealer({ vectors }: Scorer, failures: readonly Failure[]): () => Failure[] {
   const roll = dice();
   const decks = groupBy(vectors.keys(), (index) => vectors[index]?.codec ?? '');
   const hands = [...groupBy(failures, ({ vector }) => vectors[vector]?.codec ?? '')];
-  const frameNear = (frame: number, vector: number): number => {
-    const last = Math.min(2 * frame, (vectors[vector]?.shownAs?.length ?? 1) - 1);
+  const lastFrames = vectors.map(({ shownAs = [] }) => shownAs.reduce((last, frame) => Math.max(last, frame), 0));
+  const frameIn = (vector: number, { vector: from, frame }: Failure): number | undefined => {
+    if (!frame) return frame;
+    const end = lastFrames[vector] ?? 0;
+    if (frame <= LAST_EARLY_FRAME) return Math.min(frame, end);
+    if (frame === lastFrames[from]) return end;
+    const last = Math.min(2 * frame, end);
     const first = Math.ceil(Math.min(frame, last) / 2);
-    return first + roll(Math.max(0, last - first) + 1);
+    return first + roll(last - first + 1);
   };
   return () =>
     hands.flatMap(([codec, hand]) => {
       const deck = decks.get(codec) ?? [];
-      return hand.map(({ frame }, dealt) => {
+      return hand.map((failure, dealt) => {
         const drawn = dealt + roll(deck.length - dealt);
         const vector = deck[drawn] ?? 0;
         deck[drawn] = deck[dealt] ?? 0;
         deck[dealt] = vector;
-        return { vector, frame: frame && frameNear(frame, vector) };
+        return { vector, frame: frameIn(vector, failure) };
       });
     });
 }

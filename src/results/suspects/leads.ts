@@ -2,7 +2,7 @@
 import type { VectorTools } from '../../model/coding-tools.ts';
 import type { Catalogue } from './catalogue.ts';
 import { beatingChance, isTie } from './chance.ts';
-import { firstAppearsAt } from './onset.ts';
+import { appearsOnlyAfter, firstAppearsAt } from './onset.ts';
 import { type Candidate, isUser, Scorer } from './score.ts';
 import { sourcesOf, type Tool } from './tools.ts';
 
@@ -23,18 +23,22 @@ export interface Lead {
   ties: Tool[][];
   /** By case: the failing vectors that use it, each with its first wrong frame if the tool first appears there. */
   failing: Map<string, number | undefined>;
+  /** The cases that go wrong before it appears. */
+  wrongEarlier: Set<string>;
   passingUsers: number;
 }
 
 function leadOf(trial: Trial, { tools, users }: Candidate, ties: Tool[][]): Lead {
   const failing = new Map<string, number | undefined>();
+  const wrongEarlier = new Set<string>();
   for (const [index, { vector, frame }] of trial.failing.entries()) {
     if (!isUser(users, index)) continue;
     const onset = trial.catalogue.onset(tools, vector);
     failing.set(vector.case, onset && frame !== undefined && firstAppearsAt(onset, frame) ? frame : undefined);
+    if (onset && frame !== undefined && appearsOnlyAfter(onset, frame)) wrongEarlier.add(vector.case);
   }
   const passingUsers = trial.passing.filter((_, index) => isUser(users, trial.failing.length + index)).length;
-  return { trial, ties, failing, passingUsers };
+  return { trial, ties, failing, wrongEarlier, passingUsers };
 }
 
 /** Whether a tool is worked out from the element of another. */

@@ -59,9 +59,13 @@ export function firstAppearsAt([any]: Onset, frame: number): boolean {
   return frame > 0 && isIn(any, frame);
 }
 
+export function appearsOnlyAfter([any]: Onset, frame: number): boolean {
+  return frame < (any?.from ?? 0);
+}
+
 /** How many times likelier it is that `frame` is the first wrong one if the tool is at fault, than if something else is. */
 export function frameOdds(onset: Onset, frame: number, frames: number): number {
-  if (frame < (onset[0]?.from ?? 0)) return SHARE_BEFORE;
+  if (appearsOnlyAfter(onset, frame)) return SHARE_BEFORE;
   if (frame === 0) return 1;
   // Half of all faults show in frame 0, and the rest mostly early.
   const usual = 0.5 / (frame * (1 + Math.log(Math.max(frames, 1))));

@@ -32,6 +32,8 @@ export interface Suspect extends SuspectTool {
   failingOtherwise: number;
   /** The cases in which it first appears with the first wrong frame. */
   witnesses: { case: string; frame: number }[];
+  /** The cases that go wrong before it appears, which speaks against it. */
+  wrongEarlier: string[];
 }
 
 function toolOf([tool, second]: readonly Tool[], codecs: readonly Codec[]): SuspectTool {
@@ -41,7 +43,7 @@ function toolOf([tool, second]: readonly Tool[], codecs: readonly Codec[]): Susp
 }
 
 export function suspectOf(
-  { trial, ties, failing, passingUsers }: Lead,
+  { trial, ties, failing, wrongEarlier, passingUsers }: Lead,
   target: string,
   group: readonly string[],
 ): Suspect {
@@ -63,6 +65,7 @@ export function suspectOf(
       const frame = failing.get(id);
       return frame === undefined ? [] : { case: id, frame };
     }),
+    wrongEarlier: cases.filter((id) => wrongEarlier.has(id)),
   };
 }
 
@@ -86,6 +89,11 @@ function describeWitnesses({ witnesses, cases }: Suspect): string {
   return `; in ${witnesses.length} of them it first appears with the first wrong frame`;
 }
 
+function describeDoubt({ wrongEarlier, cases }: Suspect): string {
+  if (wrongEarlier.length === 0) return '';
+  return `; but ${cases.length > 1 ? `in ${wrongEarlier.length} of them ` : ''}it appears only after the first wrong frame`;
+}
+
 export function tiesInLine({ and }: Suspect): number {
   return and ? 0 : 2;
 }
@@ -98,7 +106,7 @@ export function describeSuspect(suspect: Suspect): string {
   const otherwise =
     failingOtherwise > 0 ? `, ${failingOtherwise} that fail${failingOtherwise > 1 ? '' : 's'} in another way` : '';
   const counts = `in ${describeShare(failing, 'fails', 'fail')}${otherwise} and ${describeShare(passing, 'passes', 'pass')}`;
-  return `${tools}: ${counts}${describeWitnesses(suspect)}`;
+  return `${tools}: ${counts}${describeWitnesses(suspect)}${describeDoubt(suspect)}`;
 }
 
 /** A line for each. One that is about only some of the group's targets or vectors says which. */

@@ -12,7 +12,7 @@ import { describeSuspect, type Suspect, suspectOf } from './suspect.ts';
  * How often failures that have nothing to do with tools may get a suspect, on one target. One fault often has several
  * symptoms, so most goes to looking at all of a codec's failures together.
  */
-const RISKS = { byCodec: 0.065, acrossCodecs: 0.01, byGroup: 0.015 };
+const RISKS = { byCodec: 0.045, acrossCodecs: 0.005, byGroup: 0.01 };
 const MOST_SUSPECTS = 5;
 
 /** A listed fault of a framework has its cause already, and a damaged file says nothing of its tools. */
