@@ -14,7 +14,7 @@ import { writeHistory } from './demo/history.ts';
 
 const FAULTY_DEVICE = 'emulated-amd';
 const SWAPPED_CHROMA: Fault = { kind: 'chroma-swapped', codec: 'vp9' };
-const CORRUPT_BLOCK: Fault = { kind: 'region-corrupt', codec: 'h265', operation: 'decode', fromPicture: 3 };
+const CORRUPT_BLOCK: Fault = { kind: 'region-corrupt', codec: 'h264', operation: 'decode', pictureType: 'B' };
 
 const folder = path.resolve('reports/runs/demo');
 const config = path.join(folder, 'frameproof.yaml');
@@ -41,7 +41,7 @@ await writeHistory(lab, [
   ['jpeg: rename a variable'],
   ['vp9: share the surface layout with JPEG', () => plant(SWAPPED_CHROMA)],
   ['av1: log the profile'],
-  ['h265: skip a cache flush', () => plant(SWAPPED_CHROMA, CORRUPT_BLOCK)],
+  ['h264: skip a cache flush', () => plant(SWAPPED_CHROMA, CORRUPT_BLOCK)],
   ['ci: update the image'],
 ]);
 await fs.writeJson(config, { stacks: [{ ...lab.stack, id: SYSTEM_STACK.id }] }, { spaces: 2 });
@@ -54,7 +54,7 @@ if (status !== 0 && status !== 1) process.exit(2);
 
 const failures = readRun(out).results.filter((result) => isFailure(result.status) && result.verdict?.kind !== 'known');
 const elsewhere = failures.filter(({ target }) => !target.startsWith(FAULTY_DEVICE));
-console.log('\nThe AMD card was given swapped chroma in VP9 and a corrupt block in H.265.');
+console.log('\nThe AMD card was given swapped chroma in VP9 and a corrupt block in the B pictures of H.264.');
 console.log(`${failures.length - elsewhere.length} cases failed on it, and ${elsewhere.length} on the other targets.`);
 console.log(`The lab stays in ${path.relative('.', folder)}, where docs/tutorial.md goes on.`);
 const isAsPlanted = elsewhere.length === 0 && (failures.length > 0 || given.length > 0);

@@ -85,7 +85,7 @@ void Decoder::SwapReferences(Decoder& other) {
 Picture Decoder::Decode(ByteSpan stream, Size coded_size, bool second_field) {
   // Decoded before any fault strikes, so that a planted failure spoils this picture alone.
   const bool decoded = Submit(stream) && (allocated_ || (second_field && target_->data[0]));
-  if (!second_field) faults_.BeginPicture(coded_size);
+  if (!second_field) faults_.BeginPicture(coded_size, {av_get_picture_type_char(target_->pict_type)});
   met_damage_ |= !decoded;
   if (!decoded || (met_damage_ && faults_.Active("error-sticks")))
     throw Error(Error::Kind::kPictureFailed, "the picture cannot be decoded");

@@ -113,6 +113,7 @@ Fault ReadFault(const Record& record) {
           .api = record.Text("api"),
           .operation = record.Text("operation"),
           .codec = record.Text("codec"),
+          .picture_type = record.Text("pictureType"),
           .size = {record.Integer("width"), record.Integer("height")},
           .from_picture = record.Integer("fromPicture"),
           .to_picture = record.Optional("toPicture").value_or(INT_MAX),

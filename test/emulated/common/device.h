@@ -35,7 +35,7 @@ struct ProcessingSupport {
 
 // An empty or zero limit is no limit.
 struct Fault {
-  std::string kind, api, operation, codec;
+  std::string kind, api, operation, codec, picture_type;
   Size size;
   int from_picture = 0, to_picture = 0;
   double probability = 1;

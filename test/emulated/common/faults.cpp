@@ -43,7 +43,8 @@ void Faults::Open(Size size) {
   if (Active("busy")) throw Error(Error::Kind::kBusy, "planted fault: busy");
 }
 
-void Faults::BeginPicture(Size size) {
+void Faults::BeginPicture(Size size, std::string type) {
+  picture_type_ = std::move(type);
   picture_ += std::exchange(started_, true);
   Open(size);
   Disrupt();
@@ -93,6 +94,7 @@ bool Faults::Matches(const Fault& fault) const {
   // Clients tell a driver only the coded size of these codecs.
   const int unit = activity_.codec.starts_with("h26") ? 16 : 1;
   return allows(fault.api, activity_.api) && allows(fault.codec, activity_.codec) &&
+         allows(fault.picture_type, picture_type_) &&
          (fault.operation.empty() ? activity_.operation != "probe" : fault.operation == activity_.operation) &&
          (fault.size == Size{} || fault.size.AlignedTo(unit) == size_.AlignedTo(unit)) &&
          picture_ >= fault.from_picture && picture_ <= fault.to_picture;

@@ -22,7 +22,7 @@ class Faults {
   // Faults that strike before there is a picture. `size` is empty where the API does not tell it yet.
   void Open(Size size);
   // Moves on to the next picture; may crash, hang, sleep or throw.
-  void BeginPicture(Size size);
+  void BeginPicture(Size size, std::string type = {});
   // Applies the faults that give wrong pixels.
   void Damage(Picture& picture);
 
@@ -37,6 +37,7 @@ class Faults {
   Activity activity_;
   Size size_;
   int picture_ = 0;
+  std::string picture_type_;
   bool started_ = false;
   std::vector<std::optional<bool>> drawn_;
   std::optional<Picture> previous_;

@@ -131,6 +131,8 @@ export interface Fault {
   fromPicture?: number;
   /** The last picture that is hit. */
   toPicture?: number;
+  /** Only pictures of this type are hit. Only the H.264 decoders know it. */
+  pictureType?: 'I' | 'P' | 'B';
   /** The share of attempts that are hit, drawn from `seed` and the attempt's number. */
   probability?: number;
   seed?: number;
