@@ -43,7 +43,7 @@ test('the commands of the tutorial print what it shows', async () => {
   };
   const commands = steps.map((step) => step.split('\n')[0]);
   const printed = await runLines(commands, programs, scratchFolder());
-  expect(printed).toHaveLength(8);
+  expect(printed).toHaveLength(10);
   for (const [index, step] of steps.entries())
     expect(printed[index], commands[index]).toMatch(patternOf(step.slice(step.indexOf('\n') + 1)));
 });

@@ -86,7 +86,7 @@ function describeWitnesses({ witnesses, cases }: Suspect): string {
   const [first] = witnesses;
   if (!first) return '';
   if (cases.length === 1) return `; it first appears with the first wrong frame, ${first.frame}`;
-  return `; in ${witnesses.length} of them it first appears with the first wrong frame`;
+  return `; in ${witnesses.length === cases.length ? 'each' : witnesses.length} of them it first appears with the first wrong frame`;
 }
 
 function describeDoubt({ wrongEarlier, cases }: Suspect): string {
@@ -109,15 +109,15 @@ export function describeSuspect(suspect: Suspect): string {
   return `${tools}: ${counts}${describeWitnesses(suspect)}${describeDoubt(suspect)}`;
 }
 
-/** A line for each. One that is about only some of the group's targets or vectors says which. */
+/** A line for each. One that is about only some of the group's targets or codecs says which. */
 export function suspectLines(group: {
   suspects: readonly Suspect[];
   targets: readonly string[];
-  results: readonly { target: string }[];
+  results: readonly { target: string; codec?: string }[];
 }): string[] {
   return group.suspects.map((suspect) => {
-    const { codecs, targets, failing } = suspect;
-    const isOfAll = failing.of === group.results.filter(({ target }) => target === targets[0]).length;
+    const { codecs, targets } = suspect;
+    const isOfAll = group.results.every((result) => codecs.some((codec) => codec === result.codec));
     const where = [
       ...(isOfAll ? [] : codecs.map((codec) => CODECS[codec].label)),
       ...(targets.length < group.targets.length ? targets : []),
