@@ -8,7 +8,7 @@ const REORDERED = ['h264-b-frames', 'h265-b-frames', 'mpeg2-b-frames'];
 const USES = [
   ['h264-baseline', 'entropy_coding_mode_flag', 0],
   ['h264-long-term', 'long-term references', 1],
-  ['h264-weighted', 'luma_weight_l0_flag', 1],
+  ['h264-interlaced', 'MbaffFrameFlag', 1],
   ['h264-scaling-lists', 'scaling lists', 1],
   ['h265-tiles', 'tiles_enabled_flag', 1],
   ['h265-long-term', 'long-term references', 1],
