@@ -60,7 +60,11 @@ function deviceTable(devices: readonly Device[]): string {
 function targetTable(targets: readonly Target[]): string {
   const rows = targets.map((target) => {
     const { id, framework, versions } = target;
-    return [id, `${framework} ${versions[framework] ?? ''}`.trim(), hasCodecs(target) ? 'all' : 'composite only'];
+    return [
+      id,
+      `${framework} ${versions[framework] ?? ''}`.trim(),
+      hasCodecs(target) ? 'all' : 'composite and process',
+    ];
   });
   return tableOf(['Target', 'Framework', 'Suites'], rows);
 }

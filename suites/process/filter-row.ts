@@ -2,7 +2,7 @@ import type { SettingRange } from '../../src/model/device.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Api } from '../../src/model/target.ts';
 import type { Fourcc, SurfaceFormat } from './formats.ts';
-import type { Operation, OperationKind } from './operation.ts';
+import type { Ends, Operation, OperationKind } from './operation.ts';
 
 /** One run of a filter. */
 export interface Request<Kind extends OperationKind = OperationKind> {
@@ -25,8 +25,8 @@ export interface FilterRow<Kind extends OperationKind = OperationKind> {
   since?: string;
   /** It takes only these. GStreamer's elements say so themselves, and VA-API's drivers do. */
   formats?: readonly Fourcc[];
-  /** It puts out nothing for the first and the last frames, which lack the neighbours that the driver asks for. */
-  dropsEnds?: boolean;
+  /** The frames for which it may put out nothing, because they lack the neighbours that it needs. */
+  mayDrop?(operation: Operation<Kind>): Ends;
 }
 
 export type FilterTable = Partial<Record<Api, { [Kind in OperationKind]?: FilterRow<Kind> }>>;

@@ -2,7 +2,7 @@
 import { SWSCALE_FLAGS } from '../../src/plans/compositors.ts';
 import type { FilterRow, FilterTable, Request } from './filter-row.ts';
 import { isRgb, type SurfaceFormat } from './formats.ts';
-import type { Orientation } from './operation.ts';
+import { type Orientation, VA_NEIGHBOURS } from './operation.ts';
 
 const DIRECTIONS: Readonly<Record<Orientation, string>> = {
   'rotate-90': 'clock',
@@ -113,7 +113,8 @@ export const AV_FILTERS: FilterTable = {
       chain: ({ operation: { method, rate } }) => [
         `deinterlace_vaapi=mode=${method === 'bob' ? method : `motion_${method}`}:rate=${rate}`,
       ],
-      dropsEnds: true,
+      // At double rate it takes the second field's time from the next frame.
+      mayDrop: ({ method, rate }) => (method === 'bob' ? { first: 0, last: rate === 'field' ? 1 : 0 } : VA_NEIGHBOURS),
     },
     brightness: { chain: ({ operation }) => [`procamp_vaapi=b=${operation.value}`] },
     contrast: { chain: ({ operation }) => [`procamp_vaapi=c=${operation.value}`] },

@@ -1,7 +1,7 @@
 // The table of GStreamer's elements.
 import type { FilterRow, FilterTable, Request } from './filter-row.ts';
 import { isRgb } from './formats.ts';
-import type { Orientation, Setting } from './operation.ts';
+import { type Orientation, type Setting, VA_NEIGHBOURS } from './operation.ts';
 
 const DIRECTIONS: Readonly<Record<Orientation, string>> = {
   'rotate-90': '90r',
@@ -85,7 +85,7 @@ export const GST_FILTERS: FilterTable = {
     deinterlace: {
       chain: ({ operation }) => [`vadeinterlace method=${operation.method}`],
       lacks: ({ operation }) => operation.rate === 'frame' && 'put out one frame for two fields',
-      dropsEnds: true,
+      mayDrop: ({ method }) => (method === 'bob' ? { first: 0, last: 0 } : VA_NEIGHBOURS),
     },
     brightness: postprocSetting((levels, most, usual) => usual + ((most - usual) * levels) / 100),
     contrast: postprocSetting((factor, _most, usual) => usual * factor),

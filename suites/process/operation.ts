@@ -31,6 +31,15 @@ export interface Deinterlacing {
   order: 'top-first' | 'bottom-first';
 }
 
+/** Numbers of frames at the two ends of a stream. */
+export interface Ends {
+  first: number;
+  last: number;
+}
+
+/** The most frames that a VA-API driver is known to ask for before and after the one that it deinterlaces: Mesa's. */
+export const VA_NEIGHBOURS: Ends = { first: 2, last: 1 };
+
 export interface Padding {
   canvas: Size;
   /** Of the picture on the canvas. */

@@ -12,6 +12,7 @@ import type { Leeway } from './checks/exact.ts';
 import { CARD } from './checks/patches.ts';
 import { filter } from './filtering.ts';
 import { FOURCCS, type Fourcc, surfaceFormat } from './formats.ts';
+import { isLavapipe } from './support.ts';
 
 interface JudgedPair {
   to: Fourcc;
@@ -22,8 +23,9 @@ interface JudgedPair {
 /** A converter in software has no list of surfaces to be held to, so it gets only the pairs that have one of these. */
 const HUBS: readonly Fourcc[] = ['NV12', 'P010', 'BGRA'];
 
-function destinationsOf({ api }: Target, from: Fourcc): Fourcc[] {
-  return (api === 'software' && !HUBS.includes(from) ? HUBS : FOURCCS).filter((to) => to !== from);
+function destinationsOf(target: Target, from: Fourcc): Fourcc[] {
+  const isSoftware = target.api === 'software' || isLavapipe(target);
+  return (isSoftware && !HUBS.includes(from) ? HUBS : FOURCCS).filter((to) => to !== from);
 }
 
 async function judgePair(

@@ -25,7 +25,7 @@ import { type Filtered, filter } from './filtering.ts';
 import { type Fourcc, type SurfaceFormat, surfaceFormat } from './formats.ts';
 import type { Deinterlacing, Setting } from './operation.ts';
 import { runPairs } from './pairs.ts';
-import { filterOf } from './support.ts';
+import { filterOf, isLavapipe } from './support.ts';
 
 const LAYOUTS: Readonly<Record<'software' | 'device', Record<Layout, Fourcc>>> = {
   software: { yuv: 'I420', '10bit': 'I010', rgb: 'RGBA' },
@@ -98,7 +98,7 @@ async function runDeinterlacing(
   const { row, outputs, track, isComplete, findings } = await filter(context, request, (fed) =>
     interlacedFootage(fed, deinterlacing.order),
   );
-  const untimely = isComplete ? checkFieldTimes(track, deinterlacing, row.dropsEnds) : [];
+  const untimely = isComplete ? checkFieldTimes(track, deinterlacing, row.mayDrop?.(request.operation)) : [];
   const due = untimely.some(({ kind }) => kind.startsWith('time-')) ? [] : fieldsDue(track);
   const check = (picture: Picture, frame: number): Finding[] =>
     checkField(picture, due[frame], deinterlacing, context.options.tolerances);
@@ -182,9 +182,14 @@ async function run(testCase: ProcessCase, context: CaseContext): Promise<Outcome
   }
 }
 
+function serves(target: Target, testCase: ProcessCase): boolean {
+  const isOtherLayout = 'layout' in testCase && testCase.layout !== 'yuv';
+  return filterOf(target, testCase.kind) !== undefined && !(isOtherLayout && isLavapipe(target));
+}
+
 export const processSuite: Suite<ProcessCase> = {
   name: 'process',
   cases: processCases,
-  serves: (target, { kind }) => filterOf(target, kind) !== undefined,
+  serves,
   run,
 };

@@ -19,6 +19,11 @@ export function filterOf(target: Target, kind: OperationKind): FilterRow | undef
   return perFramework(target, { gstreamer: GST_FILTERS, ffmpeg: AV_FILTERS })[target.api]?.[kind];
 }
 
+/** Mesa's software Vulkan driver takes long to compile each case's shader, so it gets fewer of them. */
+export function isLavapipe(target: Target): boolean {
+  return driverOf(target)?.name === 'lavapipe';
+}
+
 /** Of an element or a filter with its settings. */
 export function nameOf(step: string): string {
   return step.replace(/[ =].*/, '');
@@ -92,13 +97,20 @@ function whyNotAdvertised(processing: Processing, operation: Operation): string 
   }
 }
 
+function whyCannotCopy({ imageFormats = [] }: Processing, { fourcc }: SurfaceFormat): string | undefined {
+  if (imageFormats.length === 0 || imageFormats.includes(fourcc)) return undefined;
+  return `the driver cannot copy pictures to or from its ${fourcc} surfaces`;
+}
+
 function whyDriverCannot(target: Target, { operation, from, to, size }: Request): string | undefined {
   const processing = driverOf(target)?.processing;
   if (!processing) return whyCannotScale(target);
   return (
     whyNotAdvertised(processing, operation) ??
     whyCannotProcess(processing, from.fourcc, size) ??
-    whyCannotProcess(processing, to.fourcc, outputSizeOf(operation, size))
+    whyCannotProcess(processing, to.fourcc, outputSizeOf(operation, size)) ??
+    whyCannotCopy(processing, from) ??
+    whyCannotCopy(processing, to)
   );
 }
 

@@ -122,6 +122,7 @@ const driver = z.object({
       deinterlacers: z.array(text).optional(),
       settings: z.record(text, z.object({ least: z.number(), most: z.number(), usual: z.number() })).optional(),
       mapsHdrToSdr: z.boolean().optional(),
+      imageFormats: z.array(text).optional(),
       minSize: size.optional(),
       maxSize: size.optional(),
     })

@@ -74,7 +74,7 @@ export const tolerancesSchema = z.strictObject({
   ),
   processRounding: limit(
     1,
-    'Levels of 8 bits, where only the depth changes or a filter is neutral. 256 may stand for 255',
+    'Levels of 8 bits, where only the depth changes or chroma is resampled. 256 may stand for 255',
   ),
   processSideEffect: limit(3, 'Levels by which a filter may move what it should leave alone. As for one conversion'),
   processCombingPercent: limit(25, 'Of the contrast of a moving edge. Blending two fields leaves 50, and weaving 100'),

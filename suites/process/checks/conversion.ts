@@ -6,7 +6,7 @@ import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { type Picture, type PixelFormat, PLANES, type Rectangle, samplingOf } from '../../../src/model/picture.ts';
 import { CHROMA_REACH, type Leeway } from './exact.ts';
-import { asYuv, BT709, type Levels, levelsOf, NO_CHROMA, paint, samplesIn } from './levels.ts';
+import { asYuv, BT709, drawnOnce, type Levels, levelsOf, NO_CHROMA, paint, samplesIn } from './levels.ts';
 import { CARD, colourOf, patchAt } from './patches.ts';
 
 /** From the top: patches of colour, a band that keeps their chroma from the greys, steps of grey, and a ramp. */
@@ -19,14 +19,11 @@ const RAMP_STEP = 1 / 4;
 const LEAST_DEEP_VALUES = RAMP.width / 2;
 const VARIANTS = 3;
 
-const cards = new Map<string, Picture>();
+const variantOf = drawnOnce(drawCard);
 
 /** Seeds that follow each other give other colours, so that a recycled surface does not hold the right picture. */
 export function conversionCard(format: PixelFormat, seed: number): Picture {
-  const key = `${format} ${seed % VARIANTS}`;
-  const card = cards.get(key) ?? drawCard(format, seed % VARIANTS);
-  cards.set(key, card);
-  return card;
+  return variantOf(format, seed % VARIANTS);
 }
 
 function drawCard(format: PixelFormat, seed: number): Picture {
@@ -157,7 +154,8 @@ function lowBitFindings(source: Picture, output: Picture): Finding[] {
 /** `source` is the card of that seed. `output` has its size, and no alpha. */
 export function checkConversion(source: Picture, output: Picture, seed: number, leeway: Leeway): Finding[] {
   const fault = new Conversion(source, output, leeway).fault();
-  if (!fault) return lowBitFindings(source, output);
+  const lostBits = (fault?.maxError ?? 0) <= 1 ? lowBitFindings(source, output) : [];
+  if (!fault || lostBits.length > 0) return lostBits;
   if (fault.kind) return [{ ...fault, kind: fault.kind }];
   const [seen] = diagnosePictures(conversionCard(output.format, seed), output);
   // Chroma that was rightly resampled differs from the card too, so only a fault of the whole picture can be named.

@@ -8,7 +8,7 @@ import type { Picture, PixelFormat, Rectangle, Size } from '../../../src/model/p
 import { frameTime, SECOND } from '../../../src/model/time.ts';
 import type { Track } from '../../../src/model/trace.ts';
 import type { Tolerances } from '../../../src/system/config/tolerances.ts';
-import { type Deinterlacing, FRAME_RATE } from '../operation.ts';
+import { type Deinterlacing, type Ends, FRAME_RATE } from '../operation.ts';
 import { type Levels, levelsOf, meanOf, NO_CHROMA, paint, samplesIn } from './levels.ts';
 
 export const FOOTAGE: Size = { width: 256, height: 128 };
@@ -26,12 +26,16 @@ const BEHIND_LINES = 90;
 const LINE_HEIGHT_LEVELS = 60;
 const FLAT: Rectangle = { x: 144, y: 80, width: 104, height: 40 };
 const FLAT_COLOUR: PlaneValues = [140, 110, 150];
+/** Flat and still too: the first strip is always lit, and the last never. A filter lacks neighbours here. */
+const EDGES: Readonly<Record<string, [Rectangle, PlaneValues]>> = {
+  'first rows': [{ x: 240, y: 0, width: 8, height: 8 }, DARK],
+  'last rows': [{ ...FLAT, y: 120, height: 8 }, FLAT_COLOUR],
+  'first columns': [{ x: 0, y: 8, width: 8, height: 48 }, LIT],
+  'last columns': [{ ...FLAT, x: 248, width: 8 }, FLAT_COLOUR],
+};
 /** Hardware averages motion over several frames before it takes an area for still. */
 const FRAMES_TO_SETTLE = 4;
 
-/** The most frames that a driver is known to ask for before and after the one that it works on. */
-const MOST_PAST_FRAMES = 2;
-const MOST_FUTURE_FRAMES = 1;
 const FIELD_RATE = { num: 2 * FRAME_RATE.num, den: FRAME_RATE.den };
 const TIME_SLACK = SECOND / 10_000n;
 
@@ -92,11 +96,25 @@ function fieldShown(planes: readonly Levels[], tolerances: Tolerances): number |
   return field;
 }
 
-function stillFindings(planes: readonly Levels[], keepsDetail: boolean, tolerances: Tolerances): Finding[] {
-  const flatErrors = FLAT_COLOUR.flatMap((level, plane) =>
-    samplesIn(planes, plane, FLAT).map((one) => Math.abs(one - level)),
+function errorIn(planes: readonly Levels[], area: Rectangle, colour: PlaneValues): number {
+  const errors = colour.map((level, plane) =>
+    samplesIn(planes, plane, area).reduce((most, one) => Math.max(most, Math.abs(one - level)), 0),
   );
-  const flatError = Math.round(Math.max(...flatErrors));
+  return Math.round(Math.max(...errors));
+}
+
+function edgeFindings(planes: readonly Levels[], { processSideEffect }: Tolerances): Finding[] {
+  const wrong = Object.entries(EDGES)
+    .map(([name, [area, colour]]) => ({ name, error: errorIn(planes, area, colour) }))
+    .filter(({ error }) => error > processSideEffect);
+  if (wrong.length === 0) return [];
+  const maxError = Math.max(...wrong.map(({ error }) => error));
+  const message = `the ${wrong.map(({ name }) => name).join(' and ')} are up to ${maxError} levels off`;
+  return [{ kind: 'region-corrupt', message, maxError }];
+}
+
+function stillFindings(planes: readonly Levels[], keepsDetail: boolean, tolerances: Tolerances): Finding[] {
+  const flatError = errorIn(planes, FLAT, FLAT_COLOUR);
   if (flatError > tolerances.processSideEffect)
     return [{ kind: 'still-area-changed', message: `a flat, still area is up to ${flatError} levels off` }];
   if (!keepsDetail) return [];
@@ -133,7 +151,10 @@ export function checkField(
   const isAdaptive = method !== 'bob';
   // Motion cannot be told from stillness without the frames on either side.
   const hasNeighbours = frame > 0 && frame < FRAMES - 1;
-  const still = stillFindings(planes, isAdaptive && hasNeighbours && frame >= FRAMES_TO_SETTLE, tolerances);
+  const still = [
+    ...stillFindings(planes, isAdaptive && hasNeighbours && frame >= FRAMES_TO_SETTLE, tolerances),
+    ...edgeFindings(planes, tolerances),
+  ];
   if (typeof shown === 'number') return shown === field ? still : [wrongField(field, shown, order), ...still];
   return shown.kind === 'combing' && isAdaptive && !hasNeighbours ? still : [shown, ...still];
 }
@@ -146,12 +167,16 @@ export function fieldsDue(track: Track): (number | undefined)[] {
   });
 }
 
-/** Every field, or every frame, comes out once and at its own time. */
-export function checkFieldTimes(track: Track, { rate }: Deinterlacing, dropsEnds = false): Finding[] {
+/** Every field, or every frame, comes out once and at its own time, but for those that the filter may drop. */
+export function checkFieldTimes(
+  track: Track,
+  { rate }: Deinterlacing,
+  mayDrop: Ends = { first: 0, last: 0 },
+): Finding[] {
   const step = rate === 'field' ? 1 : 2;
   const fields = fieldsDue(track);
   const [start = 0] = fields;
-  const first = dropsEnds && start % 2 === 0 && start >= 0 && start <= 2 * MOST_PAST_FRAMES ? start : 0;
+  const first = start % 2 === 0 && start >= 0 && start <= 2 * mayDrop.first ? start : 0;
   const isOff = (actual: bigint, expected: bigint): boolean =>
     actual > expected + TIME_SLACK || actual < expected - TIME_SLACK;
   for (const [frame, record] of track.frames.entries()) {
@@ -169,5 +194,5 @@ export function checkFieldTimes(track: Track, { rate }: Deinterlacing, dropsEnds
     }
   }
   const max = (2 * FRAMES - first) / step;
-  return countFindings(track.frames.length, { min: max - (dropsEnds ? (2 * MOST_FUTURE_FRAMES) / step : 0), max });
+  return countFindings(track.frames.length, { min: max - (2 * mayDrop.last) / step, max });
 }

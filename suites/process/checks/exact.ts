@@ -15,18 +15,18 @@ export interface Leeway {
   resamplesChroma: boolean;
 }
 
-/** The two have one shape, but for alpha. `slack` is in levels. */
-export function isSamePicture(expected: Picture, actual: Picture, leeway: Leeway, slack = 0): boolean {
+/** The two have one shape, but for alpha. */
+export function isSamePicture(expected: Picture, actual: Picture, leeway: Leeway): boolean {
   const found = levelsOf(actual);
   const isSubsampled = samplingOf(expected.format).shiftX > 0;
   return levelsOf(expected).every((plane, index) => {
     const isResampled = index > 0 && isSubsampled && leeway.resamplesChroma;
     const bounds = resampled(exactly(plane.values, plane), plane, isResampled ? CHROMA_REACH : 0);
-    const allowed = isResampled ? Math.max(slack, leeway.tolerances.processRounding) : slack;
+    const allowed = isResampled ? leeway.tolerances.processRounding : 0;
     return !excessOf(bounds, found[index]?.values ?? [], allowed);
   });
 }
 
-export function checkSamePicture(expected: Picture, actual: Picture, leeway: Leeway, slack = 0): Finding[] {
-  return isSamePicture(expected, actual, leeway, slack) ? [] : diagnosePictures(expected, actual);
+export function checkSamePicture(expected: Picture, actual: Picture, leeway: Leeway): Finding[] {
+  return isSamePicture(expected, actual, leeway) ? [] : diagnosePictures(expected, actual);
 }

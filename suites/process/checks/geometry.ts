@@ -1,17 +1,19 @@
 // Rotation, mirroring, cropping and padding only move samples, so the right picture is known exactly.
+import type { PlaneValues } from '../../../src/checks/colour.ts';
 import { gridsOf, subsamplingOf } from '../../../src/checks/explain/pixels/pair.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import {
-  isSameShape,
   type Picture,
   type PixelFormat,
+  pictureBytes,
+  planeLayouts,
   type Rectangle,
   type Size,
   samplingOf,
 } from '../../../src/model/picture.ts';
 import { type Operation, ORIENTATIONS, type Padding, type Turn, turnedSize } from '../operation.ts';
 import { checkSamePicture, isSamePicture, type Leeway } from './exact.ts';
-import { levelsOf, NO_CHROMA, paint, scatter } from './levels.ts';
+import { drawnOnce, levelsOf, NO_CHROMA, paint, scatter } from './levels.ts';
 import { CARD, colourOf, patchAt } from './patches.ts';
 
 export type Geometry = Operation<'orient' | 'crop' | 'pad'>;
@@ -21,12 +23,12 @@ const BORDER_LUMA = { black: 16, white: 235 };
 const SEAM = 4;
 
 /** Patches of colour under a texture in which every pixel has its own level, down to the lowest bit. */
-export function geometryCard(format: PixelFormat, frame: number): Picture {
-  return paint({ ...CARD, format }, (x, y) => {
+export const geometryCard = drawnOnce((format, frame) =>
+  paint({ ...CARD, format }, (x, y) => {
     const [luma, u, v] = colourOf(patchAt(x, y) + frame);
     return [luma + 40 * (scatter(x, y, frame) - 0.5), u, v];
-  });
-}
+  }),
+);
 
 /** Where a sample of the output comes from. `plane` is the size of the input's plane, and `shifts` its subsampling. */
 type Origin = (x: number, y: number, plane: Size, shifts: [number, number]) => [number, number];
@@ -35,28 +37,27 @@ type Origin = (x: number, y: number, plane: Size, shifts: [number, number]) => [
 function moved(picture: Picture, onto: Picture, origin: Origin): Picture {
   const sampling = samplingOf(picture.format);
   const sources = gridsOf(picture);
-  const samples = gridsOf(onto).flatMap((target, index) => {
-    const source = sources[index] ?? target;
-    const shifts = subsamplingOf(sampling, target.plane);
-    return Array.from(target.samples, (kept, at) => {
-      const [x, y] = origin(at % target.width, Math.floor(at / target.width), source, shifts);
-      return x >= 0 && x < source.width && y >= 0 && y < source.height
-        ? (source.samples[y * source.width + x] ?? 0)
-        : kept;
-    });
-  });
-  return {
-    ...onto,
-    data: sampling.depth > 8 ? new Uint8Array(Uint16Array.from(samples).buffer) : Uint8Array.from(samples),
-  };
+  const data = new Uint8Array(onto.data);
+  for (const [index, { plane, width, height, offsetBytes }] of planeLayouts(onto).entries()) {
+    const source = sources[index];
+    if (!source) continue;
+    const samples = sampling.depth > 8 ? new Uint16Array(data.buffer, offsetBytes) : data.subarray(offsetBytes);
+    const shifts = subsamplingOf(sampling, plane);
+    for (let at = 0; at < width * height; at++) {
+      const [x, y] = origin(at % width, Math.floor(at / width), source, shifts);
+      if (x >= 0 && x < source.width && y >= 0 && y < source.height)
+        samples[at] = source.samples[y * source.width + x] ?? 0;
+    }
+  }
+  return { ...onto, data };
 }
 
-function plain({ width, height }: Size, format: PixelFormat, border: Padding['border'] = 'black'): Picture {
-  return paint({ width, height, format }, () => [BORDER_LUMA[border], NO_CHROMA, NO_CHROMA]);
+function blank({ width, height }: Size, format: PixelFormat): Picture {
+  return { width, height, format, data: new Uint8Array(pictureBytes({ width, height, format })) };
 }
 
 function turned(picture: Picture, turn: Turn): Picture {
-  return moved(picture, plain(turnedSize(picture, turn), picture.format), (column, row, plane) => {
+  return moved(picture, blank(turnedSize(picture, turn), picture.format), (column, row, plane) => {
     const output = turnedSize(plane, turn);
     const x = turn.mirror === 'horizontal' ? output.width - 1 - column : column;
     const y = turn.mirror === 'vertical' ? output.height - 1 - row : row;
@@ -71,22 +72,26 @@ function shiftedBy(right: number, down: number): Origin {
 }
 
 function cropped(picture: Picture, area: Rectangle): Picture {
-  return moved(picture, plain(area, picture.format), shiftedBy(-area.x, -area.y));
+  return moved(picture, blank(area, picture.format), shiftedBy(-area.x, -area.y));
 }
 
 export function expectedPicture(operation: Geometry, input: Picture): Picture {
   if (operation.kind === 'orient') return turned(input, ORIENTATIONS[operation.orientation]);
   if (operation.kind === 'crop') return cropped(input, operation.area);
   const { canvas, place, border } = operation;
-  return moved(input, plain(canvas, input.format, border), shiftedBy(place.x, place.y));
+  const colour: PlaneValues = [BORDER_LUMA[border], NO_CHROMA, NO_CHROMA];
+  return moved(
+    input,
+    paint({ ...canvas, format: input.format }, () => colour),
+    shiftedBy(place.x, place.y),
+  );
 }
 
 function otherOrientation(asked: string, input: Picture, actual: Picture, leeway: Leeway): Finding | undefined {
   const turns: [string, Turn][] = [['unturned', { degrees: 0 }], ...Object.entries(ORIENTATIONS)];
   const [name] =
     turns.find(([, turn]) => {
-      const picture = turned(input, turn);
-      return isSameShape(picture, actual) && isSamePicture(picture, actual, leeway);
+      return turnedSize(input, turn).width === actual.width && isSamePicture(turned(input, turn), actual, leeway);
     }) ?? [];
   if (!name) return undefined;
   return { kind: 'orientation-wrong', message: `the picture is ${name}, not ${asked}`, expected: asked, actual: name };

@@ -5,6 +5,7 @@ import { gridsOf } from '../../../src/checks/explain/pixels/pair.ts';
 import type { ColourEncoding } from '../../../src/model/composition.ts';
 import {
   type Picture,
+  type PixelFormat,
   pictureBytes,
   planeLayouts,
   type Rectangle,
@@ -56,6 +57,19 @@ export function paint(shape: Shape, painter: Painter): Picture {
     }
   }
   return { width: shape.width, height: shape.height, format: shape.format, data };
+}
+
+type Draw = (format: PixelFormat, variant: number) => Picture;
+
+/** Many cases take the same card, and drawing it costs more than filtering it. */
+export function drawnOnce(draw: Draw): Draw {
+  const cards = new Map<string, Picture>();
+  return (format, variant) => {
+    const key = `${format} ${variant}`;
+    const card = cards.get(key) ?? draw(format, variant);
+    cards.set(key, card);
+    return card;
+  };
 }
 
 /** In canonical order, without alpha. */

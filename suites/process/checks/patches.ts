@@ -28,11 +28,17 @@ export function areaOf(patch: number, margin = MARGIN): Rectangle {
   };
 }
 
+const colours: PlaneValues[] = [];
+
 /** Neighbours differ widely in hue. */
 export function colourOf(patch: number): PlaneValues {
   const angle = 2.4 * patch + 0.5;
-  const chroma = (share: number): number => NO_CHROMA + Math.round(SATURATION * share);
-  return [100 + ((patch * 23) % 56), chroma(Math.cos(angle)), chroma(Math.sin(angle))];
+  colours[patch] ??= [
+    100 + ((patch * 23) % 56),
+    NO_CHROMA + Math.round(SATURATION * Math.cos(angle)),
+    NO_CHROMA + Math.round(SATURATION * Math.sin(angle)),
+  ];
+  return colours[patch];
 }
 
 export interface Tone {

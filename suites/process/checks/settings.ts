@@ -21,6 +21,9 @@ import {
 
 const COLOURS = PATCHES.slice(0, PATCHES.length / 2);
 const GREYS = PATCHES.slice(PATCHES.length / 2);
+/** Dark, with waves across where there are waves. The odd ones are bright, with waves down. */
+const EVEN_GREYS = GREYS.filter((patch) => patch % 2 === 0);
+const ODD_GREYS = GREYS.filter((patch) => patch % 2 === 1);
 /** Weak enough to be taken for noise and not for detail. */
 const NOISE_LEVELS = 5;
 /** A temporal filter needs some frames to settle. The last one is judged. */
@@ -53,17 +56,35 @@ export function settingFootage(format: PixelFormat, setting: Setting): Picture[]
   );
 }
 
-type Kept = 'luma' | 'chroma' | 'hue' | 'saturation' | 'flatness' | 'edges';
+type Kept = 'luma' | 'mean' | 'chroma' | 'hue' | 'saturation' | 'colour' | 'flatness' | 'edges';
+
+/** One patch, on its way through a filter that was set to `value`. */
+interface Change {
+  patch: number;
+  value: number;
+  before: Tone;
+  after: Tone;
+  input: Levels[];
+  output: Levels[];
+}
 
 /** By how many levels a patch has changed in each respect. */
-const CHANGES: Readonly<Record<Kept, (before: Tone, after: Tone, output: Levels[], patch: number) => number>> = {
-  luma: (before, after) => Math.abs(after.luma - before.luma),
-  chroma: (before, after) => Math.max(Math.abs(after.u - before.u), Math.abs(after.v - before.v)),
-  saturation: (before, after) => Math.abs(after.saturation - before.saturation),
-  hue: (before, after, _output, patch) =>
+const CHANGES: Readonly<Record<Kept, (change: Change) => number>> = {
+  luma: ({ before, after }) => Math.abs(after.luma - before.luma),
+  // A sharpener may raise the crests of waves more than it lowers their troughs.
+  mean: ({ before, after, input, output, patch }) =>
+    Math.abs(after.luma - before.luma) - Math.abs(meanDeviation(output, [patch]) - meanDeviation(input, [patch])),
+  chroma: ({ before, after }) => Math.max(Math.abs(after.u - before.u), Math.abs(after.v - before.v)),
+  saturation: ({ before, after }) => Math.abs(after.saturation - before.saturation),
+  // Some scale the chroma with the contrast, and some do not.
+  colour: ({ before, after, value }) => {
+    const ends = [before.saturation, value * before.saturation];
+    return Math.max(Math.min(...ends) - after.saturation, after.saturation - Math.max(...ends));
+  },
+  hue: ({ before, after, patch }) =>
     GREYS.includes(patch) ? after.saturation : (after.saturation * Math.abs(hueTurn(before, after)) * Math.PI) / 180,
-  flatness: (_before, _after, output, patch) => (COLOURS.includes(patch) ? unevennessOf(output, patch) : 0),
-  edges: (_before, after, output, patch) => {
+  flatness: ({ output, patch }) => (COLOURS.includes(patch) ? unevennessOf(output, patch) : 0),
+  edges: ({ after, output, patch }) => {
     const { x, y, height } = areaOf(patch);
     const left = areaOf(patch, 0).x;
     if (!GREYS.includes(patch) || left === 0) return 0;
@@ -83,8 +104,12 @@ interface Rule {
   keeps: Kept[];
 }
 
-function lumaDeviations(planes: Levels[], patches: readonly number[]): number[] {
-  return patches.map((patch) => deviationOf(samplesIn(planes, 0, areaOf(patch))));
+function meanLuma(planes: Levels[], patches: readonly number[]): number {
+  return meanOf(patches.map((patch) => toneOf(planes, patch).luma));
+}
+
+function meanDeviation(planes: Levels[], patches: readonly number[]): number {
+  return meanOf(patches.map((patch) => deviationOf(samplesIn(planes, 0, areaOf(patch)))));
 }
 
 const RULES: Readonly<Record<Exclude<Setting, 'hue'>, Rule>> = {
@@ -94,12 +119,11 @@ const RULES: Readonly<Record<Exclude<Setting, 'hue'>, Rule>> = {
     rises: [false, true],
     keeps: ['chroma', 'flatness'],
   },
-  // Some scale the chroma with the contrast, and some do not.
   contrast: {
-    measure: 'the spread of the greys',
-    of: (planes) => [deviationOf(GREYS.map((patch) => toneOf(planes, patch).luma))],
+    measure: 'the step from the dark greys to the bright ones',
+    of: (planes) => [meanLuma(planes, ODD_GREYS) - meanLuma(planes, EVEN_GREYS)],
     rises: [false, true],
-    keeps: ['hue', 'flatness'],
+    keeps: ['hue', 'colour', 'flatness'],
   },
   saturation: {
     measure: 'the saturation',
@@ -109,23 +133,15 @@ const RULES: Readonly<Record<Exclude<Setting, 'hue'>, Rule>> = {
   },
   denoise: {
     measure: 'the noise',
-    of: (planes) => [meanOf(lumaDeviations(planes, PATCHES))],
+    of: (planes) => [meanDeviation(planes, PATCHES)],
     rises: [false, false],
     keeps: ['luma', 'chroma', 'edges'],
   },
   sharpen: {
     measure: 'the height of fine waves',
-    of: (planes) =>
-      [0, 1].map((axis) =>
-        meanOf(
-          lumaDeviations(
-            planes,
-            GREYS.filter((patch) => patch % 2 === axis),
-          ),
-        ),
-      ),
+    of: (planes) => [meanDeviation(planes, EVEN_GREYS), meanDeviation(planes, ODD_GREYS)],
     rises: [true, true],
-    keeps: ['luma', 'chroma', 'flatness'],
+    keeps: ['mean', 'chroma', 'flatness'],
   },
 };
 
@@ -135,10 +151,23 @@ export interface Trial {
   picture: Picture;
 }
 
-function sideEffects(keeps: readonly Kept[], input: Levels[], output: Levels[], limit: number): Finding[] {
+function sideEffects(
+  keeps: readonly Kept[],
+  input: Levels[],
+  output: Levels[],
+  value: number,
+  limit: number,
+): Finding[] {
   for (const kept of keeps) {
     for (const patch of PATCHES) {
-      const change = CHANGES[kept](toneOf(input, patch), toneOf(output, patch), output, patch);
+      const change = CHANGES[kept]({
+        patch,
+        value,
+        before: toneOf(input, patch),
+        after: toneOf(output, patch),
+        input,
+        output,
+      });
       if (change <= limit) continue;
       const message = `the ${kept} of ${placeOf(patch)} changed by ${change.toFixed(1)} levels`;
       return [{ kind: 'filter-side-effect', message, expected: limit, actual: Number(change.toFixed(1)) }];
@@ -201,7 +230,10 @@ export function checkSetting(
   const keeps: Kept[] = setting === 'hue' ? ['luma', 'saturation', 'flatness'] : RULES[setting].keeps;
   return trials.flatMap(({ value }, index) => {
     const output = index === 0 ? lower : higher;
-    const findings = [...effectOf(output, value), ...sideEffects(keeps, input, output, tolerances.processSideEffect)];
+    const findings = [
+      ...effectOf(output, value),
+      ...sideEffects(keeps, input, output, value, tolerances.processSideEffect),
+    ];
     return findings.map((finding) => ({ ...finding, message: `with ${setting} at ${value}, ${finding.message}` }));
   });
 }

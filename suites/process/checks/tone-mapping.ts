@@ -23,6 +23,8 @@ const COLOURS: readonly PlaneValues[] = [
 const SHADOWS = [1, 10, 50, 203];
 const HIGHLIGHTS = [203, 450, 1000];
 const APART_LEVELS = 2;
+/** ITU-R BT.2390's curve to 100 cd/m² leaves less than two levels between the last two highlights. */
+const HIGHLIGHTS_APART_LEVELS = 1;
 /** A tenth and three quarters of the way from black to white. */
 const LIGHTEST_BLACK = 38;
 const DARKEST_PEAK = 180;
@@ -66,7 +68,7 @@ function curveFindings(input: Levels[], output: Levels[], { processRounding }: T
   const falls = rising('tones-not-monotonic', GREYS, -processRounding);
   if (falls.length > 0) return falls;
   return [
-    ...rising('highlights-clipped', HIGHLIGHTS, APART_LEVELS),
+    ...rising('highlights-clipped', HIGHLIGHTS, HIGHLIGHTS_APART_LEVELS),
     ...rising('tones-misplaced', SHADOWS, APART_LEVELS),
     ...ends,
   ];
