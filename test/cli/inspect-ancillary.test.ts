@@ -180,7 +180,21 @@ describe('ST 2038', () => {
     expect(labelsOf(found)).toEqual(LABELS.map(formatTimecode));
   });
 
+  /** Moves the end of the sixth PES packet to a transport packet of its own, which is marked as a start. */
+  function withFalseStart(all: Buffer[], data: Buffer[]): Buffer[] {
+    const holding = (payload: Buffer): Buffer => {
+      const packet = Buffer.alloc(188, 0xff);
+      packet.set([...data[5].subarray(0, 3), data[5][3] | 0x30, 183 - payload.length, 0]);
+      payload.copy(packet, 188 - payload.length);
+      return packet;
+    };
+    const halves = [holding(pesOf(data[5]).subarray(0, -10)), holding(pesOf(data[5]).subarray(-10))];
+    for (const later of [halves[1], ...data.slice(6)]) later[3] = (later[3] & 0xf0) | ((later[3] + 1) & 0x0f);
+    return all.flatMap((one) => (one === data[5] ? halves : [one]));
+  }
+
   it.each([
+    ['a start marked within a PES packet', withFalseStart],
     ['a packet sent twice', (all, data) => all.flatMap((one) => (one === data[5] ? [one, one] : [one]))],
     ['packets of 192 bytes', (all) => all.flatMap((one) => [Buffer.alloc(4), one])],
     ['a start within a packet', (all) => [Buffer.alloc(50, 0x47), ...all]],

@@ -86,7 +86,7 @@ class PesReader {
       if (packet.counter !== due)
         this.#drop(`transport packets are lost after it: the continuity counter is ${packet.counter}, not ${due}`);
     }
-    if (packet.isStart) {
+    if (packet.isStart && !this.#isFalseStart(packet)) {
       this.finish();
       if (this.#isInStep && this.#pending.length > 0) this.#drop('a PES packet is shorter than it says');
       this.#pending = Buffer.alloc(0);
@@ -99,6 +99,12 @@ class PesReader {
   /** Ends a PES packet that states no length. One that is cut short by the end of a capture is no damage. */
   finish(): void {
     if (this.#statedLength() === 0) this.#take(this.#pending.length);
+  }
+
+  /** The same encoders also mark a start where there is none, within a PES packet of a stated length. */
+  #isFalseStart({ payload }: TransportPacket): boolean {
+    const isWithinPes = this.#isInStep && this.#pending.length > 0 && this.#statedLength() !== 0;
+    return isWithinPes && !payload.subarray(0, PES_START.length).equals(PES_START);
   }
 
   #statedLength(): number | undefined {
