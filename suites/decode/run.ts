@@ -5,7 +5,7 @@ import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
-import { readHead } from '../../src/media/container.ts';
+import { readHead, recognise } from '../../src/media/container.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Shape } from '../../src/model/picture.ts';
@@ -139,12 +139,20 @@ function statedFindings({ stated }: BuiltInCase, { frames }: Track, { target }: 
   return [...(frame < 0 ? [] : [flagged]), ...checkDescriptions(frames, stated)];
 }
 
-/** A codec that only an outside command can decode, such as VVC. */
+/** The first release gave H.266 to outside commands unread, so they still get a file that Frameproof cannot read. */
+function isUnreadH266({ codec, own, input }: DecodeCase, { target }: CaseContext): boolean {
+  return codec === 'h266' && !own && target.command !== undefined && recognise(readHead(input))?.codec !== codec;
+}
+
+/** A stream that only an outside command can decode, such as MPEG-4 Part 2. */
 async function runForeign(clip: DecodeCase, context: CaseContext): Promise<Outcome> {
   const { command } = context.target;
   const { expectation } = clip;
-  if (!command || command.codecs || expectation.kind !== 'md5')
-    return unsupported(`Frameproof decodes ${clip.foreignCodec} only through an outside command, against an MD5`);
+  const isListed = command?.codecs?.some((codec) => codec === clip.codec) ?? true;
+  if (!command || !isListed || expectation.kind !== 'md5') {
+    const stream = clip.foreignCodec ?? 'this form of H.266';
+    return unsupported(`Frameproof decodes ${stream} only through an outside command, against an MD5`);
+  }
   readHead(clip.input);
   const decode: Decode = (observe) => {
     const plan: Plan = {
@@ -175,7 +183,7 @@ export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Pr
     const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
     return { status: 'error', findings: [{ kind: 'input-missing', message }] };
   }
-  if (clip.foreignCodec) return runForeign(clip, context);
+  if (clip.foreignCodec || isUnreadH266(clip, context)) return runForeign(clip, context);
   // With no published answer, nothing else would show that this is not the stream that was meant.
   const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
   if (damage.length > 0) return { status: 'error', findings: damage };

@@ -99,6 +99,8 @@ export async function identifyBitstream(engine: Engine, file: string, askedTrack
   const video = tracks[track];
   if (!video) throw new InputError(`${file}: has no video`);
   const codec = codecWith('avName', video.codec);
+  if (video.codec === 'none')
+    throw new InputError(`${file}: this FFmpeg does not know its video's codec; if that is H.266, 7.1 and later do`);
   if (!codec) throw new InputError(`${file}: its video is ${video.codec}, which Frameproof does not test`);
   return { file: absolute, container, codec, ...(tracks.length > 1 && { track }) };
 }

@@ -80,10 +80,9 @@ export function planDecode(target: Target, bitstream: Bitstream, observe: Observ
   const { file, codec } = bitstream;
   switch (target.framework) {
     case 'gstreamer': {
-      const chain = [
-        ...gstParseChain(target, bitstream),
-        ...gstDecodeChain(target, codec, 'decoder', false, bitstream.lacksIdr),
-      ];
+      // Where the parser is missing too, the lack of a decoder is the better reason.
+      const decoding = gstDecodeChain(target, codec, 'decoder', false, bitstream.lacksIdr);
+      const chain = [...gstParseChain(target, bitstream), ...decoding];
       // av1parse takes each buffer of an Annex B stream for one temporal unit, and no element cuts a file into those.
       if (bitstream.container === 'obu-annexb') {
         const units = temporalUnitsOf(file).map((data): FeedItem => ({ kind: 'bytes', data }));

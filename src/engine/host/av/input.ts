@@ -1,6 +1,7 @@
 import type { AvInput, AvStep } from '../../../model/plan.ts';
 import { NANOSECOND_BASE, type Rational, rescale } from '../../../model/time.ts';
 import type { Trace } from '../../../model/trace.ts';
+import { InputError } from '../../../system/errors.ts';
 import { isAvRefusal, PipelineFault } from '../faults.ts';
 import { pixels } from '../pixels.ts';
 import { type AvFrameInfo, type AvPacketInfo, av, type Decoder, type Demuxer, type Device } from './addon.ts';
@@ -11,6 +12,12 @@ const MAX_MESSAGES = 200;
 const MAX_REFUSALS_IN_A_ROW = 100;
 
 export function openDemuxer({ file, demuxer, demuxerOptions, track }: Omit<AvInput, 'decoder'>): Demuxer {
+  const decodesH266 = (): boolean =>
+    av()
+      .components()
+      .decoders.some(({ name }) => name === 'vvc');
+  if (demuxer === 'vvc' && !decodesH266())
+    throw new InputError(`${file}: holds H.266, which this FFmpeg cannot read; 7.1 and later can`);
   return new (av().Demuxer)(file, demuxer, demuxerOptions, !NEEDS_NO_ANALYSIS.has(demuxer), track);
 }
 
