@@ -2,10 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decode } from '../../suites/decode/suite.ts';
+import { headline } from '../bisect/judge.ts';
 import { keyOf } from '../checks/explain/frames.ts';
 import { framesOf } from '../checks/explain/observed.ts';
 import type { CaseContext, TargetEngine } from '../engine/case-context.ts';
+import { Engine } from '../engine/engine.ts';
 import { bareClipOf, showsOtherPictures } from '../engine/streams/bare.ts';
+import { WHOLE_STREAM_TIMEOUT_MS } from '../engine/streams/headers.ts';
 import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
 import { CODECS } from '../model/codec.ts';
 import { LINKED_FRAMEWORKS } from '../model/framework.ts';
@@ -41,6 +44,11 @@ function withoutNumbers({ text }: Message): string {
   return text.replace(/-?\d+/g, 'N');
 }
 
+/** Not the oracle, which may have to run a reference beside it. A time limit that suits a GPU may be too short for it. */
+export function newWitnessEngine({ oracle }: CaseContext): Engine {
+  return new Engine(oracle.stack, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
+}
+
 export class Candidates {
   readonly #original: Original;
   readonly #testCase: DecodeCase;
@@ -53,7 +61,7 @@ export class Candidates {
   #witnesses: TargetEngine[];
   readonly #passedOriginal = new Set<TargetEngine>();
 
-  constructor(original: Original, testCase: DecodeCase, context: CaseContext) {
+  constructor(original: Original, testCase: DecodeCase, context: CaseContext, witnessEngine: Engine) {
     this.#original = original;
     this.#testCase = testCase;
     this.#context = context;
@@ -62,8 +70,7 @@ export class Candidates {
     this.unshown = Math.max(0, original.pictures.length - this.#keys.length);
     this.#witnesses = LINKED_FRAMEWORKS.flatMap((framework) => context.software(framework)?.target ?? [])
       .filter(({ id }) => id !== context.target.id)
-      // Not the oracle, which may have to run a reference beside it.
-      .map((target) => ({ target, engine: context.extraEngine(target.stack) }));
+      .map((target) => ({ target, engine: witnessEngine }));
   }
 
   /** Writes the clip and decodes it on the reference. Gives the reason if it is unsound. */
@@ -107,8 +114,9 @@ export class Candidates {
   /** A clip that a healthy decoder fails would blame every driver. */
   async objectionTo({ testCase }: Candidate): Promise<string | undefined> {
     for (const witness of this.#witnesses) {
-      if (await this.#passes(witness, testCase)) continue;
-      if (await this.#passesOriginal(witness)) return `${witness.target.id} passes the original, and not this clip`;
+      const failure = await this.#failureOf(witness, testCase);
+      if (!failure) continue;
+      if (await this.#passesOriginal(witness)) return `${witness.target.id} fails it, and not the original; ${failure}`;
       this.#witnesses = this.#witnesses.filter((other) => other !== witness);
     }
     return undefined;
@@ -117,16 +125,16 @@ export class Candidates {
   async #passesOriginal(witness: TargetEngine): Promise<boolean> {
     // What a built-in case asks beyond its frames is not asked of a clip.
     const plain = { ...this.#testCase, stated: undefined, use: undefined };
-    if (!this.#passedOriginal.has(witness) && (await this.#passes(witness, plain))) this.#passedOriginal.add(witness);
+    if (!this.#passedOriginal.has(witness) && !(await this.#failureOf(witness, plain)))
+      this.#passedOriginal.add(witness);
     return this.#passedOriginal.has(witness);
   }
 
-  #passes(witness: TargetEngine, testCase: DecodeCase): Promise<boolean> {
+  #failureOf(witness: TargetEngine, testCase: DecodeCase): Promise<string | undefined> {
     const options = { ...this.#context.options, statusOnly: true };
-    return decode.run(testCase, { ...this.#context, ...witness, options }).then(
-      ({ status }) => status === 'pass',
-      () => false,
-    );
+    return decode
+      .run(testCase, { ...this.#context, ...witness, options })
+      .then((outcome) => (outcome.status === 'pass' ? undefined : headline(outcome)), messageOf);
   }
 
   async #decode(written: Bitstream): Promise<{ bitstream: Bitstream; trace: Trace } | string> {

@@ -3,9 +3,10 @@ import { once } from 'node:events';
 import { headline } from '../bisect/judge.ts';
 import { framesOf } from '../checks/explain/observed.ts';
 import type { CaseContext } from '../engine/case-context.ts';
+import type { Engine } from '../engine/engine.ts';
 import { plural } from '../results/reports/labels.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
-import { Candidates } from './candidate.ts';
+import { Candidates, newWitnessEngine } from './candidate.ts';
 import { OutFolder } from './folder.ts';
 import { readOriginal } from './original.ts';
 import { type Reduction, reductionOf } from './reduction.ts';
@@ -23,11 +24,12 @@ interface Run {
   request: ReduceRequest;
   subject: Subject;
   out: OutFolder;
+  witnessEngine: Engine;
   tell(line: string): void;
 }
 
 /** Every better clip is written at once, marked as interrupted, so that the folder is whole however the process ends. */
-async function search({ request, subject, out, tell }: Run, context: CaseContext): Promise<void> {
+async function search({ request, subject, out, witnessEngine, tell }: Run, context: CaseContext): Promise<void> {
   const { testCase, target } = subject;
   tell(`Running ${testCase.id} on ${target.id}`);
   const first = await firstFailure(subject, request.patience, (attempt) =>
@@ -37,7 +39,7 @@ async function search({ request, subject, out, tell }: Run, context: CaseContext
   if (first.evidence.status === 'timeout')
     tell(`  Each hang takes ${context.options.timeoutMs / 1000} s. A lower --timeout makes this quicker.`);
   const original = await readOriginal(context, testCase);
-  const candidates = new Candidates(original, testCase, context);
+  const candidates = new Candidates(original, testCase, context, witnessEngine);
   let best: Best | undefined;
   const save = (ending: Reduction['ending']): void => {
     if (best) out.save(reductionOf({ subject, original, best, ending, folder: out.path }));
@@ -81,11 +83,12 @@ export async function reduce(
     if (!subject) return undefined;
     out.reserveFor(subject.testCase, subject.target.id);
     await subject.withContext(async (context) => {
+      const witnessEngine = newWitnessEngine(context);
       try {
-        await Promise.race([search({ request, subject, out, tell }, context), aborted]);
+        await Promise.race([search({ request, subject, out, witnessEngine, tell }, context), aborted]);
       } finally {
         out.close();
-        await Promise.all([context.engine.stop(), context.oracle.stop()]);
+        await Promise.all([context.engine.stop(), context.oracle.stop(), witnessEngine.stop()]);
       }
     });
     return out.reduction;

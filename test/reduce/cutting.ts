@@ -25,7 +25,7 @@ export function cutDownTo(runner, input, frame) {
   const testCase = { id: 'decode/clips/x', input, own: { decoders: [] }, expectation: { kind: 'reference-decode' } };
   return runner.withContext(testCase, undefined, async (context) => {
     const original = await readOriginal(context, testCase);
-    const candidates = new Candidates(original, testCase, context);
+    const candidates = new Candidates(original, testCase, context, context.extraEngine());
     const search = new Search(original.pictures, async (kept) => {
       const candidate = await candidates.make(kept);
       if (typeof candidate === 'string') return 'unsound';

@@ -6,7 +6,7 @@ import { packagePath } from '../../src/system/paths.ts';
 import { shellLine } from '../../src/system/shell.ts';
 import { amdGpu, createLab } from '../emulated/lab.ts';
 import { frameproof, runFrameproof, scratchFolder, start, startFrameproof } from '../support/cli.ts';
-import { byName, makeClip, writeSuite } from '../support/clips.ts';
+import { makeClip, writeSuite } from '../support/clips.ts';
 import { processesMarked, until } from '../support/processes.ts';
 
 const cwd = scratchFolder();
@@ -16,7 +16,7 @@ let suite: string[];
 
 beforeAll(async () => {
   const { bytes, md5 } = await makeClip(cwd, 4);
-  suite = writeSuite(cwd, { right: { bytes, md5 }, 'false-md5': { bytes, md5: '0'.repeat(32) } });
+  suite = writeSuite(cwd, { right: { bytes, md5 } });
   // Only the first picture is intra, so the fault needs two.
   const unfiltered = ['ffmpeg', '-skip_loop_filter', 'nointra', '-i', '{input}', '-f', 'yuv4mpegpipe', '-'];
   const diesThenHangs = 'test "$(wc -c <"$0")" -ge "$1" && kill -SEGV $$; exec sleep 600';
@@ -29,12 +29,8 @@ beforeAll(async () => {
 
 test('the line that a failure offers gives a folder that shows the fault, and clears a healthy decoder', async () => {
   const run = await runFrameproof([...suite, '--target', 'unfiltered'], { cwd });
-  const { 'right unfiltered': failure, 'false-md5 unfiltered': unconfirmed } = byName(run.results);
+  const [failure] = run.results;
   expect(run.stdout).toContain(`$ ${failure.reproduce.reduce}`);
-  expect(unconfirmed).toMatchObject({
-    status: 'fail',
-    reproduce: expect.not.objectContaining({ reduce: expect.anything() }),
-  });
 
   const program = shellLine([process.execPath, packagePath('bin/frameproof.js')]);
   const reduced = await shell(`frameproof() { ${program} "$@"; }; ${failure.reproduce.reduce} --json`, scratchFolder());

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Search } from '../../src/reduce/search.ts';
 import { firstFailure, Trials } from '../../src/reduce/trials.ts';
+import { reductionLine } from '../../src/runner/reducible.ts';
 
 const PATIENCE = 30;
 const ALL = Array.from({ length: 200 }, (_, index) => index);
@@ -82,4 +83,19 @@ test('what cannot be reduced says why', async () => {
   let attempts = 0;
   const onlyInItsContainer = () => (++attempts === 1 ? crash('SIGSEGV') : PASS);
   await expect(reduced(onlyInItsContainer)).rejects.toThrow('its bare stream does not fail in the same way');
+});
+
+test('the command is offered only where it would work', () => {
+  const runner = { target: { id: 'gpu' }, settings: { reproduceWith: [] } };
+  const testCase = { id: 'decode/S/v', origin: 'my suite.json', expectation: { kind: 'md5' } };
+  const offered = (outcome, more = {}) =>
+    reductionLine(runner, 'decode', { ...testCase, ...more }, { checkedWith: 'md5', ...outcome });
+  const differs = { kind: 'pixels-differ', message: '' };
+  expect(offered(attemptOf('fail', { ...differs, confirmedBy: 'sw-ffmpeg' }))).toBe(
+    "frameproof reduce --case decode/S/v --target gpu --suite 'my suite.json' --out reduced/S-v-gpu",
+  );
+  expect(offered(crash('SIGSEGV'))).toBeDefined();
+  expect(offered(attemptOf('fail', differs))).toBeUndefined();
+  expect(offered(attemptOf('fail', { kind: 'device-lost', message: '' }))).toBeUndefined();
+  expect(offered(crash('SIGSEGV'), { use: { kind: 'seek' } })).toBeUndefined();
 });
