@@ -95,10 +95,14 @@ test.for([
   expect(kindsOf(outcome)).toEqual(['fail', 'encoder-error']);
 });
 
-test.for(['least', 'tallest'])('wrong pixels at the %s size are caught', async (limit) => {
+// At the least size, the square is too large a part of the picture to count as a region.
+test.for([
+  ['least', 'pixels-differ'],
+  ['tallest', 'region-corrupt'],
+])('wrong pixels at the %s size are caught', async ([limit, kind]) => {
   system.lab.setDevices([intelGpu({ faults: [{ kind: 'region-corrupt', operation: 'encode', amount: 16 }] })]);
   const outcome = await attempt(system.runnerFor('va', 'ffmpeg'), `h264/size-${limit}`);
-  expect(kindsOf(outcome).slice(0, 2)).toEqual(['fail', 'region-corrupt']);
+  expect(kindsOf(outcome).slice(0, 2)).toEqual(['fail', kind]);
 });
 
 test('a transcode that decodes in software is caught', async () => {
