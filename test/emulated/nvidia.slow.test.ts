@@ -36,7 +36,11 @@ describe.skipIf(!stack)("the nvcodec plugin and FFmpeg's CUDA paths", () => {
   });
 
   test('pass on a healthy card', async () => {
-    expect(await outcomes([], CASES)).toEqual(expected(['pass', 'pass', 'pass', 'pass']));
+    const filters = ['process/deinterlace/adaptive-bottom-first', 'process/denoise/strength'];
+    expect(await outcomes([], [...CASES, ...filters])).toEqual({
+      ...expected(['pass', 'pass', 'pass', 'pass']),
+      ...Object.fromEntries(filters.map((id) => [`${id} ffmpeg`, 'pass'])),
+    });
   });
 
   test('fail on planted faults', async () => {
