@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { ReduceFlags } from '../../reduce/command.ts';
 import { collect, positiveInteger, seconds } from '../arguments.ts';
+import type { ReduceFlags } from '../reduce/command.ts';
 
 const DEFAULT_PATIENCE = 30;
 
@@ -26,7 +26,7 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .addHelpText('after', EXAMPLE)
     .action(async (flags: ReduceFlags) => {
-      const { runReduce } = await import('../../reduce/command.ts');
+      const { runReduce } = await import('../reduce/command.ts');
       process.exitCode = await runReduce(flags);
     });
 }

@@ -1,8 +1,8 @@
 // A stream as a list of coded pictures, and what each codec's standard says about leaving one out.
-import { asBuffer, splitAtStartCodes, splitUnits } from '../media/nal.ts';
-import { unwrapperOf } from '../media/unwrap.ts';
-import type { Codec } from '../model/codec.ts';
-import type { Header } from '../model/stream.ts';
+import { asBuffer, splitAtStartCodes, splitUnits } from '../../media/nal.ts';
+import { unwrapperOf } from '../../media/unwrap.ts';
+import type { Codec } from '../../model/codec.ts';
+import type { Header } from '../../model/stream.ts';
 import { H264_UNITS, H265_UNITS, H266_UNITS, MPEG2_CODES, OBU_TYPES, type Obu, obusOf } from './parts.ts';
 
 /** The smallest thing that is kept or dropped: a frame, a pair of fields, a VP9 superframe or an AV1 temporal unit. */

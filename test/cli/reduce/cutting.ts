@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { Candidates } from '../../src/reduce/candidate.ts';
-import { readOriginal } from '../../src/reduce/original.ts';
-import { Search } from '../../src/reduce/search.ts';
-import { CaseRunner } from '../../src/runner/cases/case-runner.ts';
-import { caseRunnerSettings } from '../../src/runner/prepare.ts';
-import { loadConfig } from '../../src/system/config/config.ts';
-import { softwareTargets } from '../../src/targets/software.ts';
+import { Candidates } from '../../../src/cli/reduce/candidate.ts';
+import { readOriginal } from '../../../src/cli/reduce/original.ts';
+import { Search } from '../../../src/cli/reduce/search.ts';
+import { SYSTEM_STACK } from '../../../src/model/stack.ts';
+import { CaseRunner } from '../../../src/runner/cases/case-runner.ts';
+import { caseRunnerSettings } from '../../../src/runner/prepare.ts';
+import { loadConfig } from '../../../src/system/config/config.ts';
+import { softwareTargets } from '../../../src/targets/software.ts';
 
 /** The MD5 of each frame, as the `ffmpeg` program decodes the file. */
 export function frameMd5sOf(file) {

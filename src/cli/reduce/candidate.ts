@@ -1,21 +1,21 @@
 // A shorter clip, and the proof that a correct decoder gets frames of the original from it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { decode } from '../../suites/decode/suite.ts';
-import { headline } from '../bisect/judge.ts';
-import { keyOf } from '../checks/explain/frames.ts';
-import { framesOf } from '../checks/explain/observed.ts';
-import type { CaseContext, TargetEngine } from '../engine/case-context.ts';
-import { Engine } from '../engine/engine.ts';
-import { bareClipOf, showsOtherPictures } from '../engine/streams/bare.ts';
-import { WHOLE_STREAM_TIMEOUT_MS } from '../engine/streams/headers.ts';
-import type { DecodeCase, DecodeExpectation } from '../model/case.ts';
-import { CODECS } from '../model/codec.ts';
-import { LINKED_FRAMEWORKS } from '../model/framework.ts';
-import type { Size } from '../model/picture.ts';
-import type { Bitstream } from '../model/stream.ts';
-import { type FrameRecord, type Message, type Trace, trackOf } from '../model/trace.ts';
-import { fileError, messageOf } from '../system/errors.ts';
+import { decode } from '../../../suites/decode/suite.ts';
+import { headline } from '../../bisect/judge.ts';
+import { keyOf } from '../../checks/explain/frames.ts';
+import { framesOf } from '../../checks/explain/observed.ts';
+import type { CaseContext, TargetEngine } from '../../engine/case-context.ts';
+import { Engine } from '../../engine/engine.ts';
+import { bareClipOf, showsOtherPictures } from '../../engine/streams/bare.ts';
+import { WHOLE_STREAM_TIMEOUT_MS } from '../../engine/streams/headers.ts';
+import type { DecodeCase, DecodeExpectation } from '../../model/case.ts';
+import { CODECS } from '../../model/codec.ts';
+import { LINKED_FRAMEWORKS } from '../../model/framework.ts';
+import type { Size } from '../../model/picture.ts';
+import type { Bitstream } from '../../model/stream.ts';
+import { type FrameRecord, type Message, type Trace, trackOf } from '../../model/trace.ts';
+import { fileError, messageOf } from '../../system/errors.ts';
 import { decodeWith, type Original, whyUnclean } from './original.ts';
 import { splice } from './splice.ts';
 

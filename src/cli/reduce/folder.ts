@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
-import type { DecodeCase } from '../model/case.ts';
-import { writeFileAtomically } from '../system/atomic-file.ts';
-import { codeOf, fileError, InputError } from '../system/errors.ts';
-import { hashFile } from '../system/file-hash.ts';
+import type { DecodeCase } from '../../model/case.ts';
+import { writeFileAtomically } from '../../system/atomic-file.ts';
+import { codeOf, fileError, InputError } from '../../system/errors.ts';
+import { hashFile } from '../../system/file-hash.ts';
 import { CLIP_STEM } from './candidate.ts';
 import { REPORT_NAME, type Reduction, type Written } from './reduction.ts';
 

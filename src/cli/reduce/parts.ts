@@ -1,7 +1,7 @@
 // The parts of a coded picture that matter to a cut: headers that later pictures rely on, and marks of an end.
-import { BitReader, readLeb128, Truncated } from '../media/bits.ts';
-import { joinUnits, MPEG2_SEQUENCE_END, splitAtStartCodes, splitUnits, unescaped } from '../media/nal.ts';
-import type { Codec } from '../model/codec.ts';
+import { BitReader, readLeb128, Truncated } from '../../media/bits.ts';
+import { joinUnits, MPEG2_SEQUENCE_END, splitAtStartCodes, splitUnits, unescaped } from '../../media/nal.ts';
+import type { Codec } from '../../model/codec.ts';
 
 export interface HeaderPart {
   role: 'header';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { packagePath } from '../../src/system/paths.ts';
-import { scratchFolder, thirdPartyVectors } from '../support/cli.ts';
-import { ffmpeg } from '../support/clips.ts';
+import { packagePath } from '../../../src/system/paths.ts';
+import { scratchFolder, thirdPartyVectors } from '../../support/cli.ts';
+import { ffmpeg } from '../../support/clips.ts';
 import { cutDownTo, frameMd5sOf, softwareRunner } from './cutting.ts';
 
 const folder = scratchFolder();

@@ -1,18 +1,18 @@
 // The case and the target of a reduction, and one attempt on that target.
 import path from 'node:path';
-import { decode } from '../../suites/decode/suite.ts';
-import { findCase } from '../bisect/subject.ts';
-import type { CaseContext } from '../engine/case-context.ts';
-import { type DecodeCase, suiteOf } from '../model/case.ts';
-import type { Target } from '../model/target.ts';
-import type { Attempt } from '../runner/cases/attempt.ts';
-import { CaseRunner } from '../runner/cases/case-runner.ts';
-import { attemptUnderLayers } from '../runner/cases/extra-attempts.ts';
-import { requireLayers } from '../runner/evidence/layers.ts';
-import { caseRunnerSettings, type RunRequest } from '../runner/prepare.ts';
-import { loadConfig } from '../system/config/config.ts';
-import { InputError } from '../system/errors.ts';
-import { discoverTargets } from '../targets/discover.ts';
+import { decode } from '../../../suites/decode/suite.ts';
+import { findCase } from '../../bisect/subject.ts';
+import type { CaseContext } from '../../engine/case-context.ts';
+import { type DecodeCase, suiteOf } from '../../model/case.ts';
+import type { Target } from '../../model/target.ts';
+import type { Attempt } from '../../runner/cases/attempt.ts';
+import { CaseRunner } from '../../runner/cases/case-runner.ts';
+import { attemptUnderLayers } from '../../runner/cases/extra-attempts.ts';
+import { requireLayers } from '../../runner/evidence/layers.ts';
+import { caseRunnerSettings, type RunRequest } from '../../runner/prepare.ts';
+import { loadConfig } from '../../system/config/config.ts';
+import { InputError } from '../../system/errors.ts';
+import { discoverTargets } from '../../targets/discover.ts';
 
 export interface SubjectRequest
   extends Pick<

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { OutFolder } from '../../src/reduce/folder.ts';
-import { scratchFolder } from '../support/cli.ts';
+import { OutFolder } from '../../../src/cli/reduce/folder.ts';
+import { scratchFolder } from '../../support/cli.ts';
 
 const CASE = { id: 'decode/S/v', input: '/vectors/v.264' };
 

@@ -1,10 +1,10 @@
 // The text for a bug tracker. It is Markdown, and readable on a terminal as it is.
 import path from 'node:path';
-import { block } from '../bisect/summary.ts';
-import { CODECS } from '../model/codec.ts';
-import { type Shape, shapeText } from '../model/picture.ts';
-import { driverOf, type Target } from '../model/target.ts';
-import { deviceLabel, plural } from '../results/reports/labels.ts';
+import { block } from '../../bisect/summary.ts';
+import { CODECS } from '../../model/codec.ts';
+import { type Shape, shapeText } from '../../model/picture.ts';
+import { driverOf, type Target } from '../../model/target.ts';
+import { deviceLabel, plural } from '../../results/reports/labels.ts';
 import type { PlainLines, Reduction } from './reduction.ts';
 
 const MOST_RANGES = 12;

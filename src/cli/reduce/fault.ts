@@ -1,8 +1,8 @@
 // What "fails in the same way" means.
-import { type HashedFrame, keyOf } from '../checks/explain/frames.ts';
-import { isFailure } from '../model/result.ts';
-import { signatureOf } from '../results/triage/signature.ts';
-import type { Attempt } from '../runner/cases/attempt.ts';
+import { type HashedFrame, keyOf } from '../../checks/explain/frames.ts';
+import { isFailure } from '../../model/result.ts';
+import { signatureOf } from '../../results/triage/signature.ts';
+import type { Attempt } from '../../runner/cases/attempt.ts';
 
 /** One failure, without what depends on the clip's length or name. */
 export interface Sighting {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Search } from '../../src/reduce/search.ts';
-import { firstFailure, Trials } from '../../src/reduce/trials.ts';
-import { reductionLine } from '../../src/runner/reducible.ts';
+import { Search } from '../../../src/cli/reduce/search.ts';
+import { firstFailure, Trials } from '../../../src/cli/reduce/trials.ts';
+import { reductionLine } from '../../../src/runner/reducible.ts';
 
 const PATIENCE = 30;
 const ALL = Array.from({ length: 200 }, (_, index) => index);

@@ -1,9 +1,9 @@
 // Joins some of a stream's pictures into a clip. Their coded data stays as it is.
-import { ivfFrame, ivfHeader } from '../media/coded-stream.ts';
-import { MPEG2_SEQUENCE_END } from '../media/nal.ts';
-import { CODECS } from '../model/codec.ts';
-import type { Size } from '../model/picture.ts';
-import type { Bitstream } from '../model/stream.ts';
+import { ivfFrame, ivfHeader } from '../../media/coded-stream.ts';
+import { MPEG2_SEQUENCE_END } from '../../media/nal.ts';
+import { CODECS } from '../../model/codec.ts';
+import type { Size } from '../../model/picture.ts';
+import type { Bitstream } from '../../model/stream.ts';
 import { asOnePart, type HeaderPart, type Part, splitterOf } from './parts.ts';
 import type { CodedPicture } from './pictures.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Search } from '../../src/reduce/search.ts';
+import { Search } from '../../../src/cli/reduce/search.ts';
 
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 

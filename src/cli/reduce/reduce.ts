@@ -1,11 +1,11 @@
-// src/reduce: `frameproof reduce`: cutting a failing stream down to the smallest clip that fails in the same way.
+// src/cli/reduce: `frameproof reduce`: cutting a failing stream down to the smallest clip that fails in the same way.
 import { once } from 'node:events';
-import { headline } from '../bisect/judge.ts';
-import { framesOf } from '../checks/explain/observed.ts';
-import type { CaseContext } from '../engine/case-context.ts';
-import type { Engine } from '../engine/engine.ts';
-import { plural } from '../results/reports/labels.ts';
-import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
+import { headline } from '../../bisect/judge.ts';
+import { framesOf } from '../../checks/explain/observed.ts';
+import type { CaseContext } from '../../engine/case-context.ts';
+import type { Engine } from '../../engine/engine.ts';
+import { plural } from '../../results/reports/labels.ts';
+import { makeTemporaryFolder, removeFolder } from '../../system/temporary.ts';
 import { Candidates, newWitnessEngine } from './candidate.ts';
 import { OutFolder } from './folder.ts';
 import { readOriginal } from './original.ts';

@@ -1,11 +1,11 @@
 // Attempts at the original and at candidates on the target, as many as a flake needs.
-import { headline } from '../bisect/judge.ts';
-import { passesNeeded, type Rate } from '../bisect/statistics.ts';
-import type { HashedFrame } from '../checks/explain/frames.ts';
-import type { DecodeCase } from '../model/case.ts';
-import type { Attempt } from '../runner/cases/attempt.ts';
-import { whyNotReducible } from '../runner/reducible.ts';
-import { InputError } from '../system/errors.ts';
+import { headline } from '../../bisect/judge.ts';
+import { passesNeeded, type Rate } from '../../bisect/statistics.ts';
+import type { HashedFrame } from '../../checks/explain/frames.ts';
+import type { DecodeCase } from '../../model/case.ts';
+import type { Attempt } from '../../runner/cases/attempt.ts';
+import { whyNotReducible } from '../../runner/reducible.ts';
+import { InputError } from '../../system/errors.ts';
 import type { Candidate, Candidates } from './candidate.ts';
 import { Fault, sightingOf } from './fault.ts';
 import type { Verdict } from './search.ts';

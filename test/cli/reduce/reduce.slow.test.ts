@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { SYSTEM_STACK } from '../../src/model/stack.ts';
-import { packagePath } from '../../src/system/paths.ts';
-import { shellLine } from '../../src/system/shell.ts';
-import { amdGpu, createLab } from '../emulated/lab.ts';
-import { frameproof, runFrameproof, scratchFolder, start, startFrameproof } from '../support/cli.ts';
-import { makeClip, writeSuite } from '../support/clips.ts';
-import { processesMarked, until } from '../support/processes.ts';
+import { SYSTEM_STACK } from '../../../src/model/stack.ts';
+import { packagePath } from '../../../src/system/paths.ts';
+import { shellLine } from '../../../src/system/shell.ts';
+import { amdGpu, createLab } from '../../emulated/lab.ts';
+import { frameproof, runFrameproof, scratchFolder, start, startFrameproof } from '../../support/cli.ts';
+import { makeClip, writeSuite } from '../../support/clips.ts';
+import { processesMarked, until } from '../../support/processes.ts';
 
 const cwd = scratchFolder();
 const shell = (line, folder = cwd) => start('sh', ['-c', line], { cwd: folder }).done;
