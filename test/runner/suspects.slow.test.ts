@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { writeAllureResults } from '../../src/results/reports/allure/results.ts';
+import { readRun } from '../../src/results/runs/read.ts';
 import { frameproof, runFrameproof, scratchFolder } from '../support/cli.ts';
 import { ffmpeg, writeSuite } from '../support/clips.ts';
 
@@ -60,4 +62,8 @@ test('libavcodec without its loop filter is found out from merged shards, after 
   const [{ tools }] = devices[0].codingTools;
   expect(tools.find(({ name }) => name === 'the deblocking filter')).toMatchObject({ state: 'failed', failed: 5 });
   for (const format of ['markdown', 'validation']) expect(await report(night, format)).toMatch(SUSPECT);
+  const allure = scratchFolder();
+  writeAllureResults(readRun(night), allure, 1);
+  const written = fs.readdirSync(allure).filter((name) => name.endsWith('-result.json'));
+  expect(written.filter((name) => SUSPECT.test(fs.readFileSync(path.join(allure, name), 'utf8')))).toHaveLength(5);
 });
