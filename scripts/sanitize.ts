@@ -4,7 +4,7 @@ import { SYSTEM_STACK } from '../src/model/stack.ts';
 import { packagePath } from '../src/system/paths.ts';
 import { buildAddons } from '../src/system/setup/addons.ts';
 
-process.env.CXXFLAGS = `${process.env.CXXFLAGS ?? ''} -fsanitize=address,undefined -fno-sanitize-recover=all`;
+process.env.CXXFLAGS = `${process.env.CXXFLAGS ?? ''} -g1 -fsanitize=address,undefined -fno-sanitize-recover=all`;
 await buildAddons(SYSTEM_STACK);
 
 const libraryPath = async (name: string): Promise<string> => (await $`c++ -print-file-name=${name}`).stdout.trim();

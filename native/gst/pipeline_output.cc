@@ -6,7 +6,7 @@
 namespace frameproof {
 namespace {
 
-constexpr guint kMaxQueuedBuffers = 3;
+constexpr guint kMaxBuffersInSink = 3;
 
 // With the video meta a decoder hands over its own surfaces, strides and all, rather than a copy.
 GstPadProbeReturn OfferVideoMeta(GstPad*, GstPadProbeInfo* probe, gpointer) {
@@ -26,7 +26,7 @@ void Pipeline::AttachSink(Call info) {
   const std::string name = Text(info[0]);
   const ObjectPtr<GstElement> element = Element(name, GST_TYPE_APP_SINK);
   GstAppSink* sink = GST_APP_SINK(element.get());
-  gst_app_sink_set_max_buffers(sink, kMaxQueuedBuffers);
+  gst_app_sink_set_max_buffers(sink, kMaxBuffersInSink);
   g_object_set(sink, "enable-last-sample", FALSE, nullptr);
   GstAppSinkCallbacks callbacks = {};
   callbacks.new_sample = [](GstAppSink*, gpointer bell) {

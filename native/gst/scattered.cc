@@ -1,7 +1,7 @@
 // Tiled and bit-packed formats, sample by sample.
-#include <algorithm>
+#include "scattered.h"
 
-#include "video_frame.h"
+#include <algorithm>
 
 namespace frameproof {
 namespace {

@@ -3,6 +3,7 @@
 #include <gst/video/video.h>
 
 #include "handles.h"
+#include "scattered.h"
 
 namespace frameproof {
 
@@ -31,10 +32,5 @@ class VideoFrame : public Frame {
 
 GstVideoInfo VideoInfoOf(const GstCaps* caps);
 Napi::Object DescriptionOf(Napi::Env env, const GstCaps* caps, GstBuffer* buffer);
-
-// Tiled and bit-packed formats, whose samples are not evenly spaced in rows.
-bool IsScattered(const GstVideoFormatInfo& format);
-enum class Direction { kFromFrame, kToFrame };
-void CopyScattered(const GstVideoFrame& frame, const View& picture, Direction direction);
 
 }  // namespace frameproof

@@ -17,6 +17,7 @@ import { chooseCases, type Selected } from '../runner/selection.ts';
 import { isSpecCase } from '../runner/user-specs.ts';
 import { type Config, loadConfig } from '../system/config/config.ts';
 import { InputError, messageOf } from '../system/errors.ts';
+import { forgetAddons } from '../system/setup/addons.ts';
 import { didYouMean } from '../system/suggest.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { configuredTarget } from '../targets/configured.ts';
@@ -158,6 +159,8 @@ export class Subject {
 
   /** Gives `use` a way to attempt the case on a build, in engines and a plugin registry of its own. */
   async on<Value>(build: Build, use: (attempt: Try) => Promise<Value>): Promise<[Value, BuildEvidence]> {
+    // The addons are checked against this build's libraries.
+    forgetAddons();
     const folder = makeTemporaryFolder();
     let runner: CaseRunner | undefined;
     try {

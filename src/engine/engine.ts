@@ -5,7 +5,7 @@ import type { Plan } from '../model/plan.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Trace } from '../model/trace.ts';
 import { InputError } from '../system/errors.ts';
-import { addonsOf, buildAddons } from '../system/setup/addons.ts';
+import { addonsOf } from '../system/setup/addons.ts';
 import { CLEAN_EXIT, EngineProcess } from './engine-process.ts';
 import { ERROR_CLASSES } from './errors.ts';
 import { crashOf, EngineFailure } from './failure.ts';
@@ -24,7 +24,7 @@ const EXIT_LIMIT_MS = 30_000;
 export interface EngineOptions {
   /** For each call. Time that the engine spends waiting for the caller does not count. */
   timeoutMs?: number;
-  /** The stack's builds may have changed: scans the hardware plugins again, and checks the addons against the libraries. */
+  /** The stack's builds may have changed: scans the hardware plugins again. */
   freshRegistry?: boolean;
   /** It gives answers, and is not under test: its crash or time-out is a plain error, never an `EngineFailure`. */
   isOracle?: boolean;
@@ -146,8 +146,7 @@ export class Engine {
   }
 
   async #start(): Promise<Life> {
-    const fresh = this.#options.freshRegistry === true && this.#lastProcess === undefined;
-    const addons = await (fresh ? buildAddons : addonsOf)(this.stack);
+    const addons = await addonsOf(this.stack);
     const process = new EngineProcess(this.stack, addons, registryOf(this.stack), this.#options.onOutput);
     this.#lastProcess = process;
     const event = await process.next(START_TIMEOUT_MS);

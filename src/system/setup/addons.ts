@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import semver from 'semver';
 import { type Stack, SYSTEM_STACK } from '../../model/stack.ts';
-import { writeFileAtomically } from '../atomic-file.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { packagePath } from '../paths.ts';
 import { type BuildJob, makeAll, productPath } from './jobs.ts';
@@ -13,9 +12,11 @@ import { ADDON_NAMES, type AddonName, findToolchain, type Libraries, packagesOf,
 export type Addons = Record<AddonName, { file: string } | { problem: string }>;
 
 const FLAGS = [
-  ...['-std=c++20', '-fPIC', '-fvisibility=hidden', '-pthread', '-g1', '-Wall', '-Wextra'],
+  ...['-std=c++20', '-fPIC', '-fvisibility=hidden', '-pthread', '-Wall', '-Wextra'],
   ...['-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS', '-DNODE_ADDON_API_CPP_EXCEPTIONS_ALL'],
 ];
+/** What only calls libraries and Node gains nothing from optimisation, which is most of a build's time. */
+const GLUE: Unit = { name: 'glue', flags: ['-O0'] };
 /** The version of an addon's first package. */
 const OLDEST: Partial<Record<AddonName, { version: string; release: string }>> = {
   gst: { version: '1.22.0', release: 'GStreamer 1.22' },
@@ -39,42 +40,68 @@ function bindingsOf({ compiler, compilerVersion }: Toolchain): Bindings {
   const files = [resolve('node-addon-api/napi.h'), resolve('node-api-headers/include/node_api.h')];
   const includes = files.flatMap((file) => ['-isystem', path.dirname(file)]);
   const header = productPath('bindings.h', [compiler, compilerVersion, files]);
-  const words = [...compiler, ...FLAGS, '-O1', ...includes, '-x', 'c++-header', header];
+  const words = [...compiler, ...FLAGS, ...GLUE.flags, ...includes, '-x', 'c++-header', header];
   const identity = files.map((file) => String(fs.statSync(file).size));
-  return { includes, identity, header, precompiled: { product: `${header}.gch`, words, needs: [] } };
+  const generated = { file: header, text: '#include <napi.h>\n' };
+  return { includes, identity, header, precompiled: { product: `${header}.gch`, words, needs: [], generated } };
 }
 
-function flagsOf(source: string): string[] {
-  if (source.endsWith('_avx2.cc') && process.arch === 'x64') return ['-O3', '-mavx2'];
-  // Only pixel loops repay the time that full optimisation takes.
-  return source.startsWith('native/pixels/') && !source.endsWith('_plain.cc') ? ['-O3'] : ['-O1'];
+function read(file: string): string {
+  return fs.readFileSync(packagePath(file), 'utf8');
+}
+
+/**
+ * Files that are compiled together, so that headers are read and templates made once. No two of them may define the
+ * same name, except `kExports`.
+ */
+interface Unit {
+  name: string;
+  flags: string[];
+}
+
+/** Only pixel loops repay the time that optimisation takes. Each set of kernels has the same names, so is a unit alone. */
+function unitOf(source: string): Unit {
+  const name = path.basename(source, '.cc');
+  if (name === 'kernels_avx2' && process.arch === 'x64') return { name, flags: ['-O3', '-mavx2'] };
+  if (name.startsWith('kernels_')) return { name, flags: [name === 'kernels_plain' ? '-O1' : '-O3'] };
+  const isLoops = source.startsWith('native/pixels/')
+    ? !read(source).includes('common/binding.h')
+    : source === 'native/gst/scattered.cc';
+  return isLoops ? { name: 'loops', flags: ['-O3'] } : GLUE;
+}
+
+function textOfUnit(sources: readonly string[]): string {
+  return sources
+    .map((source, index) => `#define kExports kExports${index}\n#include "${source}"\n#undef kExports\n`)
+    .join('');
 }
 
 function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, bindings: Bindings): BuildJob {
   const files = ['common', addon].flatMap((folder) =>
     fs.readdirSync(packagePath('native', folder)).map((name) => `native/${folder}/${name}`),
   );
-  const read = (file: string): string => fs.readFileSync(packagePath(file), 'utf8');
   const headers = files.filter((file) => !file.endsWith('.cc')).map(read);
-  const shared = productPath('inputs', [toolchain.compilerVersion, libraries.versions, bindings.identity, headers]);
-  const compileJob = (source: string): BuildJob => {
-    const before = [...toolchain.compiler, ...FLAGS, ...flagsOf(source)];
-    const after = [...libraries.compileFlags, '-c'];
-    const product = productPath(`${path.basename(source)}.o`, [
-      [...before, ...after, source],
-      [path.basename(shared), read(source)],
-    ]);
-    const isGlue = !source.startsWith('native/pixels/');
-    const words = [
-      ...before,
-      ...bindings.includes,
-      ...(isGlue ? ['-include', bindings.header] : []),
-      ...after,
-      packagePath(source),
-    ];
-    return { product, words, needs: isGlue ? [bindings.precompiled] : [] };
+  const shared = [toolchain.compilerVersion, libraries.versions, libraries.compileFlags, bindings.identity, headers];
+  const compileJob = (unit: Unit, sources: readonly string[]): BuildJob => {
+    const text = textOfUnit(sources);
+    const file = productPath(`${addon}-${unit.name}.cc`, text);
+    const command = [...toolchain.compiler, ...FLAGS, ...unit.flags];
+    const withBindings = unit === GLUE ? [...bindings.includes, '-include', bindings.header] : [];
+    return {
+      product: productPath(`${addon}-${unit.name}.o`, [command, shared, text, sources.map(read)]),
+      words: [...command, ...withBindings, ...libraries.compileFlags, '-iquote', packagePath(), '-c', file],
+      needs: unit === GLUE ? [bindings.precompiled] : [],
+      generated: { file, text },
+    };
   };
-  const objects = files.filter((file) => file.endsWith('.cc')).map(compileJob);
+  const sources = files.filter((file) => file.endsWith('.cc')).map((source) => ({ source, unit: unitOf(source) }));
+  const units = new Map(sources.map(({ unit }) => [unit.name, unit]));
+  const objects = [...units.values()].map((unit) =>
+    compileJob(
+      unit,
+      sources.filter((one) => one.unit.name === unit.name).map(({ source }) => source),
+    ),
+  );
   const words = [
     ...toolchain.compiler,
     '-shared',
@@ -90,7 +117,6 @@ function linkJob(addon: AddonName, toolchain: Toolchain, libraries: Libraries, b
 async function build(stack: Stack, jobs: readonly BuildJob[], bindings: Bindings): Promise<(string | undefined)[]> {
   if (jobs.every(({ product }) => fs.existsSync(product))) return [];
   console.error(`Building the addons for the ${stack.id} stack, once...`);
-  if (!fs.existsSync(bindings.header)) writeFileAtomically(bindings.header, '#include <napi.h>\n');
   try {
     return await makeAll(stack, jobs);
   } finally {
@@ -145,6 +171,11 @@ export function addonsOf(stack: Stack): Promise<Addons> {
   const addons = known.get(key) ?? buildAddons(stack);
   known.set(key, addons);
   return addons;
+}
+
+/** After a build that may have changed a stack's libraries. */
+export function forgetAddons(): void {
+  known.clear();
 }
 
 export type KnownAddons = [key: string, addons: Addons][];

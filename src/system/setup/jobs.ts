@@ -4,6 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import type { Stack } from '../../model/stack.ts';
+import { writeFileAtomically } from '../atomic-file.ts';
 import { messageOf } from '../errors.ts';
 import { whileLocked } from '../lock.ts';
 import { buildFolder } from '../paths.ts';
@@ -17,6 +18,8 @@ export interface BuildJob {
   /** The command, less `-o PRODUCT`. */
   words: string[];
   needs: BuildJob[];
+  /** A file that the command reads, and that is written for it. */
+  generated?: { file: string; text: string };
 }
 
 /** `inputs` is everything that decides the product. */
@@ -25,8 +28,9 @@ export function productPath(name: string, inputs: unknown): string {
   return path.join(buildFolder(), 'native', `${digest}-${name}`);
 }
 
-async function execute(stack: Stack, { product, words }: BuildJob): Promise<void> {
+async function execute(stack: Stack, { product, words, generated }: BuildJob): Promise<void> {
   if (fs.existsSync(product)) return;
+  if (generated && !fs.existsSync(generated.file)) writeFileAtomically(generated.file, generated.text);
   const partial = `${product}.${randomUUID()}`;
   try {
     await runIn(stack, [...words, '-o', partial]);
