@@ -12,7 +12,7 @@ import { didYouMean } from '../system/suggest.ts';
 import { configuredTarget } from './configured.ts';
 import { UnprobedGpu } from './devices/inventory.ts';
 import type { DeadTarget } from './doctor/dead-targets.ts';
-import { discoverGpus } from './gpus.ts';
+import { discoverGpus, type GpuSearch } from './gpus.ts';
 import { type Found, softwareTargets } from './software.ts';
 
 const PROBE_SECONDS = 30;
@@ -36,6 +36,11 @@ export function stacksOf(config: Config): [Stack, ...Stack[]] {
 
 export function matchesGlob(id: string, glob: string): boolean {
   return id === glob || (glob !== '' && picomatch.isMatch(id, glob));
+}
+
+/** No glob at all selects everything. */
+function selects(globs: readonly string[], id: string): boolean {
+  return globs.length === 0 || globs.some((glob) => matchesGlob(id, glob));
 }
 
 /** False only where no id can match both. */
@@ -64,9 +69,9 @@ function scopeOf(stack: Stack, globs: readonly string[], config: Config): 'nothi
 type FoundOnStack = Found & { devices: Device[]; dead: DeadTarget[] };
 
 /** The software targets go on where GPUs cannot be probed at all, unless a run would then pass over a GPU. */
-async function gpusOn(stack: Stack, config: Config, isForRun: boolean): Promise<FoundOnStack> {
+async function gpusOn(stack: Stack, search: GpuSearch, isForRun: boolean): Promise<FoundOnStack> {
   try {
-    const found = await discoverGpus(stack, { timeoutMs: probeTimeoutMs(config) });
+    const found = await discoverGpus(stack, search);
     const place = stack.id === SYSTEM_STACK.id ? '' : ` (${stack.id} stack)`;
     return { ...found, problems: found.problems.map((text) => `${text}${place}`) };
   } catch (error) {
@@ -95,6 +100,49 @@ function joined(stack: Stack, software: Found, gpus?: FoundOnStack): FoundOnStac
   };
 }
 
+/** The stacks that the globs may select from. Of their GPUs' targets, it has those that `needed` selects. */
+async function probeStacks(
+  config: Config,
+  globs: readonly string[],
+  needed: readonly string[],
+  isForRun: boolean,
+): Promise<Matrix> {
+  const stacks = stacksOf(config);
+  await addonsOf(stacks[0]);
+  const matrix: Matrix = { targets: [], problems: [], dead: [], devices: {}, references: [], missing: [] };
+  for (const stack of stacks) {
+    const scope = scopeOf(stack, globs, config);
+    if (scope === 'nothing' && stack !== stacks[0]) continue;
+    const alongside = softwareTargets(stack);
+    const isWanted = (id: string): boolean => selects(needed, idOnStack(id, stack));
+    const search = { timeoutMs: probeTimeoutMs(config), isWanted, alongside };
+    const gpus = scope === 'all' ? await gpusOn(stack, search, isForRun) : undefined;
+    const software = await alongside;
+    if (stack === stacks[0]) matrix.references = software.targets;
+    if (scope === 'nothing') continue;
+    const { targets, dead, devices, problems } = joined(stack, software, gpus);
+    matrix.targets.push(...targets);
+    matrix.dead.push(...dead);
+    matrix.problems.push(...problems);
+    matrix.devices[stack.id] = devices;
+  }
+  return matrix;
+}
+
+function noSuchTarget(glob: string, config: Config, { targets, problems }: Matrix): InputError {
+  const software = stacksOf(config).flatMap((stack) =>
+    LINKED_FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)),
+  );
+  const known = [...software, ...[...targets, ...config.targets].map(({ id }) => id)];
+  const hint = didYouMean(
+    glob,
+    known.filter((id) => id !== glob),
+  );
+  return new InputError(
+    [`no target matches "${glob}"${hint} ("frameproof devices" lists them)`, ...problems].join('\n'),
+  );
+}
+
 /**
  * Every target, or those that match the globs. A glob that matches nothing is an error. With `expected`, the ids of
  * targets that ought to exist, a glob may match only those or dead targets, which the caller must then report.
@@ -105,29 +153,10 @@ export async function discoverTargets(
   expected?: readonly string[],
 ): Promise<Matrix> {
   const stacks = stacksOf(config);
-  await addonsOf(stacks[0]);
-  const reference = await softwareTargets(stacks[0]);
-  const matrix: Matrix = {
-    targets: [],
-    problems: [],
-    dead: [],
-    devices: {},
-    references: reference.targets,
-    missing: [],
-  };
-  for (const stack of stacks) {
-    const scope = scopeOf(stack, globs, config);
-    if (scope === 'nothing') continue;
-    const software = stack === stacks[0] ? reference : await softwareTargets(stack);
-    const gpus = scope === 'all' ? await gpusOn(stack, config, expected !== undefined) : undefined;
-    const { targets, dead, devices, problems } = joined(stack, software, gpus);
-    matrix.targets.push(...targets);
-    matrix.dead.push(...dead);
-    matrix.problems.push(...problems);
-    matrix.devices[stack.id] = devices;
-  }
-  const isWanted = ({ id }: { id: string }): boolean =>
-    globs.length === 0 || globs.some((glob) => matchesGlob(id, glob));
+  const isForRun = expected !== undefined;
+  const required = config.require.filter((one) => globs.length === 0 || globs.some((glob) => mayOverlap(glob, one)));
+  const matrix = await probeStacks(config, globs, globs.length > 0 ? [...globs, ...required] : [], isForRun);
+  const isWanted = ({ id }: { id: string }): boolean => selects(globs, id);
   for (const entry of config.targets.filter(isWanted)) {
     if (matrix.targets.some(({ id }) => id === entry.id))
       throw new InputError(`${config.file}: the target id "${entry.id}" is that of a built-in target`);
@@ -137,21 +166,12 @@ export async function discoverTargets(
   const ids = [...matrix.targets.map(({ id }) => id), ...absent];
   const unmatched = globs.find((glob) => !ids.some((id) => matchesGlob(id, glob)));
   if (unmatched !== undefined) {
-    const software = stacks.flatMap((stack) =>
-      LINKED_FRAMEWORKS.map((framework) => idOnStack(`sw-${framework}`, stack)),
-    );
-    const known = [...software, ...[...matrix.targets, ...config.targets].map(({ id }) => id)];
-    const hint = didYouMean(
-      unmatched,
-      known.filter((id) => id !== unmatched),
-    );
-    const lines = [`no target matches "${unmatched}"${hint} ("frameproof devices" lists them)`, ...matrix.problems];
-    throw new InputError(lines.join('\n'));
+    // What was meant may be among the targets that were not tried.
+    const hasDevices = Object.values(matrix.devices).flat().length > 0;
+    throw noSuchTarget(unmatched, config, hasDevices ? await probeStacks(config, globs, [], isForRun) : matrix);
   }
   const found = [...matrix.targets, ...config.targets];
-  const missing = config.require
-    .filter((required) => globs.length === 0 || globs.some((glob) => mayOverlap(glob, required)))
-    .filter((required) => !found.some(({ id }) => matchesGlob(id, required)));
+  const missing = required.filter((one) => !found.some(({ id }) => matchesGlob(id, one)));
   const dead = matrix.dead.filter(({ target }) => isWanted(target));
   return { ...matrix, targets: matrix.targets.filter(isWanted), dead, missing };
 }

@@ -20,7 +20,14 @@ export interface Candidate {
   target?: Target;
 }
 
+/** Whether a run needs the target of this id, as it is before the stack's is added. */
+export type IsWanted = (targetId: string) => boolean;
+
 type CandidatePlace = Omit<Candidate, 'toolkit' | 'target'> & { env: Stack['env'] };
+
+export function targetIdOf({ gpu, api, framework }: Pick<Candidate, 'gpu' | 'api' | 'framework'>): string {
+  return `${gpu.device.id}-${api}-${framework}`;
+}
 
 /** FFmpeg's Vulkan device is named by index: no release before 8 takes a UUID, and twins share a name. */
 function avDeviceOf({ api, driver }: CandidatePlace): Target['avDevice'] {
@@ -43,7 +50,7 @@ function targetAt(place: CandidatePlace, stack: Stack, toolkit: Toolkit): Target
   if (components.length === 0) return undefined;
   const mesa = /\bMesa (?:Gallium driver )?(\d[\w.+~-]*)/.exec(driver.description ?? '')?.[1];
   return {
-    id: `${gpu.device.id}-${api}-${framework}`,
+    id: targetIdOf(place),
     api,
     framework,
     stack: withEnv(stack, env),
@@ -95,12 +102,14 @@ export function candidatesOf(
   inventory: Inventory,
   stack: Stack,
   options: ProbeOptions,
+  isWanted: IsWanted,
 ): Promise<Candidate[]> {
   // A registry outlives a driver's upgrade, and NVIDIA's plugin declares nothing that would renew it.
   const freshRegistry = gpus.some(({ device }) => device.kind !== 'software');
   return withToolkits(stack, { ...options, freshRegistry }, async (toolkitFor) => {
     const candidates: Candidate[] = [];
     for (const place of gpus.flatMap((gpu) => placesOf(gpu, inventory))) {
+      if (!isWanted(targetIdOf(place))) continue;
       const candidate = await candidateAt(place, stack, toolkitFor);
       // Before 1.26, and for filters alone in any release, GStreamer has no way to name a Vulkan device but the first.
       const isOutOfReach =

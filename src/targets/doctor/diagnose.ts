@@ -1,4 +1,6 @@
-import type { Candidate } from '../devices/candidates.ts';
+import { GPU_APIS } from '../../model/device.ts';
+import { LINKED_FRAMEWORKS } from '../../model/framework.ts';
+import { type Candidate, type IsWanted, targetIdOf } from '../devices/candidates.ts';
 import type { Inventory } from '../devices/inventory.ts';
 import type { Gpu } from '../devices/join.ts';
 import { failureText } from '../devices/probing.ts';
@@ -39,16 +41,36 @@ function untested({ kernel, device }: Gpu, candidates: readonly Candidate[]): Di
   return [problem('no codec can be tested on it', 'any one of the fixes for this GPU may be enough')];
 }
 
-function diagnoseGpu(gpu: Gpu, inventory: Inventory, candidates: readonly Candidate[]): Diagnosis[] {
+/** Else a target that was not tried may have codecs. */
+function wasTriedWhole(gpu: Gpu, isWanted: IsWanted): boolean {
+  return GPU_APIS.filter((api) => gpu.device.drivers[api]).every((api) =>
+    LINKED_FRAMEWORKS.every((framework) => isWanted(targetIdOf({ gpu, api, framework }))),
+  );
+}
+
+function diagnoseGpu(
+  gpu: Gpu,
+  inventory: Inventory,
+  candidates: readonly Candidate[],
+  isWanted: IsWanted,
+): Diagnosis[] {
   const found = [...diagnoseDrivers(gpu, inventory), ...candidates.flatMap(diagnoseFramework)];
   const isExplained = found.some(({ severity }) => severity === 'problem');
-  return [...(isExplained ? [] : untested(gpu, candidates)), ...found].map((one) => ({
+  return [...(isExplained || !wasTriedWhole(gpu, isWanted) ? [] : untested(gpu, candidates)), ...found].map((one) => ({
     ...one,
     device: gpu.device.id,
   }));
 }
 
-export function diagnose(inventory: Inventory, gpus: readonly Gpu[], candidates: readonly Candidate[]): Diagnosis[] {
+export function diagnose(
+  inventory: Inventory,
+  gpus: readonly Gpu[],
+  candidates: readonly Candidate[],
+  isWanted: IsWanted = () => true,
+): Diagnosis[] {
   const cellsOn = (gpu: Gpu): Candidate[] => candidates.filter((candidate) => candidate.gpu === gpu);
-  return [...gpus.flatMap((gpu) => diagnoseGpu(gpu, inventory, cellsOn(gpu))), ...diagnoseMachine(inventory, gpus)];
+  return [
+    ...gpus.flatMap((gpu) => diagnoseGpu(gpu, inventory, cellsOn(gpu), isWanted)),
+    ...diagnoseMachine(inventory, gpus),
+  ];
 }
