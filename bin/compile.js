@@ -9,8 +9,11 @@ import { fileURLToPath } from 'node:url';
 /** Compiled code lives elsewhere, so the compiler fixes this value. */
 export const packageRoot = process.env.FRAMEPROOF_COMPILED_FROM ?? fileURLToPath(new URL('..', import.meta.url));
 
-/** Loaded by every command and worker: bundling these saves most of the start-up time. */
-const BUNDLED = /^(zod|yaml|commander|p-limit|yocto-queue|fastest-levenshtein|picomatch|semver)($|\/)/;
+/** Those that every command and worker loads, and those that a CommonJS file cannot require. */
+const BUNDLED =
+  /^(zod|yaml|commander|p-limit|fastest-levenshtein|picomatch|semver|cli-table3|pngjs|pixelmatch|log-update)$/;
+/** Each starts a process, and becomes one CommonJS file: that loads in a third of the time of a hundred modules. */
+const PROGRAMS = ['src/cli/main.ts', 'src/engine/host/main.ts', 'src/runner/direct-worker.ts'];
 const UNUSED_BUILD_MS = 24 * 3600 * 1000;
 
 /** @returns {string} */
@@ -37,9 +40,9 @@ function filesBelow(folder) {
     .flatMap((entry) => (entry.isDirectory() ? filesBelow(`${folder}/${entry.name}`) : `${folder}/${entry.name}`));
 }
 
-/** @param {string} file @returns {boolean} */
+/** What Playwright loads. These share their modules. @param {string} file @returns {boolean} */
 function isEntryPoint(file) {
-  return /^(src\/(index|(cli|engine\/host)\/main|runner\/(config|reporter))|suites\/.*\.spec)\.ts$/.test(file);
+  return /^(src\/(index|runner\/(config|reporter|preload))|suites\/.*\.spec)\.ts$/.test(file);
 }
 
 /** Lets compiled code find the dependencies wherever npm put them. @param {string} folder */
@@ -56,31 +59,51 @@ function linkDependencies(folder) {
   }
 }
 
-/** @param {string[]} entryPoints @param {string} folder */
-function bundle(entryPoints, folder) {
+/**
+ * @param {string[]} entryPoints
+ * @param {string} partial where it is written
+ * @param {string} [product] where it will be, unless it is a script
+ */
+function bundle(entryPoints, partial, product) {
   /** @type {typeof import('esbuild')} */
   const esbuild = createRequire(path.join(packageRoot, 'package.json'))('esbuild');
   const { dependencies, devDependencies } = JSON.parse(fs.readFileSync(path.join(packageRoot, 'package.json'), 'utf8'));
-  esbuild.buildSync({
+  /** @type {import('esbuild').BuildOptions} */
+  const common = {
     absWorkingDir: packageRoot,
-    entryPoints,
     outbase: '.',
-    outdir: folder,
+    outdir: partial,
     bundle: true,
-    splitting: true,
-    format: 'esm',
     platform: 'node',
     // The engine also runs inside other stacks, whose Node may be older.
     target: 'node18',
     external: Object.keys({ ...dependencies, ...devDependencies }).filter((name) => !BUNDLED.test(name)),
-    define: { 'process.env.FRAMEPROOF_COMPILED_FROM': JSON.stringify(packageRoot) },
+    define: {
+      'process.env.FRAMEPROOF_COMPILED_FROM': JSON.stringify(packageRoot),
+      'process.env.FRAMEPROOF_COMPILED_TO': JSON.stringify(product ?? ''),
+    },
+    logLevel: 'error',
+  };
+  esbuild.buildSync({
+    ...common,
+    entryPoints,
+    splitting: true,
+    format: 'esm',
     banner: {
       js: "import { createRequire as $require } from 'node:module'; const require = $require(import.meta.url);",
     },
-    logLevel: 'error',
   });
-  fs.writeFileSync(path.join(folder, 'package.json'), '{"type":"module"}');
-  linkDependencies(folder);
+  if (product)
+    esbuild.buildSync({
+      ...common,
+      entryPoints: PROGRAMS,
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      supported: { 'dynamic-import': false },
+      banner: { js: "'use strict';" },
+    });
+  fs.writeFileSync(path.join(partial, 'package.json'), '{"type":"module"}');
+  linkDependencies(partial);
 }
 
 /** @param {string} parent */
@@ -97,6 +120,8 @@ function removeUnusedBuilds(parent) {
  * @returns {string}
  */
 export function compiled(script) {
+  // The compiler fixes this value too, so that the product need not look for itself.
+  if (!script && process.env.FRAMEPROOF_COMPILED_TO) return process.env.FRAMEPROOF_COMPILED_TO;
   const sources = ['bin', 'src', 'suites', ...(script ? ['scripts', 'test'] : [])].flatMap(filesBelow);
   const state = createHash('sha256').update(`${packageRoot}:${script}`);
   for (const file of ['package.json', ...sources]) {
@@ -114,7 +139,8 @@ export function compiled(script) {
   removeUnusedBuilds(parent);
   const partial = fs.mkdtempSync(`${folder}-`);
   try {
-    bundle(script ? [script] : sources.filter(isEntryPoint), partial);
+    if (script) bundle([script], partial);
+    else bundle(sources.filter(isEntryPoint), partial, folder);
     fs.chmodSync(partial, 0o755);
     fs.renameSync(partial, folder);
   } catch (error) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { pathToFileURL } from 'node:url';
+import { runProgram } from './code-cache.js';
 import { buildFolder, compiled } from './compile.js';
 
 /** @returns {string} */
@@ -14,4 +14,4 @@ function compiledOrExit() {
   }
 }
 
-await import(pathToFileURL(`${compiledOrExit()}/src/cli/main.js`).href);
+await runProgram(`${compiledOrExit()}/src/cli/main.cjs`, process.argv[2] === 'run' ? 'run' : 'other');

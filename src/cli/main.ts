@@ -50,9 +50,8 @@ const { description, version } = JSON.parse(fs.readFileSync(packagePath('package
 const program = new Command('frameproof').description(description).version(version).exitOverride();
 for (const command of COMMANDS) command.register(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+/** bin/frameproof.js waits for it. */
+export const loaded = program.parseAsync().catch((error: unknown) => {
   if (!(error instanceof CommanderError)) console.error(`frameproof: ${describe(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-}
+});

@@ -36,7 +36,7 @@ export class EngineProcess {
 
   constructor(stack: Stack, addons: Addons, registry: string, onOutput?: (text: string) => void) {
     const settings: EngineSettings = { addons, supervisor: process.pid, scratch: this.#scratch };
-    const words = [stack.node ?? process.execPath, compiledPath('src/engine/host/main.js')];
+    const words = [stack.node ?? process.execPath, compiledPath('src/engine/host/main.cjs')];
     // A launcher may set a registry of its own, as GStreamer's `meson devenv` does, and nothing would keep that fresh.
     if (stack.launcher.length > 0) words.unshift('env', `GST_REGISTRY=${registry}`);
     const { file, args, env } = commandIn(stack, words, { GST_REGISTRY: registry });

@@ -6,18 +6,16 @@ import { type Trace, videoDevicesOf } from '../model/trace.ts';
 import { skipReason } from '../results/baselines/listing.ts';
 import { heldAttempts } from '../results/runs/held-attempts.ts';
 import type { ResultKey, ResultTable } from '../results/runs/result-table.ts';
-import { markRunning } from '../results/runs/resume.ts';
-import { adoptAddons } from '../system/setup/addons.ts';
 import { onDevice } from '../targets/guard/guard.ts';
-import { CaseRunner } from './cases/case-runner.ts';
+import type { CaseRunner } from './cases/case-runner.ts';
 import { runCase } from './cases/run-case.ts';
 import { expect } from './matchers.ts';
 import type { TargetOption } from './projects.ts';
-import { noteShutdown } from './run-checks.ts';
 import { runSettings } from './settings.ts';
 import { type TargetHandle, targetHandle } from './target-handle.ts';
 import { caseIdOf, isAsExpected, outcomeOfTest, sendResult } from './test-results.ts';
 import { isSpecCase } from './user-specs.ts';
+import { closeRunner, markCase, openRunner } from './worker.ts';
 
 export { expect };
 
@@ -52,14 +50,9 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
 
   runner: [
     async ({ targetId }, use) => {
-      const settings = runSettings();
-      const target = settings.targets.find(({ id }) => id === targetId);
-      if (!target) throw new Error(`the run has no target "${targetId}"`);
-      adoptAddons(settings.addons);
-      const runner = new CaseRunner(target, settings, { freshRegistry: settings.driver === 'bisect' });
+      const runner = openRunner(runSettings(), targetId);
       await use(runner);
-      const failure = await runner.close();
-      if (failure) noteShutdown(settings, target, failure);
+      await closeRunner(runner);
     },
     { scope: 'worker', box: true },
   ],
@@ -70,7 +63,7 @@ export const test = base.extend<TestFixtures, TargetOption & { runner: CaseRunne
       const id = caseIdOf(settings, testInfo.file, testInfo.titlePath.slice(1));
       testInfo.skip(!settings.pending.get(target.id)?.has(id), 'not part of this run on this target');
       const attempt = isSpecCase(id) ? attemptNumber({ case: id, target: target.id }) : undefined;
-      markRunning(settings.runFolder, id, target.id, target.device?.kind === 'hardware', attempt);
+      markCase(settings, target, id, attempt);
       const skipped = isSpecCase(id) ? skipReason(settings.baseline, target, { id }) : undefined;
       testInfo.skip(skipped !== undefined, skipped);
       await use(id);

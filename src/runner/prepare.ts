@@ -17,7 +17,7 @@ import type { CaseRunnerSettings } from './cases/case-runner.ts';
 import { vectorsAmong } from './coding-tools.ts';
 import { type LayerFlags, layersOf, requireLayers } from './evidence/layers.ts';
 import { goneFailures, listsOfPasses, probeFailures } from './run-checks.ts';
-import { absoluteSelector, chooseCases, type Selected } from './selection.ts';
+import { absoluteSelector, type Chosen, chooseCases, type Selected } from './selection.ts';
 import type { RunSettings } from './settings.ts';
 import { compileSpecs, listSpecCases } from './user-specs.ts';
 
@@ -75,15 +75,18 @@ export function resourcesOf(request: Pick<RunRequest, 'resources'>, config: Conf
   return path.resolve(request.resources ?? config.resources ?? defaultResources());
 }
 
-function grepped(ids: readonly string[], grep: string | undefined): string[] {
-  if (ids.length === 0) throw new InputError('the suites hold no case');
-  if (grep === undefined) return [...ids];
-  let pattern: RegExp;
+function patternOf(grep: string): RegExp {
   try {
-    pattern = new RegExp(grep);
+    return new RegExp(grep);
   } catch (error) {
     throw new InputError(`--grep: ${messageOf(error)}`);
   }
+}
+
+function grepped(ids: readonly string[], grep: string | undefined): string[] {
+  if (ids.length === 0) throw new InputError('the suites hold no case');
+  if (grep === undefined) return [...ids];
+  const pattern = patternOf(grep);
   const matching = ids.filter((id) => pattern.test(id));
   if (matching.length > 0) return matching;
   const literal = grep.replace(/^\^|\$$|\\/g, '');
@@ -130,11 +133,28 @@ function nothingToRun(targets: readonly Target[], problems: readonly string[]): 
   return new InputError(`none of the selected cases applies to ${targets.map(({ id }) => id).join(', ')}`);
 }
 
-/** Reads, probes and plans. It writes nothing outside `stateFolder`. */
-export async function prepareRun(request: RunRequest, stateFolder: string): Promise<RunSettings> {
+/** What will be run, as far as that is known before any target is. */
+export interface Outlook {
+  hasSpecs: boolean;
+  /** The built-in cases that `--grep` leaves. */
+  cases: Selected[];
+}
+
+function outlookOf({ cases, specs }: Chosen, grep: string | undefined): Outlook {
+  const pattern = patternOf(grep ?? '');
+  return { hasSpecs: specs.length > 0, cases: cases.filter(({ testCase }) => pattern.test(testCase.id)) };
+}
+
+/** Reads, probes and plans. It writes nothing outside `stateFolder`. `beforeProbing` can start the workers. */
+export async function prepareRun(
+  request: RunRequest,
+  stateFolder: string,
+  beforeProbing?: (outlook: Outlook) => void,
+): Promise<RunSettings> {
   const config = loadConfig(request.config);
   const resources = resourcesOf(request, config);
   const chosen = await chooseCases(request.suites, resources, stacksOf(config)[0]);
+  beforeProbing?.(outlookOf(chosen, request.grep));
   const expected = listsOfPasses(loadBaseline(request.baseline ?? config.baseline)).map(({ scope }) => scope);
   const { targets, dead, problems, references, missing } = await discoverTargets(config, request.targets, expected);
   const common = caseRunnerSettings(request, config, references, stateFolder);

@@ -16,7 +16,7 @@ import { appendResult, type RunInfo, startRun } from '../results/runs/folder.ts'
 import { heldAttempts, holdAttempt } from '../results/runs/held-attempts.ts';
 import type { ResultKey, ResultTable } from '../results/runs/result-table.ts';
 import { messageOf } from '../system/errors.ts';
-import { removeFolder } from '../system/temporary.ts';
+import { abandonRun } from './launch.ts';
 import { Progress } from './progress.ts';
 import { notedShutdowns, recordOnce } from './run-checks.ts';
 import { runSettings } from './settings.ts';
@@ -123,9 +123,9 @@ export default class RunReporter implements Reporter {
   }
 
   #abandon(): void {
-    removeFolder(this.#settings.stateFolder);
+    // Started by hand, Playwright has no group of its own, and its config removes the state folder on the way out.
     if (this.#settings.driver === 'playwright') process.exit(2);
-    process.kill(-process.pid, 'SIGKILL');
+    abandonRun(this.#settings.stateFolder);
   }
 
   #identify(test: TestCase): ResultKey {

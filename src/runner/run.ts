@@ -10,11 +10,22 @@ import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
 import { type ClosingRequest, closeRun } from './close.ts';
-import { runPlaywright } from './playwright-process.ts';
-import { prepareRun, type RunRequest, withPending } from './prepare.ts';
+import { DirectLaunch } from './direct.ts';
+import type { Launch } from './launch.ts';
+import { runPlaywright, startPlaywright } from './playwright-process.ts';
+import { type Outlook, prepareRun, type RunRequest, withPending } from './prepare.ts';
 import { recordOnce } from './run-checks.ts';
 import type { RunSettings } from './settings.ts';
 import { resultOfAttempts, unfinishedTests } from './spec-attempts.ts';
+
+/** So many cases go the direct way, on any number of targets. */
+const HANDFUL = 8;
+
+function launchFor({ hasSpecs, cases }: Outlook, stateFolder: string): Launch {
+  const wantsPlaywright = hasSpecs || cases.length > HANDFUL || Boolean(process.env.FRAMEPROOF_ALWAYS_PLAYWRIGHT);
+  if (wantsPlaywright) return startPlaywright({ stateFolder, driver: 'frameproof', hasSpecs });
+  return new DirectLaunch([...new Set(cases.map(({ suite }) => suite.name))], stateFolder);
+}
 
 /** What the run was first asked for stands; only the workers and the report may change. */
 function resumed(folder: string, request: RunRequest): RunRequest {
@@ -33,10 +44,10 @@ function open(settings: RunSettings, isResumed: boolean): RunSettings {
   return withPending(settings, pending);
 }
 
-/** Launches Playwright until no test of a user's spec wants another attempt. Gives the signal that stopped it, if one did. */
-async function runPending(settings: RunSettings): Promise<NodeJS.Signals | undefined> {
+/** Playwright is launched again until no test of a user's spec wants another attempt. Gives the signal that stopped it. */
+async function runPending(settings: RunSettings, launch: Launch | undefined): Promise<NodeJS.Signals | undefined> {
   const hasWork = [...settings.pending.values()].some(({ size }) => size > 0);
-  let stoppedBy = hasWork ? await runPlaywright(settings) : undefined;
+  let stoppedBy = hasWork ? await launch?.run(settings) : undefined;
   let unfinished = unfinishedTests(settings);
   while (!stoppedBy && unfinished.length > 0) {
     const pending: Record<string, string[]> = Object.fromEntries(settings.targets.map(({ id }) => [id, []]));
@@ -61,13 +72,14 @@ async function runPending(settings: RunSettings): Promise<NodeJS.Signals | undef
 /** `frameproof run`. `resume` is a run folder to finish. Gives the exit status. */
 export async function run(request: RunRequest, report: ClosingRequest | undefined, resume?: string): Promise<number> {
   const stateFolder = makeTemporaryFolder();
+  let launch: Launch | undefined;
   try {
-    const settings = open(
-      await prepareRun(resume ? resumed(resume, request) : request, stateFolder),
-      resume !== undefined,
-    );
+    const prepared = await prepareRun(resume ? resumed(resume, request) : request, stateFolder, (outlook) => {
+      launch = launchFor(outlook, stateFolder);
+    });
+    const settings = open(prepared, resume !== undefined);
     recordOnce(settings.runFolder, settings.failedAtStart);
-    const stoppedBy = await runPending(settings);
+    const stoppedBy = await runPending(settings, launch);
     const exitStatus = await closeRun(settings, stoppedBy ? undefined : report);
     if (stoppedBy)
       console.log(
@@ -75,6 +87,7 @@ export async function run(request: RunRequest, report: ClosingRequest | undefine
       );
     return exitStatus;
   } finally {
+    launch?.cancel();
     removeFolder(stateFolder);
   }
 }

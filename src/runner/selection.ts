@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { SUITES } from '../../suites/index.ts';
+import { allSuites, loadSuite, SUITE_NAMES } from '../../suites/index.ts';
 import type { Suite } from '../engine/suite.ts';
 import { readHead } from '../media/container.ts';
 import type { Case } from '../model/case.ts';
@@ -28,12 +28,6 @@ export interface Chosen {
   notices: string[];
 }
 
-function suiteNamed(name: string): Suite {
-  const suite = SUITES.find((candidate) => candidate.name === name);
-  if (!suite) throw new Error(`there is no built-in suite "${name}"`);
-  return suite;
-}
-
 function tagged(suite: Suite, cases: readonly Case[], origin?: string): Selected[] {
   return cases.map((testCase) => ({ suite, testCase: origin ? { ...testCase, origin } : testCase }));
 }
@@ -43,19 +37,24 @@ function vectorFiles(selector: string, resources: string): string[] {
     return suiteFilesFor(selector, resources);
   } catch (error) {
     if (!(error instanceof UnknownSuiteError)) throw error;
-    const builtIn = SUITES.map(({ name }) => name);
-    const hint = didYouMean(selector, [...builtIn, ...knownSuiteNames(resources)]);
-    const known = `; the built-in ones are ${builtIn.join(', ')}, and "frameproof vectors list" shows the others`;
+    const hint = didYouMean(selector, [...SUITE_NAMES, ...knownSuiteNames(resources)]);
+    const known = `; the built-in ones are ${SUITE_NAMES.join(', ')}, and "frameproof vectors list" shows the others`;
     throw new InputError(`unknown suite "${selector}"${hint || known}`);
   }
 }
 
 /** Of several suites, an audio one is left out with a notice. Alone, it is an error. */
-function vectorCases(selector: string, resources: string, isAlone: boolean, notices: string[]): Selected[] {
+async function vectorCases(
+  selector: string,
+  resources: string,
+  isAlone: boolean,
+  notices: string[],
+): Promise<Selected[]> {
   const files = vectorFiles(selector, resources);
+  const decode = await loadSuite('decode');
   return files.flatMap((file) => {
     try {
-      return tagged(suiteNamed('decode'), loadSuiteFile(file, resources), path.resolve(file));
+      return tagged(decode, loadSuiteFile(file, resources), path.resolve(file));
     } catch (error) {
       if (!(error instanceof AudioSuiteError) || (isAlone && files.length === 1)) throw error;
       notices.push(error.message);
@@ -66,13 +65,14 @@ function vectorCases(selector: string, resources: string, isAlone: boolean, noti
 
 /** A file that is no suite of vectors: a scenario, a source to encode, a clip. */
 async function fileCases(file: string, stack: Stack): Promise<Selected[] | undefined> {
-  for (const suite of SUITES) {
+  if (file.endsWith('.json')) return undefined;
+  for (const suite of await allSuites()) {
     const cases = suite.casesIn?.(file);
     if (cases) return tagged(suite, cases, path.resolve(file));
   }
-  const isJson = file.endsWith('.json') || /^\W*\{\s*"/.test(readHead(file).toString('latin1', 0, 256));
+  const isJson = /^\W*\{\s*"/.test(readHead(file).toString('latin1', 0, 256));
   const clip = isJson ? undefined : await caseOfFile(file, stack);
-  return clip && tagged(suiteNamed('decode'), [clip], path.resolve(file));
+  return clip && tagged(await loadSuite('decode'), [clip], path.resolve(file));
 }
 
 function withoutRepeats(cases: readonly Selected[]): Selected[] {
@@ -94,7 +94,7 @@ export async function chooseCases(selectors: readonly string[], resources: strin
   const specs: string[] = [];
   const notices: string[] = [];
   const casesOf = async (selector: string): Promise<Selected[]> => {
-    const builtIn = SUITES.find(({ name }) => name === selector);
+    const builtIn = SUITE_NAMES.includes(selector) ? await loadSuite(selector) : undefined;
     const usersOwn = builtIn && LATER_NAMES.includes(selector) && findSuiteFile(selector, resources);
     if (usersOwn)
       notices.push(`Warning: ${usersOwn} hides the built-in suite "${selector}"; rename it to run that one`);
@@ -110,7 +110,7 @@ export async function chooseCases(selectors: readonly string[], resources: strin
       vectorCases(selector, resources, selectors.length === 1, notices)
     );
   };
-  const usual = selectors.length > 0 ? [] : SUITES.filter(({ runsOnlyWhenNamed }) => !runsOnlyWhenNamed);
+  const usual = selectors.length > 0 ? [] : (await allSuites()).filter(({ runsOnlyWhenNamed }) => !runsOnlyWhenNamed);
   let cases = usual.flatMap((suite) => tagged(suite, suite.cases()));
   for (const selector of selectors) cases = cases.concat(await casesOf(selector));
   const warnings = cases.flatMap(({ testCase }) => testCase.warnings ?? []);
@@ -120,5 +120,5 @@ export async function chooseCases(selectors: readonly string[], resources: strin
 
 /** A selector as it would be given from any folder. */
 export function absoluteSelector(selector: string): string {
-  return !SUITES.some(({ name }) => name === selector) && fs.existsSync(selector) ? path.resolve(selector) : selector;
+  return !SUITE_NAMES.includes(selector) && fs.existsSync(selector) ? path.resolve(selector) : selector;
 }

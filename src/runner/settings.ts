@@ -1,5 +1,6 @@
 // Playwright loads the config again in every worker. Whatever was probed and read is handed to them in one file.
 
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import v8 from 'node:v8';
@@ -8,6 +9,7 @@ import type { Case } from '../model/case.ts';
 import type { Result } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
 import type { RunInfo } from '../results/runs/folder.ts';
+import { writeFileAtomically } from '../system/atomic-file.ts';
 import type { KnownAddons } from '../system/setup/addons.ts';
 import type { CaseRunnerSettings } from './cases/case-runner.ts';
 
@@ -40,18 +42,25 @@ export interface RunSettings extends CaseRunnerSettings {
   driver: 'frameproof' | 'list' | 'playwright' | 'bisect';
 }
 
-/** Gives the value for `SETTINGS_VARIABLE`. */
-export function saveSettings(settings: RunSettings): string {
-  const file = path.join(settings.stateFolder, 'settings');
-  fs.writeFileSync(file, v8.serialize(settings));
+/** A value for `SETTINGS_VARIABLE`. Each launch has its own, and the file exists once it is whole. */
+export function newSettingsFile(stateFolder: string): string {
+  return path.join(stateFolder, `settings-${randomUUID()}`);
+}
+
+export function saveSettings(settings: RunSettings, file = newSettingsFile(settings.stateFolder)): string {
+  writeFileAtomically(file, v8.serialize(settings));
+  return file;
+}
+
+export function settingsFile(): string {
+  const file = process.env[SETTINGS_VARIABLE];
+  if (!file) throw new Error('Frameproof\'s tests need its config: run the spec with "frameproof run --suite FILE"');
   return file;
 }
 
 let loaded: RunSettings | undefined;
 
 export function runSettings(): RunSettings {
-  const file = process.env[SETTINGS_VARIABLE];
-  if (!file) throw new Error('Frameproof\'s tests need its config: run the spec with "frameproof run --suite FILE"');
-  loaded ??= v8.deserialize(fs.readFileSync(file)) as RunSettings;
+  loaded ??= v8.deserialize(fs.readFileSync(settingsFile())) as RunSettings;
   return loaded;
 }

@@ -15,7 +15,7 @@ export function cachePath(...parts: string[]): string {
 
 let compiledFolder: string | undefined;
 
-/** The compiled form of an entry point, such as `src/engine/host/main.js`. */
+/** The compiled form of an entry point, such as `src/engine/host/main.cjs`. */
 export function compiledPath(file: string): string {
   compiledFolder ??= compiled();
   return path.join(compiledFolder, file);

@@ -15,7 +15,7 @@ import { tolerancesSchema } from '../../src/system/config/tolerances.ts';
 import { makeTemporaryFolder, removeFolder } from '../../src/system/temporary.ts';
 import { discoverGpus } from '../../src/targets/gpus.ts';
 import { softwareTargets } from '../../src/targets/software.ts';
-import { SUITES } from '../../suites/index.ts';
+import { allSuites } from '../../suites/index.ts';
 import { createRealDriverLab, type Machine, type RealDriverLab } from './lab.ts';
 import type { Distribution } from './packages.ts';
 import { type ExpectedFrame, encodes, framesOut, withoutPixels } from './rule.ts';
@@ -150,7 +150,7 @@ export async function surveyMachine(
     if (targets.length === 0) throw new Error(['the drivers gave no target', ...problems].join('\n'));
     for (const target of targets) {
       const name = `${target.api}-${target.framework}`;
-      for (const suite of SUITES) {
+      for (const suite of await allSuites()) {
         for (const testCase of suite.cases()) {
           if (!suite.serves(target, testCase) || !options.isWanted(name, testCase)) continue;
           const row = { target: name, case: testCase.id, ...(await survey.judge(target, suite, testCase)) };

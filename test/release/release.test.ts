@@ -7,7 +7,7 @@ import { verdictOf } from '../../src/results/baselines/verdict.ts';
 import { readRun } from '../../src/results/runs/read.ts';
 import { groupBy } from '../../src/system/collections.ts';
 import { packagePath } from '../../src/system/paths.ts';
-import { SUITES } from '../../suites/index.ts';
+import { allSuites } from '../../suites/index.ts';
 import { frameproof, runFrameproof, scratchFolder } from '../support/cli.ts';
 
 describe.for(['91030ad'])('what release %s', (release) => {
@@ -18,8 +18,8 @@ describe.for(['91030ad'])('what release %s', (release) => {
   const missingFrom = (present, name) => linesOf(name).filter((line) => !present.includes(line));
   const command = (...words) => frameproof(words, { cwd: folder });
 
-  test('named is still there: cases and finding kinds', () => {
-    const cases = SUITES.flatMap((suite) => suite.cases().map(({ id }) => id));
+  test('named is still there: cases and finding kinds', async () => {
+    const cases = (await allSuites()).flatMap((suite) => suite.cases().map(({ id }) => id));
     expect(missingFrom(cases, 'cases.txt')).toEqual([]);
     expect(missingFrom(FINDING_KINDS, 'kinds.txt')).toEqual([]);
   });

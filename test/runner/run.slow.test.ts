@@ -24,6 +24,36 @@ const runTroubled = (trouble, ...flags) =>
   runFrameproof([...suite, '--target', 't', '--workers', '1', ...flags], { config: troubled(trouble) });
 const statusesOf = ({ results }) => results.map(({ status }) => status);
 
+const WAYS = { direct: { FRAMEPROOF_ALWAYS_PLAYWRIGHT: '' }, Playwright: { FRAMEPROOF_ALWAYS_PLAYWRIGHT: '1' } };
+
+test('both ways write the same run folder, also when a worker dies', async () => {
+  const folder = scratchFolder();
+  const vectors = { a: clip, b: clip, c: clip, wrong: { ...clip, md5: '1'.repeat(32) }, absent: { md5: clip.md5 } };
+  const args = [...writeSuite(folder, vectors), '--target', 't', '--target', 'sw-ffmpeg', '--workers', '1', '--strict'];
+  const killWorker = 'worker=$(cut -d" " -f4 /proc/$PPID/stat); cp /proc/$worker/cmdline worker; kill -KILL $worker';
+  const config = troubled(`${killWorker}; sleep 999`);
+  const VARYING = ['seconds', 'fps', 'startedAt', 'finishedAt', 'commandLine'];
+  const folderOf = async (way) => {
+    const { out, results, status } = await runFrameproof(args, { config, cwd: folder, env: WAYS[way] });
+    const record = JSON.parse(fs.readFileSync(path.join(out, 'run.json'), 'utf8'));
+    const text = JSON.stringify({ record, results }, (key, value) => (VARYING.includes(key) ? typeof value : value));
+    const names = fs.readdirSync(out, { recursive: true }).sort();
+    const worker = fs.readFileSync(path.join(folder, 'worker'), 'utf8');
+    expect(worker).toMatch(way === 'direct' ? /direct-worker/ : /playwright/);
+    // Artifacts are named after their content, and logs have times in them.
+    const steady = JSON.stringify({ status, names, ...JSON.parse(text.replaceAll(record.id, 'ID')) });
+    return JSON.parse(steady.replace(/[\da-f]{8}-(?=[\w-]+\.log)/g, ''), (key, value) =>
+      key === 'names' ? value.sort() : value?.name?.endsWith?.('.log') ? value.name : value,
+    );
+  };
+  const direct = await folderOf('direct');
+  expect(direct.results.map((result) => `${result.target} ${result.status}`)).toEqual([
+    ...['pass', 'pass', 'pass', 'fail', 'error'].map((status) => `sw-ffmpeg ${status}`),
+    ...['pass', 'error', 'pass', 'fail', 'error'].map((status) => `t ${status}`),
+  ]);
+  expect(await folderOf('Playwright')).toEqual(direct);
+});
+
 test('a crash costs one case', async () => {
   const run = await runTroubled('echo about to die >&2; kill -SEGV $PPID; sleep 999');
   expect([run.status, ...statusesOf(run)]).toEqual([1, 'pass', 'crash', 'pass']);
@@ -59,15 +89,15 @@ test('a time-out costs one case', async () => {
   expect(run.results[1].findings[0].message).toContain(`within ${run.seconds} s`);
 });
 
-test.each(['SIGINT', 'SIGKILL'])(
-  'after %s, what finished is there, nothing runs on, and the run can be resumed',
-  async (signal) => {
+test.each(['SIGINT', 'SIGKILL'].flatMap((signal) => Object.keys(WAYS).map((way) => [signal, way])))(
+  'after %s on the %s way, what finished is there, nothing runs on, and the run can be resumed',
+  async (signal, way) => {
     const cwd = scratchFolder();
     fs.writeFileSync(
       path.join(cwd, 'frameproof.yaml'),
       JSON.stringify(troubled('test -e hung || { touch hung; sleep 999; }')),
     );
-    const env = { FRAMEPROOF_TEST_MARK: signal };
+    const env = { FRAMEPROOF_TEST_MARK: signal, ...WAYS[way] };
     const { child, done } = startFrameproof(
       ['run', ...suite, '--target', 't', '--workers', '1', '--out', 'out', '--repeat', '2'],
       {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../src/system/paths.ts';
-import { SUITES } from '../../suites/index.ts';
+import { SUITE_NAMES } from '../../suites/index.ts';
 import { filesIn, read } from '../support/project.ts';
 
 const ROWS = [...read('docs/architecture.md').matchAll(/^\| `((?:src|suites)\/\w+)` \|.*\|(.*)\|$/gm)];
@@ -15,7 +15,7 @@ const ORDER = ROWS.flatMap(([, folder, below]) => [
 const SOURCES = [...filesIn('src', '.ts'), ...filesIn('suites', '.ts')].filter((file) => file !== 'src/index.ts');
 
 const contains = (outer, inner) => `${inner}/`.startsWith(`${outer}/`);
-const suiteOf = (folder) => SUITES.find(({ name }) => contains(`suites/${name}`, folder));
+const suiteOf = (folder) => SUITE_NAMES.find((name) => contains(`suites/${name}`, folder));
 
 function mayImport(file, imported) {
   const [from, to] = [path.dirname(file), path.dirname(imported)];

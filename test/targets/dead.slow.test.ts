@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Engine } from '../../src/engine/engine.ts';
 import { readRun } from '../../src/results/runs/read.ts';
 import { takeInventory } from '../../src/targets/devices/inventory.ts';
@@ -101,16 +101,21 @@ describe('a GPU whose driver', () => {
     expect(await whyGone(context, 'va', { address, processing: {} })).toMatch(/hung when probed/);
   });
 
-  test('crashes in its exit handler fails the run, though every case passes', async () => {
-    const device = intelGpu({ faults: [{ kind: 'exit-crash', operation: 'decode' }] });
-    const run = await runOnLab(
-      [device],
-      [...only('h264-1-frame', 'h264-main'), '--target', '*-va-*', '--workers', '2'],
-    );
-    expect(failuresOf(run)).toEqual(INTEL.map((id) => `${id} run/shutdown crash shutdown-failed`));
-    expect(run.printed).toContain('while shutting down, the engine died of SIGSEGV');
-    expect([run.status, readRun(run.out).conflicts]).toEqual([1, []]);
-  });
+  test.each(['', '1'])(
+    'crashes in its exit handler fails the run, though every case passes (Playwright: %j)',
+    async (always) => {
+      vi.stubEnv('FRAMEPROOF_ALWAYS_PLAYWRIGHT', always);
+      onTestFinished(() => vi.unstubAllEnvs());
+      const device = intelGpu({ faults: [{ kind: 'exit-crash', operation: 'decode' }] });
+      const run = await runOnLab(
+        [device],
+        [...only('h264-1-frame', 'h264-main'), '--target', '*-va-*', '--workers', '2'],
+      );
+      expect(failuresOf(run)).toEqual(INTEL.map((id) => `${id} run/shutdown crash shutdown-failed`));
+      expect(run.printed).toContain('while shutting down, the engine died of SIGSEGV');
+      expect([run.status, readRun(run.out).conflicts]).toEqual([1, []]);
+    },
+  );
 });
 
 test('a target that the baseline lists passes for fails the run once it has gone', async () => {

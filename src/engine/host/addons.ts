@@ -19,7 +19,7 @@ export function loadAddon<Addon>(name: AddonName): Addon {
   if (!loaded.has(name)) {
     const addon = engineSettings().addons[name];
     if ('problem' in addon) throw new InputError(addon.problem);
-    loaded.set(name, createRequire(import.meta.url)(addon.file));
+    loaded.set(name, createRequire(addon.file)(addon.file));
   }
   return loaded.get(name) as Addon;
 }
