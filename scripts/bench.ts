@@ -8,6 +8,7 @@ import type { Row } from './bench/measure.ts';
 import { bisectSteps, manyCases, starting } from './bench/overhead.ts';
 import { longStream } from './bench/stream.ts';
 import { verifying } from './bench/verify.ts';
+import { firstBuild, npmStart, reproducing, reproducingOnGpu } from './bench/waiting.ts';
 
 /** It prints a table of its own. */
 async function manyResults(): Promise<Row[]> {
@@ -21,6 +22,10 @@ const BENCHMARKS: Record<string, (folder: string) => Promise<Row[]>> = {
   stream: longStream,
   cases: manyCases,
   start: starting,
+  reproduce: reproducing,
+  'reproduce-gpu': reproducingOnGpu,
+  'npm-start': npmStart,
+  build: firstBuild,
   bisect: bisectSteps,
   results: manyResults,
 };

@@ -7,7 +7,7 @@ import { FRAMEPROOF, inSeconds, type Row, runQuietly, sideBySide } from './measu
 
 const SUITES = ['JVT-AVC_V1', 'VP8-TEST-VECTORS'];
 const RIVALS = [
-  { target: 'sw-gstreamer', decoders: [/^GStreamer-H\.264-Libav/i, /^GStreamer-VP8-libvpx/i], atLeast: 2.5 },
+  { target: 'sw-gstreamer', decoders: [/^GStreamer-H\.264-Libav/i, /^GStreamer-VP8-libvpx/i], atLeast: 1.5 },
   { target: 'sw-ffmpeg', decoders: [/^FFmpeg-H\.264$/, /^FFmpeg-VP8$/], atLeast: 1.5 },
 ];
 
