@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "../common/binding.h"
+#include "md5.h"
 #include "pixels.h"
 
 namespace frameproof {
@@ -72,10 +73,46 @@ class Hasher : public Napi::ObjectWrap<Hasher> {
   std::thread thread_;
 };
 
+// The MD5 of a whole stream, which takes longer than a GPU takes to decode it.
+class StreamMd5 : public Napi::ObjectWrap<StreamMd5> {
+ public:
+  explicit StreamMd5(const Napi::CallbackInfo& info) : ObjectWrap(info) {}
+  ~StreamMd5() override { Wait(); }
+
+  // (bytes) They are read until the next call, and must not change before it.
+  void Add(const Napi::CallbackInfo& info) {
+    const auto bytes = info[0].As<Napi::Uint8Array>();
+    Wait();
+    if (bytes.ByteLength() < kWorthAThread) return md5_.Add(bytes.Data(), bytes.ByteLength());
+    in_use_ = Napi::Persistent(bytes);
+    thread_ = std::thread(&Md5::Add, &md5_, bytes.Data(), bytes.ByteLength());
+  }
+
+  Napi::Value Finish(const Napi::CallbackInfo& info) {
+    Wait();
+    in_use_.Reset();
+    return Napi::String::New(info.Env(), Md5(md5_).Finish());
+  }
+
+ private:
+  static constexpr size_t kWorthAThread = 256 * 1024;
+
+  void Wait() {
+    if (thread_.joinable()) thread_.join();
+  }
+
+  Md5 md5_;
+  Napi::Reference<Napi::Uint8Array> in_use_;
+  std::thread thread_;
+};
+
 const Exports kExports([](Napi::Env env, Napi::Object exports) {
   exports.Set("Hasher", Hasher::DefineClass(env, "Hasher",
                                             {Hasher::InstanceMethod<&Hasher::Add>("add"),
                                              Hasher::InstanceMethod<&Hasher::Finish>("finish")}));
+  exports.Set("StreamMd5", StreamMd5::DefineClass(env, "StreamMd5",
+                                                  {StreamMd5::InstanceMethod<&StreamMd5::Add>("add"),
+                                                   StreamMd5::InstanceMethod<&StreamMd5::Finish>("finish")}));
 });
 
 }  // namespace

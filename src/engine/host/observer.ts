@@ -6,7 +6,7 @@ import { NANOSECOND_BASE } from '../../model/time.ts';
 import type { FrameRecord, Trace, Track } from '../../model/trace.ts';
 import { ask } from './channel.ts';
 import { checksumOf } from './checksums.ts';
-import { type FrameHandle, type Hasher, native, pixels, shapeOf, takePicture } from './pixels.ts';
+import { type FrameHandle, type Hasher, native, pixels, type StreamMd5, shapeOf, takePicture } from './pixels.ts';
 import { openSource, type PictureReader } from './sources.ts';
 
 /** What a framework says of a frame. */
@@ -18,17 +18,20 @@ export class Observer {
   readonly observation: Observation;
   readonly #trace: Trace;
   readonly #name: string;
-  readonly #md5: Hash | undefined;
+  readonly #md5: StreamMd5 | undefined;
   readonly #semiPlanarMd5: Hash | undefined;
   readonly #against: PictureReader | undefined;
   #hasher: Hasher | undefined;
-  #picture: Picture | undefined;
+  /** Written over by the next frame. */
+  #spare: Picture | undefined;
+  /** The MD5's thread may still be reading it. */
+  #last: Picture | undefined;
 
   constructor(trace: Trace, name: string, observation: Observation) {
     this.observation = observation;
     this.#trace = trace;
     this.#name = name;
-    this.#md5 = observation.md5 ? createHash('md5') : undefined;
+    this.#md5 = observation.md5 ? new (pixels().StreamMd5)() : undefined;
     this.#semiPlanarMd5 = observation.semiPlanarMd5 ? createHash('md5') : undefined;
     this.#against = observation.against && openSource(observation.against.source);
     trace.tracks[name] = this.track;
@@ -46,8 +49,10 @@ export class Observer {
     if (skipPixels) {
       pixels().release(frame);
     } else if (md5 || this.#semiPlanarMd5 || checksum || stamps || against || send) {
-      this.#picture = takePicture(frame, this.#picture);
-      this.#examine(this.#picture, record);
+      const picture = takePicture(frame, this.#spare);
+      this.#spare = md5 ? this.#last : picture;
+      this.#last = picture;
+      this.#examine(picture, record);
     } else {
       this.#hasher ??= new (pixels().Hasher)();
       this.#hasher.add(frame);
@@ -74,7 +79,7 @@ export class Observer {
       const record = this.track.frames[index];
       if (record) record.hashes = hashes;
     });
-    if (this.#md5) this.track.md5 = this.#md5.digest('hex');
+    if (this.#md5) this.track.md5 = this.#md5.finish();
     if (this.#semiPlanarMd5) this.track.semiPlanarMd5 = this.#semiPlanarMd5.digest('hex');
     this.#against?.close?.();
   }
@@ -84,7 +89,7 @@ export class Observer {
     const index = this.track.frames.length - 1;
     const whole = { x: 0, y: 0, width: picture.width, height: picture.height };
     record.hashes = pixels().hash(native(picture));
-    this.#md5?.update(picture.data);
+    this.#md5?.add(picture.data);
     this.#semiPlanarMd5?.update(toSemiPlanar(picture));
     if (checksum) record.checksum = checksum.map((method) => checksumOf(picture, method)).join(' ');
     if (stamps)

@@ -31,11 +31,18 @@ export interface Hasher {
   finish(): string[][];
 }
 
+export interface StreamMd5 {
+  /** Another thread reads the bytes until the next call, so they must not change before it. */
+  add(bytes: Uint8Array): void;
+  finish(): string;
+}
+
 type NativeShape = Size & Sampling;
 type NativePicture = NativeShape & { data: Uint8Array };
 
 interface PixelsAddon {
   Hasher: new () => Hasher;
+  StreamMd5: new () => StreamMd5;
   frameFrom(data: Uint8Array, shape: NativeShape, components: ComponentLayout[]): FrameHandle;
   describe(frame: FrameHandle): NativeShape;
   conform(frame: FrameHandle, wanted: Sampling): void;
