@@ -15,7 +15,7 @@ export interface Bitstream {
   lacksIdr?: boolean;
 }
 
-/** What a software decode on the reference stack shows a stream to be. */
+/** What the reference stack shows a stream to be, by its headers or by decoding it. */
 export interface StreamInfo {
   container: Container;
   codec: Codec;

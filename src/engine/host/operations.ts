@@ -5,7 +5,7 @@ import type { Plan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { av } from './av/addon.ts';
 import { clipOperations } from './av/clips.ts';
-import { describeFile, surveyStream } from './av/describe.ts';
+import { describeFile, surveyByHeaders, surveyStream } from './av/describe.ts';
 import { describeComponent, runAvGraph } from './av/graph/run.ts';
 import { traceHeaders, traceTools } from './av/headers.ts';
 import { runAvDecode } from './av/run.ts';
@@ -55,6 +55,7 @@ export const operations = {
   avHeaders: traceHeaders,
   avTools: traceTools,
   avSurvey: surveyStream,
+  avSurveyByHeaders: surveyByHeaders,
   ...clipOperations,
   ...probeOperations,
   ...timingOperations,

@@ -14,7 +14,7 @@ import type { StreamSurvey } from '../host/av/describe.ts';
 import { demuxingOf } from './bitstream.ts';
 import { type HeaderFacts, headerFacts, WHOLE_STREAM_TIMEOUT_MS } from './headers.ts';
 
-const CACHE_VERSION = 3;
+const CACHE_VERSION = 4;
 /** libavcodec's own AV1 decoder needs a GPU. */
 const AV1_DECODERS = ['libdav1d', 'libaom-av1'];
 
@@ -39,21 +39,30 @@ function declaredH266({ file, codec, container }: Bitstream): H266Stream | undef
   return readH266Stream(bytes);
 }
 
-async function survey(engine: Engine, bitstream: Bitstream): Promise<StreamSurvey & HeaderFacts> {
+/** `headers` decodes only the first frame, unless they leave something open. */
+export type FactSource = 'headers' | 'decode';
+
+type Survey = StreamSurvey & HeaderFacts & { source: FactSource };
+
+async function survey(engine: Engine, bitstream: Bitstream, source: FactSource): Promise<Survey> {
   const { file, codec, track } = bitstream;
   const name = `streams/${hashFile(file, 'sha256')}-${codec}${track ? `-${track}` : ''}`;
-  const entry = cacheEntry<StreamSurvey & HeaderFacts>(name, CACHE_VERSION);
+  const entry = cacheEntry<Survey>(name, CACHE_VERSION);
   const cached = entry.read();
-  if (cached) return cached;
+  if (cached && (cached.source === 'decode' || source === 'headers')) return cached;
   const decoder = await softwareDecoderOf(engine, bitstream);
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1', export_side_data: 'film_grain' };
   const input = { ...demuxingOf(bitstream), decoder, decoderOptions };
-  const found = await engine.call('avSurvey', input, { timeoutMs: WHOLE_STREAM_TIMEOUT_MS });
+  const patience = { timeoutMs: WHOLE_STREAM_TIMEOUT_MS };
+  const declared =
+    source === 'headers' ? await engine.call('avSurveyByHeaders', { ...input, codec }, patience) : undefined;
+  const found = declared ?? (await engine.call('avSurvey', input, patience));
   if (found.runs.length === 0) {
     const cause = found.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
   }
-  const whole = { ...found, ...(await headerFacts(engine, bitstream, found.decoder?.profile)) };
+  const facts = await headerFacts(engine, bitstream, found.decoder?.profile);
+  const whole: Survey = { ...found, ...facts, source: declared ? 'headers' : 'decode' };
   entry.write(whole);
   return whole;
 }
@@ -63,7 +72,11 @@ function shapeOnly({ width, height, format }: Shape): Shape {
 }
 
 /** `engine` is one on the reference stack. */
-export async function describeStream(engine: Engine, bitstream: Bitstream): Promise<StreamInfo> {
+export async function describeStream(
+  engine: Engine,
+  bitstream: Bitstream,
+  source: FactSource = 'headers',
+): Promise<StreamInfo> {
   const declared = declaredH266(bitstream);
   if (declared) {
     const { profile, level, shapes, pictureCount: frameCount } = declared;
@@ -90,7 +103,7 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
     baselineTool,
     exactProfile,
     monochrome,
-  } = await survey(engine, bitstream);
+  } = await survey(engine, bitstream, source);
   const rates = [file?.video?.averageRate, decoder?.frameRate];
   const stated = isBare(bitstream.container) ? rates.slice(1) : rates;
   return {
@@ -110,8 +123,12 @@ export async function describeStream(engine: Engine, bitstream: Bitstream): Prom
 }
 
 /** Of each frame in turn. Empty where they cannot be told. */
-export async function frameShapes(engine: Engine, bitstream: Bitstream): Promise<Shape[]> {
+export async function frameShapes(
+  engine: Engine,
+  bitstream: Bitstream,
+  source: FactSource = 'headers',
+): Promise<Shape[]> {
   const declared = declaredH266(bitstream);
   if (declared) return declared.pictureShapes;
-  return (await survey(engine, bitstream)).runs.flatMap((run) => Array<Shape>(run.count).fill(shapeOnly(run)));
+  return (await survey(engine, bitstream, source)).runs.flatMap((run) => Array<Shape>(run.count).fill(shapeOnly(run)));
 }

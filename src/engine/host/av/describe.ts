@@ -1,3 +1,4 @@
+import type { Codec } from '../../../model/codec.ts';
 import type { Shape } from '../../../model/picture.ts';
 import { isSameShape } from '../../../model/picture.ts';
 import type { AvInput } from '../../../model/plan.ts';
@@ -6,6 +7,7 @@ import { InputError } from '../../../system/errors.ts';
 import { isAvRefusal } from '../faults.ts';
 import { pixels, shapeOf } from '../pixels.ts';
 import { type AvDecoderInfo, type AvFileInfo, av } from './addon.ts';
+import { traceFrameCount } from './headers.ts';
 import { Input, openDemuxer } from './input.ts';
 import { tracingAv } from './run.ts';
 
@@ -53,4 +55,17 @@ export function surveyStream(spec: AvInput): StreamSurvey {
     }
   }).messages;
   return survey;
+}
+
+/**
+ * What `surveyStream` would give, where the headers show that every frame is like the first. Only that one is decoded,
+ * so that libavcodec still names the profile and the format, and a stream that it cannot decode still has no facts.
+ */
+export function surveyByHeaders({ codec, ...spec }: AvInput & { codec: Codec }): StreamSurvey | undefined {
+  const counted = traceFrameCount(codec, spec);
+  if (!counted) return undefined;
+  const survey = surveyStream({ ...spec, steps: [{ do: 'decode', frames: 1 }] });
+  const [first] = survey.runs;
+  if (!first || survey.messages.length > 0 || (counted.mayBeInterlaced && !survey.interlaced)) return undefined;
+  return { ...survey, runs: [{ ...first, count: counted.frames }] };
 }

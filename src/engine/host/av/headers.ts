@@ -1,4 +1,5 @@
 // The reader of bitstream syntax: it turns the log of libavcodec's trace_headers filter into named fields.
+import { type CodedPacket, countFrames, type FrameCount } from '../../../media/frame-count.ts';
 import { type PacketHeaders, toolsOf } from '../../../media/tools/tools.ts';
 import type { Codec } from '../../../model/codec.ts';
 import type { StreamTools } from '../../../model/coding-tools.ts';
@@ -45,19 +46,34 @@ function headersIn(log: string, packet: number, wanted: ReadonlySet<string> | un
 }
 
 /** The container's own headers come first, as if they were a packet. */
-function* tracePackets({ fields, packets = Infinity, ...input }: HeaderRequest): Generator<PacketHeaders> {
+function* tracePackets(
+  { fields, packets = Infinity, ...input }: HeaderRequest,
+  keepsData = false,
+): Generator<PacketHeaders & CodedPacket> {
   const wanted = fields && new Set(fields);
   const demuxer = openDemuxer(input);
   const tracer = new (av().HeaderTracer)();
   try {
     yield { headers: headersIn(tracer.start(demuxer), -1, wanted), isWhole: true };
     const readPacket = packetReader(demuxer, input.demuxer);
-    for (let packet = 0; packet < packets && readPacket(false); packet++) {
+    for (let packet = 0; packet < packets; packet++) {
+      const read = readPacket(keepsData);
+      if (!read) return;
       const { log, isWhole } = tracer.trace(demuxer);
-      yield { headers: headersIn(log, packet, wanted), isWhole };
+      yield { headers: headersIn(log, packet, wanted), isWhole, read };
     }
   } finally {
     tracer.close();
+    demuxer.close();
+  }
+}
+
+/** For a codec that the filter does not know. */
+function* plainPackets(input: Omit<AvInput, 'decoder'>): Generator<CodedPacket> {
+  const demuxer = openDemuxer(input);
+  try {
+    for (let read = demuxer.read(true); read; read = demuxer.read(true)) yield { headers: [], isWhole: true, read };
+  } finally {
     demuxer.close();
   }
 }
@@ -82,4 +98,14 @@ export function traceHeaders(request: HeaderRequest): StreamHeaders {
 /** One packet's headers are held at a time, so the stream may be of any length. */
 export function traceTools({ codec, ...input }: Omit<AvInput, 'decoder'> & { codec: Codec }): StreamTools {
   return blamingFile(input.file, () => toolsOf(codec, tracePackets(input)));
+}
+
+/** As `countFrames`. A file that cannot be read to its end has no count. */
+export function traceFrameCount(codec: Codec, input: Omit<AvInput, 'decoder'>): FrameCount | undefined {
+  try {
+    return countFrames(codec, codec === 'vp8' ? plainPackets(input) : tracePackets(input, true));
+  } catch (error) {
+    if (isAvRefusal(error)) return undefined;
+    throw error;
+  }
 }
