@@ -2,7 +2,7 @@ import { checkDecodeTimes, formatTime, type Times, timesOf } from '../../checks/
 import type { Engine } from '../../engine/engine.ts';
 import type { AvFileInfo } from '../../engine/host/av/addon.ts';
 import type { Timeline, TimelinePacket } from '../../engine/host/av/timeline.ts';
-import { chooseTrack, demuxerOf, videoTracksOf } from '../../engine/streams/bitstream.ts';
+import { chooseTrack, demuxerOf } from '../../engine/streams/bitstream.ts';
 import { headerFacts } from '../../engine/streams/headers.ts';
 import type { Recognised } from '../../media/container.ts';
 import type { TimecodeRun } from '../../media/timecode/file-window.ts';
@@ -170,12 +170,12 @@ export async function inspectVideo(
   askedTrack?: number,
 ): Promise<Inspection> {
   const { container } = found;
-  const tracks = await videoTracksOf(engine, file, found);
+  const demuxer = demuxerOf(found);
+  const info = await engine.call('avDescribeFile', { file, demuxer });
+  const tracks = info.streams.filter(({ isVideo }) => isVideo);
   const track = chooseTrack(file, tracks, askedTrack);
-  const input = { file, demuxer: demuxerOf(found), track };
-  const info = await engine.call('avDescribeFile', input);
   if (!info.video && !isBare(container)) return describeWithoutVideo(file, container, info);
-  const timeline = await engine.call('avTimeline', input, { timeoutMs: TIMEOUT_MS });
+  const timeline = await engine.call('avTimeline', { file, demuxer, track }, { timeoutMs: TIMEOUT_MS });
   if (timeline.frames.length === 0) {
     const cause = timeline.messages[0]?.text;
     throw new InputError(`${file}: no frame of it decodes in software${cause ? ` (${cause})` : ''}; it may be damaged`);
