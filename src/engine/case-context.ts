@@ -1,4 +1,5 @@
 import type { Codec } from '../model/codec.ts';
+import type { Finding } from '../model/finding.ts';
 import type { LinkedFramework } from '../model/framework.ts';
 import type { Stack } from '../model/stack.ts';
 import type { Target } from '../model/target.ts';
@@ -12,6 +13,8 @@ export interface CaseOptions {
   tryUnsupported: boolean;
   /** Only the status is wanted, so a mismatch is not worth explaining. */
   statusOnly?: boolean;
+  /** An earlier attempt at the case failed, so the target's config has been checked as a cause. */
+  hasFailed?: boolean;
   tolerances: Config['tolerances'];
 }
 
@@ -19,6 +22,18 @@ export interface CaseOptions {
 export interface TargetEngine {
   target: Target;
   engine: Engine;
+}
+
+/** How a target's earlier failures bear on the evidence that one more is worth. */
+export interface Precedents {
+  /** Whether some way of failing has had its share of evidence. */
+  readonly areMany: boolean;
+  /** Whether a failure with these findings can go without. */
+  cover(findings: readonly Finding[]): boolean;
+  /** A failure was given all its evidence. */
+  noteExplained(findings: readonly Finding[]): void;
+  /** A failure went without. `wasRepeated`: the pipeline ran once more on the way, and failed exactly as before. */
+  noteShortened(wasRepeated: boolean): void;
 }
 
 /** Everything that one attempt at one case may use. */
@@ -32,8 +47,19 @@ export interface CaseContext extends TargetEngine {
   software(framework: LinkedFramework): TargetEngine | undefined;
   /** One more engine, by default on the target's stack, that ends with the case. */
   extraEngine(stack?: Stack): Engine;
+  /** A second engine on the target's stack, kept from case to case. Only a target that has failed often has one. */
+  standby?: Engine;
+  /** Absent where each failure needs all its evidence. */
+  precedents?: Precedents;
+  /** Present while the case has its turn on a GPU. See `offDevice`. */
+  lendDevice?<Value>(work: () => Promise<Value>): Promise<Value>;
   /** A folder for coded files, removed when the case ends. */
   scratch(): string;
   /** Stores an artifact with the result, within the run's budget. Returns whether it did. */
   attach(name: string, mediaType: string, content: string | Uint8Array): boolean;
+}
+
+/** For work that leaves the target alone. If it is slow, another case has the GPU meanwhile. */
+export function offDevice<Value>({ lendDevice }: CaseContext, work: () => Promise<Value>): Promise<Value> {
+  return lendDevice ? lendDevice(work) : work();
 }

@@ -3,6 +3,8 @@ import type { Outcome } from '../model/result.ts';
 import type { Target } from '../model/target.ts';
 import type { CaseContext } from './case-context.ts';
 
+export type PreparedCase = (context: CaseContext) => Promise<Outcome>;
+
 /** A kind of case, and how one is run. */
 export interface Suite<Kind extends Case = Case> {
   name: string;
@@ -16,4 +18,6 @@ export interface Suite<Kind extends Case = Case> {
   serves(target: Target, testCase: Kind): boolean;
   /** It may throw `Unsupported`, `EngineFailure`, or for the harness's and the input's faults, anything else. */
   run(testCase: Kind, context: CaseContext): Promise<Outcome>;
+  /** `run` in two parts, of which the first leaves the target alone, and so does not take a turn on its GPU. */
+  prepare?(testCase: Kind, context: CaseContext): Promise<PreparedCase>;
 }

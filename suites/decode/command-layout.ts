@@ -1,8 +1,9 @@
 // An outside command that writes the right frames in another layout than its config says has no faulty decoder.
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import { EngineFailure } from '../../src/engine/engine.ts';
+import type { Finding } from '../../src/model/finding.ts';
 import { samplingOf } from '../../src/model/picture.ts';
-import { trackOf } from '../../src/model/trace.ts';
+import { type Track, trackOf } from '../../src/model/trace.ts';
 import { InputError } from '../../src/system/errors.ts';
 import type { Comparison, Decode } from './answers.ts';
 import type { Mismatch } from './explain.ts';
@@ -12,17 +13,24 @@ const OTHER_LAYOUT = {
   nv12: { output: 'raw', name: 'planes' },
 } as const;
 
+/** At 8 bits, both layouts have the same luma. */
+function rulesOutLayout(findings: readonly Finding[], { frames }: Track): boolean {
+  return findings.some(({ plane }) => plane === 'y') && frames.every(({ format }) => samplingOf(format).depth === 8);
+}
+
 /** After a mismatch, runs the command again and reads its output the other way. Throws if that gives the answer. */
 export async function requireStatedLayout(
   context: CaseContext,
-  { trace, mismatches, checkedWith }: Comparison,
+  { trace, checkedWith }: Comparison,
+  findings: readonly Finding[],
   planFor: Mismatch['planFor'],
   compare: (decode: Decode) => Promise<Comparison>,
 ): Promise<void> {
   const { id, command } = context.target;
-  if (!command || command.output === 'y4m' || mismatches.length === 0 || checkedWith === 'refusal') return;
+  if (!command || command.output === 'y4m' || checkedWith === 'refusal') return;
   const hasChroma = trackOf(trace).frames.some(({ format }) => samplingOf(format).planes > 1);
   if (trace.ending !== 'complete' || !hasChroma) return;
+  if (context.options.hasFailed || rulesOutLayout(findings, trackOf(trace))) return;
   const { output, name } = OTHER_LAYOUT[command.output];
   const decode: Decode = (observe, exchange) => {
     const plan = planFor(observe);

@@ -21,7 +21,7 @@ export async function explainWithin(
   actual: FrameSequence,
   trace: Trace,
   findings: Finding[],
-  attach: Attach,
+  attach?: Attach,
 ): Promise<Finding[]> {
   const [first, ...others] = findings;
   const wantedCount = expected.keys.length;
@@ -34,7 +34,7 @@ export async function explainWithin(
     expected.keys.map((_, index) => `${index}`),
     isRight.map((right, index) => (right ? `${index}` : 'wrong')),
   );
-  attachTimeline(attach, stretches);
+  if (attach) attachTimeline(attach, stretches);
 
   const later = Array.from({ length: REACH }, (_, index) => frame + index + 1);
   const wanted = await expected.pictures(
@@ -44,7 +44,7 @@ export async function explainWithin(
   const right = wanted.get(frame);
   const wrong = found.get(frame);
   if (!right || !wrong) return findings;
-  attachPictures(attach, right, wrong, tolerance);
+  if (attach) attachPictures(attach, right, wrong, tolerance);
 
   const isNear = (one?: Picture, other?: Picture): boolean =>
     !!one && !!other && isSameShape(one, other) && pairOf(one, other, tolerance).damaged.length === 0;

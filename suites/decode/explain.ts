@@ -1,26 +1,37 @@
-import { explainFrames, type FrameSequence, type HashedFrame, keyOf } from '../../src/checks/explain/frames.ts';
-import { attachGraph } from '../../src/checks/explain/images.ts';
+import {
+  explainFrames,
+  type FrameSequence,
+  type HashedFrame,
+  keyOf,
+  withFirstWrongPicture,
+} from '../../src/checks/explain/frames.ts';
+import { type Attach, attachGraph } from '../../src/checks/explain/images.ts';
 import {
   againstChecksums,
   framesOf,
-  grainFreeOf,
-  methodsOf,
   observedFrames,
   type Playback,
   playbackOf,
 } from '../../src/checks/explain/observed.ts';
-import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
+import { type CaseContext, offDevice } from '../../src/engine/case-context.ts';
+import type { Engine } from '../../src/engine/engine.ts';
 import type { Checksums, DecodeCase } from '../../src/model/case.ts';
-import { CODECS } from '../../src/model/codec.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import type { Observation, Plan } from '../../src/model/plan.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import type { Trace } from '../../src/model/trace.ts';
-import { planDecode } from '../../src/plans/decode/decode.ts';
-import { SECOND_OPINIONS } from '../../src/plans/decode/decoders.ts';
 import { messageOf } from '../../src/system/errors.ts';
+import {
+  type Expected,
+  findExpected,
+  grainFreeAmong,
+  isSameOutput,
+  playSideBySide,
+  type Reference,
+  referencesOf,
+  sequenceOf,
+} from './expected-frames.ts';
 import { explainWithin } from './explain-tolerant.ts';
-import { supplying } from './picture-stream.ts';
 
 /** A decode that its check found wrong. */
 export interface Mismatch {
@@ -33,75 +44,25 @@ export interface Mismatch {
   findings: Finding[];
 }
 
-interface Reference {
-  name: string;
-  /** The file to suspect if it does not give the answer, where nothing likelier is known. */
-  suspect?: string;
-  decoder: TargetEngine;
-  planFor(observe: Observation): Plan;
-}
+/** The failed decode, played again in another engine: what the first run printed is kept, and a crash costs nothing. */
+class Replay {
+  readonly play: Playback;
+  readonly frames: FrameSequence;
+  /** The last replay that ran to its end. */
+  again: Trace | undefined;
+  hasBrokenOff = false;
 
-function referencesOf(context: CaseContext, clip: DecodeCase, bitstream: Bitstream): Reference[] {
-  const { codec } = bitstream;
-  const decoders = context.references(codec);
-  const gstreamer = decoders.find(({ target }) => target.framework === 'gstreamer');
-  // Where libavcodec is wrong, only a third decoder has the right frames.
-  const third = SECOND_OPINIONS.find((row) => row.codec === codec);
-  const element = third && gstreamer?.target.offers[third.name];
-  const spare =
-    gstreamer && element
-      ? [{ ...gstreamer, target: { ...gstreamer.target, id: element, decoders: { [codec]: element } } }]
-      : [];
-  return [...decoders, ...spare].map((decoder) => ({
-    name: decoder.target.id,
-    suspect: clip.doubt ? undefined : clip.input,
-    decoder,
-    planFor: (observe) => planDecode(decoder.target, bitstream, { ...observe, conformTo: clip.format }),
-  }));
-}
-
-function isSameOutput(one: readonly HashedFrame[], other: readonly HashedFrame[]): boolean {
-  return one.length === other.length && one.every((frame, index) => keyOf(frame) === keyOf(other[index] ?? frame));
-}
-
-function observationFor(answer: Checksums): Observation {
-  return answer.kind === 'md5' ? { md5: true } : { checksum: methodsOf(answer) };
-}
-
-function givesAnswer(trace: Trace, answer: Checksums): boolean {
-  if (answer.kind === 'md5') return trace.tracks.out?.md5 === answer.md5;
-  const inLayout = (column: number): string =>
-    framesOf(trace)
-      .map(({ checksum }) => checksum?.split(' ')[column])
-      .join();
-  return answer.layouts.some((_, column) => inLayout(column) === answer.checksums.join());
-}
-
-/** The frames of the first reference that gives the published answer, or in words why there is none. */
-async function findExpected(
-  references: readonly Reference[],
-  answer: Checksums,
-  { trace, manifest }: Mismatch,
-): Promise<[Reference, FrameSequence] | string> {
-  const tried: string[] = [];
-  for (const reference of references) {
-    const play = playbackOf(reference.decoder.engine, reference.planFor);
-    const decoded = await play(manifest ? {} : observationFor(answer)).catch(() => undefined);
-    const frames = decoded ? framesOf(decoded) : [];
-    const isRight =
-      decoded && frames.length > 0 && (manifest ? isSameOutput(frames, manifest) : givesAnswer(decoded, answer));
-    if (isRight) return [reference, observedFrames(play, decoded)];
-    const how =
-      frames.length === 0
-        ? 'no frames'
-        : isSameOutput(frames, framesOf(trace))
-          ? 'the same frames as here'
-          : 'other frames';
-    tried.push(`${reference.name}: ${how}`);
+  constructor(engine: Engine, planFor: Mismatch['planFor'], first: Trace) {
+    const play = playbackOf(engine, planFor);
+    this.play = (observe, exchange) =>
+      play(observe, exchange).catch((error: unknown) => {
+        this.hasBrokenOff = true;
+        throw error;
+      });
+    this.frames = observedFrames(this.play, first, (again) => {
+      this.again = again;
+    });
   }
-  if (!references[0]) return 'there is no reference decoder for this codec';
-  const { suspect } = references[0];
-  return `no reference decoder gives the published answer (${tried.join(', ')})${suspect ? `, so ${suspect} may be damaged` : ''}`;
 }
 
 function withNote([first, ...others]: Finding[], note: string, confirmedBy?: string): Finding[] {
@@ -109,48 +70,8 @@ function withNote([first, ...others]: Finding[], note: string, confirmedBy?: str
   return [{ ...first, message: `${first.message}; ${note}`, ...(confirmedBy && { confirmedBy }) }, ...others];
 }
 
-/** The two decoders run side by side. Undefined if the target does not give the same frames again. */
-async function largestErrorOf(reference: Reference, play: Playback, first: Trace): Promise<number | undefined> {
-  const again = await supplying(reference.decoder.engine, reference.planFor({ send: true }), (supply) =>
-    play({ against: { source: { kind: 'supplied' } } }, { supply }),
-  );
-  const frames = framesOf(again);
-  if (!isSameOutput(frames, framesOf(first)) || frames.some(({ against }) => !against?.planes)) return undefined;
-  const planes = frames.flatMap(({ against }) => against?.planes ?? []);
-  return planes.reduce((most, { maxError }) => Math.max(most, maxError), 0);
-}
-
-async function againstAnswer(
-  context: CaseContext,
-  references: readonly Reference[],
-  answer: Checksums,
-  mismatch: Mismatch,
-  actual: FrameSequence,
-  play: Playback,
-  hasGrain: boolean,
-): Promise<Finding[]> {
-  const { trace, manifest, findings } = mismatch;
-  const found = await findExpected(references, answer, mismatch);
-  if (typeof found !== 'string') {
-    const [reference, expected] = found;
-    const { name } = reference;
-    const largestError = (): Promise<number | undefined> => largestErrorOf(reference, play, trace);
-    const libav = hasGrain ? references.find(({ decoder }) => decoder.target.framework === 'ffmpeg') : undefined;
-    const grainFree = libav && grainFreeOf(libav.decoder.engine, libav.planFor);
-    const explained = await explainFrames({ ...expected, grainFree, largestError }, actual, context.attach);
-    return withNote(explained, `expected frames from ${name}, which gives the published answer`, name);
-  }
-  if (manifest) {
-    const expected: FrameSequence = {
-      keys: manifest.map(keyOf),
-      frames: manifest,
-      pictures: () => Promise.reject(new Error(found)),
-    };
-    return explainFrames(expected, actual, context.attach);
-  }
-  if (answer.kind === 'frame-checksums')
-    return explainFrames(...againstChecksums(answer, actual, trace, found), context.attach);
-  return withNote(findings, `which frame is wrong cannot be told, since ${found}`);
+function confirmed(findings: Finding[], { name }: Reference): Finding[] {
+  return withNote(findings, `expected frames from ${name}, which gives the published answer`, name);
 }
 
 function variationFindings(first: Trace, again: Trace | undefined): Finding[] {
@@ -162,6 +83,114 @@ function variationFindings(first: Trace, again: Trace | undefined): Finding[] {
   return [{ kind: 'nondeterministic', message, frame }];
 }
 
+class Explanation {
+  readonly #context: CaseContext;
+  readonly #mismatch: Mismatch;
+  readonly #references: Reference[];
+  readonly #grainFree: FrameSequence['grainFree'];
+  /** Absent for a codec that is not bit-exact. */
+  readonly #answer: Checksums | undefined;
+  #expected: Promise<Expected | string> | undefined;
+
+  constructor(context: CaseContext, clip: DecodeCase, bitstream: Bitstream, mismatch: Mismatch) {
+    const { expectation } = clip;
+    this.#context = context;
+    this.#mismatch = mismatch;
+    this.#references = referencesOf(context, clip, bitstream);
+    this.#grainFree = grainFreeAmong(this.#references, bitstream.codec);
+    if (expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(mismatch.trace).length > 1)
+      this.#answer = { kind: 'md5', md5: expectation.checksums[0] ?? '' };
+    else if (expectation.kind === 'frame-checksums' || expectation.kind === 'md5') this.#answer = expectation;
+  }
+
+  async inFull(): Promise<Finding[]> {
+    const { trace, findings, planFor } = this.#mismatch;
+    const { attach } = this.#context;
+    const withGraph = (observe: Observation): Plan => {
+      const plan = planFor(observe);
+      return plan.framework === 'gstreamer' ? { ...plan, graph: true } : plan;
+    };
+    const replay = new Replay(this.#context.extraEngine(), withGraph, trace);
+    const explained = await (this.#answer ? this.#exactly(this.#answer, replay) : this.#tolerantly(replay, attach));
+    attachGraph(attach, replay.again);
+    return [...(explained.length > 0 ? explained : findings), ...variationFindings(trace, replay.again)];
+  }
+
+  /**
+   * The kinds and frames that `inFull` gives, by the same tests of the same pictures, without its images and measures.
+   * Undefined where something out of the ordinary calls for that.
+   */
+  async inShort(engine: Engine): Promise<{ findings: Finding[]; wasRepeated: boolean } | undefined> {
+    const { trace, planFor } = this.#mismatch;
+    const replay = new Replay(engine, planFor, trace);
+    const explained = await (this.#answer ? this.#shortly(this.#answer, replay) : this.#tolerantly(replay));
+    if (explained.length === 0 || replay.hasBrokenOff) return undefined;
+    const variation = variationFindings(trace, replay.again);
+    if (replay.again) return { findings: [...explained, ...variation], wasRepeated: variation.length === 0 };
+    // Frames that are only misplaced were not played again, and their output may vary too.
+    const isSame = variationFindings(trace, await replay.play({})).length === 0;
+    return isSame ? { findings: explained, wasRepeated: true } : undefined;
+  }
+
+  #findExpected(answer: Checksums): Promise<Expected | string> {
+    const { trace, manifest } = this.#mismatch;
+    return offDevice(this.#context, () => {
+      this.#expected ??= findExpected(this.#references, answer, trace, manifest);
+      return this.#expected;
+    });
+  }
+
+  #sequenceOf(expected: Expected): FrameSequence {
+    return { ...sequenceOf(this.#context, expected), grainFree: this.#grainFree };
+  }
+
+  async #tolerantly(replay: Replay, attach?: Attach): Promise<Finding[]> {
+    const [reference] = this.#references;
+    if (!reference) return [];
+    const { trace, findings } = this.#mismatch;
+    const frames = framesOf(await offDevice(this.#context, () => reference.play({})));
+    return explainWithin(this.#sequenceOf({ reference, frames }), replay.frames, trace, findings, attach);
+  }
+
+  async #exactly(answer: Checksums, replay: Replay): Promise<Finding[]> {
+    const { trace, manifest, findings } = this.#mismatch;
+    const { attach } = this.#context;
+    const found = await this.#findExpected(answer);
+    if (typeof found !== 'string') {
+      const sideBySide: FrameSequence['sideBySide'] = async (indices) => {
+        const played = await playSideBySide(found, replay.play, trace, indices);
+        replay.again = played.again;
+        return played;
+      };
+      const explained = await explainFrames({ ...this.#sequenceOf(found), sideBySide }, replay.frames, attach);
+      return confirmed(explained, found.reference);
+    }
+    if (manifest) {
+      const pictures = (): Promise<never> => Promise.reject(new Error(found));
+      return explainFrames({ keys: manifest.map(keyOf), frames: manifest, pictures }, replay.frames, attach);
+    }
+    if (answer.kind === 'frame-checksums')
+      return explainFrames(...againstChecksums(answer, replay.frames, trace, found), attach);
+    return withNote(findings, `which frame is wrong cannot be told, since ${found}`);
+  }
+
+  async #shortly(answer: Checksums, { frames: actual }: Replay): Promise<Finding[]> {
+    const { manifest } = this.#mismatch;
+    const [reference] = this.#references;
+    // A manifest vouches for each frame by itself, so the reference may stop at the first wrong one.
+    if (manifest && reference) {
+      const listed = this.#sequenceOf({ reference, frames: manifest });
+      const expected = await withFirstWrongPicture(listed, actual).catch(() => undefined);
+      if (expected) return explainFrames(expected, actual);
+    }
+    const found = await this.#findExpected(answer);
+    if (typeof found === 'string') return [];
+    const whole = this.#sequenceOf(found);
+    const expected = (await withFirstWrongPicture(whole, actual)) ?? whole;
+    return confirmed(await explainFrames(expected, actual), found.reference);
+  }
+}
+
 /** Better findings for a mismatch, the most specific first. Whatever goes wrong here, the check's own findings stand. */
 export async function explainDecode(
   context: CaseContext,
@@ -169,52 +198,21 @@ export async function explainDecode(
   bitstream: Bitstream,
   mismatch: Mismatch,
 ): Promise<Finding[]> {
-  const { trace, findings } = mismatch;
-  const { expectation } = clip;
+  const { precedents, standby } = context;
   const plan = mismatch.planFor({});
   const isUnframed = plan.framework === 'command' && plan.command.output !== 'y4m' && !plan.shapes?.length;
-  if (expectation.kind === 'refusal' || isUnframed) return findings;
-
-  // An engine of its own, so that what the first run printed is kept, and a crash here costs nothing.
-  const play: Playback = playbackOf(context.extraEngine(), (observe) => {
-    const next = mismatch.planFor(observe);
-    return next.framework === 'gstreamer' ? { ...next, graph: true } : next;
-  });
-  let again: Trace | undefined;
-  const actual = observedFrames(play, trace, (replayed) => {
-    again = replayed;
-  });
+  if (clip.expectation.kind === 'refusal' || isUnframed) return mismatch.findings;
   try {
-    const references = referencesOf(context, clip, bitstream);
-    let explained: Finding[];
-    if (expectation.kind === 'reference-decode') {
-      const [reference] = references;
-      const playReference = reference && playbackOf(reference.decoder.engine, reference.planFor);
-      explained = playReference
-        ? await explainWithin(
-            observedFrames(playReference, await playReference({})),
-            actual,
-            trace,
-            findings,
-            context.attach,
-          )
-        : [];
-    } else {
-      const isWhole = expectation.kind === 'frame-checksums' && expectation.orWholeStream && framesOf(trace).length > 1;
-      const answer: Checksums = isWhole ? { kind: 'md5', md5: expectation.checksums[0] ?? '' } : expectation;
-      explained = await againstAnswer(
-        context,
-        references,
-        answer,
-        mismatch,
-        actual,
-        play,
-        CODECS[bitstream.codec].filmGrain === 'normative',
-      );
+    const explanation = new Explanation(context, clip, bitstream, mismatch);
+    const short = standby && precedents?.areMany && (await explanation.inShort(standby).catch(() => undefined));
+    if (short && precedents.cover(short.findings)) {
+      precedents.noteShortened(short.wasRepeated);
+      return short.findings;
     }
-    attachGraph(context.attach, again);
-    return [...(explained.length > 0 ? explained : findings), ...variationFindings(trace, again)];
+    const findings = await explanation.inFull();
+    precedents?.noteExplained(findings);
+    return findings;
   } catch (error) {
-    return withNote(findings, `no more can be said: ${messageOf(error).split('\n')[0]}`);
+    return withNote(mismatch.findings, `no more can be said: ${messageOf(error).split('\n')[0]}`);
   }
 }

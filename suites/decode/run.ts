@@ -3,8 +3,9 @@ import { checkDescriptions } from '../../src/checks/description.ts';
 import { endingFindings, errorFindings } from '../../src/checks/ending.ts';
 import { checkArrangement } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
-import type { CaseContext } from '../../src/engine/case-context.ts';
-import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
+import { type CaseContext, offDevice } from '../../src/engine/case-context.ts';
+import { describeStream, type FactSource, frameShapes } from '../../src/engine/streams/describe.ts';
+import type { PreparedCase } from '../../src/engine/suite.ts';
 import { readHead, recognise } from '../../src/media/container.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
 import type { Finding } from '../../src/model/finding.ts';
@@ -35,12 +36,12 @@ interface StreamFacts {
 }
 
 /** A software target needs none of these, and a stream that the reference cannot decode is simply tried. */
-async function factsOf(bitstream: Bitstream, context: CaseContext): Promise<StreamFacts> {
+async function factsOf(bitstream: Bitstream, context: CaseContext, source?: FactSource): Promise<StreamFacts> {
   if (context.target.api === 'software') return {};
   try {
     return {
-      stream: await describeStream(context.oracle, bitstream),
-      shapes: await frameShapes(context.oracle, bitstream),
+      stream: await describeStream(context.oracle, bitstream, source),
+      shapes: await frameShapes(context.oracle, bitstream, source),
     };
   } catch (error) {
     if (error instanceof InputError) return {};
@@ -176,24 +177,31 @@ function withCaveat({ own, doubt }: DecodeCase, outcome: Outcome): Outcome {
   return { ...outcome, findings: [{ ...first, message }, ...others] };
 }
 
-export async function runDecodeCase(clip: BuiltInCase, context: CaseContext): Promise<Outcome> {
-  const { target } = context;
-  if (clip.foreignCodec && !target.command) return runForeign(clip, context);
+export async function prepareDecodeCase(clip: BuiltInCase, context: CaseContext): Promise<PreparedCase> {
+  const refused =
+    (findings: Finding[]): PreparedCase =>
+    async () => ({ status: 'error', findings });
+  const foreign: PreparedCase = (onDevice) => runForeign(clip, onDevice);
+  if (clip.foreignCodec && !context.target.command) return foreign;
   if (!fs.existsSync(clip.input)) {
     const message = `${clip.input}: no such file${clip.fetchHint ? `; ${clip.fetchHint}` : ''}`;
-    return { status: 'error', findings: [{ kind: 'input-missing', message }] };
+    return refused([{ kind: 'input-missing', message }]);
   }
-  if (clip.foreignCodec || isUnreadH266(clip, context)) return runForeign(clip, context);
+  if (clip.foreignCodec || isUnreadH266(clip, context)) return foreign;
   // With no published answer, nothing else would show that this is not the stream that was meant.
   const damage = ['refusal', 'reference-decode'].includes(clip.expectation.kind) ? damageFindings(clip) : [];
-  if (damage.length > 0) return { status: 'error', findings: damage };
+  if (damage.length > 0) return refused(damage);
   const input = await inputOf(clip, context);
-  return withCaveat(input.clip, await judgeDecode(input, context));
+  const facts = await factsOf(input.bare, context);
+  return async (onDevice) => withCaveat(input.clip, await judgeDecode(input, facts, onDevice));
 }
 
-async function judgeDecode({ clip, bitstream, bare }: CaseInput<BuiltInCase>, context: CaseContext): Promise<Outcome> {
+async function judgeDecode(
+  { clip, bitstream, bare }: CaseInput<BuiltInCase>,
+  facts: StreamFacts,
+  context: CaseContext,
+): Promise<Outcome> {
   const { target, options } = context;
-  const facts = await factsOf(bare, context);
   const summary = (shape?: Shape): Outcome['stream'] =>
     shape && {
       profile: facts.stream?.profile ?? clip.profile ?? null,
@@ -206,23 +214,27 @@ async function judgeDecode({ clip, bitstream, bare }: CaseInput<BuiltInCase>, co
 
   const planFor = await plannerFor(clip, bitstream, facts, context);
   const exact = await compare(decoderFor(planFor, context), clip, bare, context);
-  await requireStatedLayout(context, exact, planFor, (decode) => compare(decode, clip, bare, context));
+  const isExact = exact.mismatches.length === 0;
   const delayed = clip.use?.kind === 'low-delay' ? checkDelay(exact.trace, clip.use.reorderDepth) : [];
   // The decode was given up while it waited, so the frames that are missing are no second fault.
   if (delayed.length > 0 && exact.trace.ending === 'stalled') return judged(delayed);
-  const hasOwnGrain =
-    exact.mismatches.length > 0 && (await differsOnlyInGrain(context, clip, bitstream, { ...exact, planFor }));
+  const hasOwnGrain = !isExact && (await differsOnlyInGrain(context, clip, bitstream, { ...exact, planFor }));
   const comparison: Comparison = hasOwnGrain
     ? { trace: exact.trace, mismatches: [], checkedWith: 'reference-decode' }
     : exact;
   const { trace, checkedWith } = comparison;
   const track = trackOf(trace);
-  if (comparison.mismatches.length === 0 && checkedWith !== 'refusal')
-    comparison.mismatches = checkArrangement(track, facts.shapes ?? []);
+  const isRight = comparison.mismatches.length === 0 && checkedWith !== 'refusal';
+  // Sizes are checked only against as many frames as came out. Headers also count a frame that decoders give up on.
+  const isMiscounted = isRight && facts.shapes !== undefined && facts.shapes.length !== track.frames.length;
+  const { shapes } = isMiscounted ? await offDevice(context, () => factsOf(bare, context, 'decode')) : facts;
+  if (isRight) comparison.mismatches = checkArrangement(track, shapes ?? []);
   const device = hardwareFindings(target, trace).filter(() => checkedWith !== 'refusal' || track.frames.length > 0);
   const findings = [...device, ...(await findingsOf(clip, bare, comparison, planFor, context))];
+  if (!isExact && !hasOwnGrain)
+    await requireStatedLayout(context, exact, findings, planFor, (decode) => compare(decode, clip, bare, context));
   // Later runs hold every target to the manifest's sizes, which an MD5 alone does not vouch for.
-  const isSizeCertain = target.api === 'software' || facts.shapes?.length === track.frames.length;
+  const isSizeCertain = target.api === 'software' || shapes?.length === track.frames.length;
   if (findings.length === 0 && isSizeCertain) comparison.certify?.();
   if (comparison.mismatches.length === 0) findings.push(...delayed, ...statedFindings(clip, track, context));
   const metrics = { frames: track.frames.length, fps: track.frames.length / trace.seconds };

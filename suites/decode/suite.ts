@@ -3,12 +3,13 @@
 import type { Suite } from '../../src/engine/suite.ts';
 import { hasCodecs } from '../../src/targets/support/support.ts';
 import { type BuiltInCase, builtInCases } from './cases.ts';
-import { runDecodeCase } from './run.ts';
+import { prepareDecodeCase } from './run.ts';
 
 export const decode: Suite<BuiltInCase> = {
   name: 'decode',
   cases: builtInCases,
   // An outside command cannot be told how to decode.
   serves: (target, { use }) => hasCodecs(target) && !(use && target.framework === 'command'),
-  run: runDecodeCase,
+  run: async (clip, context) => (await prepareDecodeCase(clip, context))(context),
+  prepare: prepareDecodeCase,
 };

@@ -5,13 +5,20 @@ import { isSameShape, type Picture, PLANES, type Shape, shapeText } from '../../
 import { messageOf } from '../../system/errors.ts';
 import { alignFrames, countOf, framesText, type Stretch, sequenceFindings } from '../sequence.ts';
 import { type Attach, attachPictures, attachTimeline } from './images.ts';
-import { diagnosePictures } from './pictures.ts';
+import { diagnosePictures, isPlain } from './pictures.ts';
 import { faultByChecksum } from './pixels/mend.ts';
 import { largestError, pairOf, pairPsnr, planesText } from './pixels/pair.ts';
 
 export interface HashedFrame extends Shape {
   hashes: string[];
   keyframe?: boolean;
+}
+
+export interface SideBySide {
+  expected: ReadonlyMap<number, Picture>;
+  actual: ReadonlyMap<number, Picture>;
+  /** The largest error of a sample in all the frames. Absent where some could not be measured. */
+  maxError?: number;
 }
 
 /** A sequence of frames, of which only the few pictures that an explanation needs are ever in memory. */
@@ -23,8 +30,8 @@ export interface FrameSequence {
   pictures(indices: number[]): Promise<ReadonlyMap<number, Picture>>;
   /** For frames known only by checksums: whether a picture is its frame `index`. */
   recognises?(index: number, picture: Picture): boolean;
-  /** The largest error of a sample in all the actual frames, each held against the one at its own place here. */
-  largestError?(): Promise<number | undefined>;
+  /** In place of both sequences' `pictures`: plays the actual frames beside these, and measures each pair. */
+  sideBySide?(indices: number[]): Promise<SideBySide>;
   /** A picture without its film grain, where the stream has any. */
   grainFree?(index: number): Promise<Picture | undefined>;
 }
@@ -52,18 +59,24 @@ function nextKeyframe({ frames = [] }: FrameSequence, frame: number): number | u
   return found < 0 ? undefined : found;
 }
 
-async function fetchPairs(
-  expected: FrameSequence,
-  actual: FrameSequence,
-  places: [number, number][],
-): Promise<FetchedFrame[]> {
-  const wanted = await expected.pictures([...new Set(places.map(([at]) => at))]);
-  const found = await actual.pictures([...new Set(places.map(([, at]) => at))]);
+type Place = [expectedAt: number, frame: number];
+
+function pairsAt(places: readonly Place[], { expected, actual }: SideBySide): FetchedFrame[] {
   return places.flatMap(([expectedAt, frame]) => {
-    const one = wanted.get(expectedAt);
-    const other = found.get(frame);
+    const one = expected.get(expectedAt);
+    const other = actual.get(frame);
     return one && other ? [{ frame, expectedAt, expected: one, actual: other }] : [];
   });
+}
+
+async function fetchBoth(
+  expected: FrameSequence,
+  actual: FrameSequence,
+  places: readonly Place[],
+): Promise<SideBySide> {
+  const wanted = await expected.pictures([...new Set(places.map(([at]) => at))]);
+  const matched = places.filter(([at]) => wanted.has(at));
+  return { expected: wanted, actual: await actual.pictures([...new Set(matched.map(([, at]) => at))]) };
 }
 
 function driftText(shown: readonly FetchedFrame[], stretch: Stretch, keyframe: number | undefined): string[] {
@@ -135,7 +148,7 @@ async function explainDamage(
   const offsets = new Set(
     Array.from({ length: DRIFT_SAMPLES }, (_, index) => Math.round((index * reach) / (DRIFT_SAMPLES - 1))),
   );
-  const places = [...offsets].map((offset): [number, number] => [expectedAt + offset, frame + offset]);
+  const places = [...offsets].map((offset): Place => [expectedAt + offset, frame + offset]);
   const final = stretches.findLast(({ fate }) => fate === 'damaged') ?? stretch;
   if (final.actualAt + final.length - 1 > frame + reach)
     places.push([final.expectedAt + final.length - 1, final.actualAt + final.length - 1]);
@@ -148,14 +161,16 @@ async function explainDamage(
       const fault = picture && faultByChecksum(picture, (mended) => expected.recognises?.(expectedAt, mended) ?? false);
       if (fault) finding = { ...finding, kind: fault.kind, message: `frame ${frame}: ${fault.text}` };
     }
-    const shown = await fetchPairs(expected, actual, places);
+    const damagedCount = countOf(stretches, 'damaged');
+    const isInPlace = stretches.every(({ fate }) => fate === 'right' || fate === 'damaged');
+    const sideBySide = isInPlace && places.length < damagedCount ? expected.sideBySide : undefined;
+    const fetched = await (sideBySide?.(places.map(([at]) => at)) ?? fetchBoth(expected, actual, places));
+    const shown = pairsAt(places, fetched);
     const [first, ...witnesses] = shown;
-    if (first?.frame !== frame) throw new Error(`frame ${frame} could not be had again`);
+    if (first?.frame !== frame) throw new Error(`frame ${frame} came out otherwise in a second run`);
     const grainFree = await expected.grainFree?.(expectedAt);
     finding = diagnosePictures(first.expected, first.actual, { frame, witnesses, grainFree })[0] ?? finding;
-    const isEveryOne = new Set(shown.map((one) => one.frame)).size === countOf(stretches, 'damaged');
-    const isInPlace = stretches.every(({ fate }) => fate === 'right' || fate === 'damaged');
-    finding.maxError = isEveryOne ? maxErrorOf(shown) : isInPlace ? await expected.largestError?.() : undefined;
+    finding.maxError = shown.length === damagedCount ? maxErrorOf(shown) : fetched.maxError;
     notes.push(...driftText(shown, stretch, keyframe));
     if (attach) attachPictures(attach, first.expected, first.actual);
   } catch (error) {
@@ -172,8 +187,29 @@ async function showDeparture(
 ): Promise<void> {
   if (expectedAt >= expected.keys.length || actualAt >= actual.keys.length) return;
   // The hashes have already said what happened; the pictures only illustrate it.
-  const [shown] = await fetchPairs(expected, actual, [[expectedAt, actualAt]]).catch(() => []);
+  const places: Place[] = [[expectedAt, actualAt]];
+  const fetched = await fetchBoth(expected, actual, places).catch(() => undefined);
+  const [shown] = fetched ? pairsAt(places, fetched) : [];
   if (shown) attachPictures(attach, shown.expected, shown.actual);
+}
+
+/**
+ * `expected` with only the picture of the first wrong frame, from which `explainFrames` gives the same kinds and frames.
+ * Undefined where that picture is too plain for it.
+ */
+export async function withFirstWrongPicture(
+  expected: FrameSequence,
+  actual: FrameSequence,
+): Promise<FrameSequence | undefined> {
+  const damage = alignFrames(expected.keys, actual.keys).find(({ fate }) => fate === 'damaged');
+  const pictures = damage ? await expected.pictures([damage.expectedAt]) : new Map<number, Picture>();
+  if (damage) {
+    const { expectedAt, actualAt } = damage;
+    const { plane = 'y' } = diagnoseHashes(actualAt, expected.frames?.[expectedAt], actual.frames?.[actualAt]);
+    const picture = pictures.get(expectedAt);
+    if (!picture || isPlain(picture, plane)) return undefined;
+  }
+  return { ...expected, sideBySide: undefined, pictures: async () => pictures };
 }
 
 /** How one sequence of frames departs from another, the earliest departure first. Nothing where they are equal. */

@@ -4,7 +4,7 @@ import type { ChecksumMethod, FrameChecksums } from '../../model/case.ts';
 import type { Picture } from '../../model/picture.ts';
 import type { Observation, Plan } from '../../model/plan.ts';
 import type { FrameRecord, Trace } from '../../model/trace.ts';
-import { type FrameSequence, keyOf } from './frames.ts';
+import { type FrameSequence, type HashedFrame, keyOf } from './frames.ts';
 
 /** Runs one pipeline, as often as asked. */
 export type Playback = (observe: Observation, exchange?: Exchange) => Promise<Trace>;
@@ -29,7 +29,15 @@ async function replay(play: Playback, send: number[], toTheEnd: boolean): Promis
  * given. With `onReplay`, the stream is played to its end.
  */
 export function observedFrames(play: Playback, trace: Trace, onReplay?: (again: Trace) => void): FrameSequence {
-  const frames = framesOf(trace);
+  return replayedFrames(play, framesOf(trace), onReplay);
+}
+
+/** As `observedFrames`, for frames that are known in another way. */
+export function replayedFrames(
+  play: Playback,
+  frames: readonly HashedFrame[],
+  onReplay?: (again: Trace) => void,
+): FrameSequence {
   const keys = frames.map(keyOf);
   return {
     keys,

@@ -56,6 +56,15 @@ const PLAIN_SPREAD = 24;
 
 type Witness = NonNullable<PictureOptions['witnesses']>[number];
 
+function spreadOfPlane(picture: Picture, plane: Plane): number {
+  return spreadOf(gridsOf(picture)[PLANES.indexOf(plane)]?.samples ?? new Uint16Array());
+}
+
+/** Whether later frames have a say in naming a fault whose first wrong plane this is. */
+export function isPlain(expected: Picture, plane: Plane): boolean {
+  return spreadOfPlane(expected, plane) <= PLAIN_SPREAD << (samplingOf(expected.format).depth - 8);
+}
+
 /** Where the plane is plain, the later wrong frame of the same shapes in which it varies most. */
 function witnessFor(
   expected: Picture,
@@ -64,10 +73,8 @@ function witnessFor(
   witnesses: readonly Witness[],
 ): Witness | undefined {
   const alike = witnesses.filter((one) => isSameShape(one.expected, expected) && isSameShape(one.actual, actual));
-  const spreadIn = (picture: Picture): number =>
-    spreadOf(gridsOf(picture)[PLANES.indexOf(plane)]?.samples ?? new Uint16Array());
-  if (alike.length === 0 || spreadIn(expected) > PLAIN_SPREAD << (samplingOf(expected.format).depth - 8))
-    return undefined;
+  if (alike.length === 0 || !isPlain(expected, plane)) return undefined;
+  const spreadIn = (picture: Picture): number => spreadOfPlane(picture, plane);
   const [best] = [{ expected, actual }, ...alike].reverse().sort((a, b) => spreadIn(b.expected) - spreadIn(a.expected));
   return best?.expected === expected ? undefined : best;
 }

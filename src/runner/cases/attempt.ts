@@ -1,7 +1,7 @@
 import { outputHashOf } from '../../checks/output-hash.ts';
 import type { CaseContext } from '../../engine/case-context.ts';
 import { EngineFailure } from '../../engine/engine.ts';
-import type { Suite } from '../../engine/suite.ts';
+import type { PreparedCase, Suite } from '../../engine/suite.ts';
 import type { Case } from '../../model/case.ts';
 import type { Plan } from '../../model/plan.ts';
 import { type Artifact, type Outcome, unsupported } from '../../model/result.ts';
@@ -9,7 +9,7 @@ import { type Trace, videoDevicesOf } from '../../model/trace.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { cachePath } from '../../system/paths.ts';
-import { onDevice } from '../../targets/guard/guard.ts';
+import { isDeviceLost, onDevice } from '../../targets/guard/guard.ts';
 import type { CaseRunner } from './case-runner.ts';
 import { allowingForFullDisk } from './full-disk.ts';
 
@@ -50,18 +50,32 @@ function speedOf(traces: readonly Trace[]): Record<string, number> {
   return frames > 0 ? { frames, fps: frames / seconds } : {};
 }
 
+/** What goes wrong here is thrown when the case is run, and judged like any other error. */
+async function prepared<Kind extends Case>(
+  suite: Suite<Kind>,
+  testCase: Kind,
+  context: CaseContext,
+): Promise<PreparedCase> {
+  if (!suite.prepare) return (onDevice) => suite.run(testCase, onDevice);
+  return suite.prepare(testCase, context).catch((error: unknown) => () => Promise.reject(error));
+}
+
+/** What sets one attempt apart from the others of a run. */
+export type AttemptTerms = Partial<Pick<CaseContext, 'options' | 'precedents'>>;
+
 /** Runs a case once. It does not throw: whatever goes wrong is a status. */
 export async function attemptCase<Kind extends Case>(
   runner: CaseRunner,
   suite: Suite<Kind>,
   testCase: Kind,
   keepsArtifacts = true,
+  terms: AttemptTerms = {},
 ): Promise<Attempt> {
   const artifacts: Artifact[] = [];
   const runs: Attempt['runs'] = [];
   const traces: Trace[] = [];
   let seconds = 0;
-  const run = async (context: CaseContext): Promise<Outcome> => {
+  const run = async (rest: PreparedCase, context: CaseContext): Promise<Outcome> => {
     const start = performance.now();
     runner.backtraces = undefined;
     runner.engine.onPlan = (plan, trace) => {
@@ -69,7 +83,7 @@ export async function attemptCase<Kind extends Case>(
       if (trace) traces.push(trace);
     };
     try {
-      const outcome = await suite.run(testCase, context);
+      const outcome = await rest(context);
       if (outcome.status === 'fail' && context.engine.output)
         context.attach('engine-output.log', 'text/plain', context.engine.output);
       if (traces.length === 0) return outcome;
@@ -85,16 +99,22 @@ export async function attemptCase<Kind extends Case>(
       return outcomeOfError(error);
     } finally {
       runner.engine.onPlan = undefined;
-      seconds = (performance.now() - start) / 1000;
+      seconds += (performance.now() - start) / 1000;
     }
   };
   const { stateFolder, deviceConcurrency: concurrency } = runner.settings;
+  const guarded = async (usual: CaseContext): Promise<Outcome> => {
+    const context = { ...usual, ...terms };
+    const start = performance.now();
+    const isHopeless = isDeviceLost(context, stateFolder);
+    const rest = await prepared(isHopeless ? { ...suite, prepare: undefined } : suite, testCase, context);
+    seconds = (performance.now() - start) / 1000;
+    return onDevice(context, { stateFolder, concurrency }, async (inTurn) =>
+      allowingForFullDisk(await run(rest, inTurn), [stateFolder, cachePath()]),
+    );
+  };
   const outcome = await runner
-    .withContext(testCase, keepsArtifacts ? artifacts : undefined, (context) =>
-      onDevice(context, { stateFolder, concurrency }, async () =>
-        allowingForFullDisk(await run(context), [stateFolder, cachePath()]),
-      ),
-    )
+    .withContext(testCase, keepsArtifacts ? artifacts : undefined, guarded)
     .catch(outcomeOfError);
   return { ...outcome, seconds, artifacts, runs };
 }

@@ -9,6 +9,7 @@ import { type ArtifactStore, artifactStore } from '../../results/runs/artifacts.
 import { makeTemporaryFolder, removeFolder } from '../../system/temporary.ts';
 import { type Backtraces, backtracesOf } from '../evidence/hang.ts';
 import type { VulkanLayer } from '../evidence/layers.ts';
+import { FailureTally } from './failure-tally.ts';
 
 /** A reference decodes in software and on one thread what the target may decode on a GPU. */
 const REFERENCE_TIMEOUT_FACTOR = 10;
@@ -38,7 +39,9 @@ export class CaseRunner {
   readonly engine: Engine;
   /** Of the engine's last time-out. */
   backtraces: Backtraces | undefined;
+  readonly tally = new FailureTally();
   readonly #oracle: Engine;
+  readonly #standby: Engine;
   readonly #store: ArtifactStore | undefined;
 
   constructor(target: Target, settings: CaseRunnerSettings, engineOptions: EngineOptions = {}, stack = target.stack) {
@@ -51,6 +54,7 @@ export class CaseRunner {
     this.engine = new Engine(stack, { timeoutMs: options.timeoutMs, beforeKill, ...engineOptions });
     const timeoutMs = Math.max(options.timeoutMs * REFERENCE_TIMEOUT_FACTOR, 60_000);
     this.#oracle = new Engine(references[0]?.stack ?? target.stack, { timeoutMs, isOracle: true });
+    this.#standby = new Engine(target.stack, { timeoutMs: options.timeoutMs });
     this.#store = artifacts && artifactStore(artifacts.runFolder, artifacts.budgetBytes);
   }
 
@@ -69,6 +73,7 @@ export class CaseRunner {
       engine,
       options,
       oracle: this.#oracle,
+      standby: this.tally.hasFailedOften ? this.#standby : undefined,
       references: (codec) =>
         referencesFor(codec, target, references).map((found) => ({ target: found, engine: this.#oracle })),
       software: (framework) => {
@@ -101,7 +106,7 @@ export class CaseRunner {
 
   /** Gives what became of the target's engine, if it died or hung outside a case. */
   async close(): Promise<EngineFailure | undefined> {
-    const [failure] = await Promise.all([this.engine.finish(), this.#oracle.stop()]);
+    const [failure] = await Promise.all([this.engine.finish(), this.#oracle.stop(), this.#standby.stop()]);
     return failure;
   }
 }

@@ -13,7 +13,7 @@ import { signatureOf } from '../../results/triage/signature.ts';
 import { codeOf, messageOf } from '../../system/errors.ts';
 import { loadsLayer, validationFindings, withLayers } from '../evidence/layers.ts';
 import { attachVaTraces, loggingStack, Tail } from '../evidence/logging.ts';
-import { type Attempt, attemptCase } from './attempt.ts';
+import { type Attempt, type AttemptTerms, attemptCase } from './attempt.ts';
 import { CaseRunner } from './case-runner.ts';
 
 /** How many failures are run again with logs on. One of a time-out costs a whole time limit. */
@@ -48,9 +48,11 @@ export async function attemptUnderLayers<Kind extends Case>(
   testCase: Kind,
   number: number,
   isReportable: boolean,
+  terms?: AttemptTerms,
 ): Promise<Attempt> {
   const { target, settings } = runner;
-  if (target.api !== 'vulkan' || !settings.layers?.length) return attemptCase(runner, suite, testCase, isReportable);
+  if (target.api !== 'vulkan' || !settings.layers?.length)
+    return attemptCase(runner, suite, testCase, isReportable, terms);
   let output = '';
   const keep = (text: string): void => {
     if (output.length < VALIDATION_LOG_BYTES || text.includes('Validation Error'))
@@ -119,7 +121,7 @@ export async function gatherEvidence<Kind extends Case>(
     try {
       const hasValidation = target.api === 'vulkan' && (await loadsLayer(target.stack, 'validation'));
       const log = new Tail();
-      const quick = { ...settings, options: { ...settings.options, statusOnly: true } };
+      const quick = { ...settings, options: { ...settings.options, statusOnly: true, hasFailed: true } };
       const engineOptions = { onOutput: (text: string) => log.add(text), graphs: true, beforeKill: undefined };
       const logged = new CaseRunner(target, quick, engineOptions, loggingStack(target, scratch(), hasValidation));
       const again = await attemptOnce(logged, suite, testCase, false);

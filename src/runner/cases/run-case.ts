@@ -5,7 +5,7 @@ import type { Case } from '../../model/case.ts';
 import type { Finding } from '../../model/finding.ts';
 import type { Plan } from '../../model/plan.ts';
 import { isFailure, type Result } from '../../model/result.ts';
-import { skipReason } from '../../results/baselines/listing.ts';
+import { listingOf, skipReason } from '../../results/baselines/listing.ts';
 import { verdictOf } from '../../results/baselines/verdict.ts';
 import { cachePath } from '../../system/paths.ts';
 import { literalPattern } from '../../system/pattern.ts';
@@ -15,6 +15,7 @@ import { reductionLine } from '../reducible.ts';
 import type { Attempt } from './attempt.ts';
 import type { CaseRunner } from './case-runner.ts';
 import { attemptUnderLayers, gatherEvidence } from './extra-attempts.ts';
+import { CasePrecedents, notingShortness } from './failure-tally.ts';
 import { wantsAnother } from './rerun.ts';
 
 function reproductionLine({ target, settings }: CaseRunner, suite: string, testCase: Case): string {
@@ -51,14 +52,23 @@ export async function runCase<Kind extends Case>(
   const startedAt = new Date().toISOString();
   const start = performance.now();
   const skipped = skipReason(settings.baseline, target, testCase);
+  const listing = listingOf(settings.baseline, target, testCase);
+  const precedents = new CasePrecedents(runner.tally, testCase, listing);
+  // Of the attempts after a failure only the status is kept, and only a listed flake is held to their findings.
+  const options = { ...settings.options, hasFailed: true, statusOnly: listing.flakes.length === 0 };
   const first: Attempt = skipped
     ? { status: 'skipped', findings: [{ kind: 'skipped', message: skipped }], seconds: 0, artifacts: [], runs: [] }
-    : await attemptUnderLayers(runner, suite, testCase, 1, true);
+    : await attemptUnderLayers(runner, suite, testCase, 1, true, { precedents });
   const attempts = [first];
   let reported = first;
   while (wantsAnother(settings, target, testCase, attempts, performance.now() - start)) {
-    const next = await attemptUnderLayers(runner, suite, testCase, attempts.length + 1, reported.status === 'pass');
-    if (reported.status === 'pass' && next.status !== 'pass') reported = next;
+    const isReportable = reported.status === 'pass';
+    const isMade = attempts.length === 1 && precedents.wasRepeated && !settings.repeat;
+    const terms = isReportable ? {} : { options };
+    const next = isMade
+      ? first
+      : await attemptUnderLayers(runner, suite, testCase, attempts.length + 1, isReportable, terms);
+    if (isReportable && next.status !== 'pass') reported = next;
     attempts.push({ ...next, runs: [] });
   }
   const { runs, artifacts, ...outcome } = reported;
@@ -75,6 +85,7 @@ export async function runCase<Kind extends Case>(
   if (result.verdict.kind === 'known' && runs.some(({ trace }) => trace?.ending === 'error'))
     await runner.engine.stop();
   if (isFailure(result.status)) {
+    runner.tally.addFailure();
     const plain = runs.length === 1 && runs[0] ? plainCommand(target, runs[0].plan, runs[0].trace) : undefined;
     const stream = plain && runs[0] ? bareStreamOf(runs[0].plan) : undefined;
     const reduce = reductionLine(runner, suite.name, testCase, result);
@@ -82,6 +93,7 @@ export async function runCase<Kind extends Case>(
     // A listed fault has had its bug report, and would otherwise cost its logs every night.
     if (result.verdict.kind !== 'known')
       result.findings.push(...(await gatherEvidence(runner, suite, testCase, result, artifacts)));
+    if (precedents.wasShortened) result.findings = notingShortness(result.findings);
   }
   if (artifacts.length > 0) result.artifacts = artifacts;
   return result;

@@ -10,8 +10,8 @@ import { driverOf, isGpuApi } from '../../model/target.ts';
 import { writeFileAtomically } from '../../system/atomic-file.ts';
 import { probed } from '../devices/probing.ts';
 import { hangMessages } from './hangs.ts';
-import { whyGone } from './health.ts';
-import { takeSlot } from './slots.ts';
+import { servesStandby, whyGone } from './health.ts';
+import { type Release, takeSlot } from './slots.ts';
 
 export interface GuardOptions {
   /** A temporary folder that the run's workers share. */
@@ -19,6 +19,9 @@ export interface GuardOptions {
   /** Attempts at once on one device. */
   concurrency: number;
 }
+
+/** Lending the GPU takes a health check, so work in software that ends sooner than this keeps it. */
+const WORTH_LENDING_MS = 200;
 
 /** One physical GPU, as all targets and workers know it. */
 interface Watch {
@@ -29,6 +32,8 @@ interface Watch {
   /** Names its locks. The file of this name exists once the device is gone, and says why. */
   file: string;
 }
+
+type Attempt = (context: CaseContext) => Promise<Outcome>;
 
 function lossOf({ file }: Watch): string | undefined {
   return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : undefined;
@@ -51,9 +56,12 @@ async function betweenChecks<T>({ file }: Watch, action: () => Promise<T> | T): 
   }
 }
 
-function checkHealth(watch: Watch): Promise<string | undefined> {
+/** Only a new process can show that the device is gone, or that it came through a hang. */
+function checkHealth(watch: Watch, hasHung = false): Promise<string | undefined> {
+  const { context, api, driver } = watch;
   return betweenChecks(watch, async () => {
-    const loss = lossOf(watch) ?? (await whyGone(watch.context, watch.api, watch.driver));
+    if (!hasHung && lossOf(watch) === undefined && (await servesStandby(context, api, driver))) return undefined;
+    const loss = lossOf(watch) ?? (await whyGone(context, api, driver));
     if (loss !== undefined) writeFileAtomically(watch.file, loss);
     return loss;
   });
@@ -77,19 +85,88 @@ async function hangIn({ context, device }: Watch, messages: readonly string[]): 
       };
 }
 
-async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<Outcome> {
-  const before = await kernelLog(watch);
-  const outcome = await attempt();
-  const newMessages = async (): Promise<string[] | undefined> =>
-    before && (await kernelLog(watch, before.position))?.messages;
+async function settlesWithin(work: Promise<unknown>, limitMs: number): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<false>((resolve) => {
+    timer = setTimeout(resolve, limitMs, false);
+  });
+  const hasSettled = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
+  clearTimeout(timer);
+  return hasSettled;
+}
+
+/** A case's use of one of the GPU's slots. What befalls the GPU while the slot is lent is not held against the case. */
+class Turn {
+  /** The device was gone when the slot came back. */
+  lossMeanwhile: Outcome | undefined;
+  readonly #watch: Watch;
+  readonly #concurrency: number;
+  #release: Release | undefined;
+  #logStart: KernelLog | undefined;
+  #earlierMessages: string[] = [];
+
+  constructor(watch: Watch, concurrency: number) {
+    this.#watch = watch;
+    this.#concurrency = concurrency;
+  }
+
+  /** Gives the case's outcome if the device is already gone. */
+  async take(): Promise<Outcome | undefined> {
+    const watch = this.#watch;
+    this.#release = await takeSlot(watch.file, this.#concurrency);
+    const refusal = await betweenChecks(watch, () => blocked(watch));
+    this.#logStart = refusal ? undefined : await kernelLog(watch);
+    return refusal;
+  }
+
+  async release(): Promise<void> {
+    await this.#release?.();
+    this.#release = undefined;
+  }
+
+  /** What the kernel has logged during the turn. Undefined if its log cannot be read. */
+  async messages(): Promise<string[] | undefined> {
+    const log = this.#logStart && (await kernelLog(this.#watch, this.#logStart.position));
+    return log && [...this.#earlierMessages, ...log.messages];
+  }
+
+  async lend<Value>(work: () => Promise<Value>): Promise<Value> {
+    this.#requireDevice();
+    const done = work();
+    if ((await settlesWithin(done, WORTH_LENDING_MS)) || !(await this.#hasDoneNoHarm())) return done;
+    await this.release();
+    await Promise.allSettled([done]);
+    this.lossMeanwhile = await this.take();
+    this.#requireDevice();
+    return done;
+  }
+
+  #requireDevice(): void {
+    if (this.lossMeanwhile) throw new Error(this.lossMeanwhile.findings[0]?.message);
+  }
+
+  /** The next case must not be blamed for what this one did. */
+  async #hasDoneNoHarm(): Promise<boolean> {
+    if ((await checkHealth(this.#watch)) !== undefined) return false;
+    const messages = (await this.messages()) ?? [];
+    if (await hangIn(this.#watch, messages)) return false;
+    this.#earlierMessages = messages;
+    return true;
+  }
+}
+
+async function watched(watch: Watch, turn: Turn, attempt: Attempt): Promise<Outcome> {
+  const outcome = await attempt({ ...watch.context, lendDevice: (work) => turn.lend(work) });
+  if (turn.lossMeanwhile) return isFailure(outcome.status) ? outcome : turn.lossMeanwhile;
 
   // GStreamer can end without an error when the device is lost, so every failure is followed by a check.
   const wentWrong = isFailure(outcome.status) || outcome.status === 'error';
-  let messages = await newMessages();
+  let messages = await turn.messages();
+  const hasHung = (await hangIn(watch, messages ?? [])) !== undefined;
   let loss: string | undefined;
-  if (wentWrong || (await hangIn(watch, messages ?? []))) {
-    loss = await checkHealth(watch);
-    messages = await newMessages();
+  if (wentWrong || hasHung) {
+    loss = await checkHealth(watch, hasHung);
+    messages = await turn.messages();
   }
   if (messages?.length) watch.context.attach('kernel.log', 'text/plain', `${messages.join('\n')}\n`);
 
@@ -104,7 +181,7 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
       message: 'the kernel log cannot be read, so whether the GPU hung is unknown',
     });
   // A context that lived through a reset stays broken, and would fail the cases that follow.
-  if (hang || certain.length > 0) await watch.context.engine.stop();
+  if (hang || certain.length > 0) await Promise.all([watch.context.engine.stop(), watch.context.standby?.stop()]);
 
   const wasJudged = outcome.status === 'pass' || wentWrong;
   if (!wasJudged) return outcome;
@@ -112,22 +189,29 @@ async function watched(watch: Watch, attempt: () => Promise<Outcome>): Promise<O
   return { ...outcome, status, findings: [...certain, ...outcome.findings, ...doubts] };
 }
 
-/** Makes one attempt at a case, sharing its GPU fairly and holding the kernel's word against the outcome. */
-export async function onDevice(
-  context: CaseContext,
-  options: GuardOptions,
-  attempt: () => Promise<Outcome>,
-): Promise<Outcome> {
+/** Undefined for a target that has no GPU to guard. */
+function watchOf(context: CaseContext, stateFolder: string): Watch | undefined {
   const { api, device } = context.target;
   const driver = driverOf(context.target);
-  if (!device || !driver || !isGpuApi(api) || device.kind === 'software') return attempt();
+  if (!device || !driver || !isGpuApi(api) || device.kind === 'software') return undefined;
   const identity = encodeURIComponent([device.machine, device.kind, device.pciAddress ?? device.id].join(' '));
-  const watch: Watch = { context, device, api, driver, file: path.resolve(options.stateFolder, `lost-${identity}`) };
+  return { context, device, api, driver, file: path.resolve(stateFolder, `lost-${identity}`) };
+}
 
-  const release = await takeSlot(watch.file, options.concurrency);
+/** Whether `onDevice` is sure to block the case. */
+export function isDeviceLost(context: CaseContext, stateFolder: string): boolean {
+  const watch = watchOf(context, stateFolder);
+  return watch !== undefined && lossOf(watch) !== undefined;
+}
+
+/** Makes one attempt at a case, sharing its GPU fairly and holding the kernel's word against the outcome. */
+export async function onDevice(context: CaseContext, options: GuardOptions, attempt: Attempt): Promise<Outcome> {
+  const watch = watchOf(context, options.stateFolder);
+  if (!watch) return attempt(context);
+  const turn = new Turn(watch, options.concurrency);
   try {
-    return (await betweenChecks(watch, () => blocked(watch))) ?? (await watched(watch, attempt));
+    return (await turn.take()) ?? (await watched(watch, turn, attempt));
   } finally {
-    await release();
+    await turn.release();
   }
 }

@@ -29,6 +29,14 @@ const EXERCISES: Readonly<Record<GpuApi, (engine: Engine, driver: Driver) => Pro
   },
 };
 
+/** A new process costs many times what a small case does, so a target that fails often has one that stays. */
+export async function servesStandby({ standby }: CaseContext, api: GpuApi, driver: Driver): Promise<boolean> {
+  if (!standby) return false;
+  const { failure } = await probed(EXERCISES[api](standby, driver));
+  if (failure) await standby.stop();
+  return !failure;
+}
+
 /** Why the device is gone, or undefined if a new process can still use it. */
 export async function whyGone(context: CaseContext, api: GpuApi, driver: Driver): Promise<string | undefined> {
   for (let tries = 0; ; tries++) {
