@@ -2,6 +2,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <span>
 #include <thread>
 
 #include "../common/binding.h"
@@ -76,33 +77,54 @@ class Hasher : public Napi::ObjectWrap<Hasher> {
 // The MD5 of a whole stream, which takes longer than a GPU takes to decode it.
 class StreamMd5 : public Napi::ObjectWrap<StreamMd5> {
  public:
-  explicit StreamMd5(const Napi::CallbackInfo& info) : ObjectWrap(info) {}
-  ~StreamMd5() override { Wait(); }
+  explicit StreamMd5(const Napi::CallbackInfo& info) : ObjectWrap(info), thread_([this] { Work(); }) {}
+  ~StreamMd5() override { Stop(); }
 
   // (bytes) They are read until the next call, and must not change before it.
   void Add(const Napi::CallbackInfo& info) {
     const auto bytes = info[0].As<Napi::Uint8Array>();
-    Wait();
-    if (bytes.ByteLength() < kWorthAThread) return md5_.Add(bytes.Data(), bytes.ByteLength());
+    std::unique_lock lock(mutex_);
+    if (stopping_) throw std::logic_error("the MD5 has finished");
+    changed_.wait(lock, [this] { return waiting_.empty(); });
     in_use_ = Napi::Persistent(bytes);
-    thread_ = std::thread(&Md5::Add, &md5_, bytes.Data(), bytes.ByteLength());
+    waiting_ = {bytes.Data(), bytes.ByteLength()};
+    changed_.notify_all();
   }
 
   Napi::Value Finish(const Napi::CallbackInfo& info) {
-    Wait();
+    Stop();
     in_use_.Reset();
     return Napi::String::New(info.Env(), Md5(md5_).Finish());
   }
 
  private:
-  static constexpr size_t kWorthAThread = 256 * 1024;
+  // It holds the lock while it reads, which is just when `Add` has to wait.
+  void Work() {
+    std::unique_lock lock(mutex_);
+    for (;;) {
+      changed_.wait(lock, [this] { return stopping_ || !waiting_.empty(); });
+      if (waiting_.empty()) return;
+      md5_.Add(waiting_.data(), waiting_.size());
+      waiting_ = {};
+      changed_.notify_all();
+    }
+  }
 
-  void Wait() {
+  void Stop() {
+    {
+      const std::lock_guard lock(mutex_);
+      stopping_ = true;
+    }
+    changed_.notify_all();
     if (thread_.joinable()) thread_.join();
   }
 
   Md5 md5_;
   Napi::Reference<Napi::Uint8Array> in_use_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::span<const uint8_t> waiting_;
+  bool stopping_ = false;
   std::thread thread_;
 };
 

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
 import { configure } from '../../src/engine/host/addons.ts';
@@ -223,4 +224,21 @@ test('what does not fit is refused, not read', () => {
   const frame = pixels().frameFrom(picture.data, native(picture), [{ offset: 0, stride: 4, step: 1, shift: 0 }]);
   pixels().release(frame);
   expect(() => pixels().hash(frame)).toThrow('released');
+});
+
+test("a stream's MD5 is Node's, wherever its pieces end", () => {
+  const bytes = Uint8Array.from({ length: 1000 }, random(1));
+  const lengths = fc.oneof(fc.nat(130), fc.nat(bytes.length));
+  fc.assert(
+    fc.property(fc.array(lengths, { maxLength: 4 }), (pieces) => {
+      const ours = new (pixels().StreamMd5)();
+      const theirs = createHash('md5');
+      for (const length of pieces) {
+        ours.add(bytes.subarray(bytes.length - length));
+        theirs.update(bytes.subarray(bytes.length - length));
+      }
+      expect(ours.finish()).toBe(theirs.digest('hex'));
+    }),
+    SEEDED,
+  );
 });
