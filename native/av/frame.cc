@@ -1,4 +1,6 @@
 // libav's frames and packets, as JavaScript and the pixels addon see them.
+#include <malloc.h>
+
 #include "handles.h"
 
 namespace frameproof {
@@ -9,8 +11,19 @@ AVPixelFormat SoftwareFormatOf(const AVFrame& frame) {
   return reinterpret_cast<const AVHWFramesContext*>(frame.hw_frames_ctx->data)->sw_format;
 }
 
+// A download allocates and frees a frame or two, here and in the driver. glibc would give those back to the kernel each
+// time, and faulting them in again takes longer than the copy. These limits are the highest that it picks by itself.
+void KeepFreedFrames() {
+#ifdef __GLIBC__
+  constexpr int kLargestBytes = 32 << 20;
+  [[maybe_unused]] static const bool is_set =
+      mallopt(M_MMAP_THRESHOLD, kLargestBytes) && mallopt(M_TRIM_THRESHOLD, 2 * kLargestBytes);
+#endif
+}
+
 // In the surface's own format: any other would have the driver convert.
 AvFramePtr Download(Napi::Env env, const AVFrame& surface) {
+  KeepFreedFrames();
   AvFramePtr copy(Allocated(av_frame_alloc()));
   copy->format = SoftwareFormatOf(surface);
   Check(env, av_hwframe_transfer_data(copy.get(), &surface, 0), "cannot download a frame from the device");
