@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import type { CaseContext } from '../../src/engine/case-context.ts';
+import { type CaseContext, offDevice } from '../../src/engine/case-context.ts';
 import { Engine } from '../../src/engine/engine.ts';
 import type { Device } from '../../src/model/device.ts';
 import type { Outcome } from '../../src/model/result.ts';
@@ -50,7 +50,7 @@ describe('the guard', () => {
 
   function guarded(
     device: Device,
-    attempt: () => Promise<Outcome>,
+    attempt: (context: CaseContext) => Promise<Outcome>,
     concurrency = 2,
     stack: Stack = lab.stack,
   ): Promise<Outcome> {
@@ -116,6 +116,32 @@ describe('the guard', () => {
       'device-lost',
     ]);
     expect(await guarded(intel, async () => PASS)).toEqual(PASS);
+  });
+
+  /** A case that works in software until another has had the only slot. */
+  function lendingTo(other: () => Promise<Outcome>): Promise<string[][]> {
+    let borrowed: Promise<Outcome>;
+    const lender = async (context: CaseContext): Promise<Outcome> => {
+      borrowed = guarded(amd, other, 1);
+      await offDevice(context, () => borrowed).catch(() => {});
+      return CRASH;
+    };
+    return guarded(amd, lender, 1).then(async (outcome) => [outcome, await borrowed].map(kinds));
+  }
+
+  test("lends the slot during slow work in software, and holds the borrower's harm against it alone", async () => {
+    expect(await lendingTo(logging(AMD_HANG))).toEqual([
+      ['crash', 'crash'],
+      ['fail', 'gpu-hang'],
+    ]);
+    const unplug = async (): Promise<Outcome> => {
+      lab.setDevices([intelGpu()]);
+      return CRASH;
+    };
+    expect(await lendingTo(unplug)).toEqual([
+      ['crash', 'crash'],
+      ['crash', 'device-lost', 'crash'],
+    ]);
   });
 
   test('fills the slots of each device, and no more', async () => {
