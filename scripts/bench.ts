@@ -3,7 +3,10 @@ import os from 'node:os';
 import { $, argv } from 'zx';
 import { packagePath } from '../src/system/paths.ts';
 import { makeTemporaryFolder, removeFolder } from '../src/system/temporary.ts';
+import { brokenDriver } from './bench/broken-driver.ts';
+import { firstRun } from './bench/first-run.ts';
 import { besideFluster } from './bench/fluster.ts';
+import { besideFlusterOnGpu } from './bench/fluster-gpu.ts';
 import type { Row } from './bench/measure.ts';
 import { bisectSteps, manyCases, starting } from './bench/overhead.ts';
 import { longStream } from './bench/stream.ts';
@@ -18,6 +21,9 @@ async function manyResults(): Promise<Row[]> {
 
 const BENCHMARKS: Record<string, (folder: string) => Promise<Row[]>> = {
   fluster: besideFluster,
+  'fluster-gpu': besideFlusterOnGpu,
+  'first-run': firstRun,
+  'broken-driver': brokenDriver,
   verify: verifying,
   stream: longStream,
   cases: manyCases,

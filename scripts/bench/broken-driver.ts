@@ -40,7 +40,7 @@ export async function brokenDriver(folder: string): Promise<Row[]> {
       };
     });
   };
-  // This leaves the manifests of the night before the driver broke. The first runs below leave the rest of its cache.
+  // This run and the strict ones leave the cache as the night before the driver broke would.
   await gpu.run('fail', 'sw-ffmpeg', 'pass');
   const strict = await rowsOf('by MD5', ['--strict']);
   return [...(await rowsOf('by manifest', [])), ...strict];

@@ -25,13 +25,19 @@ function write(name, bytes) {
 async function surveysOf(bitstream) {
   const { codec } = bitstream;
   const decoderOptions = { threads: '1', flags: '+unaligned', strict: '1' };
-  const input = { ...demuxingOf(bitstream), decoder: codec === 'av1' ? 'libdav1d' : CODECS[codec].avName, decoderOptions };
+  const input = {
+    ...demuxingOf(bitstream),
+    decoder: codec === 'av1' ? 'libdav1d' : CODECS[codec].avName,
+    decoderOptions,
+  };
   const surveys = [await engine.call('avSurveyByHeaders', { ...input, codec }), await engine.call('avSurvey', input)];
   return surveys.map((one) => one && { runs: one.runs, interlaced: one.interlaced, decoder: one.decoder });
 }
 
 test('the headers of each clip of the corpus say what decoding it does, unless its size changes', async () => {
-  const clips = corpusCases().filter(({ id, codec }) => !['mpeg2', 'jpeg', 'h266'].includes(codec) && !/-[48]k$/.test(id));
+  const clips = corpusCases().filter(
+    ({ id, codec }) => !['mpeg2', 'jpeg', 'h266'].includes(codec) && !/-[48]k$/.test(id),
+  );
   expect(clips.length).toBeGreaterThan(50);
   for (const { id, input, codec } of clips) {
     const [declared, decoded] = await surveysOf(bitstreamOf(input, codec));

@@ -21,7 +21,8 @@ import { wantsAnother } from './rerun.ts';
 function reproductionLine({ target, settings }: CaseRunner, suite: string, testCase: Case): string {
   const exactly = `^${literalPattern(testCase.id)}$`;
   const selection = ['--suite', testCase.origin ?? suite, '--target', target.id, '--grep', exactly];
-  return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith]);
+  // Java takes longer over a report than all the rest takes over one case.
+  return shellLine(['frameproof', 'run', ...selection, ...settings.reproduceWith, '--no-report']);
 }
 
 /** The stream that a decode took out of a user's clip, and reads in its place. */
