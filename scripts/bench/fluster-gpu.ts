@@ -49,7 +49,7 @@ export async function besideFlusterOnGpu(folder: string): Promise<Row[]> {
     gpu.forgetVectors();
     const first = await secondsOf(ours);
     const theirs = await secondsOf(async () => {
-      const said = await runQuietly([...fluster, 'run', '-j', '2', '-q', '-d', decoder]);
+      const said = await runQuietly([...fluster, 'run', '-j', '2', '-q', '-t', '300', '-d', decoder]);
       if (!said.includes(`Ran ${VECTORS}/${VECTORS} tests successfully`)) throw new Error(`Fluster said:\n${said}`);
     });
     const later = await secondsOf(ours);

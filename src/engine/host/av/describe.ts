@@ -33,10 +33,11 @@ export interface StreamSurvey {
 }
 
 /** Decodes a stream for its facts, without reading its pixels. */
-export function surveyStream(spec: AvInput): StreamSurvey {
+export function surveyStream(spec: AvInput, packets = Infinity): StreamSurvey {
   const survey: StreamSurvey = { runs: [], interlaced: false, filmGrain: false, messages: [] };
   survey.messages = tracingAv(undefined, (trace) => {
     const input = new Input(spec, undefined, trace);
+    input.packetsLeft = packets;
     try {
       for (const frame of input.frames()) {
         av().map(frame.handle);
@@ -64,7 +65,8 @@ export function surveyStream(spec: AvInput): StreamSurvey {
 export function surveyByHeaders({ codec, ...spec }: AvInput & { codec: Codec }): StreamSurvey | undefined {
   const counted = traceFrameCount(codec, spec);
   if (!counted) return undefined;
-  const survey = surveyStream({ ...spec, steps: [{ do: 'decode', frames: 1 }] });
+  // Each field may have a packet of its own.
+  const survey = surveyStream(spec, counted.mayBeInterlaced ? 2 : 1);
   const [first] = survey.runs;
   if (!first || survey.messages.length > 0 || (counted.mayBeInterlaced && !survey.interlaced)) return undefined;
   return { ...survey, runs: [{ ...first, count: counted.frames }] };

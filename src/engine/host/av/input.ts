@@ -44,6 +44,8 @@ export class Input {
   epoch = 0;
   onPacket: ((packet: AvPacketInfo) => void) | undefined;
   keepsPacketData = false;
+  /** The file is taken to end after so many more. */
+  packetsLeft = Infinity;
   readonly #steps: readonly AvStep[];
   readonly #trace: Trace;
   /** Read, and not yet taken by the decoder. */
@@ -140,6 +142,7 @@ export class Input {
 
   /** A file that cannot be read further ends there, so that the frames before still come out. */
   #read(): AvPacketInfo | undefined {
+    if (this.packetsLeft-- <= 0) return undefined;
     try {
       const packet = this.#readPacket(this.keepsPacketData);
       if (packet) this.onPacket?.(packet);
