@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { bitstreamOf, demuxingOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { describeStream, frameShapes } from '../../src/engine/streams/describe.ts';
 import { countFrames } from '../../src/media/frame-count.ts';
@@ -14,6 +14,7 @@ import { pattern } from '../support/media.ts';
 
 const engine = sharedEngine();
 const folder = scratchFolder();
+vi.stubEnv('XDG_CACHE_HOME', scratchFolder());
 const corpus = (name) => fs.readFileSync(corpusCases().find(({ id }) => id.endsWith(`/${name}`)).input);
 
 function write(name, bytes) {

@@ -53,6 +53,7 @@ describe('the guard', () => {
     attempt: (context: CaseContext) => Promise<Outcome>,
     concurrency = 2,
     stack: Stack = lab.stack,
+    standby?: Engine,
   ): Promise<Outcome> {
     const extraEngine = (): Engine => {
       const engine = new Engine(stack);
@@ -65,6 +66,7 @@ describe('the guard', () => {
       target: { api: 'va', device, stack },
       engine: extraEngine(),
       extraEngine,
+      standby,
       attach,
     } as unknown as CaseContext;
     return onDevice(context, { stateFolder, concurrency }, attempt);
@@ -116,6 +118,18 @@ describe('the guard', () => {
       'device-lost',
     ]);
     expect(await guarded(intel, async () => PASS)).toEqual(PASS);
+  });
+
+  test('notices that through a standby engine too, which has had the device open before', async () => {
+    const standby = new Engine(lab.stack);
+    onTestFinished(() => standby.stop());
+    expect(await guarded(amd, async () => CRASH, 2, lab.stack, standby)).toEqual(CRASH);
+    lab.setDevices([intelGpu()]);
+    expect(kinds(await guarded(amd, async () => CRASH, 2, lab.stack, standby))).toEqual([
+      'crash',
+      'device-lost',
+      'crash',
+    ]);
   });
 
   /** A case that works in software until another has had the only slot. */
