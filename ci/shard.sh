@@ -2,7 +2,7 @@
 # Runs one shard on one GPU, into shards/. Run it in the folder that has frameproof.yaml and baseline/.
 #   GPU      the start of the ids of the targets to run
 #   SHARD    I/N
-#   SUITES   the suites to run, separated by spaces; the default ones if empty
+#   SUITES   the suites to run, separated by spaces; the default ones if VECTORS is empty too
 #   VECTORS  further suites to run, which are first downloaded into resources/
 #   OPTIONS  further options of `frameproof run`, such as --strict
 set -euf -o pipefail

@@ -77,7 +77,7 @@ export function register(program: Command): void {
     .description('make a baseline expect what a run showed, for the cases and targets that it covered')
     .argument('<run>', "a run folder, or Fluster's JSON summary")
     .option('--baseline <dir>', "the folder of lists, created if need be (default: the config's)")
-    .option('--config <file>', 'the config (default: frameproof.yaml)')
+    .option('--config <file>', 'the config (default: ./frameproof.yaml, if there is one)')
     .option('--target <glob>', "with Fluster's summary: the targets that it ran on; repeatable", collect)
     .option('--resources <dir>', "with Fluster's summary: the folder of vectors, in which its suites are looked up")
     .option('--dry-run', 'print the changes and write nothing')

@@ -4,7 +4,7 @@ export function register(program: Command): void {
   program
     .command('devices')
     .description('list the GPUs, what their drivers advertise, and every target')
-    .option('--config <file>', 'the config, in place of ./frameproof.yaml')
+    .option('--config <file>', 'the config (default: ./frameproof.yaml, if there is one)')
     .option('--json', 'print everything as JSON, with profiles, formats and size limits')
     .addHelpText('after', "\nExample:\n  frameproof devices --json | jq -r '.targets[].id'")
     .action(async (options: { config?: string; json?: boolean }) => {

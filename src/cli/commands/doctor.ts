@@ -4,7 +4,7 @@ export function register(program: Command): void {
   program
     .command('doctor')
     .description('say why a GPU or a codec is missing, and how to fix it; exits 1 if something is broken')
-    .option('--config <file>', 'the config, in place of ./frameproof.yaml')
+    .option('--config <file>', 'the config (default: ./frameproof.yaml, if there is one)')
     .addHelpText('after', '\nExample:\n  frameproof doctor')
     .action(async (options: { config?: string }) => {
       const { loadConfig } = await import('../../system/config/config.ts');

@@ -51,7 +51,7 @@ function subcommand(parent: Command, name: string, description: string, examples
     .command(name)
     .description(description)
     .option('--resources <dir>', 'the folder of vectors (default: ./resources if it exists, else the cache)')
-    .option('--config <file>', 'the config (default: frameproof.yaml)')
+    .option('--config <file>', 'the config (default: ./frameproof.yaml, if there is one)')
     .addHelpText('after', `\nExamples:\n${examples.map((line) => `  frameproof vectors ${name}${line}`).join('\n')}`);
 }
 

@@ -20,7 +20,7 @@ const TO_RUN: Readonly<Record<string, readonly string[]>> = {
     ...['avcodec', 'avformat', 'avfilter', 'avutil'].map((name) => `lib${name}-dev`),
   ],
   'the headers of xxHash, libjpeg, libva and Vulkan': ['libxxhash-dev', 'libjpeg-dev', 'libva-dev', 'libvulkan-dev'],
-  "Mesa's EGL and Vulkan drivers, for the composite suite": [
+  "Mesa's EGL and Vulkan drivers, for the composite and process suites": [
     'libegl1',
     'libegl-mesa0',
     'libgl1-mesa-dri',
