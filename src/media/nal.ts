@@ -1,12 +1,44 @@
-// The framing that H.264 and H.265 share.
+// The framing that H.264, H.265 and H.266 share, and MPEG-2's start codes.
 import type { BitWriter } from './bits.ts';
 
-const START_CODE = Buffer.from([0, 0, 1]);
+export const START_CODE = Buffer.from([0, 0, 1]);
 const LONG_START_CODE = Buffer.from([0, 0, 0, 1]);
 const END_OF_PAYLOAD = 0x80;
 
 /** libmpeg2 holds back the last pictures of a stream without it, and FFmpeg does not write it. */
 export const MPEG2_SEQUENCE_END = Buffer.from([0, 0, 1, 0xb7]);
+
+/** The byte after a start code (table 6-1 of MPEG-2). */
+export const MPEG2_CODES = { picture: 0x00, userData: 0xb2, sequence: 0xb3, extension: 0xb5, group: 0xb8 };
+
+/** The nal_unit_type of a slice of an IDR picture. */
+export const H264_IDR = 5;
+
+export interface NalTypes {
+  /** nal_unit_type. */
+  typeOf(unit: Uint8Array): number;
+  isSlice(type: number): boolean;
+  /** The type of an access unit delimiter. */
+  delimiter: number;
+}
+
+export const H264_NAL: NalTypes = {
+  typeOf: ([header = 0]) => header & 31,
+  isSlice: (type) => type >= 1 && type <= H264_IDR,
+  delimiter: 9,
+};
+
+export const H265_NAL: NalTypes = {
+  typeOf: ([header = 0]) => (header >> 1) & 63,
+  isSlice: (type) => type < 32,
+  delimiter: 35,
+};
+
+export const H266_NAL: NalTypes = {
+  typeOf: ([, header = 0]) => header >> 3,
+  isSlice: (type) => type < 12,
+  delimiter: 20,
+};
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);

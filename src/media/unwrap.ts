@@ -3,7 +3,19 @@ import type { Codec } from '../model/codec.ts';
 import { CODECS } from '../model/codec.ts';
 import { BitReader, Truncated } from './bits.ts';
 import { type CodecRecord, h264Record, h265Record, h266Record } from './codec-record.ts';
-import { asBuffer, joinUnits, splitAtStartCodes, splitUnits, unescaped } from './nal.ts';
+import {
+  asBuffer,
+  H264_IDR,
+  H264_NAL,
+  H265_NAL,
+  H266_NAL,
+  joinUnits,
+  MPEG2_CODES,
+  type NalTypes,
+  splitAtStartCodes,
+  splitUnits,
+  unescaped,
+} from './nal.ts';
 
 export interface WrappedPacket {
   data: Uint8Array;
@@ -25,13 +37,10 @@ export interface Unwrapped {
 /** It is given each packet in turn. */
 export type Unwrapper = (packet: WrappedPacket) => Unwrapped;
 
-interface UnitSyntax {
+interface UnitSyntax extends NalTypes {
   record(extradata: Uint8Array): CodecRecord;
-  typeOf(unit: Uint8Array): number;
-  delimiter: number;
   /** The sequence and the picture parameter set. */
   needed: number[];
-  isSlice(type: number): boolean;
   /** `isMarked`: the packet is called a keyframe, or brings its own parameter sets. */
   isEntry(slice: Buffer, type: number, isMarked: boolean): boolean;
 }
@@ -47,34 +56,26 @@ function isIntraSlice(slice: Buffer): boolean {
   }
 }
 
-const H264_IDR = 5;
-
 const H264: UnitSyntax = {
+  ...H264_NAL,
   record: h264Record,
-  typeOf: ([header = 0]) => header & 31,
-  delimiter: 9,
   needed: [7, 8],
-  isSlice: (type) => type >= 1 && type <= H264_IDR,
   // The start of a gradual refresh is marked as a keyframe too, and is not intra.
   isEntry: (slice, type, isMarked) => type === H264_IDR || (isMarked && isIntraSlice(slice)),
 };
 
 const H265: UnitSyntax = {
+  ...H265_NAL,
   record: h265Record,
-  typeOf: ([header = 0]) => (header >> 1) & 63,
-  delimiter: 35,
   needed: [33, 34],
-  isSlice: (type) => type < 32,
   // The random access pictures of table 7-1.
   isEntry: (_, type) => type >= 16 && type <= 23,
 };
 
 const H266: UnitSyntax = {
+  ...H266_NAL,
   record: h266Record,
-  typeOf: ([, header = 0]) => header >> 3,
-  delimiter: 20,
   needed: [15, 16],
-  isSlice: (type) => type < 12,
   // IDR and CRA pictures (table 5). A gradual refresh is not intra.
   isEntry: (_, type) => type >= 7 && type <= 9,
 };
@@ -118,17 +119,15 @@ function unitUnwrapper(codec: Codec, syntax: UnitSyntax): Unwrapper {
   };
 }
 
-const MPEG2_PICTURE = 0x00;
-const MPEG2_SEQUENCE = 0xb3;
 const MPEG2_INTRA = 1;
 
 function mpeg2Unwrapper(): Unwrapper {
   let owed: Uint8Array = new Uint8Array();
   return ({ data, extradata }) => {
-    if (extradata && splitAtStartCodes(extradata)[0]?.[0] === MPEG2_SEQUENCE) owed = extradata;
+    if (extradata && splitAtStartCodes(extradata)[0]?.[0] === MPEG2_CODES.sequence) owed = extradata;
     const units = splitAtStartCodes(data);
-    const hasSequence = units.some(([code]) => code === MPEG2_SEQUENCE);
-    const picture = units.find(([code]) => code === MPEG2_PICTURE);
+    const hasSequence = units.some(([code]) => code === MPEG2_CODES.sequence);
+    const picture = units.find(([code]) => code === MPEG2_CODES.picture);
     // picture_coding_type follows the ten bits of temporal_reference.
     const isIntra = (((picture?.[2] ?? 0) >> 3) & 7) === MPEG2_INTRA;
     return {

@@ -1,5 +1,5 @@
 // A bare stream as the packets in which a network carries it: a slice or a header each, or in IVF a frame.
-import { splitAtStartCodes } from '../../src/media/nal.ts';
+import { START_CODE, splitAtStartCodes } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
 
 export interface Packet {
@@ -39,8 +39,6 @@ const SYNTAXES: Readonly<Partial<Record<Codec, UnitSyntax>>> = {
   },
   mpeg2: { isSlice: ([code = 0]) => code > 0 && code <= MPEG2_LAST_SLICE, startsPicture: ([code]) => code === 0 },
 };
-
-const START_CODE = Buffer.of(0, 0, 1);
 
 function unitPackets(file: Buffer, syntax: UnitSyntax): PacketStream {
   let picture = -1;

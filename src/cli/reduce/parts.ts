@@ -1,6 +1,18 @@
 // The parts of a coded picture that matter to a cut: headers that later pictures rely on, and marks of an end.
 import { BitReader, readLeb128, Truncated } from '../../media/bits.ts';
-import { joinUnits, MPEG2_SEQUENCE_END, splitAtStartCodes, splitUnits, unescaped } from '../../media/nal.ts';
+import {
+  H264_NAL,
+  H265_NAL,
+  H266_NAL,
+  joinUnits,
+  MPEG2_CODES,
+  MPEG2_SEQUENCE_END,
+  type NalTypes,
+  START_CODE,
+  splitAtStartCodes,
+  splitUnits,
+  unescaped,
+} from '../../media/nal.ts';
 import type { Codec } from '../../model/codec.ts';
 
 export interface HeaderPart {
@@ -15,12 +27,9 @@ export interface HeaderPart {
 /** Its bytes have their own framing, so parts are simply joined. A `delimiter` must stay first in its picture. */
 export type Part = HeaderPart | { role: 'delimiter' | 'slice' | 'end' | 'other'; bytes: Buffer };
 
-interface NalSyntax {
+interface NalSyntax extends NalTypes {
   headerBytes: number;
-  typeOf(unit: Uint8Array): number;
   layerOf(unit: Uint8Array): number;
-  isSlice(type: number): boolean;
-  delimiter: number;
   /** The end of a sequence, and of the stream. */
   ends: readonly number[];
   /** The kinds of parameter set, in order of rank, each with the reader of its id. */
@@ -54,12 +63,10 @@ function h265SequenceId(sps: BitReader): number {
   return sps.unsigned();
 }
 
-export const H264_UNITS: NalSyntax = {
+const H264_UNITS: NalSyntax = {
+  ...H264_NAL,
   headerBytes: 1,
-  typeOf: ([header = 0]) => header & 31,
   layerOf: () => 0,
-  isSlice: (type) => type >= 1 && type <= 5,
-  delimiter: 9,
   ends: [10, 11],
   sets: [
     { type: 7, idOf: h264SequenceId },
@@ -69,12 +76,10 @@ export const H264_UNITS: NalSyntax = {
   ],
 };
 
-export const H265_UNITS: NalSyntax = {
+const H265_UNITS: NalSyntax = {
+  ...H265_NAL,
   headerBytes: 2,
-  typeOf: ([header = 0]) => (header >> 1) & 63,
   layerOf: ([first = 0, second = 0]) => ((first & 1) << 5) | (second >> 3),
-  isSlice: (type) => type < 32,
-  delimiter: 35,
   ends: [36, 37],
   sets: [
     { type: 32, idOf: (vps) => vps.bits(4) },
@@ -83,13 +88,11 @@ export const H265_UNITS: NalSyntax = {
   ],
 };
 
-export const H266_UNITS: NalSyntax = {
+const H266_UNITS: NalSyntax = {
+  ...H266_NAL,
   headerBytes: 2,
-  typeOf: ([, header = 0]) => header >> 3,
   // All layers share one space of ids.
   layerOf: () => 0,
-  isSlice: (type) => type < 12,
-  delimiter: 20,
   ends: [21, 22],
   sets: [
     { type: 14, idOf: (vps) => vps.bits(4) },
@@ -122,14 +125,11 @@ function nalParts(syntax: NalSyntax): (data: Buffer) => Part[] {
   return (data) => splitUnits(data).flatMap((unit) => (unit.length > 0 ? nalPart(syntax, unit) : []));
 }
 
-export const MPEG2_CODES = { picture: 0x00, userData: 0xb2, sequence: 0xb3, extension: 0xb5, group: 0xb8 };
-const START_CODE_PREFIX = MPEG2_SEQUENCE_END.subarray(0, 3);
-
 /** A sequence header is one part with its extensions. */
 function mpeg2Parts(data: Buffer): Part[] {
   const parts: Part[] = [];
   for (const unit of splitAtStartCodes(data)) {
-    const bytes = Buffer.concat([START_CODE_PREFIX, unit]);
+    const bytes = Buffer.concat([START_CODE, unit]);
     const [code] = unit;
     const last = parts.at(-1);
     if (last?.role === 'header' && (code === MPEG2_CODES.extension || code === MPEG2_CODES.userData))

@@ -1,9 +1,19 @@
 // A stream as a list of coded pictures, and what each codec's standard says about leaving one out.
-import { asBuffer, splitAtStartCodes, splitUnits } from '../../media/nal.ts';
+import {
+  asBuffer,
+  H264_IDR,
+  H264_NAL,
+  H265_NAL,
+  H266_NAL,
+  MPEG2_CODES,
+  type NalTypes,
+  splitAtStartCodes,
+  splitUnits,
+} from '../../media/nal.ts';
 import { unwrapperOf } from '../../media/unwrap.ts';
 import type { Codec } from '../../model/codec.ts';
 import type { Header } from '../../model/stream.ts';
-import { H264_UNITS, H265_UNITS, H266_UNITS, MPEG2_CODES, OBU_TYPES, type Obu, obusOf } from './parts.ts';
+import { OBU_TYPES, type Obu, obusOf } from './parts.ts';
 
 /** The smallest thing that is kept or dropped: a frame, a pair of fields, a VP9 superframe or an AV1 temporal unit. */
 export interface CodedPicture {
@@ -37,7 +47,6 @@ interface MarkedPacket {
 
 type Reader = (packets: MarkedPacket[], readHeaders: HeaderReader) => CodedPicture[] | Promise<CodedPicture[]>;
 
-const H264_IDR = 5;
 const H264_ORDER_BITS = 'log2_max_pic_order_cnt_lsb_minus4';
 const H264_FIELDS = ['frame_num', 'field_pic_flag', 'bottom_field_flag', 'idr_pic_id', 'pic_order_cnt_lsb'];
 
@@ -73,7 +82,7 @@ async function h264Pictures(packets: MarkedPacket[], readHeaders: HeaderReader):
   let openEntry: SliceFields | undefined;
   for (const [index, { data, isEntry }] of packets.entries()) {
     const fields = slices.get(index) ?? {};
-    const units = splitUnits(data).filter((unit) => H264_UNITS.isSlice(H264_UNITS.typeOf(unit)));
+    const units = splitUnits(data).filter((unit) => H264_NAL.isSlice(H264_NAL.typeOf(unit)));
     const mayBeDropped = units.every(([header = 0]) => header >> 5 === 0); // nal_ref_idc
     const first = pictures.at(-1);
     if (first && isSecondField(loneField, fields)) {
@@ -83,7 +92,7 @@ async function h264Pictures(packets: MarkedPacket[], readHeaders: HeaderReader):
       continue;
     }
     loneField = fields;
-    const isIdr = units.some((unit) => H264_UNITS.typeOf(unit) === H264_IDR);
+    const isIdr = units.some((unit) => H264_NAL.typeOf(unit) === H264_IDR);
     const isLeading = !isEntry && openEntry !== undefined && isShownBefore(fields, openEntry);
     if (!isLeading) openEntry = isEntry && !isIdr ? fields : undefined;
     const entry = isIdr ? 'closed' : 'open';
@@ -104,7 +113,7 @@ interface PictureTypes {
 }
 
 /** A slice header lists the pictures that must be there, so the reference decoder notices when one is missing. */
-function byUnitType(syntax: typeof H265_UNITS, { open, leading, disposable, lastDependent }: PictureTypes): Reader {
+function byUnitType(syntax: NalTypes, { open, leading, disposable, lastDependent }: PictureTypes): Reader {
   return (packets) =>
     packets.map(({ data, isEntry }): CodedPicture => {
       const type = splitUnits(data).map(syntax.typeOf).find(syntax.isSlice) ?? -1;
@@ -202,9 +211,9 @@ async function av1Pictures(packets: MarkedPacket[], readHeaders: HeaderReader): 
 const READERS = {
   h264: h264Pictures,
   // Table 7-1. Many encoders mark every picture as a reference, whether or not another refers to it.
-  h265: byUnitType(H265_UNITS, { open: 21, leading: [8, 9], disposable: [0, 2, 4, 6, 8], lastDependent: 9 }),
+  h265: byUnitType(H265_NAL, { open: 21, leading: [8, 9], disposable: [0, 2, 4, 6, 8], lastDependent: 9 }),
   // Table 5: the type does not say whether a picture is a reference.
-  h266: byUnitType(H266_UNITS, { open: 9, leading: [3], disposable: [], lastDependent: 3 }),
+  h266: byUnitType(H266_NAL, { open: 9, leading: [3], disposable: [], lastDependent: 3 }),
   vp8: unnumberedPictures,
   vp9: vp9Pictures,
   av1: av1Pictures,

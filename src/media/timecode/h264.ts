@@ -3,7 +3,7 @@
 import type { Rational } from '../../model/time.ts';
 import { BitReader, BitWriter, Truncated } from '../bits.ts';
 import { h264Record } from '../codec-record.ts';
-import { joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitOf } from '../nal.ts';
+import { H264_NAL, joinUnits, seiBody, seiPayloads, splitUnits, unescaped, unitOf } from '../nal.ts';
 import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
 import { DEFAULT_OFFSET_BITS, readTimingSyntax, type TimingSyntax } from './h264-sps.ts';
 
@@ -17,7 +17,7 @@ const SLICE_START_BYTES = 16;
 /** By `pic_struct`, the field that each clock timestamp labels: 1 is the top one, and 0 the whole frame. */
 const FIELDS = [[0], [1], [2], [1, 2], [2, 1], [1, 2, 1], [2, 1, 2], [0, 0], [0, 0, 0]];
 
-const typeOf = (unit: Uint8Array): number => (unit[0] ?? 0) & 31;
+const { typeOf } = H264_NAL;
 const isSlice = (unit: Uint8Array): boolean => [1, 2, 5].includes(typeOf(unit));
 
 /** pic_timing(), clause D.1.3. */

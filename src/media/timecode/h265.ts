@@ -3,15 +3,14 @@
 import type { Rational } from '../../model/time.ts';
 import { BitReader, BitWriter } from '../bits.ts';
 import { h265Record } from '../codec-record.ts';
-import { joinUnits, seiBody, seiPayloads, splitUnits, unitOf } from '../nal.ts';
+import { H265_NAL, joinUnits, seiBody, seiPayloads, splitUnits, unitOf } from '../nal.ts';
 import { type CarriedLabel, type ClockTimestamp, type LabelReader, readClock, writeClock } from './clock-timestamp.ts';
 
 const PREFIX_SEI = 39;
-const FIRST_NON_SLICE = 32;
 const TIME_CODE = 136;
 const FRAME_BITS = 9;
 
-const typeOf = (unit: Uint8Array): number => ((unit[0] ?? 0) >> 1) & 63;
+const { typeOf, isSlice } = H265_NAL;
 const layerOf = (unit: Uint8Array): number => (((unit[0] ?? 0) & 1) << 5) | ((unit[1] ?? 0) >> 3);
 
 /** time_code(), clause D.2.27. */
@@ -51,7 +50,7 @@ export function withTimeCode(accessUnit: Uint8Array, clock: ClockTimestamp, rate
   writeClock(payload, FRAME_BITS, clock, rate);
   payload.bits(5, 0);
   const units = splitUnits(accessUnit);
-  const firstSlice = units.findIndex((unit) => typeOf(unit) < FIRST_NON_SLICE);
+  const firstSlice = units.findIndex((unit) => isSlice(typeOf(unit)));
   // An SEI unit may not be in a lower temporal layer than its picture.
   const header = [PREFIX_SEI << 1, units[firstSlice]?.[1] ?? 1];
   return joinUnits(units.toSpliced(firstSlice, 0, unitOf(header, seiBody(new BitWriter(), TIME_CODE, payload))));

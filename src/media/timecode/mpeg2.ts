@@ -1,11 +1,8 @@
 // Timecodes in MPEG-1 and MPEG-2 GOP headers. One labels the first picture that its group shows.
 import { BitReader, BitWriter } from '../bits.ts';
-import { splitAtStartCodes } from '../nal.ts';
+import { MPEG2_CODES, splitAtStartCodes } from '../nal.ts';
 import type { LabelReader } from './clock-timestamp.ts';
 import type { Timecode } from './timecode.ts';
-
-const PICTURE = 0x00;
-const GROUP = 0xb8;
 
 function readGroupHeader(unit: Buffer): Timecode {
   const reader = new BitReader(unit.subarray(1));
@@ -20,8 +17,9 @@ export function mpeg2LabelReader(): LabelReader {
   let group: Timecode | undefined;
   return (packet) => {
     for (const unit of splitAtStartCodes(packet)) {
-      if (unit[0] === GROUP) group = readGroupHeader(unit);
-      if (unit[0] === PICTURE && group) return [{ ...group, framesAfter: new BitReader(unit.subarray(1)).bits(10) }];
+      if (unit[0] === MPEG2_CODES.group) group = readGroupHeader(unit);
+      if (unit[0] === MPEG2_CODES.picture && group)
+        return [{ ...group, framesAfter: new BitReader(unit.subarray(1)).bits(10) }];
     }
     return [];
   };
@@ -31,7 +29,9 @@ export function mpeg2LabelReader(): LabelReader {
 export function withGroupTimecode(packet: Uint8Array, labelOf: (temporalReference: number) => Timecode): Buffer {
   const copy = Buffer.from(packet);
   const units = splitAtStartCodes(copy);
-  const [group, picture] = [GROUP, PICTURE].map((code) => units.find((unit) => unit[0] === code));
+  const [group, picture] = [MPEG2_CODES.group, MPEG2_CODES.picture].map((code) =>
+    units.find((unit) => unit[0] === code),
+  );
   if (!group || !picture) return copy;
   const { hours, minutes, seconds, frames, dropFrame } = labelOf(new BitReader(picture.subarray(1)).bits(10));
   const closedAndBroken = ((group[4] ?? 0) >> 5) & 3;

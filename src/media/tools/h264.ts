@@ -1,12 +1,12 @@
 // H.264: which slices make a frame, the parameter sets that they use, and the frames' order (clause 8.2.1).
 import type { Header } from '../../model/stream.ts';
+import { H264_IDR } from '../nal.ts';
 import { countNear, frameNumbers, type Place } from './display-order.ts';
 import type { PictureFacts, Recorder, ToolReader } from './recorder.ts';
 
 type Fields = Header['fields'];
 
-const IDR_UNIT = 5;
-const SLICE_UNITS = [1, IDR_UNIT];
+const SLICE_UNITS = [1, H264_IDR];
 const SPS_UNIT = 7;
 const PPS_UNIT = 8;
 /** By `slice_type`. SP and SI come last. */
@@ -135,7 +135,7 @@ export class H264Reader implements ToolReader {
     this.#recorder.startPicture();
     this.#recorder.addFacts(factsOf(sps));
 
-    const isIdr = slice.nal_unit_type === IDR_UNIT;
+    const isIdr = slice.nal_unit_type === H264_IDR;
     const range = 2 ** ((sps.log2_max_frame_num_minus4 ?? 0) + 4);
     const step = isIdr ? 0 : ((slice.frame_num ?? 0) - (this.#frameNumber % range) + range) % range;
     if (last && step > 1) this.#recorder.add('frame_num gap', 1);

@@ -1,11 +1,12 @@
 // H.264's rules for numbering pictures. libavcodec forgives a breach, and a hardware decoder need not.
+
+import { H264_IDR } from '../../../../src/media/nal.ts';
 import type { Finding } from '../../../../src/model/finding.ts';
 import type { Header } from '../../../../src/model/stream.ts';
 import type { Fields } from './stream.ts';
 
-export const IDR_UNIT = 5;
 /** An IDR slice, an SPS and a PPS (7.4.1). */
-const REFERENCE_UNITS = [IDR_UNIT, 7, 8];
+const REFERENCE_UNITS = [H264_IDR, 7, 8];
 
 /** The values of frame_num that may follow a reference picture (7.4.3). Undefined if any may. */
 function nextFrameNums(sps: Fields, reference: Fields | undefined): number[] | undefined {
@@ -28,9 +29,9 @@ export function numberingFindings(headers: readonly Header[]): Finding[] {
     if (fields.profile_idc !== undefined) sps = fields;
     if (fields.first_mb_in_slice !== 0) continue;
 
-    if (unit === IDR_UNIT && lastPicture?.idr_pic_id === idrId)
+    if (unit === H264_IDR && lastPicture?.idr_pic_id === idrId)
       say(`idr_pic_id is ${idrId}, as in the IDR picture just before`);
-    const due = unit === IDR_UNIT ? [0] : nextFrameNums(sps, lastReference);
+    const due = unit === H264_IDR ? [0] : nextFrameNums(sps, lastReference);
     if (due && !due.includes(frameNum)) say(`frame_num is ${frameNum}, and must be ${due[0]}`);
     lastPicture = fields;
     if (importance !== 0) lastReference = fields;

@@ -1,6 +1,7 @@
+import { H264_IDR } from '../../../../src/media/nal.ts';
 import { CODECS } from '../../../../src/model/codec.ts';
 import type { Header } from '../../../../src/model/stream.ts';
-import { IDR_UNIT, numberingFindings } from './h264-numbering.ts';
+import { numberingFindings } from './h264-numbering.ts';
 import {
   addPicture,
   atMost,
@@ -133,7 +134,7 @@ export function h264Syntax(headers: readonly Header[]): StreamSyntax {
       const { pic_order_cnt_lsb: low, nal_unit_type: unit } = fields;
       // With order counts of type 2, nothing is reordered.
       if (fields.first_mb_in_slice === 0 && low !== undefined && !fields.bottom_field_flag)
-        addPicture(syntax, unit === IDR_UNIT, low, (sps.log2_max_pic_order_cnt_lsb_minus4 ?? 0) + 4);
+        addPicture(syntax, unit === H264_IDR, low, (sps.log2_max_pic_order_cnt_lsb_minus4 ?? 0) + 4);
     }
     for (const [name, rules] of declaredRules(sps)) syntax.findings.push(...toolFindings(fields, name, rules));
   }
