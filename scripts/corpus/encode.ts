@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { $ } from 'zx';
+import { IVF_FRAME_HEADER_BYTES, IVF_HEADER_BYTES } from '../../src/media/coded-stream.ts';
 import { MPEG2_SEQUENCE_END } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
 import type { Container } from '../../src/model/container.ts';
@@ -11,7 +12,6 @@ import { rewriteHeaders } from './rewrite.ts';
 
 export const FFMPEG = ['ffmpeg', '-nostdin', '-y', '-loglevel', 'error', '-threads', '1'];
 const REPEATABLE = ['-threads', '1', '-fflags', '+bitexact'];
-const IVF_HEADER_BYTES = 32;
 
 /** FFmpeg's arguments. AV1, JPEG and H.266 are made by their own tools. */
 const ENCODERS: Readonly<Record<Codec, string | null>> = {
@@ -139,7 +139,7 @@ const PROGRAMS: Readonly<Record<Recipe['encoder'], (job: Job) => Promise<void>>>
 function joinIvf(files: readonly Buffer[]): Buffer {
   const joined = Buffer.concat(files.map((file, index) => file.subarray(index === 0 ? 0 : IVF_HEADER_BYTES)));
   let count = 0;
-  for (let at = IVF_HEADER_BYTES; at < joined.length; at += 12 + joined.readUInt32LE(at)) {
+  for (let at = IVF_HEADER_BYTES; at < joined.length; at += IVF_FRAME_HEADER_BYTES + joined.readUInt32LE(at)) {
     joined.writeBigUInt64LE(BigInt(count++), at + 4);
   }
   joined.writeUInt32LE(count, 24);

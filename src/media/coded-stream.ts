@@ -8,6 +8,10 @@ import type { Rational } from '../model/time.ts';
 import type { PacketRecord } from '../model/trace.ts';
 import { joinUnits, splitUnits } from './nal.ts';
 
+export const IVF_HEADER_BYTES = 32;
+/** A frame follows its size, of four bytes, and its timestamp, of eight. */
+export const IVF_FRAME_HEADER_BYTES = 12;
+
 export interface CodedFrame {
   /** More than one where headers or hidden frames come in packets of their own. */
   packets: Uint8Array[];
@@ -33,7 +37,7 @@ export function codedFramesOf(packets: readonly PacketRecord[]): CodedFrame[] {
 }
 
 export function ivfHeader(tag: string, frameCount: number, { width, height }: Size, rate: Rational): Buffer {
-  const header = Buffer.alloc(32);
+  const header = Buffer.alloc(IVF_HEADER_BYTES);
   header.write('DKIF');
   header.writeUInt16LE(header.length, 6);
   header.write(tag, 8);
@@ -46,7 +50,7 @@ export function ivfHeader(tag: string, frameCount: number, { width, height }: Si
 }
 
 export function ivfFrame(packet: Uint8Array, index: number): Buffer {
-  const before = Buffer.alloc(12);
+  const before = Buffer.alloc(IVF_FRAME_HEADER_BYTES);
   before.writeUInt32LE(packet.length);
   before.writeUInt32LE(index, 4);
   return Buffer.concat([before, packet]);

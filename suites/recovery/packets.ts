@@ -1,4 +1,6 @@
 // A bare stream as the packets in which a network carries it: a slice or a header each, or in IVF a frame.
+
+import { IVF_FRAME_HEADER_BYTES, IVF_HEADER_BYTES } from '../../src/media/coded-stream.ts';
 import { START_CODE, splitAtStartCodes } from '../../src/media/nal.ts';
 import type { Codec } from '../../src/model/codec.ts';
 
@@ -60,11 +62,8 @@ function unitPackets(file: Buffer, syntax: UnitSyntax): PacketStream {
   return { packets, join: (kept) => Buffer.concat([zeros, ...kept.flatMap(({ data }) => [START_CODE, data])]) };
 }
 
-const IVF_HEADER_BYTES = 32;
 const IVF_COUNT_AT = 24;
-/** A frame follows its size, of four bytes, and its timestamp, of eight. */
 const IVF_SIZE_BYTES = 4;
-const IVF_FRAME_HEADER_BYTES = 12;
 
 function ivfPackets(file: Buffer): PacketStream {
   const packets: Packet[] = [];
