@@ -1,4 +1,6 @@
 // suites/encode/checks/syntax: what a stream's headers declare and do, held against its standard and against the request.
+
+import { countNear } from '../../../../src/media/tools/display-order.ts';
 import type { Finding } from '../../../../src/model/finding.ts';
 import type { Size } from '../../../../src/model/picture.ts';
 import type { Header } from '../../../../src/model/stream.ts';
@@ -56,7 +58,7 @@ export function emptySyntax(): StreamSyntax {
 export function addPicture({ orderCounts }: StreamSyntax, isIdr: boolean, low: number, bits: number): void {
   const group = isIdr ? undefined : orderCounts.at(-1);
   const last = group?.at(-1) ?? low;
-  const count = low + 2 ** bits * Math.round((last - low) / 2 ** bits);
+  const count = countNear(last, low, bits);
   if (group) group.push(count);
   else orderCounts.push([count]);
 }
