@@ -1,10 +1,11 @@
 // What a target is given to decode, and the answer for just that.
-import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
+import type { CaseContext } from '../../src/engine/case-context.ts';
+import { ffmpegReference } from '../../src/engine/ffmpeg-reference.ts';
 import { type BareClip, bareClipOf, showsOtherPictures } from '../../src/engine/streams/bare.ts';
 import { bitstreamOf, identifyBitstream } from '../../src/engine/streams/bitstream.ts';
 import { readHead, recognise } from '../../src/media/container.ts';
 import type { DecodeCase, OwnClip } from '../../src/model/case.ts';
-import { CODECS, type Codec } from '../../src/model/codec.ts';
+import { CODECS } from '../../src/model/codec.ts';
 import { isBare } from '../../src/model/container.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { InputError } from '../../src/system/errors.ts';
@@ -15,10 +16,6 @@ export interface CaseInput<Clip extends DecodeCase> {
   bitstream: Bitstream;
   /** The same pictures, as the reference decoders are given them. */
   bare: Bitstream;
-}
-
-function ffmpegOf(context: CaseContext, codec: Codec): TargetEngine | undefined {
-  return context.references(codec).find(({ target }) => target.framework === 'ffmpeg');
 }
 
 /** An outside command may read only the clip's own container, so it gets that unless it would see other pictures there. */
@@ -41,7 +38,7 @@ async function ownInput<Clip extends DecodeCase>(
     const { label } = CODECS[original.codec];
     throw new InputError(`${clip.input}: holds ${label}, where ${CODECS[codec].label} is expected`);
   }
-  const reference = ffmpegOf(context, original.codec);
+  const reference = ffmpegReference(context, original.codec);
   if (!reference) return { clip, bitstream: original, bare: original };
   const inputFrom = (found: BareClip, settled: Partial<DecodeCase>): CaseInput<Clip> => ({
     clip: { ...clip, ...settled },
@@ -67,7 +64,7 @@ async function ownInput<Clip extends DecodeCase>(
 async function publishedInput<Clip extends DecodeCase>(clip: Clip, context: CaseContext): Promise<CaseInput<Clip>> {
   const { input, codec } = clip;
   const bitstream = codec ? bitstreamOf(input, codec) : await identifyBitstream(context.oracle, input);
-  if (bitstream.codec !== 'mpeg2' || !ffmpegOf(context, 'mpeg2')) return { clip, bitstream, bare: bitstream };
+  if (bitstream.codec !== 'mpeg2' || !ffmpegReference(context, 'mpeg2')) return { clip, bitstream, bare: bitstream };
   const { bare, lacksEndCode } = await bareClipOf(context.oracle, bitstream, true);
   const takesBare = lacksEndCode && (isBare(bitstream.container) || clip.origin !== undefined);
   return { clip, bitstream: takesBare ? bare : bitstream, bare };

@@ -6,6 +6,7 @@ import { hasLikeGrain } from '../../src/checks/explain/pixels/grain.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
 import { collectPictures } from '../../src/engine/collect.ts';
+import { ffmpegReference } from '../../src/engine/ffmpeg-reference.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
 import type { DecodeCase } from '../../src/model/case.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
@@ -22,7 +23,7 @@ export async function differsOnlyInGrain(
   const { origin, expectation, format: conformTo } = clip;
   if (origin || bitstream.codec !== 'av1' || expectation.kind !== 'md5') return false;
   if (trace.ending !== 'complete' || errorsOf(trace).length > 0) return false;
-  const reference = context.references('av1').find(({ target }) => target.framework === 'ffmpeg');
+  const reference = ffmpegReference(context, 'av1');
   if (!reference || !(await describeStream(context.oracle, bitstream)).filmGrain) return false;
 
   const plan = planDecode(reference.target, bitstream, { send: true, md5: true, conformTo });

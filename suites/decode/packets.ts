@@ -1,4 +1,5 @@
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import { ffmpegReference } from '../../src/engine/ffmpeg-reference.ts';
 import type { Size } from '../../src/model/picture.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { trackOf } from '../../src/model/trace.ts';
@@ -12,7 +13,7 @@ export interface Packets {
 
 /** As the reference FFmpeg demuxes them. Undefined where there is none. */
 export async function packetsOf(context: CaseContext, bitstream: Bitstream): Promise<Packets | undefined> {
-  const demuxer = context.references(bitstream.codec).find(({ target }) => target.framework === 'ffmpeg');
+  const demuxer = ffmpegReference(context, bitstream.codec);
   if (!demuxer) return undefined;
   const trace = await demuxer.engine.run({
     framework: 'ffmpeg',

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { CaseContext, TargetEngine } from '../../src/engine/case-context.ts';
 import type { Exchange } from '../../src/engine/engine.ts';
+import { ffmpegReference } from '../../src/engine/ffmpeg-reference.ts';
 import type { AvDecoderInfo } from '../../src/engine/host/av/addon.ts';
 import { type CodedFrame, streamOf } from '../../src/media/coded-stream.ts';
 import { CODECS, type Codec } from '../../src/model/codec.ts';
@@ -17,7 +18,7 @@ import { InputError } from '../../src/system/errors.ts';
 
 /** FFmpeg's, which gives frame types and headers, and shares no code with x264, x265, libvpx, libaom or libjpeg. */
 export function referenceFor(context: CaseContext, codec: Codec): TargetEngine {
-  const decoder = context.references(codec).find(({ target }) => target.framework === 'ffmpeg');
+  const decoder = ffmpegReference(context, codec);
   if (decoder) return decoder;
   throw new InputError(`encodes are judged by FFmpeg's software ${CODECS[codec].label} decoder, and there is none`);
 }

@@ -5,6 +5,7 @@ import { errorsOf } from '../../checks/ending.ts';
 import { framesOf, methodsOf } from '../../checks/explain/observed.ts';
 import { checkChecksums, checkMd5 } from '../../checks/frames.ts';
 import type { CaseContext, TargetEngine } from '../../engine/case-context.ts';
+import { ffmpegReference } from '../../engine/ffmpeg-reference.ts';
 import { bareClipOf } from '../../engine/streams/bare.ts';
 import { headersIfReadable, WHOLE_STREAM_TIMEOUT_MS } from '../../engine/streams/headers.ts';
 import { plainFormOf } from '../../media/coded-stream.ts';
@@ -123,7 +124,7 @@ function extensionOf(file: string, plain: Bitstream): string {
 export async function readOriginal(context: CaseContext, testCase: DecodeCase): Promise<Original> {
   const { clip, bare } = await inputOf(testCase, context);
   const { codec } = bare;
-  const demuxer = context.references(codec).find(({ target }) => target.framework === 'ffmpeg');
+  const demuxer = ffmpegReference(context, codec);
   if (!demuxer)
     throw new InputError(`cutting a stream needs an FFmpeg that reads ${CODECS[codec].label}, on the system stack`);
   const found = await findReference(context, clip, bare);
