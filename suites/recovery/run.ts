@@ -6,6 +6,7 @@ import { checkMd5, checkWithin } from '../../src/checks/frames.ts';
 import { outputHashOf } from '../../src/checks/output-hash.ts';
 import { countFindings } from '../../src/checks/sequence.ts';
 import type { CaseContext } from '../../src/engine/case-context.ts';
+import { collectPictures } from '../../src/engine/collect.ts';
 import { bitstreamOf } from '../../src/engine/streams/bitstream.ts';
 import { describeStream } from '../../src/engine/streams/describe.ts';
 import type { Finding } from '../../src/model/finding.ts';
@@ -38,9 +39,8 @@ async function referencePictures(bitstream: Bitstream, context: CaseContext): Pr
   const [reference] = context.references(bitstream.codec);
   if (!reference)
     throw new InputError('there is no software decoder to compare with; "frameproof setup" installs them');
-  const pictures: Picture[] = [];
   const plan = planDecode(reference.target, bitstream, { send: true });
-  await reference.engine.run(plan, { onPicture: (picture) => pictures.push(picture) > 0 });
+  const { pictures } = await collectPictures(reference.engine, plan);
   return pictures;
 }
 
