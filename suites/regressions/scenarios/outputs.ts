@@ -41,6 +41,14 @@ export interface PreparedCommand {
   run(): Promise<Run>;
 }
 
+/** For a command that has missed its deadline to be stopped, before the engine is killed instead. */
+const SHUTDOWN_MS = 5000;
+
+/** Undefined without a deadline, which leaves the engine its usual limit. */
+export function engineTimeoutMs({ deadlineMs }: { deadlineMs?: number }): number | undefined {
+  return deadlineMs && deadlineMs + SHUTDOWN_MS;
+}
+
 /** What the scenario wants to know of an output. */
 export interface Interest {
   observe: Observation;

@@ -12,7 +12,7 @@ import type { Trace } from '../../../src/model/trace.ts';
 import { deviceFindings, hardwareFindings } from '../../../src/targets/proof.ts';
 import { errorAt } from './errors.ts';
 import type { Scenario } from './load.ts';
-import { interestIn, type PreparedCommand, type Run } from './outputs.ts';
+import { engineTimeoutMs, interestIn, type PreparedCommand, type Run } from './outputs.ts';
 import { type Element, elementsOf, formatPipeline, type Part, propertyOf, quoted } from './pipeline.ts';
 import { placeholderOf, resolve } from './placeholders.ts';
 import {
@@ -30,8 +30,6 @@ import { millisecondsOf } from './values.ts';
 import { filesAt, removeFilesAt, type Workspace } from './workspace.ts';
 
 const AUTOPLUGGERS = /^((uri)?decodebin|playbin)3?$/;
-/** For a pipeline that has missed its deadline to be shut down, before the engine is killed instead. */
-const SHUTDOWN_MS = 5000;
 
 /** Where each element really reads or writes, by its name. */
 interface Files {
@@ -256,8 +254,7 @@ export class GstCommand implements PreparedCommand {
 
   #execute(plan: GstPlan): Promise<Trace> {
     for (const file of Object.values(this.#files.writes)) removeFilesAt(file);
-    const timeoutMs = plan.deadlineMs && plan.deadlineMs + SHUTDOWN_MS;
-    return this.engine.run(plan, { timeoutMs }).catch((error: unknown) => {
+    return this.engine.run(plan, { timeoutMs: engineTimeoutMs(plan) }).catch((error: unknown) => {
       throw error instanceof PlanRejected ? errorAt(this.#script.place, error.message) : error;
     });
   }

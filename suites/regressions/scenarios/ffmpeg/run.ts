@@ -9,7 +9,7 @@ import { shellLine } from '../../../../src/system/shell.ts';
 import { capabilitiesFor } from '../../../../src/targets/support/support.ts';
 import { errorAt } from '../errors.ts';
 import type { Scenario } from '../load.ts';
-import { interestIn, type PreparedCommand, type Run } from '../outputs.ts';
+import { engineTimeoutMs, interestIn, type PreparedCommand, type Run } from '../outputs.ts';
 import { requireDecodable, streamsIn } from '../placement.ts';
 import type { Script } from '../script.ts';
 import { millisecondsOf } from '../values.ts';
@@ -25,8 +25,6 @@ import { readOutput } from './read-output.ts';
 import { translate } from './translate.ts';
 
 const LOG = 'frameproof-ffmpeg.log';
-/** For a program that has missed its deadline to be killed, before the engine is. */
-const SHUTDOWN_MS = 5000;
 
 export class FfmpegCommand implements PreparedCommand {
   readonly text: string;
@@ -62,8 +60,7 @@ export class FfmpegCommand implements PreparedCommand {
     const logFile = path.join(plan.folder, LOG);
     for (const file of [logFile, ...this.#files.outputs, ...captures.map((capture) => capture.file)])
       if (file && !this.#files.inputs.includes(file)) removeFilesAt(file);
-    const timeoutMs = plan.deadlineMs && plan.deadlineMs + SHUTDOWN_MS;
-    const trace = await this.#context.engine.run(plan, { timeoutMs });
+    const trace = await this.#context.engine.run(plan, { timeoutMs: engineTimeoutMs(plan) });
     const log = await readLog(logFile);
     const run: Run = { trace, outputs: [], findings: await this.#blame(trace, log) };
     if (run.findings.length > 0 || (trace.ending !== 'complete' && !this.#expectedError()))
