@@ -4,9 +4,9 @@ import type { FfmpegProgramPlan } from '../../model/plan.ts';
 import type { Trace } from '../../model/trace.ts';
 import { codeOf, fileError, InputError } from '../../system/errors.ts';
 import { ChildCrash } from '../errors.ts';
+import { AV_LOG_DEBUG } from './av/addon.ts';
 import { PipelineFault, tracing } from './faults.ts';
 
-const AV_LOG_DEBUG = 48;
 const STANDARD_ERROR = 2;
 
 function execute(plan: FfmpegProgramPlan, trace: Trace, stdin: number | 'ignore', stdout: number): void {

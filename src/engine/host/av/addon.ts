@@ -7,6 +7,8 @@ import type { Trace } from '../../../model/trace.ts';
 import { loadAddon } from '../addons.ts';
 import type { FrameHandle } from '../pixels.ts';
 
+export const AV_LOG_DEBUG = 48;
+
 type Options = Record<string, string> | undefined;
 
 export interface AvCodecInfo {

@@ -5,10 +5,8 @@ import type { ReportedTimecode, Trace } from '../../../model/trace.ts';
 import { isAvRefusal, tracing } from '../faults.ts';
 import { Observer } from '../observer.ts';
 import { pixels } from '../pixels.ts';
-import { type AvFrameInfo, av, type Device } from './addon.ts';
+import { AV_LOG_DEBUG, type AvFrameInfo, av, type Device } from './addon.ts';
 import { Input } from './input.ts';
-
-const AV_LOG_DEBUG = 48;
 
 function timecodeOf(text: string): ReportedTimecode {
   const [hours = 0, minutes = 0, seconds = 0, frames = 0] = text.split(/[:;]/).map(Number);
