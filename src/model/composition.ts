@@ -4,6 +4,12 @@ import type { Rational } from './time.ts';
 export const COLOUR_MATRICES = ['bt601', 'bt709', 'bt2020'] as const;
 export type ColourMatrix = (typeof COLOUR_MATRICES)[number];
 
+export const MATRIX_LABELS: Readonly<Record<ColourMatrix, string>> = {
+  bt601: 'BT.601',
+  bt709: 'BT.709',
+  bt2020: 'BT.2020',
+};
+
 /** How a picture's samples are to be read. RGB is full range; its `matrix` only names its primaries. */
 export interface ColourEncoding {
   format: 'yuv420p' | 'yuv444p' | 'gbrap';

@@ -1,11 +1,16 @@
 // What a driver's video processing advertises, held against what a composition asks of it.
-import { type ColourEncoding, type Composition, hasPixelAlpha, isSameEncoding } from '../../model/composition.ts';
+import {
+  type ColourEncoding,
+  type Composition,
+  hasPixelAlpha,
+  isSameEncoding,
+  MATRIX_LABELS,
+} from '../../model/composition.ts';
 import type { Processing } from '../../model/device.ts';
 import { type Size, sizeText } from '../../model/picture.ts';
 import { driverOf, type Target } from '../../model/target.ts';
 
 const FOURCCS: Readonly<Record<ColourEncoding['format'], string>> = { yuv420p: 'NV12', yuv444p: '444P', gbrap: 'BGRA' };
-const MATRIX_LABELS = { bt601: 'BT.601', bt709: 'BT.709', bt2020: 'BT.2020' };
 
 export function whyCannotScale(target: Target): string | undefined {
   return target.api === 'va' && !driverOf(target)?.processing ? 'the driver has no video processing' : undefined;

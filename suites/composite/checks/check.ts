@@ -10,13 +10,13 @@ import {
   type Composition,
   hasPixelAlpha,
   isScaled,
+  MATRIX_LABELS,
 } from '../../../src/model/composition.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import type { FindingKind } from '../../../src/model/finding-kinds.ts';
 import { type Picture, PLANES, planeLayouts, type Rectangle } from '../../../src/model/picture.ts';
 import { type Liberties, render, type ShownLayer } from './render.ts';
 
-const MATRICES: Readonly<Record<ColourMatrix, string>> = { bt601: 'BT.601', bt709: 'BT.709', bt2020: 'BT.2020' };
 const MOVES = [1, -1, 2, -2].flatMap(
   (by) =>
     [
@@ -81,7 +81,7 @@ function displacement(
 function* colourMistakes({ canvas, layers }: Scene): Generator<CommonBug> {
   const isYuv = ({ format }: ColourEncoding): boolean => format !== 'gbrap';
   const changes: { kind: FindingKind; name: string; change: Partial<ColourEncoding> }[] = [
-    ...Object.entries(MATRICES).map(([matrix, name]) => ({
+    ...Object.entries(MATRIX_LABELS).map(([matrix, name]) => ({
       kind: 'matrix-mismatch' as const,
       name,
       change: { matrix: matrix as ColourMatrix },

@@ -1,6 +1,6 @@
 // RGB pictures, and what they are in a stream's own format.
 import { conversion } from '../../../src/checks/colour.ts';
-import { COLOUR_MATRICES, type ColourEncoding } from '../../../src/model/composition.ts';
+import { COLOUR_MATRICES, type ColourEncoding, MATRIX_LABELS } from '../../../src/model/composition.ts';
 import type { Finding } from '../../../src/model/finding.ts';
 import { type Picture, pictureBytes, planeLayouts, type Size, samplingOf } from '../../../src/model/picture.ts';
 
@@ -67,7 +67,7 @@ function squaredError(a: Picture, b: Picture): number {
   return total;
 }
 
-const encodingText = ({ matrix, range }: Encoding): string => `${range}-range ${matrix.replace('bt', 'BT.')}`;
+const encodingText = ({ matrix, range }: Encoding): string => `${range}-range ${MATRIX_LABELS[matrix]}`;
 
 /** A mistake is named if the picture that it would give leaves under this share of the error. */
 const BETTER_FIT = 0.5;
