@@ -5,7 +5,7 @@ import { type FileWindow, withFile } from '../../media/timecode/file-window.ts';
 import { LtcReader, type LtcWord } from '../../media/timecode/ltc.ts';
 import { formatTimecode, framesBetween, whyInvalid } from '../../media/timecode/timecode.ts';
 import { type Nanoseconds, type Rational, SECOND } from '../../model/time.ts';
-import { median } from '../../system/collections.ts';
+import { median, sum } from '../../system/collections.ts';
 import { InputError } from '../../system/errors.ts';
 import { type Inspection, WITHOUT_VIDEO } from './inspection.ts';
 import { labelByStream } from './labels.ts';
@@ -126,7 +126,7 @@ function inspectionOf(container: Inspection['container'], words: readonly LtcWor
     sampleRate ? (BigInt(Math.round(samples)) * SECOND) / BigInt(sampleRate) : undefined;
   const text = (time: Nanoseconds | undefined): string | null => (time === undefined ? null : formatTime(time));
   const usual = words.map(({ from, to }) => to - from).filter((length) => Math.abs(length / wordLength - 1) < 0.01);
-  const speed = ((sampleRate ?? 0) * usual.length) / usual.reduce((sum, length) => sum + length, 0);
+  const speed = ((sampleRate ?? 0) * usual.length) / sum(usual);
   const isDropping = words.filter(({ timecode }) => timecode.dropFrame).length > words.length / 2;
   const nearest = LTC_RATES.filter(({ num }) => sampleRate && (!isDropping || num === 30000)).sort(
     (a, b) => Math.abs(a.num / a.den - speed) - Math.abs(b.num / b.den - speed),

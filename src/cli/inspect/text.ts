@@ -1,4 +1,5 @@
 import { CODEC_IDS, CODECS } from '../../model/codec.ts';
+import { shapeText } from '../../model/picture.ts';
 import { CARRIER_LABELS, type Inspection } from './inspection.ts';
 
 /** Of a longer file, only the frames near its ends and its first breaks are listed, unless all are asked for. */
@@ -26,7 +27,7 @@ function summaryLines(found: Inspection): string[] {
     Codec: found.codec && (labels[found.codec] ?? found.codec),
     Profile: found.profile,
     Level: found.level,
-    Pictures: found.shapes.map(({ width, height, format }) => `${width}x${height} ${format}`).join(', then '),
+    Pictures: found.shapes.map(shapeText).join(', then '),
     Frames: found.frameCount && `${found.frameCount}${found.frameRate ? ` at ${found.frameRate} fps` : ''}`,
     Tools: [found.interlaced && 'interlace', found.filmGrain && 'film grain'].filter(Boolean).join(', '),
     Times: found.areTimesCounted && 'none in the file; counted from the frame rate',

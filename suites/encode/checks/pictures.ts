@@ -2,7 +2,7 @@
 
 import { errorFindings } from '../../../src/checks/ending.ts';
 import type { Finding } from '../../../src/model/finding.ts';
-import type { Shape } from '../../../src/model/picture.ts';
+import { type Shape, sizeText } from '../../../src/model/picture.ts';
 import type { FrameRecord, Trace } from '../../../src/model/trace.ts';
 
 export function checkDecodes(decode: Trace, frames: readonly FrameRecord[]): Finding[] {
@@ -16,7 +16,7 @@ export function checkDecodes(decode: Trace, frames: readonly FrameRecord[]): Fin
 export function checkShapes(frames: readonly FrameRecord[], shapes: readonly Shape[]): Finding[] {
   for (const [frame, found] of frames.entries()) {
     const wanted = shapes[found.stamps?.[0] ?? frame] ?? shapes.at(-1) ?? found;
-    const [expected, actual] = [wanted, found].map(({ width, height }) => `${width}x${height}`);
+    const [expected, actual] = [wanted, found].map(sizeText);
     if (actual !== expected) {
       const excess = [found.width - wanted.width, found.height - wanted.height];
       const isPadding = excess.every((pixels) => pixels >= 0 && pixels < 64);

@@ -1,9 +1,10 @@
 // Rate control, from the bytes of each coded frame in coding order.
 import type { Finding } from '../../../src/model/finding.ts';
 import type { Rational } from '../../../src/model/time.ts';
+import { sum } from '../../../src/system/collections.ts';
 
 export function kbpsOf(bytes: readonly number[], rate: Rational): number {
-  const bits = 8 * bytes.reduce((sum, size) => sum + size, 0);
+  const bits = 8 * sum(bytes);
   return (bits * rate.num) / rate.den / bytes.length / 1000;
 }
 

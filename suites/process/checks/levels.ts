@@ -14,6 +14,7 @@ import {
   type Size,
   samplingOf,
 } from '../../../src/model/picture.ts';
+import { sum } from '../../../src/system/collections.ts';
 
 /** Of every YUV picture here but the input of tone mapping. */
 export const BT709: ColourEncoding = { format: 'yuv444p', matrix: 'bt709', range: 'limited' };
@@ -114,7 +115,7 @@ export function samplesIn(planes: readonly Levels[], index: number, area: Rectan
 }
 
 export function meanOf(samples: readonly number[]): number {
-  return samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
+  return sum(samples) / samples.length;
 }
 
 export function deviationOf(samples: readonly number[]): number {

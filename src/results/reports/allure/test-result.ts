@@ -3,6 +3,7 @@ import { LabelName, LinkType, Stage, Status, type StatusDetails, type TestResult
 import { suiteOf } from '../../../model/case.ts';
 import { nameOfVideoDevice } from '../../../model/device.ts';
 import type { Finding } from '../../../model/finding.ts';
+import { shapeText } from '../../../model/picture.ts';
 import type { TargetRecord } from '../../../model/target.ts';
 import { keyOf } from '../../runs/record.ts';
 import { describeSuspect, type Suspect } from '../../suspects/suspect.ts';
@@ -79,7 +80,7 @@ function descriptionOf({ result, blame, target, suspects = [] }: AllureCase): st
     ...Object.fromEntries(
       suspects.map((one, index) => [index ? `Suspect ${index + 1}` : 'Suspect', describeSuspect(one)]),
     ),
-    Stream: stream && `${stream.width}x${stream.height} ${stream.format}`,
+    Stream: stream && shapeText(stream),
     'Checked with': checkedWith && CHECK_LABELS[checkedWith],
     Measured: measured.join(', '),
   }).map(([title, text]) => text && markup`<p><b>${title}:</b> ${text}</p><br>`);
