@@ -37,7 +37,7 @@ const EXTENSIONS: Readonly<Partial<Record<Container, string>>> = {
   jpeg: 'jpg',
 };
 
-export function fileNameOf({ name, codec, container }: Recipe): string {
+function fileNameOf({ name, codec, container }: Recipe): string {
   return `${name}.${EXTENSIONS[container] ?? codec}`;
 }
 

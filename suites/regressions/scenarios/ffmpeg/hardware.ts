@@ -40,7 +40,7 @@ export function hardwareCodecOf(name: string | undefined): HardwareCodec | undef
   return { avName, codec: codecWith('avName', avName), suffix };
 }
 
-export function isHardwareFilter(name: string): boolean {
+function isHardwareFilter(name: string): boolean {
   return FILTER_SUFFIX.test(name) || /^(hw(upload|download|map)|libplacebo)$/.test(name);
 }
 
