@@ -2,9 +2,9 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { plural } from '../results/reports/labels.ts';
 import { loadConfig } from '../system/config/config.ts';
 import { InputError } from '../system/errors.ts';
+import { plural } from '../system/wording.ts';
 import { build } from './build.ts';
 import { Repository } from './git.ts';
 import { type BisectStep, Journal } from './journal.ts';

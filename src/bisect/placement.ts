@@ -4,8 +4,8 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Stack } from '../model/stack.ts';
 import type { OutsideCommand, Target } from '../model/target.ts';
-import { someOf } from '../results/reports/labels.ts';
 import { buildFolder, cachePath } from '../system/paths.ts';
+import { someOf } from '../system/wording.ts';
 import { pathInCheckout } from './checkout-path.ts';
 import { replacePaths } from './paths-in-text.ts';
 

@@ -4,7 +4,8 @@ import { block } from '../../bisect/summary.ts';
 import { CODECS } from '../../model/codec.ts';
 import { type Shape, shapeText } from '../../model/picture.ts';
 import { driverOf, type Target } from '../../model/target.ts';
-import { deviceLabel, plural } from '../../results/reports/labels.ts';
+import { deviceLabel } from '../../results/reports/labels.ts';
+import { plural } from '../../system/wording.ts';
 import type { PlainLines, Reduction } from './reduction.ts';
 
 const MOST_RANGES = 12;

@@ -1,8 +1,8 @@
 // `frameproof reduce`, once its flags are parsed.
 import path from 'node:path';
 import { headline } from '../../bisect/judge.ts';
-import { plural } from '../../results/reports/labels.ts';
 import { clip, oneLine } from '../../results/reports/text.ts';
+import { plural } from '../../system/wording.ts';
 import { rangesText } from './bug-report.ts';
 import { reduce } from './reduce.ts';
 import type { Reduction } from './reduction.ts';

@@ -4,6 +4,7 @@ import type { FindingKind } from '../../model/finding-kinds.ts';
 import type { Result, Status } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { InputError } from '../../system/errors.ts';
+import { someOf } from '../../system/wording.ts';
 import { flusterDecoders, plainDecoder } from './fluster-names.ts';
 import type { FlusterResult, FlusterSummary, SuiteRun } from './fluster-summary.ts';
 
@@ -54,8 +55,7 @@ const NAMES_SHOWN = 5;
 
 /** A notice that names the first few results that were left out. */
 export function leftOutNotice(names: readonly string[], why: string): string {
-  const rest = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
-  return `${names.length} left out, ${why}: ${names.slice(0, NAMES_SHOWN).join(', ')}${rest}`;
+  return `${names.length} left out, ${why}: ${someOf(names, NAMES_SHOWN)}`;
 }
 
 interface Match {

@@ -1,8 +1,9 @@
 import type { TargetRecord } from '../../model/target.ts';
+import { plural, someOf } from '../../system/wording.ts';
 import { isUnexpected } from '../baselines/exit-status.ts';
 import type { Run } from '../runs/record.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
-import { kindOf, plural, someOf } from './labels.ts';
+import { kindOf } from './labels.ts';
 import { type CountedResult, countsOf, FAILING, PASSING, sumOf } from './tally.ts';
 
 export const CONCLUSION_LABELS = {

@@ -4,8 +4,8 @@ import { nameOfVideoDevice } from '../../model/device.ts';
 import { isFailure, type Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { groupBy } from '../../system/collections.ts';
+import { plural } from '../../system/wording.ts';
 import type { Run } from '../runs/record.ts';
-import { plural } from './labels.ts';
 
 export interface DeviceUse {
   /** The cases that passed or failed. */

@@ -55,11 +55,4 @@ export function describeVerdict(verdict: Verdict | undefined): string {
   return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ').replaceAll('.; ', '; ');
 }
 
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** `a, b, c and 4 more`. */
-export function someOf(names: readonly string[], most: number): string {
-  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
-}
+export { plural } from '../../system/wording.ts';

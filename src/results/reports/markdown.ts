@@ -1,10 +1,11 @@
+import { plural, someOf } from '../../system/wording.ts';
 import { CHANGE_KINDS, CHANGE_LABELS, type RunDiff } from '../diff/diff.ts';
 import { describeChange } from '../runs/environment.ts';
 import { suspectLines } from '../suspects/suspect.ts';
 import { CONCLUSION_LABELS } from './conclusion.ts';
 import { describeDeviceUse } from './device-use.ts';
 import { describeBlame } from './failures.ts';
-import { describeVerdict, plural, someOf } from './labels.ts';
+import { describeVerdict } from './labels.ts';
 import { type Counts, describeCounts, STANDING_LABELS, STANDINGS } from './tally.ts';
 import { clip, firstLine, oneLine } from './text.ts';
 import type { FailureReport, Validation } from './validation/data.ts';

@@ -1,10 +1,11 @@
 import type { Result } from '../../model/result.ts';
+import { plural, someOf } from '../../system/wording.ts';
 import { compareResults, type Run } from '../runs/record.ts';
 import { suspectLines } from '../suspects/suspect.ts';
 import { runFaults, shardCaveat } from './caveats.ts';
 import { deviceUseLines } from './device-use.ts';
 import { describeBlame, type FailureGroup, failureGroups } from './failures.ts';
-import { describeVerdict, plural, someOf } from './labels.ts';
+import { describeVerdict } from './labels.ts';
 import { describeCounts, neverPassed, partialSuites, type Standing, standingOf, tally } from './tally.ts';
 import { type Paint, painter, tableLines } from './terminal-table.ts';
 import { clip, firstLine, oneLine } from './text.ts';

@@ -6,6 +6,7 @@ import { isFailure, type Result } from '../../model/result.ts';
 import type { TargetRecord } from '../../model/target.ts';
 import { driverOf, isGpuApi } from '../../model/target.ts';
 import { groupBy } from '../../system/collections.ts';
+import { someOf } from '../../system/wording.ts';
 import { confirmingDecoder } from './confirming-decoder.ts';
 import { symptomOf } from './signature.ts';
 
@@ -103,8 +104,8 @@ class CaseResults {
 }
 
 function names(places: readonly MatrixPosition[]): string {
-  const shown = places.slice(0, NAMES_SHOWN).map(({ target }) => target.id);
-  return shown.join(', ') + (places.length > NAMES_SHOWN ? ` and ${places.length - NAMES_SHOWN} more` : '');
+  const ids = places.map(({ target }) => target.id);
+  return someOf(ids, NAMES_SHOWN);
 }
 
 function passesText({ all, confirmedBy }: CaseResults): string {

@@ -1,10 +1,10 @@
 import { suiteOf } from '../../../model/case.ts';
 import { groupBy } from '../../../system/collections.ts';
+import { plural } from '../../../system/wording.ts';
 import { keyOf, type Run } from '../../runs/record.ts';
 import type { Suspect } from '../../suspects/suspect.ts';
 import { blameFailures } from '../../triage/blame.ts';
 import { type FailureGroup, failureGroups } from '../failures.ts';
-import { plural } from '../labels.ts';
 import { entriesOf, STANDING_LABELS, type Standing } from '../tally.ts';
 import type { AllureCase } from './test-result.ts';
 

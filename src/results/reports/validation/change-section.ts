@@ -1,7 +1,7 @@
 import { groupBy } from '../../../system/collections.ts';
+import { plural, someOf } from '../../../system/wording.ts';
 import { CHANGE_KINDS, CHANGE_LABELS, type ChangeGroup, type RunDiff } from '../../diff/diff.ts';
 import { describeChange } from '../../runs/environment.ts';
-import { plural, someOf } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { command, folded, moment, number, shortList } from './parts.ts';
 

@@ -1,9 +1,10 @@
 import type { Artifact, Result } from '../../../model/result.ts';
+import { plural, someOf } from '../../../system/wording.ts';
 import { keyOf, type Run } from '../../runs/record.ts';
 import { describeTool, type Suspect, suspectLines, tiesInLine } from '../../suspects/suspect.ts';
 import { COMPARED, pictureOf, readArtifact } from '../artifacts.ts';
 import { describeBlame } from '../failures.ts';
-import { describeVerdict, plural, someOf } from '../labels.ts';
+import { describeVerdict } from '../labels.ts';
 import { Markup, markup } from '../markup.ts';
 import { STANDING_LABELS } from '../tally.ts';
 import { clip, webLink } from '../text.ts';

@@ -1,6 +1,6 @@
 import { groupBy } from '../../../system/collections.ts';
+import { plural } from '../../../system/wording.ts';
 import { CONCLUSION_LABELS } from '../conclusion.ts';
-import { plural } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import { PASSING, STANDINGS, sumOf } from '../tally.ts';
 import { firstLine } from '../text.ts';

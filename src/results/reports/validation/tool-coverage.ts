@@ -1,9 +1,9 @@
 // Which coding tools a device has been proven on.
 import { CODEC_IDS, CODECS, type Codec } from '../../../model/codec.ts';
 import { isFailure } from '../../../model/result.ts';
+import { plural } from '../../../system/wording.ts';
 import type { Run } from '../../runs/record.ts';
 import { namedTools } from '../../suspects/tools.ts';
-import { plural } from '../labels.ts';
 import { type Markup, markup } from '../markup.ts';
 import type { CountedResult } from '../tally.ts';
 import { facts, folded } from './parts.ts';
