@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Run } from '../../results/runs/record.ts';
+import { plural } from '../../system/wording.ts';
 
 const GROUPS_SHOWN = 20;
 
@@ -53,7 +54,7 @@ export function register(program: Command): void {
       const configured = options.config === undefined ? [] : loadConfig(options.config).require;
       const run = mergeRuns(folders, options.out, [...(options.require ?? []), ...configured].filter(Boolean));
       const { exitStatus, reasons } = exitOf(run);
-      const summary = `${options.out}: ${run.results.length} results on ${run.targets.length} targets, from ${run.parts.length} runs`;
+      const summary = `${options.out}: ${plural(run.results.length, 'result')} on ${plural(run.targets.length, 'target')}, from ${plural(run.parts.length, 'run')}`;
       console.log([summary, ...(await blameLines(run)), ...(await suspectLinesOf(run))].map(plainLine).join('\n'));
       for (const line of [...run.problems, ...reasons]) console.error(plainLine(line));
       process.exitCode = exitStatus;

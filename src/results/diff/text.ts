@@ -1,3 +1,4 @@
+import { plural } from '../../system/wording.ts';
 import { describeChange } from '../runs/environment.ts';
 import { type CaseChange, CHANGE_KINDS, CHANGE_LABELS, type ChangeGroup, type RunDiff } from './diff.ts';
 
@@ -64,7 +65,7 @@ export function diffText(diff: RunDiff): string {
     return `${shift.case} on ${shift.target}: ${change}`;
   });
   const lines = [
-    `${diff.before.id} -> ${diff.after.id}: ${diff.compared} results in both${diff.differs ? '' : ', none changed'}`,
+    `${diff.before.id} -> ${diff.after.id}: ${plural(diff.compared, 'result')} in both${diff.differs ? '' : ', none changed'}`,
     ...section('The earlier run is not whole', diff.before.gaps),
     ...section('The later run is not whole', diff.after.gaps),
     ...section("From Fluster's summary", diff.notices ?? []),

@@ -15,6 +15,7 @@ import { planDecode } from '../../plans/decode/decode.ts';
 import { DECODERS, type DecoderRow, SECOND_OPINIONS } from '../../plans/decode/decoders.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
 import { InputError } from '../../system/errors.ts';
+import { plural } from '../../system/wording.ts';
 import type { OwnVector } from '../own-suite.ts';
 
 export interface SoftwareDecoders {
@@ -74,7 +75,7 @@ async function opinionOf(
 
 function summaryOf(opinion: Opinion): string {
   if ('refusal' in opinion) return `${opinion.library}: ${opinion.refusal.split('\n')[0]}`;
-  return `${opinion.library}: ${opinion.track.frames.length} frames, MD5 ${opinion.track.md5}`;
+  return `${opinion.library}: ${plural(opinion.track.frames.length, 'frame')}, MD5 ${opinion.track.md5}`;
 }
 
 /** The name of a format is left out, since some decoders call RGB planes YUV. */
@@ -128,7 +129,7 @@ export async function decodedAnswer(
     }
     const ally = clean.find((earlier) => pictureKey(earlier.track) === pictureKey(track));
     if (ally) {
-      const remark = `${ally.library} and ${library} agree on its ${track.frames.length} frames`;
+      const remark = `${ally.library} and ${library} agree on its ${plural(track.frames.length, 'frame')}`;
       return answerFrom(track, { kind: 'decoders-agree', sources: [ally.library, library] }, remark);
     }
     clean.push(opinion);
