@@ -7,7 +7,7 @@ import { codecWith } from '../model/codec.ts';
 import type { Container } from '../model/container.ts';
 import { fileError, InputError } from '../system/errors.ts';
 import { readLeb128 } from './bits.ts';
-import { splitAtStartCodes } from './nal.ts';
+import { MPEG2_CODES, splitAtStartCodes } from './nal.ts';
 
 const HEAD_BYTES = 65536;
 const MP4_FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'mdat', 'free', 'skip', 'wide']);
@@ -15,7 +15,6 @@ const TS_SYNC = 0x47;
 const SYNCS_AFTER_A_CUT = 8;
 const TEMPORAL_DELIMITER = 2;
 const MPEG_PACK_HEADER = 0xba;
-const MPEG_SEQUENCE_HEADER = 0xb3;
 
 /** The codec is absent where only the container's tables have it. */
 export interface Recognised {
@@ -70,7 +69,7 @@ function isAv1AnnexB(head: Buffer): boolean {
 function recogniseStartCodes(head: Buffer): Recognised | undefined {
   for (const [first = 0, second = 0] of splitAtStartCodes(head)) {
     if (first === MPEG_PACK_HEADER) return { container: 'mpegps' };
-    if (first === MPEG_SEQUENCE_HEADER) return { container: 'mpeg-video', codec: 'mpeg2' };
+    if (first === MPEG2_CODES.sequence) return { container: 'mpeg-video', codec: 'mpeg2' };
     // An H.265 video parameter set, in the base layer.
     if (first === 0x40 && second === 0x01) return { container: 'annexb', codec: 'h265' };
     // An H.266 sequence parameter set, in the base layer.
