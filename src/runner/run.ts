@@ -1,6 +1,5 @@
 // src/runner: `frameproof run`: selecting cases, and Playwright's projects, fixtures and reporter.
 
-import { plural } from '../results/reports/labels.ts';
 import { startRun } from '../results/runs/folder.ts';
 import { pendingOf } from '../results/runs/gaps.ts';
 import { dropHeldAttempts } from '../results/runs/held-attempts.ts';
@@ -9,6 +8,7 @@ import { resumeRun } from '../results/runs/resume.ts';
 import { InputError } from '../system/errors.ts';
 import { shellLine } from '../system/shell.ts';
 import { makeTemporaryFolder, removeFolder } from '../system/temporary.ts';
+import { plural } from '../system/wording.ts';
 import { type ClosingRequest, closeRun } from './close.ts';
 import { DirectLaunch } from './direct.ts';
 import type { Launch } from './launch.ts';

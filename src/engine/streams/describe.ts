@@ -7,6 +7,7 @@ import { isBare } from '../../model/container.ts';
 import type { Shape } from '../../model/picture.ts';
 import type { Bitstream, StreamInfo } from '../../model/stream.ts';
 import { cacheEntry } from '../../system/cache.ts';
+import { sum } from '../../system/collections.ts';
 import { fileError, InputError } from '../../system/errors.ts';
 import { hashFile } from '../../system/file-hash.ts';
 import type { Engine } from '../engine.ts';
@@ -112,7 +113,7 @@ export async function describeStream(
     profile: decoder?.profile ?? null,
     level: decoder?.level ?? null,
     shapes: [...new Map(runs.map(shapeOnly).map((shape) => [JSON.stringify(shape), shape])).values()],
-    frameCount: runs.reduce((sum, { count }) => sum + count, 0),
+    frameCount: sum(runs.map(({ count }) => count)),
     frameRate: stated.find((rate) => rate && rate.num > 0 && rate.den > 0) ?? null,
     interlaced,
     filmGrain: CODECS[bitstream.codec].filmGrain === 'normative' && (filmGrain || declaresGrain),

@@ -54,5 +54,3 @@ export function profileOf({ stream, profile }: Pick<Result, 'stream' | 'profile'
 export function describeVerdict(verdict: Verdict | undefined): string {
   return [verdict?.reason, verdict?.link, verdict?.note].filter(Boolean).join('; ').replaceAll('.; ', '; ');
 }
-
-export { plural } from '../../system/wording.ts';

@@ -7,6 +7,7 @@ import type { Plan } from '../../model/plan.ts';
 import { type Artifact, type Outcome, unsupported } from '../../model/result.ts';
 import { type Trace, videoDevicesOf } from '../../model/trace.ts';
 import { Unsupported } from '../../plans/unsupported.ts';
+import { sum } from '../../system/collections.ts';
 import { InputError, messageOf } from '../../system/errors.ts';
 import { cachePath } from '../../system/paths.ts';
 import { isDeviceLost, onDevice } from '../../targets/guard/guard.ts';
@@ -45,8 +46,8 @@ function describeHang(context: CaseContext, { backtraces }: CaseRunner, failure:
 function speedOf(traces: readonly Trace[]): Record<string, number> {
   const countOf = (trace: Trace): number =>
     Math.max(0, ...Object.values(trace.tracks).map(({ frames, packets }) => frames.length || packets.length));
-  const frames = traces.reduce((sum, trace) => sum + countOf(trace), 0);
-  const seconds = traces.reduce((sum, trace) => sum + trace.seconds, 0);
+  const frames = sum(traces.map(countOf));
+  const seconds = sum(traces.map((trace) => trace.seconds));
   return frames > 0 ? { frames, fps: frames / seconds } : {};
 }
 
