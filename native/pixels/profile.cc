@@ -1,4 +1,4 @@
-// Where the error of a lossy picture lies, and what pattern it has. Only a few rows are held, since a picture may be 8K.
+// Where the error of a lossy picture lies, and its pattern. Only a few rows are held, since a picture may be 8K.
 #include <algorithm>
 #include <deque>
 #include <utility>
