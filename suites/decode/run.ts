@@ -15,7 +15,7 @@ import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Bitstream, StreamInfo } from '../../src/model/stream.ts';
 import { type Track, trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
-import { Unsupported } from '../../src/plans/unsupported.ts';
+import { requireHardwarePath } from '../../src/plans/unsupported.ts';
 import { confirmingDecoder } from '../../src/results/triage/confirming-decoder.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { hashFile } from '../../src/system/file-hash.ts';
@@ -70,8 +70,7 @@ async function plannerFor(
 function decoderFor(planFor: Mismatch['planFor'], context: CaseContext): Decode {
   return async (observe, exchange) => {
     const trace = await context.engine.run(planFor(observe), exchange);
-    if (trace.hardwareRefusal === 'not-offered' && !context.options.tryUnsupported)
-      throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
+    requireHardwarePath(trace, context.options);
     return trace;
   };
 }

@@ -1,11 +1,11 @@
 // Before the keyframe a decoder may report errors, and drop, repeat or conceal frames. From it on, it may do none of that.
 import { endingFindings } from '../../src/checks/ending.ts';
+import { keyOf } from '../../src/checks/explain/frames.ts';
 import type { Finding } from '../../src/model/finding.ts';
-import { isSameShape } from '../../src/model/picture.ts';
 import type { FrameRecord, Trace } from '../../src/model/trace.ts';
 
 function isSamePicture(a: FrameRecord | undefined, b: FrameRecord): boolean {
-  return a !== undefined && isSameShape(a, b) && a.hashes.join() === b.hashes.join();
+  return a !== undefined && keyOf(a) === keyOf(b);
 }
 
 /** An error that ends the stream is no recovery, whatever came out before it. */

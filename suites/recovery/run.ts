@@ -16,7 +16,7 @@ import { judged, type Outcome, unsupported } from '../../src/model/result.ts';
 import type { Bitstream } from '../../src/model/stream.ts';
 import { type Trace, trackOf } from '../../src/model/trace.ts';
 import { planDecode } from '../../src/plans/decode/decode.ts';
-import { Unsupported } from '../../src/plans/unsupported.ts';
+import { requireHardwarePath, Unsupported } from '../../src/plans/unsupported.ts';
 import { InputError } from '../../src/system/errors.ts';
 import { hardwareFindings } from '../../src/targets/proof.ts';
 import { whyUnsupported } from '../../src/targets/support/support.ts';
@@ -74,8 +74,7 @@ async function judge(testCase: RecoveryCase, sound: Bitstream, file: string, con
   // The damaged clip goes first, so that no surface can hold a right picture from before.
   const trace = await engine.run(planDecode(target, { ...sound, file }, observe));
   const control = await decodeSound(testCase, sound, context);
-  if (control.trace.hardwareRefusal === 'not-offered' && !options.tryUnsupported)
-    throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
+  requireHardwarePath(control.trace, options);
   const ofControl = [...endingFindings(control.trace, 'decoder-error'), ...control.findings].map((finding) => ({
     ...finding,
     message: `the undamaged clip, decoded afterwards, fails too: ${finding.message}`,

@@ -16,7 +16,7 @@ import type { LinkedFramework } from '../../src/model/framework.ts';
 import type { Plan } from '../../src/model/plan.ts';
 import { NANOSECOND_BASE } from '../../src/model/time.ts';
 import { type AncillaryPacket, stampOf, type Trace, type Track, trackOf } from '../../src/model/trace.ts';
-import { Unsupported } from '../../src/plans/unsupported.ts';
+import { requireHardwarePath } from '../../src/plans/unsupported.ts';
 import { deviceFindings, hardwareFindings } from '../../src/targets/proof.ts';
 import type { Clip } from './clips.ts';
 import { planInput, rulesOf, type TimedInput, WRAPPINGS } from './inputs.ts';
@@ -73,8 +73,7 @@ export interface Ran {
 
 export async function runOnTarget(context: CaseContext, plan: Plan, does: 'decode' | 'other'): Promise<Ran> {
   const trace = await context.engine.run(plan);
-  if (trace.hardwareRefusal === 'not-offered' && !context.options.tryUnsupported)
-    throw new Unsupported("this FFmpeg has no hardware path for the stream's format");
+  requireHardwarePath(trace, context.options);
   const proof = does === 'decode' ? hardwareFindings : deviceFindings;
   return { trace, faults: [...proof(context.target, trace), ...endingFindings(trace)] };
 }
